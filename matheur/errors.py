@@ -1,0 +1,44 @@
+"""The one error that users are meant to see, and the wording that messages share."""
+
+import difflib
+from collections.abc import Iterable
+
+Location = tuple[str | int, ...]
+
+
+class InputError(ValueError):
+    """A problem, plan or option that cannot be used. The message names the place and the cause."""
+
+    def __init__(self, message: str, location: Location = ()) -> None:
+        super().__init__(message)
+        self.location = location
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """The end of a message about an unknown `word`: the nearest known one, or a list of them."""
+    choices = list(known)
+    nearest = difflib.get_close_matches(word.strip().lower(), choices, n=1)
+    return f"did you mean '{nearest[0]}'?" if nearest else f"choose from {listing(choices, most=14)}"
+
+
+def listing(names: Iterable[str], most: int = 12) -> str:
+    """Quoted names as a phrase: 'a', 'b' and 'c'."""
+    quoted = [f"'{name}'" for name in names]
+    if len(quoted) > most:
+        quoted[most:] = [f"{len(quoted) - most} more"]
+    return quoted[0] if len(quoted) == 1 else " and ".join(filter(None, [", ".join(quoted[:-1]), *quoted[-1:]]))
+
+
+def named(noun: str, names: Iterable[str]) -> str:
+    """Such as: customer 'a', or customers 'a' and 'b'."""
+    names = list(names)
+    return f"{noun}{'' if len(names) == 1 else 's'} {listing(names)}"
+
+
+def counted(count: float, noun: str) -> str:
+    return f"{figure(count)} {noun}{'' if count == 1 else 's'}"
+
+
+def figure(value: float) -> str:
+    """A number without the noise of floating point."""
+    return f"{value:.10g}"

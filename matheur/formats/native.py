@@ -1,0 +1,93 @@
+"""Our own JSON files, for problems and for results."""
+
+import json
+from collections import Counter
+from typing import Any
+
+import numpy as np
+
+from matheur.errors import InputError
+from matheur.problem import Problem
+from matheur.solution import Result
+from matheur.validation import explaining
+
+_PROBLEM_FORMAT, _RESULT_FORMAT = (model.model_fields["format"].default for model in (Problem, Result))
+
+
+def parse_problem(text: str, name: str) -> Problem:
+    return Problem(**{"name": name} | _load(text, _PROBLEM_FORMAT))
+
+
+def parse_result(text: str, problem: Problem) -> Result:
+    fields = _load(text, _RESULT_FORMAT)
+    with explaining(fields):
+        return Result.model_validate(fields | {"problem": problem})
+
+
+def render_problem(problem: Problem) -> str:
+    fields: dict[str, Any] = {"format": problem.format, "name": problem.name}
+    for name, value in problem:
+        if isinstance(value, np.ndarray):
+            fields[name] = np.where(np.isinf(value), np.array(None), value).tolist()
+        elif isinstance(value, tuple):
+            fields[name] = [
+                {key: entry for key, entry in record if entry != type(record).model_fields[key].default and entry != {}}
+                | {key: {} for key in ("stock", "demand") if getattr(record, key, None) == {}}
+                for record in value
+            ]
+        elif value != Problem.model_fields[name].default:
+            fields[name] = value
+    return _dump(fields) + "\n"
+
+
+def render_result(result: Result) -> str:
+    fields = result.model_dump(exclude={"routes"}, warnings=False)
+    fields["routes"] = [route.model_dump(exclude_none=True, warnings=False) for route in result.routes]
+    return _dump(fields) + "\n"
+
+
+def _load(text: str, expected_format: str) -> dict[str, Any]:
+    try:
+        fields = json.loads(text, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        cut_off = error.pos >= len(text.rstrip()) or "\n" not in text[error.pos :].rstrip() and "Unterm" in error.msg
+        cause = "the file ends too soon; it looks truncated" if cut_off else error.msg
+        raise InputError(f"line {error.lineno}, column {error.colno}: not valid JSON: {cause}") from None
+    except RecursionError:
+        raise InputError("the JSON is nested too deeply") from None
+    except ValueError as error:
+        raise InputError(str(error)) from None
+    if not isinstance(fields, dict):
+        raise InputError("line 1: expected a JSON object, which starts with {")
+    if fields.get("format") not in (None, expected_format):
+        raise InputError(f"format: is {fields['format']!r:.60}, but '{expected_format}' is needed here")
+    return fields
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    fields = dict(pairs)
+    if len(fields) < len(pairs):
+        (name, _), *_ = Counter(name for name, _ in pairs).most_common(1)
+        owner = f" in the object with id {fields['id']!r}" if "id" in fields else ""
+        raise InputError(f"'{name}' is given twice{owner}")
+    return fields
+
+
+def _dump(value: Any, indent: str = "") -> str:
+    """JSON with a line for each customer, stop or matrix row, so that files read and compare well."""
+    inner = indent + "  "
+    if isinstance(value, dict) and any(isinstance(entry, list) for entry in value.values()):
+        lines = [f"{inner}{json.dumps(name)}: {_dump(entry, inner)}" for name, entry in value.items()]
+        return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
+    if isinstance(value, list) and value and isinstance(value[0], dict | list | str):
+        return "[\n" + ",\n".join(inner + _dump(entry, inner) for entry in value) + f"\n{indent}]"
+    return json.dumps(_tidy(value), ensure_ascii=False, allow_nan=False)
+
+
+def _tidy(value: Any) -> Any:
+    """Whole numbers without their .0."""
+    if isinstance(value, dict):
+        return {name: _tidy(entry) for name, entry in value.items()}
+    if isinstance(value, list):
+        return [_tidy(entry) for entry in value]
+    return int(value) if isinstance(value, float) and value.is_integer() else value

@@ -1,0 +1,128 @@
+"""Between tours, which methods work on, and routes with names and times, which people read."""
+
+import numpy as np
+
+from matheur.solution import Route, Stop
+from matheur.tables import Tables, Tour, loosened
+
+
+def tours_of(tables: Tables, routes: list[Route]) -> list[Tour]:
+    """The routes of a checked plan as tours, without the empty ones."""
+    place = {name: i for i, name in enumerate(tables.ids)}
+    return [
+        Tour(
+            place[route.depot],
+            tables.vehicle_ids.index(route.vehicle_type),
+            tuple(place[stop.customer] for stop in route.stops),
+            np.array([tables.amounts(stop.delivered) for stop in route.stops]),
+        )
+        for route in routes
+        if route.stops
+    ]
+
+
+def route_of(tables: Tables, tour: Tour) -> Route:
+    """The tour with its cheapest timing. A tour that breaks a rule is timed all the same, for `check` to judge."""
+    path = np.array([tour.depot, *tour.stops, tour.depot])
+    distance, time = (np.nan_to_num(legs, posinf=0) for legs in tables.legs(tour.depot, tour.stops))
+    times = _cheapest_times(tables, path, tour.vehicle, tables.service[path[:-1]] + time)
+    departures = times + tables.service[path]
+    arrivals = departures[:-1] + time
+    waits = np.maximum(0, times[1:] - arrivals)
+    costs = tables.distance_cost[tour.vehicle] * distance + _window_penalties(tables, path, times)[1:]
+    aboard = np.append(np.cumsum(tour.amounts.sum(axis=1)[::-1])[::-1], 0)
+    stops = [
+        Stop(
+            customer=tables.ids[place],
+            start=times[i + 1],
+            delivered=_delivery(tables, tour.amounts[i]),
+            arrival=arrivals[i],
+            wait=round(waits[i], 9),
+            departure=departures[i + 1],
+            load=aboard[i + 1],
+            distance=distance[i],
+            cost=costs[i],
+            extra=tables.problem.customers[place - len(tables.depots)].extra or None,
+        )
+        for i, place in enumerate(tour.stops)
+    ]
+    overtime = _overtime_penalty(tables, tour.vehicle, arrivals[-1] - times[0])
+    return Route(
+        depot=tables.ids[tour.depot],
+        vehicle_type=tables.vehicle_ids[tour.vehicle],
+        departure=times[0],
+        arrival=arrivals[-1],
+        wait=round(waits[:-1].sum(), 9),
+        load=aboard[0],
+        distance=distance.sum(),
+        cost=tables.fixed_cost[tour.vehicle] + costs.sum() + overtime,
+        extra=tables.problem.depots[tour.depot].extra or None,
+        stops=stops,
+    )
+
+
+def _delivery(tables: Tables, amounts: np.ndarray) -> float | dict[str, float]:
+    if tables.products is None:
+        return float(amounts[0])
+    return {product: float(amount) for product, amount in zip(tables.products, amounts, strict=False) if amount}
+
+
+def _window_penalties(tables: Tables, path: np.ndarray, times: np.ndarray) -> np.ndarray:
+    early = np.nan_to_num(tables.early_penalty[path], posinf=0) * np.maximum(0, tables.earliest[path] - times)
+    return early + np.nan_to_num(tables.late_penalty[path], posinf=0) * np.maximum(0, times - tables.latest[path])
+
+
+def _overtime_penalty(tables: Tables, vehicle: int, duration: float) -> float:
+    price = tables.overtime_penalty[vehicle]
+    return 0.0 if np.isinf(price) else float(price * max(0, duration - tables.max_duration[vehicle]))
+
+
+def _cheapest_times(tables: Tables, path: np.ndarray, vehicle: int, gaps: np.ndarray) -> np.ndarray:
+    """Departure, each start of service, and return. `gaps` is the least time from each to the next.
+
+    The unknowns are shifts: each time less the work before it. Waiting makes them rise along the route.
+    """
+    work = np.append(0, np.cumsum(gaps))
+    shifts = _shortest_shifts(tables.earliest[path] - work, tables.latest[path] - work)
+    times = shifts + work
+    punctual = (times <= loosened(tables.latest[path])).all()
+    if not tables.soft_times or (punctual and times[-1] - times[0] <= loosened(tables.max_duration[vehicle])):
+        return times
+    return _cheapest_shifts(tables, path, vehicle, work) + work
+
+
+def _shortest_shifts(lowest: np.ndarray, highest: np.ndarray) -> np.ndarray:
+    """Serve everyone as soon as possible, but leave late enough to spare what waiting can be spared."""
+    soonest = np.maximum.accumulate(lowest)
+    return np.maximum(soonest, min(highest.min(), soonest[-1]))
+
+
+def _cheapest_shifts(tables: Tables, path: np.ndarray, vehicle: int, work: np.ndarray) -> np.ndarray:
+    """A linear program over the shifts, then earliness and lateness at each place, then overtime."""
+    from scipy import sparse
+    from scipy.optimize import linprog
+
+    size = len(path)
+    identity = sparse.eye_array(size, format="csr")
+    rows = sparse.block_array(
+        [
+            [identity[:-1] - identity[1:], None, None, None],
+            [-identity, -identity, None, None],
+            [identity, None, -identity, None],
+            [identity[[-1]] - identity[[0]], None, None, -sparse.eye_array(1)],
+        ],
+        format="csr",
+    )
+    allowed_wait = tables.max_duration[vehicle] - work[-1]
+    limits = np.hstack([np.zeros(size - 1), work - tables.earliest[path], tables.latest[path] - work, allowed_wait])
+    prices = np.hstack(
+        [np.zeros(size), tables.early_penalty[path], tables.late_penalty[path], tables.overtime_penalty[vehicle]]
+    )
+    binding, hard = np.isfinite(limits), np.isinf(prices)
+    bounds = [(0, 0 if is_hard else None) for is_hard in hard]
+    answer = linprog(np.where(hard, 0, prices), rows[binding], limits[binding], bounds=bounds)
+    if not answer.success:
+        return _shortest_shifts(tables.hard_earliest[path] - work, tables.hard_latest[path] - work)
+    shifts = np.maximum.accumulate(answer.x[:size])
+    shifts[0], shifts[-1] = min(shifts[1], tables.latest[path[0]]), shifts[-2]  # no waiting on the first or last leg
+    return shifts

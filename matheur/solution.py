@@ -1,0 +1,77 @@
+"""What a run returns. Optional fields are for people to read; `check` never relies on them."""
+
+from dataclasses import dataclass
+from typing import Annotated, ClassVar, Literal
+
+from pydantic import Field, FiniteFloat
+
+from matheur.problem import Problem
+from matheur.validation import Id, Record, as_number, quantity_of
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+
+OPTIMALITY_GAP = 1e-6
+
+
+class _PlanRecord(Record):
+    refuses_unknown_fields: ClassVar[bool] = False  # other programs add notes of their own to a plan
+
+
+class Stop(_PlanRecord):
+    """One visit. `distance` and `cost` cover the leg that leads here; `load` is what is aboard on leaving."""
+
+    customer: Id
+    start: FiniteFloat
+    delivered: Annotated[float | dict[str, float], quantity_of(as_number)]
+    arrival: FiniteFloat | None = None
+    wait: FiniteFloat | None = None
+    departure: FiniteFloat | None = None
+    load: FiniteFloat | None = None
+    distance: FiniteFloat | None = None
+    cost: FiniteFloat | None = None
+    extra: dict[str, str] | None = None
+
+
+class Route(_PlanRecord):
+    """One vehicle's round trip. `arrival` is its return to the depot; `load` is what it leaves with."""
+
+    depot: Id
+    vehicle_type: Id
+    departure: FiniteFloat
+    arrival: FiniteFloat | None = None
+    wait: FiniteFloat | None = None
+    load: FiniteFloat | None = None
+    distance: FiniteFloat | None = None
+    cost: FiniteFloat | None = None
+    extra: dict[str, str] | None = None
+    stops: list[Stop]
+
+
+class Result(_PlanRecord):
+    """A plan, or the reasons why there is none, and what is needed to repeat the run."""
+
+    format: Literal["matheur-solution/1"] = "matheur-solution/1"
+    status: Status = "feasible"
+    cost: FiniteFloat | None = None
+    lower_bound: FiniteFloat | None = None
+    gap: FiniteFloat | None = None
+    reasons: list[str] = Field(default_factory=list)
+    method: str | None = None
+    seed: int | None = None
+    workers: int | None = None
+    iterations: int | None = None
+    seconds: float | None = None
+    interrupted: bool = False
+    version: str | None = None
+    routes: list[Route]
+    problem: Problem | None = Field(default=None, exclude=True, repr=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Progress:
+    """What `on_progress` is told. `cost` is None until there is a plan."""
+
+    stage: Literal["compiling", "searching"]
+    seconds: float
+    iterations: int
+    cost: float | None

@@ -1,0 +1,139 @@
+"""Field types and the base class of everything that is read from a file."""
+
+import numbers
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Annotated, Any, ClassVar
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator, ValidationError, model_validator
+
+from matheur.errors import InputError, Location, figure, suggestion
+
+LARGEST_NUMBER = 1e15  # past this, a float no longer holds whole numbers exactly
+
+
+def as_number(value: Any) -> float:
+    if isinstance(value, bool) or not hasattr(value, "__float__") and not isinstance(value, str):
+        raise ValueError(f"must be a number, not {value!r:.40}")
+    try:
+        number = float(value)
+    except (ValueError, TypeError, OverflowError):
+        raise ValueError(f"must be a number, not {value!r:.40}") from None
+    if number != number:
+        raise ValueError("must be a number, not NaN")
+    if abs(number) > LARGEST_NUMBER:
+        raise ValueError(f"must be finite and at most {LARGEST_NUMBER:g} in size, not {figure(number)}")
+    return number
+
+
+def as_amount(value: Any) -> float:
+    number = as_number(value)
+    if number < 0:
+        raise ValueError(f"must not be negative, but is {figure(number)}")
+    return number
+
+
+def _as_count(value: Any) -> int:
+    number = as_amount(value)
+    if not number.is_integer():
+        raise ValueError(f"must be a whole number, not {figure(number)}")
+    return int(number)
+
+
+def _as_text(value: Any) -> str:
+    if isinstance(value, numbers.Real) and not isinstance(value, bool) and value == value:
+        return str(value)
+    if not isinstance(value, str):
+        raise ValueError(f"must be text, not {value!r:.40}")
+    if value != value.encode(errors="replace").decode():
+        raise ValueError("holds half of a Unicode surrogate pair")
+    return value
+
+
+def _as_id(value: Any) -> str:
+    text = _as_text(value)
+    if not text.strip():
+        raise ValueError("must not be empty")
+    return text
+
+
+def quantity_of(read_number: Any) -> PlainValidator:
+    """Validates a number, or {product: number}."""
+
+    def validate(value: Any) -> float | dict[str, float]:
+        if not isinstance(value, Mapping):
+            return float(read_number(value))
+        amounts = {}
+        for product, amount in value.items():
+            try:
+                amounts[_as_id(product)] = read_number(0 if amount is None else amount)
+            except ValueError as error:
+                raise ValueError(f"product {product!r} {error}") from None
+        return amounts
+
+    return PlainValidator(validate)
+
+
+Number = Annotated[float, BeforeValidator(as_number)]
+Amount = Annotated[float, BeforeValidator(as_amount)]
+Positive = Annotated[float, Field(gt=0), BeforeValidator(as_number)]
+Count = Annotated[int, BeforeValidator(_as_count)]
+Text = Annotated[str, BeforeValidator(_as_text)]
+Id = Annotated[str, BeforeValidator(_as_id)]
+Quantity = Annotated[float | dict[str, float], quantity_of(as_amount)]
+
+
+class Record(BaseModel):
+    """An immutable record in which a null field takes its default."""
+
+    model_config = ConfigDict(frozen=True, arbitrary_types_allowed=True)
+    refuses_unknown_fields: ClassVar[bool] = True
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_fields(cls, data: Any) -> Any:
+        if not isinstance(data, Mapping):
+            return data
+        if cls.refuses_unknown_fields:
+            for name in sorted(map(str, data.keys() - cls.model_fields.keys())):
+                raise ValueError(f"unknown field '{name}'; {suggestion(name, cls.model_fields)}")
+        return {name: value for name, value in data.items() if value is not None}
+
+
+@contextmanager
+def explaining(data: Any) -> Iterator[None]:
+    """Turns a failed validation of `data` into an InputError about its first fault."""
+    try:
+        yield
+    except ValidationError as failure:
+        fault = failure.errors(include_url=False)[0]
+        location, cause = fault["loc"], fault.get("ctx", {}).get("error")
+        if isinstance(cause, InputError):
+            location += cause.location
+        place = _describe(location, data)
+        message = str(cause or _reword(fault))
+        raise InputError(f"{place}: {message}" if place else message, location) from None
+
+
+def _reword(fault: Any) -> str:
+    if fault["type"] == "missing":
+        return "is missing"
+    kinds = {"tuple_type": "a list", "list_type": "a list", "model_type": "an object", "dict_type": "an object"}
+    wanted = kinds.get(fault["type"]) or fault["msg"].removeprefix("Input should be ")
+    return f"must be {wanted}, not {fault['input']!r:.40}"
+
+
+def _describe(location: Location, data: Any) -> str:
+    """Such as: customers[3] ('mill'), demand."""
+    parts: list[str] = []
+    for step in location:
+        try:
+            data = getattr(data, str(step)) if isinstance(data, BaseModel) else data[step]
+        except (LookupError, TypeError, AttributeError):
+            data = None
+        if isinstance(step, str) or not parts:
+            parts.append(str(step))
+            continue
+        name = data.get("id") if isinstance(data, Mapping) else getattr(data, "id", None)
+        parts[-1] += f"[{step}]" if name is None else f"[{step}] ('{name}')"
+    return ", ".join(parts)
