@@ -1,6 +1,6 @@
 """A problem as numpy arrays, for the methods. Places are numbered depots first; an absent limit is infinite."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -19,6 +19,15 @@ class Tour(NamedTuple):
     vehicle: int
     stops: tuple[int, ...]
     amounts: np.ndarray
+
+
+def without(tours: Iterable[Tour], customers: Container[int]) -> list[Tour]:
+    """The tours less these customers, and less the tours that this empties."""
+    shortened = []
+    for tour in tours:
+        if kept := [i for i, stop in enumerate(tour.stops) if stop not in customers]:
+            shortened.append(tour._replace(stops=tuple(tour.stops[i] for i in kept), amounts=tour.amounts[kept]))
+    return shortened
 
 
 def loosened(limit: Any) -> Any:
@@ -63,6 +72,7 @@ class Tables:
         unlimited = np.full(self.demand.shape[1], np.inf)
         self.stock = np.array([unlimited if depot.stock is None else self.amounts(depot.stock) for depot in depots])
         self.depot_capacity = _column(depots, "capacity")
+        self.supply = np.column_stack([self.stock, self.depot_capacity])
 
     def _read_fleet(self) -> None:
         fleet = self.problem.vehicle_types

@@ -1,0 +1,113 @@
+"""Other solvers on our problems. Each runs one seed per core, and the best plan that passes `check` counts."""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from multiprocessing import get_context
+
+import numpy as np
+
+from matheur.check import check
+from matheur.itinerary import route_of
+from matheur.problem import Problem
+from matheur.solution import Result
+from matheur.tables import Tables, Tour
+
+Peer = Callable[[Problem, float, int], list[Tour]]
+
+NO_LIMIT = 2**44
+
+
+def best_of_seeds(peer: Peer, problem: Problem, seconds: float, seed: int) -> float | None:
+    cores = len(os.sched_getaffinity(0))
+    with ProcessPoolExecutor(cores, get_context("spawn")) as processes:
+        plans = list(processes.map(partial(peer, problem, seconds), range(seed * cores, (seed + 1) * cores)))
+    tables = Tables(problem)
+    verdicts = [check(problem, Result(routes=[route_of(tables, tour) for tour in tours])) for tours in plans]
+    return min((verdict.cost for verdict in verdicts if not verdict.violations), default=None)
+
+
+def _whole_scale(*arrays: np.ndarray) -> int:
+    """The least power of ten that makes the numbers whole, or else keeps four decimals."""
+    values = np.concatenate([array[np.isfinite(array)] for array in arrays])
+    return next((scale for scale in (1, 10, 100) if np.allclose(values * scale, np.round(values * scale), 0)), 10_000)
+
+
+def _whole(value: float) -> int:
+    return round(min(value, NO_LIMIT))
+
+
+def run_pyvrp(problem: Problem, seconds: float, seed: int) -> list[Tour]:
+    """PyVRP needs whole numbers. Travel times are rounded up, so that its plans hold in real numbers."""
+    import pyvrp
+    from pyvrp.stop import MaxRuntime
+
+    tables = Tables(problem)
+    distance, time = tables.matrices()
+    scale, rate_scale = _whole_scale(distance), _whole_scale(tables.distance_cost)
+    # Loads grow with costs, which keeps PyVRP's load penalty inside its default range.
+    load_scale = _whole_scale(tables.size) * max(1, round(scale * rate_scale * tables.distance_cost.mean() / 10))
+
+    def window(place: int) -> dict[str, int]:
+        return {"tw_early": _whole(scale * tables.earliest[place]), "tw_late": _whole(scale * tables.latest[place])}
+
+    clients = [
+        pyvrp.Client(
+            i,
+            delivery=[_whole(load_scale * tables.size[i])],
+            service_duration=_whole(scale * tables.service[i]),
+            **window(i),
+        )
+        for i in tables.customers
+    ]
+    fleet = [
+        pyvrp.VehicleType(
+            num_available=int(min(tables.count[vehicle], len(clients))),
+            capacity=[_whole(load_scale * tables.capacity[vehicle])],
+            start_depot=depot,
+            end_depot=depot,
+            fixed_cost=_whole(scale * rate_scale * tables.fixed_cost[vehicle]),
+            unit_distance_cost=_whole(rate_scale * tables.distance_cost[vehicle]),
+            shift_duration=_whole(scale * tables.max_duration[vehicle]),
+            max_distance=_whole(scale * tables.max_distance[vehicle]),
+            **window(depot),
+        )
+        for depot, vehicle in tables.bases
+    ]
+    data = pyvrp.ProblemData(
+        locations=[pyvrp.Location(x, y) for x, y, _ in np.nan_to_num(tables.points)],
+        clients=clients,
+        depots=[pyvrp.Depot(depot, **window(depot)) for depot in tables.depots],
+        vehicle_types=fleet,
+        distance_matrices=[np.round(scale * distance).astype(np.int64)],
+        duration_matrices=[np.ceil(scale * time - 1e-6).astype(np.int64)],
+    )
+    tours = []
+    for route in pyvrp.solve(data, MaxRuntime(seconds), seed, collect_stats=False).best.routes():
+        stops = [tables.customers[activity.idx] for activity in route if activity.is_client()]
+        tours.append(Tour(*tables.bases[route.vehicle_type()], tuple(stops), tables.demand[stops]))
+    return tours
+
+
+def run_alkaid(problem: Problem, seconds: float, seed: int) -> list[Tour]:
+    """Alkaid solves one variant: one depot, one unlimited vehicle type, whole numbers and split deliveries."""
+    from sdvrp_py import solve_sdvrp
+
+    tables = Tables(problem)
+    routes = solve_sdvrp(
+        capacity=int(tables.capacity[0]),
+        demands=tables.size[1:].astype(int).tolist(),
+        distance_matrix=tables.matrices()[0].astype(int).tolist(),
+        random_seed=seed,
+        time_limit=seconds,
+    )
+    visits = [[(stop, amount) for stop, amount in route if stop] for route in routes]
+    return [
+        Tour(0, 0, tuple(stop for stop, _ in route), np.array([[float(amount)] for _, amount in route]))
+        for route in visits
+        if route
+    ]
+
+
+PEERS: dict[str, Peer] = {"pyvrp": run_pyvrp, "alkaid": run_alkaid}

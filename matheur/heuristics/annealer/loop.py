@@ -1,0 +1,165 @@
+"""The main loop: ruin, recreate, accept or restore. Limits may be broken, at prices that adapt."""
+
+import math
+from math import inf
+
+from matheur.heuristics.annealer.insertion import insert_whole
+from matheur.heuristics.annealer.network import NONE
+from matheur.heuristics.annealer.pooling import pool_routes
+from matheur.heuristics.annealer.pricing import assign, shortage
+from matheur.heuristics.annealer.refit import refit
+from matheur.heuristics.annealer.routes import connect, copy_routes, measure
+from matheur.heuristics.annealer.ruin import ruin
+from matheur.heuristics.annealer.splitting import insert_parts
+from matheur.heuristics.annealer.state import Search, clear, include, uniform
+from matheur.heuristics.annealer.tidying import list_shared, tidy
+from matheur.heuristics.compiler import entry, inlined, kernel
+
+ITERATIONS_BETWEEN_PENALTY_UPDATES = 64
+PENALTY_RANGE = 1e-3, 1e9  # relative to the usual penalty
+
+
+@entry
+def anneal(search: Search, steps: int) -> None:
+    """A step takes over a plan that Python wrote, adds a customer who is waiting, or is an iteration."""
+    network, settings, plan, current = search.network, search.settings, search.plan, search.current
+    for _ in range(steps):
+        threshold, refitting, iterating = inf, False, not search.loaded and not search.waiting
+        if search.loaded:
+            _take_over(search)
+        elif search.waiting:
+            search.waiting -= 1
+            include(search.removed, search.members[search.waiting])
+        else:
+            threshold = current.cost + search.penalties.supply * current.shortage
+            threshold -= search.temperature * math.log(1 - uniform(search))
+            refitting = (network.depots > 1 or network.scarce_fleet) and uniform(search) < settings.refit_rate
+            ruin(search)
+        # Adding customers only adds cost, so an iteration can be given up early, unless later steps may win it back.
+        complete = _recreate(search, threshold if network.metric and not refitting else inf, iterating)
+        if complete and network.splits:
+            tidy(search)
+        if refitting:
+            refit(search)
+        plan.shortage = shortage(search)
+        cost = plan.cost + search.penalties.supply * plan.shortage
+        sound = complete and not search.waiting and not plan.broken and not plan.shortage
+        is_record = sound and cost < search.best.cost - 1e-10 * abs(cost)
+        if is_record or (complete and cost <= threshold):
+            _accept(search, cost, is_record)
+        else:
+            copy_routes(search, current, plan, search.touched)
+        clear(search.touched)
+        if iterating:
+            search.iterations += 1
+            if search.iterations % ITERATIONS_BETWEEN_PENALTY_UPDATES == 0:
+                _adapt_penalties(search)
+
+
+@inlined
+def _recreate(search: Search, ceiling: float, iterating: bool) -> bool:
+    """Puts the removed customers back one by one. False if the cost passed the ceiling before the end."""
+    network, settings, removed = search.network, search.settings, search.removed
+    _sort_removed(search)
+    lenient = iterating and network.lumpy_costs and uniform(search) < settings.leniency_rate
+    search.leniency = uniform(search) if lenient else 0.0
+    alone = iterating and uniform(search) < settings.new_route_rate
+    complete = True
+    for i in range(removed.count):
+        if network.splits:
+            insert_parts(search, removed.items[i], alone and i == 0)
+        else:
+            insert_whole(search, removed.items[i], alone and i == 0)
+        if search.plan.cost > ceiling and not network.splits:
+            complete = False
+            break
+    search.leniency = 0.0
+    clear(removed)
+    return complete
+
+
+@kernel
+def _sort_removed(search: Search) -> None:
+    """At random, largest first, far first or near first, in the proportions 4 : 4 : 2 : 1; or by window."""
+    customers, ranks = search.removed.items, search.ranks
+    draw = uniform(search) * (14 if search.network.windowed else 11)
+    for i in range(search.removed.count):
+        customer = customers[i]
+        place, rank = search.network.places[customer], uniform(search)
+        if draw >= 4:
+            rank *= 1e-6  # only to break ties
+        if 4 <= draw < 8:
+            rank -= place.size
+        elif 8 <= draw < 11:
+            rank += place.remoteness if draw >= 10 else -place.remoteness
+        elif draw >= 11:
+            rank += place.earliest if draw >= 13 else place.latest - place.earliest
+        at = i
+        while at and ranks[at - 1] > rank:
+            customers[at], ranks[at] = customers[at - 1], ranks[at - 1]
+            at -= 1
+        customers[at], ranks[at] = customer, rank
+
+
+@inlined
+def _accept(search: Search, cost: float, is_record: bool) -> None:
+    copy_routes(search, search.plan, search.current, search.touched)
+    for i in range(search.touched.count):
+        include(search.unsaved, search.touched.items[i])
+        include(search.unpooled, search.touched.items[i])
+    if is_record:
+        copy_routes(search, search.plan, search.best, search.unsaved)
+        clear(search.unsaved)
+    if cost <= search.best.cost * (1 + search.pool.margin) < inf:
+        pool_routes(search, cost)
+
+
+@kernel
+def _take_over(search: Search) -> None:
+    """Completes a plan of which Python wrote only the order of visits, the depots, the vehicles and the amounts."""
+    plan = search.plan
+    for index in range(search.route_end):
+        visit = search.first_head + index
+        for _ in range(plan.routes[index].size + 1):
+            connect(search, visit, plan.visits[visit].next)
+            visit = plan.visits[visit].next
+        measure(search, index)
+        include(search.touched, index)
+    search.loaded = False
+
+
+@kernel
+def _adapt_penalties(search: Search) -> None:
+    """Raises the price of each kind of limit that too many routes break, and lowers the others."""
+    network, plan, penalties, usual = search.network, search.plan, search.penalties, search.usual_penalties
+    used = heavy = far = slow = 0
+    for index in range(network.depots, search.route_end):
+        route = plan.routes[index]
+        used += route.size > 0
+        if route.broken:
+            limits = network.vehicles[route.vehicle]
+            heavy += route.load > limits.max_load
+            far += route.distance > limits.max_distance
+            slow += route.warp > 0 or (route.duration > limits.max_duration and limits.overtime_price == inf)
+    search.route_count = max(1, used)
+    penalties.load = _adapted(search, penalties.load, usual.load, heavy)
+    penalties.distance = _adapted(search, penalties.distance, usual.distance, far)
+    penalties.time = _adapted(search, penalties.time, usual.time, slow)
+    penalties.supply = _adapted(search, penalties.supply, usual.supply, plan.shortage > 0)
+    plan.cost = 0.0
+    for index in range(network.depots, search.route_end):
+        route = plan.routes[index]
+        plan.cost += route.cost  # summed afresh, so that rounding errors do not pile up
+        if route.broken and route.vehicle != NONE:
+            assign(search, index, route.vehicle)
+            search.current.routes[index] = route
+    search.current.cost = plan.cost
+    if network.splits:
+        list_shared(search)
+
+
+@kernel
+def _adapted(search: Search, penalty: float, usual: float, offenders: int) -> float:
+    pressure = min(1.0, (offenders - search.tolerated) / max(1.0, search.tolerated))
+    penalty *= 1 + search.settings.penalty_step * pressure
+    return min(max(penalty, usual * PENALTY_RANGE[0]), usual * PENALTY_RANGE[1])

@@ -1,0 +1,217 @@
+"""The problem as kernels read it. It never changes, so all workers share one."""
+
+import math
+
+import numpy as np
+
+from matheur.errors import InputError
+from matheur.heuristics.compiler import inlined, kernel
+from matheur.heuristics.neighbours import nearest_customers
+from matheur.heuristics.structs import Struct, rows
+from matheur.tables import EARTH_RADIUS_KM, Tables, loosened
+
+NONE = -1
+NEIGHBOURS = 64
+MOST_PLACES_IN_A_MATRIX = 1_500  # past this, computing a distance is quicker than fetching it
+MOST_VISITS = 2_000_000
+SPARE_VISITS = 3  # how many more parts than it needs an order may be split into
+
+
+class Network(Struct):
+    places: np.ndarray
+    vehicles: np.ndarray
+    fleets: np.ndarray  # a row per depot: the vehicle types that may leave from it
+    neighbours: np.ndarray  # a row per customer: itself, then the others, nearest first
+    demand: np.ndarray
+    supply: np.ndarray  # a row per depot: the stock of each product, then the depot's capacity
+    distances: np.ndarray  # empty where distances are computed on demand
+    distances_back: np.ndarray  # transposed, so that the ways into a place lie side by side in memory
+    durations: np.ndarray  # empty where time is distance times pace
+    pace: float
+    on_globe: bool
+    rounding_scale: float  # a distance is floor(scale * exact + offset) / scale; 0 leaves it exact
+    rounding_offset: float
+    depots: int
+    products: int
+    neighbour_count: int
+    crumb: float  # an amount that is only rounding noise
+    metric: bool  # another stop never makes a route much cheaper
+    windowed: bool  # the order of stops decides more than distance
+    soft_windows: bool
+    hard_price: float  # dearer per unit of time than all soft limits together
+    softest_price: float
+    mixed_fleet: bool
+    scarce_fleet: bool
+    lumpy_costs: bool  # one more customer can call for a larger vehicle, or one with a fixed cost
+    limited_supply: bool
+    splits: bool
+    divisible: bool  # a product may be split too
+    pass_through: bool  # a visit without a delivery may pay
+
+
+@inlined
+def distance(network: Network, origin: int, target: int) -> float:
+    return network.distances[origin, target] if len(network.distances) else _direct(network, origin, target)
+
+
+@inlined
+def distance_back(network: Network, target: int, origin: int) -> float:
+    return network.distances_back[target, origin] if len(network.distances) else _direct(network, origin, target)
+
+
+@inlined
+def travel_time(network: Network, origin: int, target: int, length: float) -> float:
+    return network.durations[origin, target] if len(network.durations) else length * network.pace
+
+
+@kernel
+def _direct(network: Network, origin: int, target: int) -> float:
+    a, b = network.places[origin], network.places[target]
+    east, north, up = a.x - b.x, a.y - b.y, a.z - b.z
+    length = math.sqrt(east * east + north * north + up * up)
+    if network.on_globe:
+        length = 2 * EARTH_RADIUS_KM * math.asin(min(1.0, length / 2))
+    if network.rounding_scale:
+        return int(network.rounding_scale * length + network.rounding_offset) / network.rounding_scale
+    return length
+
+
+def network_of(tables: Tables) -> Network:
+    problem = tables.problem
+    distances, durations, longest_route = _roads(tables)
+    neighbours = nearest_customers(tables, NEIGHBOURS)
+    places, fleets = _places(tables), _fleets(tables)
+    places["fleet_size"][tables.depots] = (fleets != NONE).sum(axis=1)
+    if problem.distances is not None or longest_route < np.inf:
+        places["shortcut"] = _shortcuts(distances, neighbours, tables.depots)
+    has_matrix = problem.distances is not None or problem.durations is not None
+    timed = np.isfinite(tables.latest).any() or np.isfinite(tables.max_duration).any()
+    has_windows = np.isfinite(tables.latest).any() or tables.earliest[tables.customers].any()
+    prices = np.concatenate([tables.early_penalty, tables.late_penalty, tables.overtime_penalty])
+    rounding_scale, rounding_offset = {"none": (0, 0), "nearest": (1, 0.5), "truncate1": (10, 1e-9)}[problem.rounding]
+    mixed_fleet = places["fleet_size"].max() > 1
+    return Network(
+        places=places,
+        vehicles=_vehicles(tables, longest_route),
+        fleets=fleets,
+        neighbours=neighbours,
+        demand=tables.demand,
+        supply=tables.supply,
+        distances=distances,
+        distances_back=distances if np.array_equal(distances, distances.T) else np.ascontiguousarray(distances.T),
+        durations=durations,
+        pace=1 / (problem.speed or 1),
+        on_globe=tables.on_globe,
+        rounding_scale=rounding_scale,
+        rounding_offset=rounding_offset,
+        depots=len(tables.depots),
+        products=tables.demand.shape[1],
+        neighbour_count=neighbours.shape[1],
+        crumb=1e-10 * tables.size.mean(),
+        metric=not has_matrix or (len(tables.customers) > NEIGHBOURS and longest_route == np.inf),
+        windowed=bool(timed and (has_windows or problem.durations is not None)),
+        soft_windows=bool(timed and np.isfinite(prices[: 2 * len(places)]).any()),
+        hard_price=1 + 2 * prices[np.isfinite(prices)].sum(),
+        softest_price=prices.min(),
+        mixed_fleet=mixed_fleet,
+        lumpy_costs=bool(mixed_fleet or tables.fixed_cost.any()),
+        scarce_fleet=mixed_fleet and bool((tables.count < places["end_visit"][-1]).any()),
+        limited_supply=tables.limited_supply,
+        splits=problem.split != "none",
+        divisible=problem.split == "any",
+        pass_through=problem.split != "none" and has_matrix,
+    )
+
+
+def _roads(tables: Tables) -> tuple[np.ndarray, np.ndarray, float]:
+    """Distances, durations, and a length that no real route reaches. A missing road is twice as long as that."""
+    problem, nothing = tables.problem, np.zeros((0, 0))
+    if problem.distances is None and problem.durations is None and len(tables.ids) > MOST_PLACES_IN_A_MATRIX:
+        return nothing, nothing, np.inf
+    distances, durations = tables.matrices()
+    for matrix in distances, durations:
+        np.fill_diagonal(matrix, 0)
+    missing, longest_route = np.isinf(distances), np.inf
+    if missing.any():
+        longest_route = 1 + distances.max(axis=1, where=~missing, initial=0).sum()
+        distances[missing], durations[missing] = 2 * longest_route, 0
+    return distances, nothing if problem.durations is None else durations, longest_route
+
+
+def _shortcuts(distances: np.ndarray, neighbours: np.ndarray, depots: range) -> np.ndarray:
+    """By place: the most negative detour that a visit to it makes between two places nearby."""
+    shortcuts = np.zeros(len(distances))
+    for place in range(len(depots), len(distances)):
+        near = np.append(depots[:NEIGHBOURS], neighbours[place])
+        shortcuts[place] = (distances[near, place, None] + distances[place, near] - distances[near[:, None], near]).min()
+    return shortcuts
+
+
+def _places(tables: Tables) -> np.ndarray:
+    places = rows(
+        len(tables.ids),
+        **dict.fromkeys(["x", "y", "z", "size", "service", "earliest", "latest", "early_price", "late_price"], float),
+        shortcut=float,
+        remoteness=float,  # the round trip from `home`, the nearest depot
+        key=np.int64,  # random; the sum over a route names its set of customers
+        **dict.fromkeys(["home", "first_visit", "end_visit", "fleet_size"], int),
+    )
+    places["x"], places["y"], places["z"] = np.nan_to_num(tables.points.T)
+    places["size"], places["service"] = tables.size, tables.service
+    places["earliest"], places["latest"] = tables.earliest, loosened(tables.latest)
+    places["early_price"], places["late_price"] = tables.early_penalty, tables.late_penalty
+    places["key"] = np.random.default_rng(0).integers(2**63, size=len(places))
+    everyone, remoteness = np.arange(len(places)), np.full(len(places), np.inf)
+    for depot in sorted({depot for depot, _ in tables.bases}):
+        round_trip = tables.travel(depot, everyone)[0] + tables.travel(everyone, depot)[0]
+        places["home"][round_trip < remoteness] = depot
+        remoteness = np.minimum(remoteness, round_trip)
+    places["remoteness"] = np.nan_to_num(remoteness, posinf=0)
+    visits = _most_visits(tables)
+    places["end_visit"] = np.cumsum(visits)
+    places["first_visit"] = places["end_visit"] - visits
+    return places
+
+
+def _most_visits(tables: Tables) -> np.ndarray:
+    """By place: how many visits the search has room for."""
+    visits = np.ones(len(tables.ids))
+    if tables.problem.split == "by_product":
+        visits = (tables.demand > 0).sum(axis=1) + SPARE_VISITS
+    elif tables.problem.split == "any":
+        usable = (tables.count > 0) & (tables.capacity > 0)
+        capacity, count = tables.capacity[usable], tables.count[usable]
+        # Enough to use the smallest vehicles, unless they are absurdly small beside the others.
+        smallest = max(capacity.min(initial=np.inf), capacity[np.isinf(count)].max(initial=0) / 100)
+        loads = np.minimum(np.ceil(tables.size / smallest), np.minimum(count, MOST_VISITS).sum())
+        sources = min(len(tables.depots), 2 * SPARE_VISITS) if tables.limited_supply else 1
+        visits = loads + SPARE_VISITS + sources
+    visits[tables.depots] = 0
+    if visits.sum() > MOST_VISITS:
+        largest = tables.ids[int(visits.argmax())]
+        raise InputError(f"customer '{largest}' and the others may need more than the limit of {MOST_VISITS:,} visits")
+    return visits.astype(int)
+
+
+def _vehicles(tables: Tables, longest_route: float) -> np.ndarray:
+    numbers = ["capacity", "max_load", "fixed_cost", "distance_cost", "max_distance", "max_duration", "overtime_price"]
+    vehicles = rows(len(tables.vehicles), **dict.fromkeys(numbers, float), key=np.int64, depot=int)
+    vehicles["capacity"], vehicles["max_load"] = tables.capacity, loosened(tables.capacity)
+    vehicles["fixed_cost"], vehicles["distance_cost"] = tables.fixed_cost, tables.distance_cost
+    vehicles["max_distance"] = np.minimum(loosened(tables.max_distance), longest_route)
+    vehicles["max_duration"], vehicles["overtime_price"] = loosened(tables.max_duration), tables.overtime_penalty
+    # Routes that differ only in an unlimited vehicle compete for one place in the pool, unless capacity is to be shared.
+    matters = np.isfinite(tables.count) | (tables.problem.split != "none")
+    vehicles["key"] = matters * np.random.default_rng(1).integers(2**63, size=len(vehicles))
+    homes = [vehicle.depot for vehicle in tables.problem.vehicle_types]
+    vehicles["depot"] = [NONE if home is None else tables.ids.index(home) for home in homes]
+    return vehicles
+
+
+def _fleets(tables: Tables) -> np.ndarray:
+    fleets = np.full((len(tables.depots), len(tables.vehicles)), NONE, np.int32)
+    filled = [0] * len(tables.depots)
+    for depot, vehicle in tables.bases:
+        fleets[depot, filled[depot]] = vehicle
+        filled[depot] += 1
+    return fleets

@@ -1,0 +1,112 @@
+"""String removal, after Christiaens and Vanden Berghe (2020), and an exchange of tails at the gaps that it leaves."""
+
+from matheur.heuristics.annealer.network import NONE
+from matheur.heuristics.annealer.routes import link, measure, unlink, visit_on
+from matheur.heuristics.annealer.state import Search, below, include, uniform
+from matheur.heuristics.compiler import kernel
+
+MOST_VISITS_REMOVED_TOGETHER = 8  # an order of many full loads need not be planned anew each time
+
+
+@kernel
+def ruin(search: Search) -> None:
+    """Takes strings of customers out of routes that pass near a random one."""
+    network, settings, visits = search.network, search.settings, search.plan.visits
+    longest = settings.long_string_length if uniform(search) < settings.long_string_rate else settings.string_length
+    longest = min(longest, max(1.0, search.member_count / search.route_count))
+    strings = 1 + int(uniform(search) * max(2.0, 4 * settings.mean_removed / (1 + longest) - 1))
+    # Vehicles and stock tie distant routes together, so now and then half of the strings are cut elsewhere.
+    elsewhere = strings // 2 if uniform(search) < settings.second_seed_rate else 0
+    gap = other_gap = NONE
+    for quota in strings - elsewhere, elsewhere:
+        seed = search.members[below(search, search.member_count)]
+        for rank in range(network.neighbour_count):
+            if quota <= 0:
+                break
+            place = network.places[network.neighbours[seed, rank]]
+            for visit in range(place.first_visit, place.end_visit):
+                index = visits[visit].route
+                if quota > 0 and index != NONE and not search.touched.holds[index]:
+                    before = _remove_string(search, visit, longest)
+                    gap, other_gap = (before, gap) if other_gap == NONE else (gap, other_gap)
+                    quota -= 1
+    if network.splits and (not network.divisible or uniform(search) < settings.whole_customer_rate):
+        _remove_other_visits(search)
+    if other_gap != NONE and uniform(search) < settings.tail_swap_rate:
+        _swap_tails(search, gap, other_gap)
+    for i in range(search.touched.count):
+        measure(search, search.touched.items[i])
+
+
+@kernel
+def _remove_string(search: Search, visit: int, longest: float) -> int:
+    """Removes a string around the visit, perhaps but for a middle part. Returns the visit before the last gap."""
+    visits, settings = search.plan.visits, search.settings
+    size = search.plan.routes[visits[visit].route].size
+    length, kept = 1 + int(uniform(search) * min(size, longest)), 0
+    if 1 < length < size and uniform(search) < settings.split_string_rate:
+        kept = 1
+        while length + kept < size and uniform(search) < settings.keep_another_rate:
+            kept += 1
+    for _ in range(below(search, length + kept)):
+        visit = visits[visit].previous
+        if visit >= search.first_head:
+            visit = visits[visit].previous
+    keep_from, gap = 1 + below(search, length - 1), NONE
+    for position in range(length + kept):
+        if visit >= search.first_head:
+            visit = visits[visit].next
+        if not keep_from <= position < keep_from + kept:
+            gap = visits[visit].previous
+            _remove(search, visit)
+        visit = visits[visit].next
+    return gap
+
+
+@kernel
+def _remove(search: Search, visit: int) -> None:
+    customer = search.plan.visits[visit].place
+    if search.network.splits:
+        for product in range(search.network.products):
+            earlier = search.missing[customer, product] if search.removed.holds[customer] else 0.0
+            search.missing[customer, product] = earlier + search.plan.amounts[visit, product]
+    include(search.removed, customer)
+    unlink(search, visit)
+
+
+@kernel
+def _remove_other_visits(search: Search) -> None:
+    for i in range(search.removed.count):
+        place, quota = search.network.places[search.removed.items[i]], MOST_VISITS_REMOVED_TOGETHER
+        for visit in range(place.first_visit, place.end_visit):
+            if quota and search.plan.visits[visit].route != NONE:
+                _remove(search, visit)
+                quota -= 1
+
+
+@kernel
+def _swap_tails(search: Search, gap: int, other_gap: int) -> None:
+    """Exchanges what follows two gaps. Without windows, the other route is as often read backwards."""
+    visits, moving = search.plan.visits, search.moving
+    index, other = visits[gap].route, visits[other_gap].route
+    if index == NONE or other == NONE:
+        return
+    backwards = not search.network.windowed and uniform(search) < 0.5
+    count, visit = 0, visits[gap].next
+    while visit < search.first_head:
+        moving[count], count, visit = visit, count + 1, visits[visit].next
+    own, visit = count, other_gap if backwards else visits[other_gap].next
+    while visit < search.first_head:
+        moving[count], count, visit = visit, count + 1, visits[visit].previous if backwards else visits[visit].next
+    if search.network.splits:
+        for i in range(count):
+            if visit_on(search, visits[moving[i]].place, other if i < own else index) != NONE:
+                return
+    for i in range(count):
+        unlink(search, moving[i])
+    for i in range(count):
+        if i >= own:
+            after = visits[search.first_head + index].previous
+        else:
+            after = search.first_head + other if backwards else visits[search.first_head + other].previous
+        link(search, moving[i], after)

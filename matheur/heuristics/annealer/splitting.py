@@ -1,0 +1,196 @@
+"""Delivering an order in parts: routes make offers, and the cheapest few that cover the order get it."""
+
+from math import inf
+
+from matheur.heuristics.annealer.insertion import add_visit, gather_routes, quote
+from matheur.heuristics.annealer.network import NONE
+from matheur.heuristics.annealer.pricing import cheapest_vehicle, reprice
+from matheur.heuristics.annealer.routes import visit_count, visit_on
+from matheur.heuristics.annealer.shifting import change_amount, make_room, supply_limit
+from matheur.heuristics.annealer.state import MOST_OFFERS, MOST_PARTS, Search, below, include, uniform
+from matheur.heuristics.compiler import kernel
+
+
+@kernel
+def insert_parts(search: Search, customer: int, alone: bool) -> None:
+    """Delivers what the customer is missing."""
+    network, left = search.network, search.left
+    place, total = network.places[customer], network.products
+    left[0, total] = 0.0
+    for product in range(network.products):
+        left[0, product] = search.missing[customer, product]
+        left[0, total] += left[0, product]
+    visits = visit_count(search, customer)
+    if visits and left[0, total] == 0:
+        return
+    attempt, offers = 0 if alone else 1, 0
+    rounds = place.end_visit - place.first_visit + MOST_OFFERS  # top-ups take no new visit, but must end too
+    while True:
+        while offers == 0:
+            gather_routes(search, customer, attempt)
+            offers = _collect_offers(search, customer)
+            attempt += 1
+        rounds -= 1
+        unused = place.end_visit - place.first_visit - visit_count(search, customer)
+        chosen, is_last = _cheapest_cover(search, offers, min(MOST_PARTS, max(1, min(unused, rounds))))
+        if attempt == 1 and unused > 1:  # a forced new route takes only what it can carry
+            is_last = False
+        _deliver(search, customer, chosen, is_last)
+        if left[0, total] == 0:
+            break
+        attempt, offers = 1, 0
+    if visit_count(search, customer) > 1:
+        include(search.shared, customer)
+
+
+@kernel
+def _collect_offers(search: Search, customer: int) -> int:
+    """Lists the cheapest offers in order, up to the first that can take everything. Returns their number."""
+    network, plan, offers = search.network, search.plan, search.offers
+    wanted, count, ceiling = search.left[0, network.products], 0, inf
+    may_add = visit_on(search, customer, NONE) != NONE
+    for i in range(search.nearby.count):
+        index = search.nearby.items[i]
+        route = plan.routes[index]
+        room = _capacity_to_offer(search, index) - route.load
+        load = max(0.0, min(room, wanted))
+        after = visit_on(search, customer, index)
+        if after != NONE:
+            cost = cheapest_vehicle(search, route.depot, route.vehicle, route.load + load, route.distance, route.duration)[0]
+            cost += search.penalties.time * route.warp + route.window_cost - route.cost
+        elif may_add:
+            cost, after = quote(search, index, customer, load, ceiling)
+        else:
+            continue
+        if cost >= ceiling:
+            continue
+        at = count
+        while at and offers[at - 1].cost > cost:
+            offers[at] = offers[at - 1]
+            at -= 1
+        offer = offers[at]
+        offer.cost, offer.room, offer.route, offer.after, offer.depot = cost, room, index, after, route.depot
+        count = min(count + 1, MOST_OFFERS)
+        if room >= wanted and not network.limited_supply:
+            count, ceiling = min(count, at + 1), cost
+    for i in range(count):
+        if _widen(search, i):
+            return i + 1
+    return count
+
+
+@kernel
+def _capacity_to_offer(search: Search, index: int) -> float:
+    """That of the route's own vehicle, or by chance of another on hand."""
+    network, route = search.network, search.plan.routes[index]
+    capacity = 0.0 if route.vehicle == NONE else network.vehicles[route.vehicle].capacity
+    fleet_size = network.places[route.depot].fleet_size
+    if route.vehicle == NONE or (network.mixed_fleet and uniform(search) < 0.5):
+        first = below(search, fleet_size)
+        for i in range(fleet_size):
+            vehicle = network.fleets[route.depot, (first + i) % fleet_size]
+            if search.plan.free[vehicle] > 0:
+                return max(capacity, network.vehicles[vehicle].capacity)
+    return capacity
+
+
+@kernel
+def _widen(search: Search, i: int) -> bool:
+    """Makes what room it can for the i-th offer, and notes it. True if the offer can take all that is left."""
+    network, offer, left = search.network, search.offers[i], search.left
+    wanted = left[0, network.products]
+    if offer.room < wanted and offer.route >= network.depots:
+        offer.room = max(offer.room, make_room(search, offer.route, wanted))
+    enough = offer.room >= wanted - network.crumb
+    if network.limited_supply:
+        for column in range(network.products + 1):
+            spare = search.plan.spare[offer.depot, column]
+            if spare < left[0, column]:
+                spare = make_room(search, supply_limit(search, offer.depot, column), left[0, column])
+            search.offered_supply[i, column] = max(0.0, spare)
+            enough = enough and max(0.0, spare) >= left[0, column] - network.crumb
+    return enough
+
+
+@kernel
+def _cheapest_cover(search: Search, offers: int, most_parts: int) -> tuple[int, bool]:
+    """The first offer of the cheapest set that covers the order, and whether it is the only one.
+
+    Depth first. Each part takes what fits, and the last takes the rest and pays for what does not.
+    """
+    parts, total = search.parts, search.network.products
+    least, chosen, is_last = inf, 0, True
+    depth, parts[0].offer, parts[0].cost = 0, 0, 0.0
+    while depth >= 0:
+        i = parts[depth].offer
+        if i >= offers or parts[depth].cost + search.offers[i].cost >= least:
+            depth -= 1
+            if depth >= 0:
+                parts[depth].offer += 1
+            continue
+        cost = parts[depth].cost + search.offers[i].cost
+        penalty = _take(search, depth)
+        if cost + penalty < least:
+            least, chosen, is_last = cost + penalty, parts[0].offer, depth == 0
+        if penalty > 0 and depth + 1 < most_parts and search.left[depth + 1, total] < search.left[depth, total]:
+            depth += 1
+            repeatable = search.offers[i].route < search.network.depots
+            parts[depth].offer, parts[depth].cost = i if repeatable else i + 1, cost
+        else:
+            parts[depth].offer += 1
+    return chosen, is_last
+
+
+@kernel
+def _take(search: Search, depth: int) -> float:
+    """Lets the part at this depth take what fits, and leaves the rest a row down. Returns the penalty for taking all."""
+    network, left, total = search.network, search.left, search.network.products
+    i = search.parts[depth].offer
+    room = max(0.0, search.offers[i].room)
+    penalty = search.penalties.load * max(0.0, left[depth, total] - room - network.crumb)
+    left[depth + 1, total] = 0.0
+    for column in range(total, -1, -1):
+        spare = inf
+        if network.limited_supply:
+            spare = search.offered_supply[i, column]
+            for earlier in range(depth):
+                if search.offers[search.parts[earlier].offer].depot == search.offers[i].depot:
+                    spare -= left[earlier, column] - left[earlier + 1, column]
+            penalty += search.penalties.supply * max(0.0, left[depth, column] - max(0.0, spare) - network.crumb)
+        if column == total:
+            room = min(room, spare)
+            continue
+        amount = min(room, spare)
+        if amount >= left[depth, column] - network.crumb:
+            amount = left[depth, column]
+        elif amount <= network.crumb or not network.divisible:
+            amount = 0.0
+        room -= amount
+        left[depth + 1, column] = left[depth, column] - amount
+        left[depth + 1, total] += left[depth + 1, column]
+    return penalty
+
+
+@kernel
+def _deliver(search: Search, customer: int, i: int, everything: bool) -> None:
+    """Accepts the i-th offer for what fits, or for everything."""
+    network, plan, left, offer = search.network, search.plan, search.left, search.offers[i]
+    if offer.route >= network.depots:  # room made for later offers may have been taken from this one
+        route = plan.routes[offer.route]
+        offer.room = min(offer.room, cheapest_vehicle(search, route.depot, route.vehicle, 0.0, 0.0, 0.0)[2] - route.load)
+    _widen(search, i)
+    search.parts[0].offer = i
+    _take(search, 0)
+    visit = offer.after
+    if plan.visits[visit].place != customer:
+        visit = visit_on(search, customer, NONE)
+        plan.visits[visit].load = 0.0
+        for product in range(network.products):
+            plan.amounts[visit, product] = 0.0
+        add_visit(search, visit, offer.after)
+    for column in range(network.products + 1):
+        rest = 0.0 if everything else left[1, column]
+        if column < network.products and rest < left[0, column]:
+            change_amount(search, visit, column, left[0, column] - rest)
+        left[0, column] = rest
+    reprice(search, plan.visits[visit].route)

@@ -1,0 +1,214 @@
+"""What one worker's search remembers. Everything is allocated here, so that the kernels allocate nothing."""
+
+import numpy as np
+
+from matheur.heuristics.annealer.network import NONE, Network
+from matheur.heuristics.compiler import inlined
+from matheur.heuristics.structs import Struct, rows
+
+MOST_OFFERS = 10  # the routes among which an order may be divided in one step
+MOST_PARTS = 4
+POOL_ROUTES = 2**16
+POOL_STOPS = 2**21
+
+
+class Plan(Struct):
+    """Each route is a ring of visits through a visit to its depot, its head.
+
+    Customers' visits come first, then the heads. The first routes, one per depot, stay empty: an offer from one
+    of them is an offer to open a route there.
+    """
+
+    visits: np.ndarray
+    times: np.ndarray  # by visit: the route up to it and the route from it on, as segments
+    amounts: np.ndarray  # by visit and product
+    routes: np.ndarray
+    free: np.ndarray  # by vehicle type: how many are not on the road
+    spare: np.ndarray  # what is left of Network.supply; negative where too much is shipped
+    cost: float = 0  # of the routes, with penalties for the limits that they break
+    broken: int = 0  # how many routes break a limit
+    shortage: float = 0
+
+
+class IndexSet(Struct):
+    items: np.ndarray
+    holds: np.ndarray
+    count: int = 0
+
+
+class Penalties(Struct):
+    """The price of breaking each kind of limit by one unit."""
+
+    load: float
+    distance: float
+    time: float
+    supply: float
+
+
+class Pool(Struct):
+    """The routes of good plans, in a hash table with open addressing."""
+
+    slots: np.ndarray
+    routes: np.ndarray
+    stops: np.ndarray
+    route_count: int = 0
+    stop_count: int = 0
+    margin: float = -0.5  # plans this far above the best give routes
+
+
+class Settings(Struct):
+    mean_removed: float = 12
+    string_length: float = 10
+    long_string_length: float = 30
+    long_string_rate: float = 0.1
+    split_string_rate: float = 0.5
+    keep_another_rate: float = 0.7
+    blink_rate: float = 0.01
+    tail_swap_rate: float = 0.1
+    new_route_rate: float = 0.03
+    second_seed_rate: float = 0.05
+    leniency_rate: float = 0.5
+    refit_rate: float = 0.2
+    whole_customer_rate: float = 0.7
+    neighbours: int = 16
+    few_routes: int = 8
+    penalty_step: float = 0.02
+
+
+class Search(Struct):
+    network: Network
+    settings: Settings
+    plan: Plan  # the one being changed
+    current: Plan
+    best: Plan
+    penalties: Penalties
+    usual_penalties: Penalties
+    pool: Pool
+    touched: IndexSet  # routes in which `plan` differs from `current`
+    unsaved: IndexSet  # routes in which `current` differs from `best`
+    unpooled: IndexSet
+    nearby: IndexSet  # routes that may take the customer in hand
+    removed: IndexSet  # customers with something left to deliver
+    shared: IndexSet  # customers with several visits
+    reached: IndexSet  # limits that a shift of quantities has got to
+    members: np.ndarray  # the customers that this worker plans for
+    missing: np.ndarray  # by customer and product: what is left to deliver
+    ranks: np.ndarray
+    moving: np.ndarray
+    stops: np.ndarray
+    kinks: np.ndarray
+    offers: np.ndarray
+    offered_supply: np.ndarray
+    parts: np.ndarray
+    left: np.ndarray
+    shifts: np.ndarray
+    first_head: int
+    random_state: int
+    member_count: int = 0
+    waiting: int = 0  # the first so many members are not in the plan yet
+    route_end: int = 0  # no route from here on has been used
+    route_count: int = 1
+    loaded: bool = False  # Python has just written `plan`
+    temperature: float = 0
+    tolerated: float = 0  # how many routes may break each kind of limit, on average
+    leniency: float = 0  # the share of the cost of a larger vehicle that this iteration overlooks
+    iterations: int = 0
+
+
+@inlined
+def include(indices: IndexSet, index: int) -> None:
+    if not indices.holds[index]:
+        indices.holds[index] = True
+        indices.items[indices.count] = index
+        indices.count += 1
+
+
+@inlined
+def clear(indices: IndexSet) -> None:
+    for i in range(indices.count):
+        indices.holds[indices.items[i]] = False
+    indices.count = 0
+
+
+@inlined
+def uniform(search: Search) -> float:
+    """In [0, 1), from the high bits of Knuth's 64-bit congruential generator."""
+    search.random_state = search.random_state * 6364136223846793005 + 1442695040888963407
+    return ((search.random_state >> 11) & (2**53 - 1)) * 2.0**-53
+
+
+@inlined
+def below(search: Search, end: int) -> int:
+    return int(uniform(search) * end)
+
+
+def new_search(network: Network, settings: Settings, penalties: dict[str, float], seed: int) -> Search:
+    places, visits = len(network.places), int(network.places["end_visit"][-1])
+    routes, limits = network.depots + visits + 1, network.depots + visits + 1 + network.supply.size
+    return Search(
+        network=network,
+        settings=settings,
+        plan=_new_plan(network, visits, routes),
+        current=_new_plan(network, visits, routes),
+        best=_new_plan(network, visits, routes),
+        penalties=Penalties(**penalties),
+        usual_penalties=Penalties(**penalties),
+        pool=_new_pool(),
+        touched=_index_set(routes),
+        unsaved=_index_set(routes),
+        unpooled=_index_set(routes),
+        nearby=_index_set(routes),
+        removed=_index_set(places),
+        shared=_index_set(places),
+        reached=_index_set(limits),
+        members=np.zeros(places, np.int32),
+        missing=np.zeros_like(network.demand),
+        ranks=np.zeros(places),
+        moving=np.zeros(2 * places, np.int32),
+        stops=rows(places + 2, **dict.fromkeys(["earliest", "latest", "early_price", "late_price", "shift"], float)),
+        kinks=rows(2 * places + 4, shift=float, slope=float),
+        offers=rows(MOST_OFFERS + 1, cost=float, room=float, route=int, after=int, depot=int),
+        offered_supply=np.zeros((MOST_OFFERS + 1, network.products + 1)),
+        parts=rows(MOST_PARTS + 1, cost=float, offer=int),
+        left=np.zeros((MOST_PARTS + 1, network.products + 1)),
+        shifts=rows(limits + 1, amount=float, giver=int, taker=int, product=int, parent=int),
+        first_head=visits,
+        random_state=seed,
+    )
+
+
+def _new_plan(network: Network, visits: int, routes: int) -> Plan:
+    segment = ["duration", "warp", "earliest", "latest"]
+    plan = Plan(
+        visits=rows(visits + routes, next=int, previous=int, route=int, place=int, leg=float, load=float),
+        times=rows(
+            (visits + routes) * network.windowed,
+            **{f"{side}_{name}": float for side in ("head", "tail") for name in segment},
+        ),
+        amounts=np.zeros((visits, network.products)),
+        routes=rows(
+            routes,
+            **dict.fromkeys(["cost", "load", "distance", "service", "duration", "warp", "window_cost"], float),
+            **dict.fromkeys(["depot", "vehicle", "size"], int),
+            broken=bool,
+        ),
+        free=np.zeros(len(network.vehicles), np.int32),
+        spare=network.supply.copy(),
+    )
+    slots = network.places["end_visit"] - network.places["first_visit"]
+    plan.visits["place"][:visits] = np.repeat(np.arange(len(slots)), slots)
+    plan.routes["vehicle"] = NONE
+    return plan
+
+
+def _new_pool() -> Pool:
+    whole_numbers = dict.fromkeys(["depot", "vehicle", "start", "size"], int)
+    return Pool(
+        slots=np.full(2 * POOL_ROUTES, NONE, np.int32),
+        routes=rows(POOL_ROUTES, key=np.int64, cost=float, plan_cost=float, **whole_numbers),
+        stops=np.zeros(POOL_STOPS, np.int32),
+    )
+
+
+def _index_set(size: int) -> IndexSet:
+    return IndexSet(items=np.zeros(size, np.int32), holds=np.zeros(size, bool))

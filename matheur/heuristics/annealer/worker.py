@@ -1,0 +1,178 @@
+"""One thread's annealer, as Python sees it."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from matheur.heuristics.annealer.loop import anneal
+from matheur.heuristics.annealer.network import NONE, Network
+from matheur.heuristics.annealer.state import Plan, Settings, new_search
+from matheur.tables import Tables, Tour, without
+
+UNLIMITED = 2**30
+CONSTRUCTION_STRICTNESS = 1e4  # a first plan breaks a limit only where it must
+
+
+class Share(NamedTuple):
+    """What a worker may plan with: its customers, vehicles by type, and rows of Network.supply."""
+
+    customers: np.ndarray
+    vehicles: np.ndarray
+    supply: np.ndarray
+
+
+class Solution(NamedTuple):
+    tours: list[Tour]
+    costs: list[float]
+
+    @property
+    def cost(self) -> float:
+        return sum(self.costs)
+
+
+NO_SOLUTION = Solution([], [np.inf])
+
+
+class Scale(NamedTuple):
+    """The sizes that temperatures and penalties are measured in."""
+
+    arc_cost: float
+    penalties: dict[str, float]
+
+
+def everything(tables: Tables) -> Share:
+    return Share(np.array(tables.customers), np.minimum(tables.count, UNLIMITED).astype(int), tables.supply)
+
+
+def scale_of(tables: Tables, network: Network) -> Scale:
+    customers = np.array(tables.customers)
+    near = network.neighbours[customers, 1:6]
+    arcs, times = (legs[np.isfinite(legs)] for legs in tables.travel(customers[:, None], near))
+    trips, rate = network.places["remoteness"][customers], tables.distance_cost.mean()
+    arc = _first_positive(arcs.sum() / max(1, arcs.size), trips.mean() / 10, 1)
+    prices = np.concatenate([tables.early_penalty, tables.late_penalty, tables.overtime_penalty])
+    arc_cost = _first_positive(rate * arc, tables.fixed_cost.mean() / 10, prices[np.isfinite(prices)].sum(), 1)
+    per_unit = 10 * arc_cost / _first_positive(tables.size[customers].mean(), 1)
+    per_time = 10 * arc_cost / _first_positive(times.sum() / max(1, times.size), tables.service.mean(), 1)
+    return Scale(arc_cost, {"load": per_unit, "supply": per_unit, "distance": 10 * arc_cost / arc, "time": per_time})
+
+
+def _first_positive(*values: float) -> float:
+    return float(next(value for value in values if value > 0))
+
+
+class Annealer:
+    def __init__(self, network: Network, scale: Scale, settings: Settings, seed: np.random.SeedSequence) -> None:
+        self.network, self.scale = network, scale
+        self.random = np.random.default_rng(seed)
+        self.search = new_search(network, settings, scale.penalties, int(self.random.integers(2**63)))
+
+    def compile(self) -> None:
+        anneal(self.search, 0)
+
+    def load(self, tours: Sequence[Tour], share: Share) -> None:
+        """Starts from these tours. Customers of the share whom they do not serve are put in."""
+        search, tours = self.search, self._within_room(tours)
+        served = np.zeros(len(self.network.places), bool)
+        served[[stop for tour in tours for stop in tour.stops]] = True
+        waiting = self.random.permutation(share.customers[~served[share.customers]])
+        members = np.append(waiting, share.customers[served[share.customers]])
+        search.members[: len(members)] = members
+        search.member_count, search.waiting = len(members), len(waiting)
+        search.missing[waiting] = self.network.demand[waiting]
+        for plan in search.plan, search.current, search.best:
+            self._empty(plan, share)
+        self._write(tours)
+        search.best.cost = np.inf
+        search.route_end, search.route_count = self.network.depots + len(tours), max(1, len(tours))
+        for indices in search.unsaved, search.unpooled:
+            indices.holds[:], indices.count = False, 0
+        search.loaded = True
+        anneal(search, 1 + len(waiting))
+
+    def construct(self, tours: Sequence[Tour], share: Share) -> None:
+        """As `load`, but a limit is broken only where there is no other way."""
+        self._set_penalties(CONSTRUCTION_STRICTNESS)
+        self.load(tours, share)
+        self._set_penalties(1)
+
+    def run(self, iterations: int, temperature: float, tolerated: float) -> None:
+        """The temperature is in units of the cost of a short arc."""
+        self.search.temperature, self.search.tolerated = temperature * self.scale.arc_cost, tolerated
+        anneal(self.search, iterations)
+
+    def harvest(self) -> tuple[np.ndarray, np.ndarray]:
+        """Empties the pool: its routes as records, and the stops that they point into."""
+        pool = self.search.pool
+        found = pool.routes[: pool.route_count].copy(), pool.stops[: pool.stop_count].copy()
+        pool.slots[:], pool.route_count, pool.stop_count = NONE, 0, 0
+        return found
+
+    def best(self) -> Solution:
+        """The cheapest plan since the last `load` that keeps every limit."""
+        best = self.search.best
+        if best.cost == np.inf:
+            return NO_SOLUTION
+        routes = best.routes[: self.search.route_end]
+        return Solution(self._tours(best), routes["cost"][routes["size"] > 0].tolist())
+
+    def current(self) -> list[Tour]:
+        """Where the search stands. It may break limits."""
+        return self._tours(self.search.current)
+
+    def _tours(self, plan: Plan) -> list[Tour]:
+        following, first_head, tours = plan.visits["next"].tolist(), self.search.first_head, []
+        routes, places = plan.routes[: self.search.route_end], plan.visits["place"]
+        for index, (depot, vehicle, size) in enumerate(routes[["depot", "vehicle", "size"]].tolist()):
+            visits = [first_head + index]
+            for _ in range(size):
+                visits.append(following[visits[-1]])
+            if size:
+                tours.append(Tour(depot, vehicle, tuple(places[visits[1:]].tolist()), plan.amounts[visits[1:]]))
+        return tours
+
+    def _set_penalties(self, strictness: float) -> None:
+        for name, usual in self.scale.penalties.items():
+            setattr(self.search.penalties, name, strictness * usual)
+
+    def _within_room(self, tours: Sequence[Tour]) -> Sequence[Tour]:
+        """Without the customers who have more visits than the search has room for."""
+        places = self.network.places
+        stops = np.array([stop for tour in tours for stop in tour.stops], int)
+        crowded = np.bincount(stops, minlength=len(places)) > places["end_visit"] - places["first_visit"]
+        return without(tours, set(np.flatnonzero(crowded).tolist())) if crowded.any() else tours
+
+    def _empty(self, plan: Plan, share: Share) -> None:
+        network, first_head = self.network, self.search.first_head
+        plan.routes.view(np.uint8)[:] = 0
+        plan.routes["vehicle"] = NONE
+        heads = plan.visits[first_head:]
+        heads["route"] = np.arange(len(heads))
+        heads["next"] = heads["previous"] = first_head + heads["route"]
+        heads["place"][: network.depots] = plan.routes["depot"][: network.depots] = range(network.depots)
+        plan.visits["route"][:first_head] = NONE
+        plan.amounts[:] = network.demand[plan.visits["place"][:first_head]]
+        plan.visits["load"][:first_head] = plan.amounts.sum(axis=1)
+        plan.free[:], plan.spare[:] = share.vehicles, share.supply
+        plan.cost = plan.broken = plan.shortage = 0
+
+    def _write(self, tours: Sequence[Tour]) -> None:
+        search, plan, depots = self.search, self.search.plan, self.network.depots
+        unused = self.network.places["first_visit"].tolist()
+        for index, tour in enumerate(tours, depots):
+            visits, head = [unused[stop] for stop in tour.stops], search.first_head + index
+            for stop in tour.stops:
+                unused[stop] += 1
+            plan.visits["next"][[head, *visits]] = [*visits, head]
+            plan.visits["route"][visits], plan.visits["place"][head] = index, tour.depot
+            plan.amounts[visits] = tour.amounts
+            route = plan.routes[index]
+            route["depot"], route["vehicle"], route["size"] = tour.depot, tour.vehicle, len(visits)
+            plan.free[tour.vehicle] -= 1
+            if self.network.limited_supply:
+                plan.spare[tour.depot] -= np.append(tour.amounts.sum(axis=0), tour.amounts.sum())
+        plan.visits["load"][: search.first_head] = plan.amounts.sum(axis=1)
+        shared = np.flatnonzero(unused - self.network.places["first_visit"] > 1)
+        search.shared.holds[:], search.shared.count = False, len(shared)
+        search.shared.holds[shared], search.shared.items[: len(shared)] = True, shared

@@ -1,0 +1,64 @@
+"""The pool of routes from all workers, and the best plan that can be made of them."""
+
+import numpy as np
+
+from matheur.heuristics.annealer.worker import Annealer, Solution
+from matheur.models.columns import Columns
+from matheur.models.covering import cover
+from matheur.models.partition import partition
+from matheur.models.program import Effort
+from matheur.tables import Tables, Tour
+
+MOST_POOLED = 40_000
+FIRST_COLUMNS = 1_000
+FIRST_COLUMNS_WITH_SPLITS = 150
+WANTED_WORK = 20_000  # simplex iterations per MIP
+LOG = False
+
+
+class Recombiner:
+    def __init__(self, tables: Tables) -> None:
+        self.tables = tables
+        self.columns = Columns.of([], [])  # those from the cheapest plans first
+        self.keys = np.zeros(0, np.int64)
+        self.plan_costs = np.zeros(0)
+        self.arrivals: list[tuple[np.ndarray, np.ndarray]] = []
+        self.most_columns = FIRST_COLUMNS if tables.problem.split == "none" else FIRST_COLUMNS_WITH_SPLITS
+
+    def collect(self, annealer: Annealer) -> None:
+        self.arrivals.append(annealer.harvest())
+
+    def recombine(self, best: Solution, effort: Effort) -> list[Tour] | None:
+        """A plan at least as good as `best`, unless the solver gives none."""
+        import time; t0 = time.time()
+        self._merge_arrivals()
+        if not best.tours or not len(self.columns):
+            return None
+        known = len(best.tours)
+        columns = Columns.joined([Columns.of(*best), self.columns])
+        if self.tables.problem.split == "none":
+            choice = partition(self.tables, columns, known, known + self.most_columns, effort)
+        else:
+            choice = cover(self.tables, columns[np.arange(min(len(columns), known + self.most_columns))], known, effort)
+        if LOG: print("   SP", len(columns), self.most_columns, choice.complete, choice.work, round(time.time() - t0, 2), best.cost)
+        if not choice.complete:
+            self.most_columns = max(20, self.most_columns // 2)
+        elif choice.work < WANTED_WORK / 4:
+            self.most_columns = min(MOST_POOLED, self.most_columns * 3 // 2)
+        return choice.tours
+
+    def _merge_arrivals(self) -> None:
+        """Of the routes with one key the cheapest stays, ranked by the cheapest plan that any of them was in."""
+        arrivals, self.arrivals = self.arrivals, []
+        fresh = [Columns(routes["cost"], routes["depot"], routes["vehicle"], routes["size"], stops) for routes, stops in arrivals]
+        columns = Columns.joined([self.columns, *fresh])
+        keys = np.concatenate([self.keys, *(routes["key"] for routes, _ in arrivals)])
+        plan_costs = np.concatenate([self.plan_costs, *(routes["plan_cost"] for routes, _ in arrivals)])
+        if not len(keys):
+            return
+        order = np.lexsort((columns.cost, keys))
+        firsts = np.flatnonzero(np.append(True, np.diff(keys[order]) != 0))
+        plan_costs = np.minimum.reduceat(plan_costs[order], firsts)
+        ranked = np.argsort(plan_costs, kind="stable")[:MOST_POOLED]
+        kept = order[firsts[ranked]]
+        self.columns, self.keys, self.plan_costs = columns[kept], keys[kept], plan_costs[ranked]

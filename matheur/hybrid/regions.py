@@ -1,0 +1,71 @@
+"""For problems too large to anneal twice: one cooling, in which each core improves a region of the same plan."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from matheur.heuristics.annealer.worker import Share, Solution
+from matheur.hybrid.team import Cooling, Team, Worker
+from matheur.tables import Tour
+
+HOT, COLD = 1.2, 0.024
+TOLERATED_SHARE = 0.05
+ITERATIONS_PER_CUSTOMER = 10  # between two divisions of the plan
+LEAST_ROUTES_PER_REGION = 6
+LOG = False
+
+
+def search_in_regions(team: Team) -> None:
+    tours = team.leading_tours
+    cooling = Cooling(team.spent, 1.0, HOT, COLD, max(0.5, TOLERATED_SHARE * len(tours)), 0.3)
+    while (spent := team.spent) < 1:
+        step = ITERATIONS_PER_CUSTOMER * len(team.tables.customers) / team.workers[0].budget_in_iterations
+        until = min(1.0, spent + min(step, 0.05))
+        regions = _divide(team, tours, min(len(team.workers), max(1, len(tours) // LEAST_ROUTES_PER_REGION)))
+        shares = _shares(team, regions)
+        tasks = [partial(_improve, *task, cooling, until) for task in zip(team.workers, regions, shares, strict=False)]
+        currents, bests = zip(*team.together(tasks), strict=True)
+        team.latest = tours = [tour for current in currents for tour in current]
+        team.offer(Solution([tour for best in bests for tour in best.tours], [c for best in bests for c in best.costs]))
+        if LOG: print(round(team.run.seconds, 2), team.iterations, len(tours), team.best.cost, [(round(w.annealer.search.current.cost), w.annealer.search.current.broken) for w in team.workers])
+
+
+def _improve(
+    worker: Worker, tours: Sequence[Tour], share: Share, cooling: Cooling, until: float
+) -> tuple[list[Tour], Solution]:
+    worker.annealer.load(tours, share)
+    worker.anneal(cooling, until)
+    return worker.annealer.current(), worker.annealer.best()
+
+
+def _divide(team: Team, tours: Sequence[Tour], count: int) -> list[Sequence[Tour]]:
+    """Cuts the routes in two by which of two random customers they lie nearer to, and so on."""
+    if count == 1 or len(tours) < 2:
+        return [tours]
+    stops, sizes = np.concatenate([tour.stops for tour in tours]), np.array([len(tour.stops) for tour in tours])
+    poles = team.random.choice(stops, 2, replace=False)
+    near, far = np.nan_to_num(team.tables.travel(poles[:, None], stops)[0], posinf=0)
+    order = np.argsort(np.add.reduceat(near**2 - far**2, np.cumsum(sizes) - sizes) / sizes, kind="stable")
+    half = count // 2
+    cut = np.clip(np.searchsorted(np.cumsum(sizes[order]), len(stops) * half / count), 1, len(tours) - 1)
+    sides = [tours[i] for i in order[:cut]], [tours[i] for i in order[cut:]]
+    return _divide(team, sides[0], half) + _divide(team, sides[1], count - half)
+
+
+def _shares(team: Team, regions: Sequence[Sequence[Tour]]) -> list[Share]:
+    """Each region keeps the vehicles and stock that it uses, and gets a part of what is spare."""
+    vehicles = np.zeros((len(regions), *team.whole.vehicles.shape))
+    supply = np.zeros((len(regions), *team.whole.supply.shape))
+    for i, tours in enumerate(regions):
+        for tour in tours:
+            vehicles[i, tour.vehicle] += 1
+            if team.tables.limited_supply:
+                supply[i, tour.depot] += np.append(tour.amounts.sum(axis=0), tour.amounts.sum())
+    for used, total in (vehicles, team.whole.vehicles), (supply, team.whole.supply):
+        spare = total - used.sum(axis=0)
+        even = np.floor(np.nan_to_num(spare, posinf=0) / len(regions))
+        used += np.where(np.isinf(spare), np.inf, even)
+        used[team.random.integers(len(regions))] += spare - len(regions) * even
+    customers = [np.unique(np.concatenate([tour.stops for tour in tours])) for tours in regions]
+    return [Share(*parts) for parts in zip(customers, vehicles.astype(int), supply, strict=True)]

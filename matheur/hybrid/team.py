@@ -1,0 +1,138 @@
+"""The threads of a run, each with its annealer, and the best plan that any of them has handed in."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from math import inf
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from matheur.heuristics.annealer.network import network_of
+from matheur.heuristics.annealer.state import Settings
+from matheur.heuristics.annealer.worker import NO_SOLUTION, Annealer, Solution, everything, scale_of
+from matheur.heuristics.compiler import watching_compiler
+from matheur.run import Run
+from matheur.tables import Tables, Tour
+
+Found = TypeVar("Found")
+
+SECONDS_PER_SLICE = 0.005  # how long a kernel runs before it looks at the clock
+ITERATIONS_PER_SLICE = 128  # the same, where the run must not depend on the clock
+SECONDS_BETWEEN_REPORTS = 0.1
+SETTINGS = {}
+
+
+class Cooling(NamedTuple):
+    """Between two points of the run's budget the temperature falls, and fewer routes may break a limit."""
+
+    start: float
+    end: float
+    first_temperature: float
+    last_temperature: float
+    first_tolerated: float
+    last_tolerated: float
+
+    def at(self, spent: float) -> tuple[float, float]:
+        share = min(1.0, max(0.0, (spent - self.start) / max(self.end - self.start, 1e-12)))
+        temperature = self.first_temperature * (self.last_temperature / self.first_temperature) ** share
+        return temperature, self.first_tolerated + share * (self.last_tolerated - self.first_tolerated)
+
+
+class Worker:
+    """An annealer with its own view of the budget: the share of the iterations spent, or else of the time."""
+
+    def __init__(self, annealer: Annealer, run: Run) -> None:
+        self.annealer, self.run = annealer, run
+        self.slice = 8
+        self.busy_seconds = 0.0
+
+    @property
+    def iterations(self) -> int:
+        return self.annealer.search.iterations
+
+    @property
+    def spent(self) -> float:
+        run = self.run
+        if run.seconds_left <= 0:
+            return 1.0
+        return run.seconds / run.time_limit if run.iterations is None else self.iterations / run.iterations
+
+    @property
+    def budget_in_iterations(self) -> float:
+        return self.run.iterations or self.run.time_limit * max(1, self.iterations) / max(1e-6, self.busy_seconds)
+
+    def anneal(self, cooling: Cooling, until: float) -> None:
+        run = self.run
+        while (spent := self.spent) < min(1.0, until):
+            began = run.seconds
+            if run.iterations is not None:
+                self.slice = min(ITERATIONS_PER_SLICE, max(1, round((until - spent) * run.iterations)))
+            self.annealer.run(self.slice, *cooling.at(spent))
+            took = run.seconds - began
+            self.busy_seconds += took
+            self.slice = max(1, min(2 * self.slice, int(self.slice * SECONDS_PER_SLICE / max(took, 1e-6))))
+
+
+class Team:
+    def __init__(self, tables: Tables, run: Run, threads: ThreadPoolExecutor) -> None:
+        self.tables, self.run, self.threads = tables, run, threads
+        self.network = network_of(tables)
+        self.whole = everything(tables)
+        scale, (own_seed, *seeds) = scale_of(tables, self.network), np.random.SeedSequence(run.seed).spawn(run.workers + 1)
+        self.random = np.random.default_rng(own_seed)
+        self.workers = [Worker(Annealer(self.network, scale, Settings(**SETTINGS), seed), run) for seed in seeds]
+        self.best = NO_SOLUTION
+        self.latest: Sequence[Tour] = []  # where to go on from while there is no plan
+        self.reported_at = -inf
+
+    @property
+    def spent(self) -> float:
+        return max(worker.spent for worker in self.workers)
+
+    @property
+    def iterations(self) -> int:
+        return max(worker.iterations for worker in self.workers)
+
+    @property
+    def leading_tours(self) -> Sequence[Tour]:
+        return self.best.tours or self.latest
+
+    def compile(self) -> None:
+        """Off the clock, unless the cache has the code."""
+        run, began, compiled = self.run, self.run.seconds, []
+
+        def on_step() -> None:
+            compiled.append(True)
+            run.report("compiling")
+            if run.interrupted:
+                raise KeyboardInterrupt
+
+        try:
+            with watching_compiler(on_step):
+                self.workers[0].annealer.compile()
+        finally:
+            if compiled:
+                run.started += run.seconds - began
+
+    def offer(self, solution: Solution) -> None:
+        if solution.cost < self.best.cost * (1 - 1e-12):
+            self.best = solution
+
+    def together(self, tasks: Sequence[Callable[[], Found]]) -> list[Found]:
+        """Runs the tasks side by side, and reports progress meanwhile."""
+        futures = [self.threads.submit(task) for task in tasks]
+        try:
+            while wait(futures, SECONDS_BETWEEN_REPORTS).not_done:
+                self._report()
+            self._report()
+        except BaseException:
+            self.run.interrupted = True  # or the threads would work on until the time limit
+            raise
+        return [future.result() for future in futures]
+
+    def _report(self) -> None:
+        if self.run.seconds >= self.reported_at + SECONDS_BETWEEN_REPORTS / 2:
+            self.reported_at = self.run.seconds
+            searches = (worker.annealer.search for worker in self.workers)
+            costs = [search.best.cost for search in searches if search.member_count == len(self.whole.customers)]
+            self.run.report("searching", self.iterations, min([self.best.cost, *costs]))

@@ -1,0 +1,76 @@
+"""Set partitioning: the cheapest routes that serve each customer once, within the fleet and the stock."""
+
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from matheur.models.columns import Columns
+from matheur.models.program import Answer, Effort, Program
+from matheur.tables import Tables, Tour, loosened
+
+SIFTING_BATCH = 400
+
+
+class Choice(NamedTuple):
+    tours: list[Tour] | None
+    complete: bool  # nothing better can be made of the columns that were tried
+    work: int
+
+
+def partition(
+    tables: Tables, columns: Columns, known: int, most_columns: int, effort: Effort, *, proving: bool = False
+) -> Choice:
+    """The first `known` columns are a plan to improve on. Reduced costs pick the others that enter the MIP."""
+    if len(columns) > most_columns:
+        columns = columns[_promising(tables, columns, known, most_columns, effort)]
+    start = np.arange(len(columns)) < known if known else None
+    answer = _program(tables, columns, 1).solve(effort, start=start, proving=proving)
+    if answer.values is None:
+        return Choice(None, answer.complete, answer.work)
+    chosen = columns[np.flatnonzero(answer.values > 0.5)]
+    return Choice(chosen.tours(tables.demand[chosen.stops]), answer.complete, answer.work)
+
+
+def _promising(tables: Tables, columns: Columns, known: int, most: int, effort: Effort) -> np.ndarray:
+    """Solves the LP by sifting: over a few columns, adding those that price out, until none does."""
+    working = np.arange(min(len(columns), known + 2 * SIFTING_BATCH))
+    reduced, slack = np.arange(len(columns), dtype=float), inf
+    while effort.seconds_left() > 0:
+        answer = _program(tables, columns[working], inf).solve(effort, relaxed=True)
+        if answer.values is None or not answer.complete:
+            break
+        reduced = _reduced_costs(tables, columns, answer)
+        entering = np.setdiff1d(np.flatnonzero(reduced < -1e-7 * abs(answer.cost) / len(tables.customers)), working)
+        if not len(entering):
+            slack = columns.cost[:known].sum() - answer.cost if known else inf
+            break
+        working = np.append(working, entering[np.argsort(reduced[entering], kind="stable")[:SIFTING_BATCH]])
+    reduced[:known] = -inf
+    ranked = np.argsort(reduced, kind="stable")[: max(known, most)]
+    return ranked[reduced[ranked] < slack]
+
+
+def _program(tables: Tables, columns: Columns, most: float) -> Program:
+    """Rows, in order: places, vehicle types, and each depot's supply."""
+    program = Program()
+    drives = program.variables(columns.cost, most, whole=True)
+    once = np.arange(len(tables.ids)) >= len(tables.depots)
+    program.add(program.rows(once, once)[columns.stops], drives[columns.owner], 1)
+    program.add(program.rows(-inf, tables.count)[columns.vehicle], drives, 1)
+    if tables.limited_supply:
+        supply = program.rows(-inf, loosened(tables.supply))
+        program.add(supply[columns.depot], drives[:, None], _shipments(tables, columns))
+    return program
+
+
+def _shipments(tables: Tables, columns: Columns) -> np.ndarray:
+    return columns.total(np.column_stack([tables.demand, tables.size]))
+
+
+def _reduced_costs(tables: Tables, columns: Columns, answer: Answer) -> np.ndarray:
+    places, fleet, supply = np.split(answer.duals, np.cumsum([len(tables.ids), len(tables.vehicles)]))
+    reduced = columns.cost - columns.total(places) - fleet[columns.vehicle]
+    if tables.limited_supply:
+        reduced -= (supply.reshape(tables.supply.shape)[columns.depot] * _shipments(tables, columns)).sum(axis=1)
+    return reduced

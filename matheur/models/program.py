@@ -1,0 +1,96 @@
+"""A linear or integer program built from arrays and handed straight to HiGHS, where Pyomo would be too slow."""
+
+from collections.abc import Callable
+from math import inf
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+
+
+class Effort(NamedTuple):
+    """How far a solver may go. A limit on nodes, unlike one on time, gives the same answer on every run."""
+
+    seconds_left: Callable[[], float] = lambda: inf
+    nodes: int = 2**31 - 1
+
+
+class Answer(NamedTuple):
+    values: np.ndarray | None  # None if no solution was found
+    cost: float
+    duals: np.ndarray
+    complete: bool  # optimal, or proven to have no solution
+    work: int  # simplex iterations
+
+
+class Program:
+    """Minimises over variables that are at least zero. Rows and variables are added in blocks of any shape."""
+
+    def __init__(self) -> None:
+        self._variables: list[list[np.ndarray]] = []
+        self._rows: list[list[np.ndarray]] = []
+        self._entries: list[list[np.ndarray]] = []
+
+    def variables(self, cost: Any, most: Any, whole: bool) -> np.ndarray:
+        return _append(self._variables, cost, most, whole)
+
+    def rows(self, least: Any, most: Any) -> np.ndarray:
+        return _append(self._rows, least, most)
+
+    def add(self, rows: Any, variables: Any, coefficients: Any) -> None:
+        self._entries.append([part.ravel() for part in np.broadcast_arrays(rows, variables, coefficients)])
+
+    def solve(
+        self, effort: Effort, *, relaxed: bool = False, start: np.ndarray | None = None, proving: bool = False
+    ) -> Answer:
+        """`start` gives the values of the first variables. With `proving`, presolve is not trusted."""
+        highs = highspy.Highs()
+        options = {
+            "output_flag": False,
+            "threads": 1,
+            "mip_rel_gap": 1e-7,
+            "mip_max_nodes": effort.nodes,
+            "time_limit": max(effort.seconds_left(), 1e-3),
+            "presolve": "off" if relaxed or proving else PRESOLVE,
+        } | EXTRA
+        for name, value in options.items():
+            highs.setOptionValue(name, value)
+        highs.passModel(self._model(relaxed))
+        if start is not None:
+            highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start.astype(float))
+        highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(effort.seconds_left() <= 0))
+        highs.run()
+        status, info, solution = highs.getModelStatus(), highs.getInfo(), highs.getSolution()
+        found = info.primal_solution_status == highspy.kSolutionStatusFeasible
+        complete = status in (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible)
+        values = np.array(solution.col_value) if found else None
+        cost = info.objective_function_value if found else inf
+        return Answer(values, cost, np.array(solution.row_dual), complete, info.simplex_iteration_count)
+
+    def _model(self, relaxed: bool) -> Any:
+        cost, most, whole = map(np.concatenate, zip(*self._variables, strict=True))
+        row_least, row_most = map(np.concatenate, zip(*self._rows, strict=True))
+        rows, variables, coefficients = map(np.concatenate, zip(*self._entries, strict=True))
+        binding = np.isfinite(row_least) | np.isfinite(row_most)
+        kept = np.flatnonzero(binding[rows] & (np.abs(coefficients) > 1e-9))
+        kept = kept[np.argsort(variables[kept], kind="stable")]
+        model = highspy.HighsLp()
+        model.num_col_, model.num_row_ = len(cost), len(row_least)
+        model.col_cost_, model.col_lower_, model.col_upper_ = cost, np.zeros(len(cost)), most
+        model.row_lower_, model.row_upper_ = row_least, row_most
+        model.a_matrix_.start_ = np.searchsorted(variables[kept], np.arange(len(cost) + 1))
+        model.a_matrix_.index_, model.a_matrix_.value_ = rows[kept], coefficients[kept]
+        if not relaxed:
+            kinds = highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger
+            model.integrality_ = [kinds[flag] for flag in whole.astype(int).tolist()]
+        return model
+
+
+def _append(blocks: list[list[np.ndarray]], *fields: Any) -> np.ndarray:
+    """Adds a block, and returns the numbers of its members in the block's shape."""
+    first, arrays = sum(len(block[0]) for block in blocks), np.broadcast_arrays(*fields)
+    blocks.append([array.ravel().astype(float) for array in arrays])
+    return first + np.arange(arrays[0].size).reshape(arrays[0].shape)
+
+PRESOLVE = "off"
+EXTRA = {}
