@@ -9,7 +9,7 @@ from matheur.hybrid.team import Cooling, Team
 from matheur.run import Outcome, Run
 from matheur.tables import Tables, Tour
 
-REGIONS_BELOW = 1.0
+REGIONS_BELOW = 0.7
 
 
 def hybrid(tables: Tables, run: Run, start: Sequence[Tour]) -> Outcome:
@@ -33,5 +33,5 @@ def _begin(team: Team, start: Sequence[Tour]) -> None:
     team.latest = first.annealer.current()
     first.annealer.load(team.latest, team.whole)
     spent = first.spent
-    first.anneal(Cooling(0, 1, HOT, HOT, TOLERATED, TOLERATED), spent + 0.005)
+    first.anneal(Cooling(0, 1, HOT, HOT, 0.05, 0.05), spent + 0.005)
     team.offer(first.annealer.best())

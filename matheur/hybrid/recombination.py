@@ -12,7 +12,8 @@ from matheur.tables import Tables, Tour
 MOST_POOLED = 40_000
 FIRST_COLUMNS = 1_000
 FIRST_COLUMNS_WITH_SPLITS = 150
-WANTED_WORK = 20_000  # simplex iterations per MIP
+WANTED_WORK = 6_000  # simplex iterations per MIP
+LP_RATIO = 5
 LOG = False
 
 
@@ -37,14 +38,14 @@ class Recombiner:
         known = len(best.tours)
         columns = Columns.joined([Columns.of(*best), self.columns])
         if self.tables.problem.split == "none":
-            choice = partition(self.tables, columns, known, known + self.most_columns, effort)
+            choice = partition(self.tables, columns[np.arange(min(len(columns), known + LP_RATIO * self.most_columns))], known, known + self.most_columns, effort)
         else:
             choice = cover(self.tables, columns[np.arange(min(len(columns), known + self.most_columns))], known, effort)
         if LOG: print("   SP", len(columns), self.most_columns, choice.complete, choice.work, round(time.time() - t0, 2), best.cost)
         if not choice.complete:
-            self.most_columns = max(20, self.most_columns // 2)
+            self.most_columns = max(20, self.most_columns * 2 // 3)
         elif choice.work < WANTED_WORK / 4:
-            self.most_columns = min(MOST_POOLED, self.most_columns * 3 // 2)
+            self.most_columns = min(MOST_POOLED, self.most_columns * 5 // 4)
         return choice.tours
 
     def _merge_arrivals(self) -> None:

@@ -9,8 +9,8 @@ from matheur.heuristics.annealer.worker import Share, Solution
 from matheur.hybrid.team import Cooling, Team, Worker
 from matheur.tables import Tour
 
-HOT, COLD = 1.2, 0.024
-TOLERATED_SHARE = 0.05
+HOT, COLD = 1.8, 0.024
+TOLERATED = 0.4
 ITERATIONS_PER_CUSTOMER = 10  # between two divisions of the plan
 LEAST_ROUTES_PER_REGION = 6
 LOG = False
@@ -18,7 +18,7 @@ LOG = False
 
 def search_in_regions(team: Team) -> None:
     tours = team.leading_tours
-    cooling = Cooling(team.spent, 1.0, HOT, COLD, max(0.5, TOLERATED_SHARE * len(tours)), 0.3)
+    cooling = Cooling(team.spent, 1.0, HOT, COLD, TOLERATED, min(TOLERATED, 0.3))
     while (spent := team.spent) < 1:
         step = ITERATIONS_PER_CUSTOMER * len(team.tables.customers) / team.workers[0].budget_in_iterations
         until = min(1.0, spent + min(step, 0.05))

@@ -9,8 +9,6 @@ from matheur.models.columns import Columns
 from matheur.models.program import Answer, Effort, Program
 from matheur.tables import Tables, Tour, loosened
 
-SIFTING_BATCH = 400
-
 
 class Choice(NamedTuple):
     tours: list[Tour] | None
@@ -33,22 +31,14 @@ def partition(
 
 
 def _promising(tables: Tables, columns: Columns, known: int, most: int, effort: Effort) -> np.ndarray:
-    """Solves the LP by sifting: over a few columns, adding those that price out, until none does."""
-    working = np.arange(min(len(columns), known + 2 * SIFTING_BATCH))
-    reduced, slack = np.arange(len(columns), dtype=float), inf
-    while effort.seconds_left() > 0:
-        answer = _program(tables, columns[working], inf).solve(effort, relaxed=True)
-        if answer.values is None or not answer.complete:
-            break
-        reduced = _reduced_costs(tables, columns, answer)
-        entering = np.setdiff1d(np.flatnonzero(reduced < -1e-7 * abs(answer.cost) / len(tables.customers)), working)
-        if not len(entering):
-            slack = columns.cost[:known].sum() - answer.cost if known else inf
-            break
-        working = np.append(working, entering[np.argsort(reduced[entering], kind="stable")[:SIFTING_BATCH]])
+    """Those with the least reduced costs, and none whose reduced cost alone rules out a better plan."""
+    answer = _program(tables, columns, inf).solve(effort, relaxed=True)
+    if answer.values is None or not answer.complete:
+        return np.arange(most)
+    reduced = _reduced_costs(tables, columns, answer)
     reduced[:known] = -inf
-    ranked = np.argsort(reduced, kind="stable")[: max(known, most)]
-    return ranked[reduced[ranked] < slack]
+    ranked = np.argsort(reduced, kind="stable")[:most]
+    return ranked[reduced[ranked] < (columns.cost[:known].sum() - answer.cost if known else inf)]
 
 
 def _program(tables: Tables, columns: Columns, most: float) -> Program:

@@ -7,6 +7,19 @@ from typing import Any, NamedTuple
 import highspy
 import numpy as np
 
+_OPTIONS = {
+    "output_flag": False,
+    "threads": 1,
+    "mip_rel_gap": 1e-7,
+    # These programs are small and come with a good start, so the solver's costlier preparations do not pay.
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_detect_symmetry": False,
+    "mip_pscost_minreliable": 0,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_allow_restart": False,
+    "presolve_rule_off": 1 << 15,  # probing
+}
+
 
 class Effort(NamedTuple):
     """How far a solver may go. A limit on nodes, unlike one on time, gives the same answer on every run."""
@@ -45,10 +58,7 @@ class Program:
     ) -> Answer:
         """`start` gives the values of the first variables. With `proving`, presolve is not trusted."""
         highs = highspy.Highs()
-        options = {
-            "output_flag": False,
-            "threads": 1,
-            "mip_rel_gap": 1e-7,
+        options = _OPTIONS | {
             "mip_max_nodes": effort.nodes,
             "time_limit": max(effort.seconds_left(), 1e-3),
             "presolve": "off" if relaxed or proving else PRESOLVE,
@@ -92,5 +102,5 @@ def _append(blocks: list[list[np.ndarray]], *fields: Any) -> np.ndarray:
     blocks.append([array.ravel().astype(float) for array in arrays])
     return first + np.arange(arrays[0].size).reshape(arrays[0].shape)
 
-PRESOLVE = "off"
+PRESOLVE = "on"
 EXTRA = {}

@@ -11,7 +11,7 @@ from matheur.heuristics.annealer.refit import refit
 from matheur.heuristics.annealer.routes import connect, copy_routes, measure
 from matheur.heuristics.annealer.ruin import ruin
 from matheur.heuristics.annealer.splitting import insert_parts
-from matheur.heuristics.annealer.state import Search, clear, include, uniform
+from matheur.heuristics.annealer.state import Search, clear, include, include_all, uniform
 from matheur.heuristics.annealer.tidying import list_shared, tidy
 from matheur.heuristics.compiler import entry, inlined, kernel
 
@@ -44,9 +44,10 @@ def anneal(search: Search, steps: int) -> None:
         plan.shortage = shortage(search)
         cost = plan.cost + search.penalties.supply * plan.shortage
         sound = complete and not search.waiting and not plan.broken and not plan.shortage
-        is_record = sound and cost < search.best.cost - 1e-10 * abs(cost)
-        if is_record or (complete and cost <= threshold):
-            _accept(search, cost, is_record)
+        if sound and cost < search.best.cost - 1e-10 * abs(cost):
+            _save_best(search)
+        if complete and cost <= threshold:
+            _accept(search, cost)
         else:
             copy_routes(search, current, plan, search.touched)
         clear(search.touched)
@@ -102,14 +103,18 @@ def _sort_removed(search: Search) -> None:
 
 
 @inlined
-def _accept(search: Search, cost: float, is_record: bool) -> None:
+def _save_best(search: Search) -> None:
+    include_all(search.unsaved, search.touched)
+    copy_routes(search, search.plan, search.best, search.unsaved)
+    clear(search.unsaved)
+    include_all(search.unsaved, search.touched)  # the change may yet be undone
+
+
+@inlined
+def _accept(search: Search, cost: float) -> None:
     copy_routes(search, search.plan, search.current, search.touched)
-    for i in range(search.touched.count):
-        include(search.unsaved, search.touched.items[i])
-        include(search.unpooled, search.touched.items[i])
-    if is_record:
-        copy_routes(search, search.plan, search.best, search.unsaved)
-        clear(search.unsaved)
+    include_all(search.unsaved, search.touched)
+    include_all(search.unpooled, search.touched)
     if cost <= search.best.cost * (1 + search.pool.margin) < inf:
         pool_routes(search, cost)
 

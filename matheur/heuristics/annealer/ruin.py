@@ -1,7 +1,8 @@
 """String removal, after Christiaens and Vanden Berghe (2020), and an exchange of tails at the gaps that it leaves."""
 
 from matheur.heuristics.annealer.network import NONE
-from matheur.heuristics.annealer.routes import link, measure, unlink, visit_on
+from matheur.heuristics.annealer.pricing import assign, cheapest_vehicle
+from matheur.heuristics.annealer.routes import link, measure, open_route, unlink, visit_on
 from matheur.heuristics.annealer.state import Search, below, include, uniform
 from matheur.heuristics.compiler import kernel
 
@@ -32,7 +33,9 @@ def ruin(search: Search) -> None:
                     quota -= 1
     if network.splits and (not network.divisible or uniform(search) < settings.whole_customer_rate):
         _remove_other_visits(search)
-    if other_gap != NONE and uniform(search) < settings.tail_swap_rate:
+    if uniform(search) < settings.cut_rate:
+        _cut_route(search, gap)
+    elif other_gap != NONE and uniform(search) < settings.tail_swap_rate:
         _swap_tails(search, gap, other_gap)
     for i in range(search.touched.count):
         measure(search, search.touched.items[i])
@@ -82,6 +85,21 @@ def _remove_other_visits(search: Search) -> None:
             if quota and search.plan.visits[visit].route != NONE:
                 _remove(search, visit)
                 quota -= 1
+
+
+@kernel
+def _cut_route(search: Search, gap: int) -> None:
+    """Makes a new route of what follows the gap, if a vehicle is free."""
+    network, plan, index = search.network, search.plan, search.plan.visits[gap].route
+    if index == NONE or gap >= search.first_head or plan.visits[gap].next >= search.first_head:
+        return
+    depot = network.places[plan.visits[plan.visits[gap].next].place].home
+    vehicle = cheapest_vehicle(search, depot, NONE, 0.0, 0.0, 0.0)[1]
+    if vehicle != NONE:
+        head = open_route(search, depot)
+        include(search.touched, plan.visits[head].route)
+        assign(search, plan.visits[head].route, vehicle)
+        _swap_tails(search, gap, head)
 
 
 @kernel

@@ -3,7 +3,7 @@
 import numpy as np
 
 from matheur.heuristics.annealer.network import NONE, Network
-from matheur.heuristics.compiler import inlined
+from matheur.heuristics.compiler import inlined, kernel
 from matheur.heuristics.structs import Struct, rows
 
 MOST_OFFERS = 10  # the routes among which an order may be divided in one step
@@ -57,22 +57,23 @@ class Pool(Struct):
 
 
 class Settings(Struct):
-    mean_removed: float = 12
+    mean_removed: float = 10
     string_length: float = 10
     long_string_length: float = 30
     long_string_rate: float = 0.1
     split_string_rate: float = 0.5
     keep_another_rate: float = 0.7
     blink_rate: float = 0.01
-    tail_swap_rate: float = 0.1
-    new_route_rate: float = 0.03
-    second_seed_rate: float = 0.05
-    leniency_rate: float = 0.5
+    tail_swap_rate: float = 0.2
+    cut_rate: float = 0.02
+    new_route_rate: float = 0.05
+    second_seed_rate: float = 0.03
+    leniency_rate: float = 0.7
     refit_rate: float = 0.2
     whole_customer_rate: float = 0.7
-    neighbours: int = 16
+    neighbours: int = 10
     few_routes: int = 8
-    penalty_step: float = 0.02
+    penalty_step: float = 0.03
 
 
 class Search(Struct):
@@ -121,6 +122,12 @@ def include(indices: IndexSet, index: int) -> None:
         indices.holds[index] = True
         indices.items[indices.count] = index
         indices.count += 1
+
+
+@kernel
+def include_all(indices: IndexSet, others: IndexSet) -> None:
+    for i in range(others.count):
+        include(indices, others.items[i])
 
 
 @inlined
