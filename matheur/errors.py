@@ -29,10 +29,10 @@ def listing(names: Iterable[str], most: int = 12) -> str:
     return quoted[0] if len(quoted) == 1 else " and ".join(filter(None, [", ".join(quoted[:-1]), *quoted[-1:]]))
 
 
-def named(noun: str, names: Iterable[str]) -> str:
+def named(noun: str, names: Iterable[str], most: int = 12) -> str:
     """Such as: customer 'a', or customers 'a' and 'b'."""
     names = list(names)
-    return f"{noun}{'' if len(names) == 1 else 's'} {listing(names)}"
+    return f"{noun}{'' if len(names) == 1 else 's'} {listing(names, most)}"
 
 
 def counted(count: float, noun: str) -> str:
@@ -42,3 +42,8 @@ def counted(count: float, noun: str) -> str:
 def figure(value: float) -> str:
     """A number without the noise of floating point."""
     return f"{value:.10g}"
+
+
+def printable(text: str) -> str:
+    """With control characters spelt out, so that users' text cannot command a terminal."""
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)

@@ -1,5 +1,7 @@
 """Between tours, which methods work on, and routes with names and times, which people read."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from matheur.solution import Route, Stop
@@ -58,6 +60,19 @@ def route_of(tables: Tables, tour: Tour) -> Route:
         cost=tables.fixed_cost[tour.vehicle] + costs.sum() + overtime,
         extra=tables.problem.depots[tour.depot].extra or None,
         stops=stops,
+    )
+
+
+def is_drivable(tables: Tables, depot: int, vehicle: int, stops: Sequence[int]) -> bool:
+    """Whether the roads exist and the hard limits on length and time can be kept."""
+    path, (distance, time) = np.array([depot, *stops, depot]), tables.legs(depot, stops)
+    if np.isinf(distance).any() or distance.sum() > loosened(tables.max_distance[vehicle]):
+        return False
+    work = np.append(0, np.cumsum(tables.service[path[:-1]] + time))
+    latest = loosened(tables.hard_latest[path]) - work
+    shifts = _shortest_shifts(tables.hard_earliest[path] - work, latest)
+    return bool(
+        (shifts <= latest).all() and work[-1] + shifts[-1] - shifts[0] <= loosened(tables.hard_duration[vehicle])
     )
 
 

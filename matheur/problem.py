@@ -7,8 +7,19 @@ import numpy as np
 from pydantic import Field, PlainValidator, model_validator
 
 from matheur.errors import InputError, Location, figure, suggestion
-from matheur.validation import LARGEST_NUMBER, Amount, Count, Id, Number, Positive, Quantity, Record, Text
-from matheur.validation import as_amount, explaining
+from matheur.validation import (
+    LARGEST_NUMBER,
+    Amount,
+    Count,
+    Id,
+    Number,
+    Positive,
+    Quantity,
+    Record,
+    Text,
+    as_amount,
+    explaining,
+)
 
 MAX_CUSTOMERS = 100_000
 MAX_MATRIX_PLACES = 10_000

@@ -45,7 +45,9 @@ class Run:
     def report(self, stage: Literal["compiling", "searching"], iterations: int = 0, cost: float = inf) -> None:
         if self.on_progress is None:
             return
-        progress = Progress(stage=stage, seconds=self.seconds, iterations=iterations, cost=None if cost == inf else cost)
+        progress = Progress(
+            stage=stage, seconds=self.seconds, iterations=iterations, cost=None if cost == inf else cost
+        )
         try:
             self.on_progress(progress)
         except KeyboardInterrupt:

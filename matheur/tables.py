@@ -45,6 +45,7 @@ class Tables:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.products = problem.products
+        self.distances = problem.distances
         self.depots = range(len(problem.depots))
         self.customers = range(len(problem.depots), len(problem.places))
         self.vehicles = range(len(problem.vehicle_types))
@@ -125,7 +126,7 @@ class Tables:
     def travel(self, origins: Any, targets: Any) -> tuple[np.ndarray, np.ndarray]:
         """Distance and time between places, broadcast like numpy indices. Both are infinite where no road is."""
         problem = self.problem
-        distance = self._direct(origins, targets) if problem.distances is None else problem.distances[origins, targets]
+        distance = self._direct(origins, targets) if self.distances is None else self.distances[origins, targets]
         if problem.durations is None:
             return distance, distance / (problem.speed or 1)
         time = problem.durations[origins, targets]

@@ -13,7 +13,7 @@ LARGEST_NUMBER = 1e15  # past this, a float no longer holds whole numbers exactl
 
 
 def as_number(value: Any) -> float:
-    if isinstance(value, bool) or not hasattr(value, "__float__") and not isinstance(value, str):
+    if isinstance(value, bool) or (not hasattr(value, "__float__") and not isinstance(value, str)):
         raise ValueError(f"must be a number, not {value!r:.40}")
     try:
         number = float(value)
@@ -31,6 +31,13 @@ def as_amount(value: Any) -> float:
     if number < 0:
         raise ValueError(f"must not be negative, but is {figure(number)}")
     return number
+
+
+def whole_option(name: str, value: Any, least: int, most: int = 2**63 - 1) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or not least <= int(value) <= most:
+        span = f"from {least} to {most:,}" if most < 2**63 - 1 else f"of at least {least} and below 2^63"
+        raise InputError(f"{name} must be a whole number {span}, not {value!r}")
+    return int(value)
 
 
 def _as_count(value: Any) -> int:

@@ -50,7 +50,7 @@ def _load(text: str, expected_format: str) -> dict[str, Any]:
     try:
         fields = json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
-        cut_off = error.pos >= len(text.rstrip()) or "\n" not in text[error.pos :].rstrip() and "Unterm" in error.msg
+        cut_off = error.pos >= len(text.rstrip()) or ("\n" not in text[error.pos :].rstrip() and "Unterm" in error.msg)
         cause = "the file ends too soon; it looks truncated" if cut_off else error.msg
         raise InputError(f"line {error.lineno}, column {error.colno}: not valid JSON: {cause}") from None
     except RecursionError:

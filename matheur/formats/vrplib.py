@@ -70,7 +70,9 @@ class _File:
     def _open(self, word: str, line: Line) -> list[Line] | None:
         name = word.removesuffix("_SECTION")
         if name not in (_KEYS if name == word else _SECTIONS):
-            raise line.error(f"{word} is not something that matheur models, and leaving it out would change the problem")
+            raise line.error(
+                f"{word} is not something that matheur models, and leaving it out would change the problem"
+            )
         if name != "COMMENT" and (name in self.keys or name in self.sections):
             raise line.error(f"{name} is given twice")
         if name == word:

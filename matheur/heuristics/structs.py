@@ -13,8 +13,15 @@ import numpy as np
 from llvmlite import ir
 from numba.core import cgutils, types
 from numba.core.typing import templates
-from numba.extending import NativeValue, lower_builtin, lower_getattr_generic, lower_setattr_generic, models
-from numba.extending import register_model, unbox
+from numba.extending import (
+    NativeValue,
+    lower_builtin,
+    lower_getattr_generic,
+    lower_setattr_generic,
+    models,
+    register_model,
+    unbox,
+)
 from numba.np.arrayobj import load_item, store_item
 
 SCALARS = {int: types.int64, float: types.float64, bool: types.boolean}

@@ -3,13 +3,16 @@
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 
-from matheur.hybrid.islands import HOT, TOLERATED, run_length, search_on_islands
+from matheur.bounds.exhaustion import try_all_routes
+from matheur.hybrid.islands import search_on_islands
 from matheur.hybrid.regions import search_in_regions
-from matheur.hybrid.team import Cooling, Team
+from matheur.hybrid.team import HOT, STRICT, Cooling, Team
+from matheur.hybrid.unserved import who_stays_unserved
 from matheur.run import Outcome, Run
 from matheur.tables import Tables, Tour
 
-REGIONS_BELOW = 0.7
+WARM_UP = 0.005  # the share of the budget that gauges how fast the search runs
+REGIONS_BELOW = 1.0  # annealing runs per worker
 
 
 def hybrid(tables: Tables, run: Run, start: Sequence[Tour]) -> Outcome:
@@ -17,21 +20,28 @@ def hybrid(tables: Tables, run: Run, start: Sequence[Tour]) -> Outcome:
         team = Team(tables, run, threads)
         team.compile()
         team.together([lambda: _begin(team, start)])
-        first = team.workers[0]
-        if first.budget_in_iterations < REGIONS_BELOW * run_length(len(tables.customers)):
+        if not team.best.tours:
+            [found] = team.together([lambda: try_all_routes(tables, run)])
+            if found.proven:
+                return found
+            if found.tours:
+                team.together([lambda: _begin(team, found.tours or ())])
+        if team.workers[0].budget_in_iterations < REGIONS_BELOW * team.run_length:
             search_in_regions(team)
         else:
             search_on_islands(team)
-    return Outcome(team.best.tours or None, iterations=team.iterations)
+    if team.answer.tours:
+        return Outcome(team.answer.tours, iterations=team.iterations)
+    return Outcome(None, who_stays_unserved(tables, team.latest), iterations=team.iterations)
 
 
 def _begin(team: Team, start: Sequence[Tour]) -> None:
-    """Makes a first plan, whatever the time limit, and gauges how fast the search runs."""
+    """Makes a first plan, however short the time, and warms up."""
     first = team.workers[0]
     first.annealer.construct(start, team.whole)
     team.offer(first.annealer.best())
     team.latest = first.annealer.current()
+    team.visits = sum(len(tour.stops) for tour in team.latest)
     first.annealer.load(team.latest, team.whole)
-    spent = first.spent
-    first.anneal(Cooling(0, 1, HOT, HOT, 0.05, 0.05), spent + 0.005)
+    first.anneal(Cooling(0, 1, HOT, HOT, STRICT), first.spent + WARM_UP)
     team.offer(first.annealer.best())

@@ -11,13 +11,14 @@ from matheur.tables import Tables, Tour
 
 MOST_POOLED = 40_000
 FIRST_COLUMNS = 1_000
-FIRST_COLUMNS_WITH_SPLITS = 150
-WANTED_WORK = 6_000  # simplex iterations per MIP
-LP_RATIO = 5
-LOG = False
+FIRST_COLUMNS_WITH_SPLITS = 60  # each brings a variable per stop and product
+CANDIDATES_PER_COLUMN = 5  # the LP picks the MIP's columns from so many times more
+LITTLE_WORK = 1_500  # simplex iterations
 
 
 class Recombiner:
+    """Sizes each MIP, and the share of a round that it may take, by how the last one went."""
+
     def __init__(self, tables: Tables) -> None:
         self.tables = tables
         self.columns = Columns.of([], [])  # those from the cheapest plans first
@@ -25,33 +26,38 @@ class Recombiner:
         self.plan_costs = np.zeros(0)
         self.arrivals: list[tuple[np.ndarray, np.ndarray]] = []
         self.most_columns = FIRST_COLUMNS if tables.problem.split == "none" else FIRST_COLUMNS_WITH_SPLITS
+        self.time_share = 0.6 if tables.problem.split == "none" else 0.3
 
     def collect(self, annealer: Annealer) -> None:
         self.arrivals.append(annealer.harvest())
 
     def recombine(self, best: Solution, effort: Effort) -> list[Tour] | None:
         """A plan at least as good as `best`, unless the solver gives none."""
-        import time; t0 = time.time()
         self._merge_arrivals()
         if not best.tours or not len(self.columns):
             return None
         known = len(best.tours)
-        columns = Columns.joined([Columns.of(*best), self.columns])
         if self.tables.problem.split == "none":
-            choice = partition(self.tables, columns[np.arange(min(len(columns), known + LP_RATIO * self.most_columns))], known, known + self.most_columns, effort)
+            columns = self._columns(best, CANDIDATES_PER_COLUMN * self.most_columns)
+            choice = partition(self.tables, columns, known, known + self.most_columns, effort)
         else:
-            choice = cover(self.tables, columns[np.arange(min(len(columns), known + self.most_columns))], known, effort)
-        if LOG: print("   SP", len(columns), self.most_columns, choice.complete, choice.work, round(time.time() - t0, 2), best.cost)
+            choice = cover(self.tables, self._columns(best, self.most_columns), known, effort)
         if not choice.complete:
-            self.most_columns = max(20, self.most_columns * 2 // 3)
-        elif choice.work < WANTED_WORK / 4:
-            self.most_columns = min(MOST_POOLED, self.most_columns * 5 // 4)
+            self.most_columns, self.time_share = max(20, self.most_columns * 2 // 3), self.time_share * 0.75
+        elif choice.work < LITTLE_WORK:
+            self.most_columns = self.most_columns * 5 // 4
         return choice.tours
+
+    def _columns(self, best: Solution, most: int) -> Columns:
+        return Columns.joined([Columns.of(*best), self.columns[np.arange(min(most, len(self.columns)))]])
 
     def _merge_arrivals(self) -> None:
         """Of the routes with one key the cheapest stays, ranked by the cheapest plan that any of them was in."""
         arrivals, self.arrivals = self.arrivals, []
-        fresh = [Columns(routes["cost"], routes["depot"], routes["vehicle"], routes["size"], stops) for routes, stops in arrivals]
+        fresh = [
+            Columns(routes["cost"], routes["depot"], routes["vehicle"], routes["size"], stops)
+            for routes, stops in arrivals
+        ]
         columns = Columns.joined([self.columns, *fresh])
         keys = np.concatenate([self.keys, *(routes["key"] for routes, _ in arrivals)])
         plan_costs = np.concatenate([self.plan_costs, *(routes["plan_cost"] for routes, _ in arrivals)])

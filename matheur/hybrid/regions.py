@@ -6,20 +6,18 @@ from functools import partial
 import numpy as np
 
 from matheur.heuristics.annealer.worker import Share, Solution
-from matheur.hybrid.team import Cooling, Team, Worker
+from matheur.hybrid.team import COLD, HOT, STRICT, USUAL, Cooling, Team, Worker
 from matheur.tables import Tour
 
-HOT, COLD = 1.8, 0.024
-TOLERATED = 0.4
 ITERATIONS_PER_CUSTOMER = 10  # between two divisions of the plan
 LEAST_ROUTES_PER_REGION = 6
-LOG = False
 
 
 def search_in_regions(team: Team) -> None:
     tours = team.leading_tours
-    cooling = Cooling(team.spent, 1.0, HOT, COLD, TOLERATED, min(TOLERATED, 0.3))
+    start = team.spent
     while (spent := team.spent) < 1:
+        cooling = Cooling(start, 1.0, HOT, COLD, USUAL if team.best.tours else STRICT)
         step = ITERATIONS_PER_CUSTOMER * len(team.tables.customers) / team.workers[0].budget_in_iterations
         until = min(1.0, spent + min(step, 0.05))
         regions = _divide(team, tours, min(len(team.workers), max(1, len(tours) // LEAST_ROUTES_PER_REGION)))
@@ -28,7 +26,6 @@ def search_in_regions(team: Team) -> None:
         currents, bests = zip(*team.together(tasks), strict=True)
         team.latest = tours = [tour for current in currents for tour in current]
         team.offer(Solution([tour for best in bests for tour in best.tours], [c for best in bests for c in best.costs]))
-        if LOG: print(round(team.run.seconds, 2), team.iterations, len(tours), team.best.cost, [(round(w.annealer.search.current.cost), w.annealer.search.current.broken) for w in team.workers])
 
 
 def _improve(

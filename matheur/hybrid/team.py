@@ -9,8 +9,9 @@ import numpy as np
 
 from matheur.heuristics.annealer.network import network_of
 from matheur.heuristics.annealer.state import Settings
-from matheur.heuristics.annealer.worker import NO_SOLUTION, Annealer, Solution, everything, scale_of
+from matheur.heuristics.annealer.worker import NO_SOLUTION, Annealer, Solution, cheaper, everything, scale_of
 from matheur.heuristics.compiler import watching_compiler
+from matheur.hybrid.shortcuts import Shortcuts, has_shortcuts
 from matheur.run import Run
 from matheur.tables import Tables, Tour
 
@@ -19,23 +20,26 @@ Found = TypeVar("Found")
 SECONDS_PER_SLICE = 0.005  # how long a kernel runs before it looks at the clock
 ITERATIONS_PER_SLICE = 128  # the same, where the run must not depend on the clock
 SECONDS_BETWEEN_REPORTS = 0.1
+HOT, COLD = 1.8, 0.024  # temperatures, in units of the cost of a short arc
+STRICT, USUAL = 0.05, 0.4  # how many routes may break each kind of limit, on average
+ITERATIONS_AT_100_VISITS = 100_000  # the length of one annealing run
 SETTINGS = {}
 
 
 class Cooling(NamedTuple):
-    """Between two points of the run's budget the temperature falls, and fewer routes may break a limit."""
+    """The fall of the temperature between two points of the run's budget."""
 
     start: float
     end: float
     first_temperature: float
     last_temperature: float
-    first_tolerated: float
-    last_tolerated: float
+    tolerated: float
 
     def at(self, spent: float) -> tuple[float, float]:
+        """The temperature, and how many routes may break a limit. Near the end, plans must often be sound."""
         share = min(1.0, max(0.0, (spent - self.start) / max(self.end - self.start, 1e-12)))
         temperature = self.first_temperature * (self.last_temperature / self.first_temperature) ** share
-        return temperature, self.first_tolerated + share * (self.last_tolerated - self.first_tolerated)
+        return temperature, self.tolerated if share < 0.6 else min(self.tolerated, USUAL)
 
 
 class Worker:
@@ -75,15 +79,27 @@ class Worker:
 
 class Team:
     def __init__(self, tables: Tables, run: Run, threads: ThreadPoolExecutor) -> None:
+        self.shortcuts = Shortcuts(tables) if has_shortcuts(tables) else None
+        tables = self.shortcuts.tables if self.shortcuts else tables
         self.tables, self.run, self.threads = tables, run, threads
         self.network = network_of(tables)
         self.whole = everything(tables)
-        scale, (own_seed, *seeds) = scale_of(tables, self.network), np.random.SeedSequence(run.seed).spawn(run.workers + 1)
+        scale, (own_seed, *seeds) = (
+            scale_of(tables, self.network),
+            np.random.SeedSequence(run.seed).spawn(run.workers + 1),
+        )
         self.random = np.random.default_rng(own_seed)
         self.workers = [Worker(Annealer(self.network, scale, Settings(**SETTINGS), seed), run) for seed in seeds]
-        self.best = NO_SOLUTION
+        self.best = NO_SOLUTION  # as the annealers see it
+        self.answer = NO_SOLUTION  # as the user will
         self.latest: Sequence[Tour] = []  # where to go on from while there is no plan
+        self.visits = len(tables.customers)  # in a typical plan
         self.reported_at = -inf
+
+    @property
+    def run_length(self) -> float:
+        """How many iterations one annealing run deserves."""
+        return max(1_000, ITERATIONS_AT_100_VISITS * (self.visits / 100) ** 1.5)
 
     @property
     def spent(self) -> float:
@@ -115,8 +131,10 @@ class Team:
                 run.started += run.seconds - began
 
     def offer(self, solution: Solution) -> None:
-        if solution.cost < self.best.cost * (1 - 1e-12):
-            self.best = solution
+        if solution.cost > self.best.cost * (1 + 1e-3) or not solution.tours or solution.cost == inf:
+            return
+        answer = self.shortcuts.spelt_out(solution) if self.shortcuts else solution
+        self.best, self.answer = cheaper(self.best, solution), cheaper(self.answer, answer)
 
     def together(self, tasks: Sequence[Callable[[], Found]]) -> list[Found]:
         """Runs the tasks side by side, and reports progress meanwhile."""
@@ -135,4 +153,4 @@ class Team:
             self.reported_at = self.run.seconds
             searches = (worker.annealer.search for worker in self.workers)
             costs = [search.best.cost for search in searches if search.member_count == len(self.whole.customers)]
-            self.run.report("searching", self.iterations, min([self.best.cost, *costs]))
+            self.run.report("searching", self.iterations, min([self.answer.cost, *([] if self.shortcuts else costs)]))

@@ -45,7 +45,9 @@ def _program(tables: Tables, columns: Columns, settled: bool) -> tuple[Program, 
     deliveries = program.variables(0, ordered / unit, whole=by_product or (settled and tables.whole_units))
 
     largest = tables.capacity[tables.count > 0].max()
-    visits = np.maximum(1, np.ceil(tables.size / loosened(largest))) * (np.arange(len(tables.ids)) >= len(tables.depots))
+    visits = np.maximum(1, np.ceil(tables.size / loosened(largest))) * (
+        np.arange(len(tables.ids)) >= len(tables.depots)
+    )
     program.add(program.rows(visits, inf)[stops], drives[owner], 1)
     program.add(program.rows(tables.demand, tables.demand)[stops], deliveries, unit)
     program.add(program.rows(-inf, tables.count)[columns.vehicle], drives, 1)

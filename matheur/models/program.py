@@ -61,8 +61,8 @@ class Program:
         options = _OPTIONS | {
             "mip_max_nodes": effort.nodes,
             "time_limit": max(effort.seconds_left(), 1e-3),
-            "presolve": "off" if relaxed or proving else PRESOLVE,
-        } | EXTRA
+            "presolve": "off" if relaxed or proving else "on",
+        }
         for name, value in options.items():
             highs.setOptionValue(name, value)
         highs.passModel(self._model(relaxed))
@@ -101,6 +101,3 @@ def _append(blocks: list[list[np.ndarray]], *fields: Any) -> np.ndarray:
     first, arrays = sum(len(block[0]) for block in blocks), np.broadcast_arrays(*fields)
     blocks.append([array.ravel().astype(float) for array in arrays])
     return first + np.arange(arrays[0].size).reshape(arrays[0].shape)
-
-PRESOLVE = "on"
-EXTRA = {}

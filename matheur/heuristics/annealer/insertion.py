@@ -108,13 +108,17 @@ def _quote_positions(
         detour = inward + outward - stop.leg
         score = rate * detour
         if not network.metric:
-            score += search.penalties.distance * max(0.0, route.distance + detour - network.vehicles[vehicle].max_distance)
+            score += search.penalties.distance * max(
+                0.0, route.distance + detour - network.vehicles[vehicle].max_distance
+            )
         if score + least_time_cost >= least:
             continue
         duration = window_cost = 0.0
         if network.windowed:
             there = joined(
-                up_to(search.plan, after), travel_time(network, stop.place, customer, inward), stop_at(network, customer)
+                up_to(search.plan, after),
+                travel_time(network, stop.place, customer, inward),
+                stop_at(network, customer),
             )
             travel = travel_time(network, customer, visits[visit].place, outward)
             duration, warp, _, _ = joined(there, travel, onward_from(search.plan, visit))

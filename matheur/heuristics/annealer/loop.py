@@ -71,7 +71,7 @@ def _recreate(search: Search, ceiling: float, iterating: bool) -> bool:
             insert_parts(search, removed.items[i], alone and i == 0)
         else:
             insert_whole(search, removed.items[i], alone and i == 0)
-        if search.plan.cost > ceiling and not network.splits:
+        if search.plan.cost > ceiling:
             complete = False
             break
     search.leniency = 0.0

@@ -143,7 +143,9 @@ def _shortcuts(distances: np.ndarray, neighbours: np.ndarray, depots: range) -> 
     shortcuts = np.zeros(len(distances))
     for place in range(len(depots), len(distances)):
         near = np.append(depots[:NEIGHBOURS], neighbours[place])
-        shortcuts[place] = (distances[near, place, None] + distances[place, near] - distances[near[:, None], near]).min()
+        shortcuts[place] = (
+            distances[near, place, None] + distances[place, near] - distances[near[:, None], near]
+        ).min()
     return shortcuts
 
 

@@ -15,7 +15,10 @@ def ruin(search: Search) -> None:
     network, settings, visits = search.network, search.settings, search.plan.visits
     longest = settings.long_string_length if uniform(search) < settings.long_string_rate else settings.string_length
     longest = min(longest, max(1.0, search.member_count / search.route_count))
-    strings = 1 + int(uniform(search) * max(2.0, 4 * settings.mean_removed / (1 + longest) - 1))
+    most_strings = max(2.0, 4 * settings.mean_removed / (1 + longest) - 1)
+    if network.splits:  # each route cut frees room in others as well
+        most_strings = min(most_strings, settings.most_split_strings)
+    strings = 1 + int(uniform(search) * most_strings)
     # Vehicles and stock tie distant routes together, so now and then half of the strings are cut elsewhere.
     elsewhere = strings // 2 if uniform(search) < settings.second_seed_rate else 0
     gap = other_gap = NONE

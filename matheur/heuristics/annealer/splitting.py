@@ -8,7 +8,7 @@ from matheur.heuristics.annealer.pricing import cheapest_vehicle, reprice
 from matheur.heuristics.annealer.routes import visit_count, visit_on
 from matheur.heuristics.annealer.shifting import change_amount, make_room, supply_limit
 from matheur.heuristics.annealer.state import MOST_OFFERS, MOST_PARTS, Search, below, include, uniform
-from matheur.heuristics.compiler import kernel
+from matheur.heuristics.compiler import inlined, kernel
 
 
 @kernel
@@ -24,39 +24,48 @@ def insert_parts(search: Search, customer: int, alone: bool) -> None:
     if visits and left[0, total] == 0:
         return
     attempt, offers = 0 if alone else 1, 0
-    rounds = place.end_visit - place.first_visit + MOST_OFFERS  # top-ups take no new visit, but must end too
+    rounds = place.end_visit - place.first_visit + MOST_PARTS  # top-ups take no new visit, but must end too
     while True:
         while offers == 0:
             gather_routes(search, customer, attempt)
             offers = _collect_offers(search, customer)
             attempt += 1
+        offers = _shortlist(search, offers)
         rounds -= 1
         unused = place.end_visit - place.first_visit - visit_count(search, customer)
         chosen, is_last = _cheapest_cover(search, offers, min(MOST_PARTS, max(1, min(unused, rounds))))
         if attempt == 1 and unused > 1:  # a forced new route takes only what it can carry
             is_last = False
         _deliver(search, customer, chosen, is_last)
+        if visit_count(search, customer) > 1:
+            include(search.shared, customer)
         if left[0, total] == 0:
-            break
-        attempt, offers = 1, 0
-    if visit_count(search, customer) > 1:
-        include(search.shared, customer)
+            return
+        if search.offers[chosen].route < network.depots or network.mixed_fleet or unused <= 1:
+            attempt, offers = 1, 0
+        else:  # the other offers stand
+            offers -= 1
+            for i in range(chosen, offers):
+                search.offers[i] = search.offers[i + 1]
 
 
 @kernel
 def _collect_offers(search: Search, customer: int) -> int:
-    """Lists the cheapest offers in order, up to the first that can take everything. Returns their number."""
+    """Lists offers, cheapest first, up to one that has room for everything. Returns their number."""
     network, plan, offers = search.network, search.plan, search.offers
     wanted, count, ceiling = search.left[0, network.products], 0, inf
     may_add = visit_on(search, customer, NONE) != NONE
     for i in range(search.nearby.count):
         index = search.nearby.items[i]
         route = plan.routes[index]
-        room = _capacity_to_offer(search, index) - route.load
+        capacity = _capacity_to_offer(search, index)
+        room = capacity - route.load
         load = max(0.0, min(room, wanted))
         after = visit_on(search, customer, index)
         if after != NONE:
-            cost = cheapest_vehicle(search, route.depot, route.vehicle, route.load + load, route.distance, route.duration)[0]
+            cost = cheapest_vehicle(
+                search, route.depot, route.vehicle, route.load + load, route.distance, route.duration
+            )[0]
             cost += search.penalties.time * route.warp + route.window_cost - route.cost
         elif may_add:
             cost, after = quote(search, index, customer, load, ceiling)
@@ -69,14 +78,33 @@ def _collect_offers(search: Search, customer: int) -> int:
             offers[at] = offers[at - 1]
             at -= 1
         offer = offers[at]
-        offer.cost, offer.room, offer.route, offer.after, offer.depot = cost, room, index, after, route.depot
-        count = min(count + 1, MOST_OFFERS)
-        if room >= wanted and not network.limited_supply:
-            count, ceiling = min(count, at + 1), cost
-    for i in range(count):
-        if _widen(search, i):
-            return i + 1
+        offer.cost, offer.capacity = cost, capacity
+        offer.route, offer.after, offer.depot = index, after, route.depot
+        count += 1
+        if room >= wanted and _in_stock(search, route.depot):
+            count, ceiling = at + 1, cost
     return count
+
+
+@inlined
+def _in_stock(search: Search, depot: int) -> bool:
+    for column in range(search.network.products + 1 if search.network.limited_supply else 0):
+        if max(0.0, search.plan.spare[depot, column]) < search.left[0, column]:
+            return False
+    return True
+
+
+@kernel
+def _shortlist(search: Search, count: int) -> int:
+    """Keeps the cheapest offer, a few more that have room, and the first that can take everything."""
+    offers, kept = search.offers, 0
+    for i in range(count):
+        offers[kept] = offers[i]
+        if _widen(search, kept, False):
+            return kept + 1
+        if kept == 0 or offers[kept].room > search.network.crumb:
+            kept = min(kept + 1, MOST_OFFERS)
+    return kept
 
 
 @kernel
@@ -95,20 +123,21 @@ def _capacity_to_offer(search: Search, index: int) -> float:
 
 
 @kernel
-def _widen(search: Search, i: int) -> bool:
-    """Makes what room it can for the i-th offer, and notes it. True if the offer can take all that is left."""
+def _widen(search: Search, i: int, really: bool) -> bool:
+    """Notes what room can be made for the i-th offer, or really makes it. True if it can take all that is left."""
     network, offer, left = search.network, search.offers[i], search.left
     wanted = left[0, network.products]
+    offer.room = offer.capacity - search.plan.routes[offer.route].load
     if offer.room < wanted and offer.route >= network.depots:
-        offer.room = max(offer.room, make_room(search, offer.route, wanted))
+        larger_by = offer.capacity - network.vehicles[search.plan.routes[offer.route].vehicle].capacity
+        offer.room = larger_by + make_room(search, offer.route, wanted - larger_by, really)
     enough = offer.room >= wanted - network.crumb
-    if network.limited_supply:
-        for column in range(network.products + 1):
-            spare = search.plan.spare[offer.depot, column]
-            if spare < left[0, column]:
-                spare = make_room(search, supply_limit(search, offer.depot, column), left[0, column])
-            search.offered_supply[i, column] = max(0.0, spare)
-            enough = enough and max(0.0, spare) >= left[0, column] - network.crumb
+    for column in range(network.products + 1 if network.limited_supply else 0):
+        spare = search.plan.spare[offer.depot, column]
+        if spare < left[0, column] > 0:
+            spare = make_room(search, supply_limit(search, offer.depot, column), left[0, column], really)
+        search.offered_supply[i, column] = max(0.0, spare)
+        enough = enough and max(0.0, spare) >= left[0, column] - network.crumb
     return enough
 
 
@@ -175,10 +204,7 @@ def _take(search: Search, depth: int) -> float:
 def _deliver(search: Search, customer: int, i: int, everything: bool) -> None:
     """Accepts the i-th offer for what fits, or for everything."""
     network, plan, left, offer = search.network, search.plan, search.left, search.offers[i]
-    if offer.route >= network.depots:  # room made for later offers may have been taken from this one
-        route = plan.routes[offer.route]
-        offer.room = min(offer.room, cheapest_vehicle(search, route.depot, route.vehicle, 0.0, 0.0, 0.0)[2] - route.load)
-    _widen(search, i)
+    _widen(search, i, True)
     search.parts[0].offer = i
     _take(search, 0)
     visit = offer.after

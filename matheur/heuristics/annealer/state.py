@@ -6,7 +6,7 @@ from matheur.heuristics.annealer.network import NONE, Network
 from matheur.heuristics.compiler import inlined, kernel
 from matheur.heuristics.structs import Struct, rows
 
-MOST_OFFERS = 10  # the routes among which an order may be divided in one step
+MOST_OFFERS = 8  # the routes among which an order may be divided in one step
 MOST_PARTS = 4
 POOL_ROUTES = 2**16
 POOL_STOPS = 2**21
@@ -65,12 +65,13 @@ class Settings(Struct):
     keep_another_rate: float = 0.7
     blink_rate: float = 0.01
     tail_swap_rate: float = 0.2
+    most_split_strings: float = 4
     cut_rate: float = 0.02
     new_route_rate: float = 0.05
     second_seed_rate: float = 0.03
     leniency_rate: float = 0.7
     refit_rate: float = 0.2
-    whole_customer_rate: float = 0.7
+    whole_customer_rate: float = 0.5
     neighbours: int = 10
     few_routes: int = 8
     penalty_step: float = 0.03
@@ -174,7 +175,7 @@ def new_search(network: Network, settings: Settings, penalties: dict[str, float]
         moving=np.zeros(2 * places, np.int32),
         stops=rows(places + 2, **dict.fromkeys(["earliest", "latest", "early_price", "late_price", "shift"], float)),
         kinks=rows(2 * places + 4, shift=float, slope=float),
-        offers=rows(MOST_OFFERS + 1, cost=float, room=float, route=int, after=int, depot=int),
+        offers=rows(routes, cost=float, capacity=float, room=float, route=int, after=int, depot=int),
         offered_supply=np.zeros((MOST_OFFERS + 1, network.products + 1)),
         parts=rows(MOST_PARTS + 1, cost=float, offer=int),
         left=np.zeros((MOST_PARTS + 1, network.products + 1)),

@@ -29,10 +29,10 @@ def tidy(search: Search) -> None:
         for depot in range(network.depots):
             for column in range(network.products + 1):
                 if plan.spare[depot, column] < 0:
-                    make_room(search, supply_limit(search, depot, column), 0.0)
+                    make_room(search, supply_limit(search, depot, column), 0.0, True)
     for i in range(touched.count):
         if plan.routes[touched.items[i]].broken:
-            make_room(search, touched.items[i], 0.0)
+            make_room(search, touched.items[i], 0.0, True)
     for i in range(touched.count):
         index = touched.items[i]
         _drop_idle_visits(search, index)

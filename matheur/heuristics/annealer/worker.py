@@ -41,6 +41,10 @@ class Scale(NamedTuple):
     penalties: dict[str, float]
 
 
+def cheaper(first: Solution, second: Solution) -> Solution:
+    return second if second.cost < first.cost * (1 - 1e-12) else first
+
+
 def everything(tables: Tables) -> Share:
     return Share(np.array(tables.customers), np.minimum(tables.count, UNLIMITED).astype(int), tables.supply)
 

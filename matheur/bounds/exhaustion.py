@@ -1,0 +1,96 @@
+"""For a handful of customers: list every possible route, and ask HiGHS whether any of them make a plan."""
+
+from collections.abc import Iterator
+from math import inf
+
+from matheur.bounds.reach import TOLERANCE
+from matheur.errors import counted, named
+from matheur.models.columns import Columns
+from matheur.models.covering import cover
+from matheur.models.partition import partition
+from matheur.models.program import Effort
+from matheur.run import Outcome, Run
+from matheur.tables import Tables, Tour
+
+MOST_CUSTOMERS = 12
+MOST_STEPS = 300_000  # about a second
+MOST_NODES = 2_000
+
+
+def try_all_routes(tables: Tables, run: Run) -> Outcome:
+    """Some plan, a proof that there is none, or neither if that is too much work."""
+    if len(tables.customers) > MOST_CUSTOMERS:
+        return Outcome(None)
+    routes: dict[tuple[int, int, frozenset[int]], Tour] = {}
+    paths = ((*base, *path) for base in tables.bases for path in _paths(tables, *base))
+    for step, (depot, vehicle, stops, closes) in enumerate(paths):
+        if step > MOST_STEPS or (step > 5_000 and run.seconds_left <= 0):
+            return Outcome(None)
+        if closes and (key := (depot, vehicle, frozenset(stops))) not in routes:
+            routes[key] = Tour(depot, vehicle, stops, tables.demand[:0])
+    if missed := sorted(set(tables.customers).difference(*(stops for _, _, stops in routes))):
+        names = named("customer", (tables.ids[customer] for customer in missed))
+        return Outcome(None, [f"No route that keeps the limits can serve {names}: every one was tried."], proven=True)
+    columns = Columns.of(list(routes.values()), [0] * len(routes))
+    deadline = run.seconds + max(0.2, run.seconds_left / 3)
+    effort = Effort(lambda: 0 if run.interrupted else deadline - run.seconds, MOST_NODES)
+    if tables.problem.split == "none":
+        choice = partition(tables, columns, 0, len(columns), effort, proving=True)
+    else:
+        choice = cover(tables, columns, 0, effort, proving=True)
+    if choice.tours is not None or not choice.complete:
+        return Outcome(choice.tours)
+    return Outcome(None, [_explain(tables, len(routes))], proven=True)
+
+
+def _explain(tables: Tables, routes: int) -> str:
+    limits = [
+        f"{counted(count, 'vehicle')} of type '{name}'"
+        for name, count in zip(tables.vehicle_ids, tables.count, strict=True)
+        if count < inf
+    ]
+    if tables.limited_supply:
+        limits.append("the depots' stock and capacity")
+    within = f" with {', '.join(limits)}" if limits else ""
+    customers = named("customer", (tables.ids[customer] for customer in tables.customers))
+    return f"No combination of the {counted(routes, 'possible route')} serves {customers}{within}."
+
+
+def _paths(tables: Tables, depot: int, vehicle: int) -> Iterator[tuple[tuple[int, ...], bool]]:
+    """Each order of customers that keeps the hard limits so far, and whether the way home keeps them too."""
+    distance, time = (matrix.tolist() for matrix in tables.matrices())
+    earliest, service = tables.hard_earliest.tolist(), tables.service.tolist()
+    latest = [_lenient(limit) for limit in tables.hard_latest.tolist()]
+    size = (tables.size * (tables.problem.split == "none")).tolist()
+    capacity, longest, slowest = (
+        _lenient(float(limit[vehicle])) for limit in (tables.capacity, tables.max_distance, tables.hard_duration)
+    )
+    # A state is a place, with the load, length and work so far, and the soonest and latest shift of the departure.
+    State = tuple[int, float, float, float, float, float]
+
+    def moved(state: State, there: int) -> State | None:
+        here, load, length, work, soonest, last = state
+        if distance[here][there] == inf:
+            return None
+        load, length, work = (
+            load + size[there],
+            length + distance[here][there],
+            work + service[here] + time[here][there],
+        )
+        soonest, last = max(soonest, earliest[there] - work), min(last, latest[there] - work)
+        on_time = soonest + work <= latest[there] and work + max(0, soonest - last) <= slowest
+        return (
+            (there, load, length, work, soonest, last) if on_time and load <= capacity and length <= longest else None
+        )
+
+    def extend(stops: tuple[int, ...], state: State) -> Iterator[tuple[tuple[int, ...], bool]]:
+        for customer in tables.customers:
+            if customer not in stops and (there := moved(state, customer)):
+                yield (*stops, customer), moved(there, depot) is not None
+                yield from extend((*stops, customer), there)
+
+    return extend((), (depot, 0, 0, 0, earliest[depot], latest[depot]))
+
+
+def _lenient(limit: float) -> float:
+    return limit + TOLERANCE * max(1, abs(limit))

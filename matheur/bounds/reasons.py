@@ -1,0 +1,138 @@
+"""Quick proofs that a problem has no plan, in sentences that a planner can act on."""
+
+from collections.abc import Iterable, Iterator
+from functools import partial
+
+import numpy as np
+
+from matheur.bounds.bottleneck import Bottleneck, find_bottleneck
+from matheur.bounds.reach import OutOfTime, Reach, best_trips, direct_trips, exceeds, free_trips, of_product
+from matheur.errors import counted, figure, named
+from matheur.run import Run
+from matheur.tables import Tables
+
+MOST_REASONS = 10
+MOST_CAUSES = 4  # per customer
+
+
+def reasons_against(tables: Tables, run: Run) -> list[str]:
+    """Empty unless the problem is proven to have no plan."""
+    if not tables.bases:
+        return [f"There is no vehicle: the count is 0 for {named('vehicle type', tables.vehicle_ids)}."]
+    problem = tables.problem
+    reasons = _reasons(tables, Reach(tables, direct_trips))
+    if not reasons or (problem.distances is None and problem.durations is None and problem.rounding == "none"):
+        return reasons
+    # Detours may be shorter here, so those reasons are no proof yet. Shortest paths take long, and are a last resort.
+    try:
+        return _reasons(tables, Reach(tables, free_trips)) or _reasons(tables, Reach(tables, partial(best_trips, run)))
+    except OutOfTime:
+        return []
+
+
+def _reasons(tables: Tables, reach: Reach) -> list[str]:
+    for proof in _out_of_reach, _short_of_stock, _short_of_depots, _short_of_capacity, _short_of_vehicles:
+        if reasons := list(proof(tables, reach)):
+            return reasons
+    return []
+
+
+def _out_of_reach(tables: Tables, reach: Reach) -> Iterator[str]:
+    lost = [customer for customer in np.flatnonzero(~reach.by_depot.any(axis=1)) if customer in tables.customers]
+    for customer in lost[:MOST_REASONS]:
+        # The nearest depots and the largest vehicles are the ones that a planner would try.
+        bases = sorted(
+            tables.bases, key=lambda base: (reach.trips[base[0]].length[customer], -tables.capacity[base[1]])
+        )
+        causes = [
+            f"with '{tables.vehicle_ids[vehicle]}' from '{tables.ids[depot]}', {reach.why_not(depot, vehicle, customer)}"
+            for depot, vehicle in bases[:MOST_CAUSES]
+        ]
+        if len(bases) > MOST_CAUSES:
+            causes.append("the other vehicles and depots fail too")
+        yield f"Customer '{tables.ids[customer]}' cannot be served: {'; '.join(causes)}."
+    if len(lost) > MOST_REASONS:
+        yield f"Nor can {named('customer', _places(tables, lost[MOST_REASONS:]))}."
+
+
+def _short_of_stock(tables: Tables, reach: Reach) -> Iterator[str]:
+    for product, (needs, stock) in enumerate(zip(tables.demand.T, tables.stock.T, strict=True)):
+        what, eligible = of_product(tables, product), reach.by_depot
+        if exceeds(needs.sum() * (1 - 1e-6), stock.sum()):
+            yield f"The customers need {figure(needs.sum())}{what}, but the depots' stock is {figure(stock.sum())}."
+        elif found := find_bottleneck(needs, eligible, stock):
+            yield _sentence(tables, found, what, "depot", tables.ids, "a stock of")
+        elif tables.problem.split == "by_product":
+            if found := find_bottleneck(needs, eligible & ~exceeds(needs[:, None], stock), stock):
+                yield _sentence(tables, found, f"{what}, each from a single depot", "depot", tables.ids, "a stock of")
+
+
+def _short_of_depots(tables: Tables, reach: Reach) -> Iterator[str]:
+    """A depot ships no more than its capacity, the stock that is asked of it, or what its vehicles carry."""
+    asked = np.minimum(tables.stock, reach.by_depot.T @ tables.demand).sum(axis=1)
+    carried = np.zeros(len(tables.depots))
+    for depot, vehicle in tables.bases:
+        carried[depot] += _fleet_capacity(tables)[vehicle]
+    if found := find_bottleneck(tables.size, reach.by_depot, tables.depot_capacity):
+        yield _sentence(tables, found, "", "depot", tables.ids, "a capacity of")
+    elif not find_bottleneck(tables.size, reach.by_vehicle, _fleet_capacity(tables)):
+        most = np.minimum(tables.depot_capacity, np.minimum(asked, carried))
+        if tables.limited_supply and (found := find_bottleneck(tables.size, reach.by_depot, most)):
+            yield _sentence(tables, found, "", "depot", tables.ids, "stock, capacity and vehicles for only")
+
+
+def _short_of_capacity(tables: Tables, reach: Reach) -> Iterator[str]:
+    needed, capacity = tables.size.sum(), _fleet_capacity(tables)
+    if found := find_bottleneck(tables.size, reach.by_vehicle, capacity):
+        if len(found.suppliers) == np.count_nonzero(tables.count):
+            fleet = ", ".join(
+                f"{figure(tables.count[i])} x '{tables.vehicle_ids[i]}' of {figure(tables.capacity[i])}"
+                for i in found.suppliers[:MOST_REASONS]
+            )
+            yield f"The customers need {figure(needed)}, but the fleet carries only {figure(capacity.sum())} ({fleet})."
+        else:
+            yield _sentence(tables, found, "", "vehicle type", tables.vehicle_ids, "a total capacity of")
+
+
+def _short_of_vehicles(tables: Tables, reach: Reach) -> Iterator[str]:
+    """Counts the orders of at least some size against how many of them the vehicles hold."""
+    if tables.problem.split == "any" or np.isinf(tables.count).all():
+        return
+    lumps = tables.size if tables.problem.split == "none" else tables.demand.max(axis=1)
+    sizes = np.unique(lumps[lumps > 0])[::-1]
+    # The count is tightest at the least size of which a vehicle holds only one, two or three.
+    capacities = tables.capacity[np.isfinite(tables.capacity)]
+    thresholds = {sizes[sizes > room / parts].min(initial=np.inf) for room in capacities for parts in (1, 2, 3, 4)}
+    for size in sorted(thresholds - {np.inf}, reverse=True):
+        each = np.floor((tables.capacity + 1e-5 * np.maximum(1, tables.capacity)) / size)
+        if found := find_bottleneck((lumps >= size) * 1.0, reach.by_vehicle, _times(tables.count, each)):
+            fleet = named("vehicle type", (tables.vehicle_ids[i] for i in found.suppliers))
+            yield (
+                f"The orders of {named('customer', _places(tables, found.customers))} need at least {figure(size)} "
+                f"each in one vehicle. Only {fleet} can serve them, and with "
+                f"{counted(tables.count[found.suppliers].sum(), 'vehicle')} there is room for "
+                f"{figure(found.available)} of these {figure(found.needed)}."
+            )
+            return
+
+
+def _fleet_capacity(tables: Tables) -> np.ndarray:
+    return _times(tables.count, tables.capacity)
+
+
+def _times(count: np.ndarray, each: np.ndarray) -> np.ndarray:
+    """A product in which none of infinitely many is none."""
+    return np.multiply(count, each, out=np.zeros(len(count)), where=(count > 0) & (each > 0))
+
+
+def _places(tables: Tables, places: Iterable[int]) -> list[str]:
+    return [tables.ids[place] for place in places]
+
+
+def _sentence(tables: Tables, found: Bottleneck, what: str, kind: str, names: list[str], limit: str) -> str:
+    customers = named("customer", _places(tables, found.customers))
+    start = f"The demand of {customers} is {figure(found.needed)}{what}, but"
+    if not len(found.suppliers):
+        return f"{start} no {kind} can supply it."
+    suppliers = named(kind, (names[i] for i in found.suppliers))
+    return f"{start} only {suppliers} can supply it, with {limit} {figure(found.available)}."

@@ -1,0 +1,40 @@
+"""The `matheur` command. Commands import what they need when they run, so that --help is quick."""
+
+import sys
+
+import typer
+
+from matheur.cli import bench, commands
+from matheur.cli.terminal import BAD_INPUT, INTERRUPTED, warn
+from matheur.errors import InputError
+from matheur.version import __version__
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
+for command in commands.solve, commands.check, commands.convert, commands.generate, bench.bench:
+    app.command()(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"matheur {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _matheur(
+    version: bool = typer.Option(False, "--version", callback=_show_version, is_eager=True, help="Show the version."),
+) -> None:
+    """Plan delivery routes, and check them."""
+
+
+def main() -> None:
+    for stream in sys.stdout, sys.stderr:
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="matheur")
+    except InputError as error:
+        warn(f"matheur: {error}")
+        sys.exit(BAD_INPUT)
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)

@@ -1,0 +1,141 @@
+"""solve, check, convert and generate."""
+
+import time
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Exit, Option
+
+import matheur
+from matheur.cli import options
+from matheur.cli.terminal import BROKEN_PLAN, EXIT_CODES, INTERRUPTED, ProgressLine, say, show_problem, show_result
+from matheur.errors import InputError, counted
+
+if TYPE_CHECKING:
+    from matheur.problem import Problem
+
+
+def read_problem(path: Path, split: Any, rounding: Any, fleet: str | None) -> "Problem":
+    return matheur.read(path, split=split, rounding=rounding, fleet=fleet)
+
+
+def solve(
+    problem_file: options.ProblemFile,
+    outputs: Annotated[
+        list[Path] | None,
+        Option("--output", "-o", metavar="FILE", help="Write the result as .json or .sol; repeatable.", readable=False),
+    ] = None,
+    method: Annotated[str, Option(metavar="NAME", help="How to search.")] = "hybrid",
+    time_limit: options.TimeLimit = None,
+    iterations: options.Iterations = None,
+    seed: options.Seed = 0,
+    workers: options.Workers = None,
+    start: Annotated[Path | None, Option(metavar="SOLUTION", help="A plan to improve on.", readable=False)] = None,
+    quiet: Annotated[bool, Option("--quiet", help="Show no progress.")] = False,
+    split: options.SplitRule = None,
+    rounding: options.RoundingRule = None,
+    fleet: options.Fleet = None,
+) -> None:
+    """Plan routes for a problem.
+
+    Exits 0 with a plan, 3 if there is proven to be none, 4 if none was found, and 130 after Ctrl-C.
+    """
+    began = time.monotonic()
+    from matheur.formats import require_result_path
+    from matheur.solve import require_valid_start, seconds_allowed
+
+    seconds = seconds_allowed(time_limit, iterations)
+    problem = read_problem(problem_file, split, rounding, fleet)
+    for output in outputs or ():
+        require_result_path(output, problem)
+        _refuse_overwriting(problem_file, output)
+    plan = None if start is None else matheur.read_solution(start, problem)
+    if plan is not None:
+        require_valid_start(problem, plan, f"{start}: the start")
+    progress = ProgressLine()
+    try:
+        result = matheur.solve(
+            problem,
+            method=method,
+            time_limit=None if seconds == float("inf") else max(0, seconds - (time.monotonic() - began)),
+            iterations=iterations,
+            seed=seed,
+            workers=workers,
+            start=plan,
+            on_progress=None if quiet else progress,
+        )
+    finally:
+        progress.clear()
+    try:
+        for output in outputs or ():
+            matheur.write(result, output)
+    finally:  # if a disk is full, the plan is still shown
+        show_problem(problem)
+        show_result(problem, result)
+    raise Exit(INTERRUPTED if result.interrupted else EXIT_CODES[result.status])
+
+
+def check(
+    problem_file: options.ProblemFile,
+    solution: Annotated[Path, Argument(metavar="SOLUTION", help="JSON, or a VRPLIB .sol.", readable=False)],
+    split: options.SplitRule = None,
+    rounding: options.RoundingRule = None,
+    fleet: options.Fleet = None,
+) -> None:
+    """Recompute a plan's cost and test every rule.
+
+    Exits 1 if the plan breaks one.
+    """
+    problem = read_problem(problem_file, split, rounding, fleet)
+    plan = matheur.read_solution(solution, problem)
+    cost, violations = matheur.check(problem, plan)
+    show_problem(problem)
+    if not violations:
+        say(f"valid: cost {cost:.2f}, {counted(len(plan.routes), 'route')}")
+        return
+    say(f"broken: {counted(len(violations), 'violation')}")
+    for violation in violations:
+        say(f"- {violation}")
+    raise Exit(BROKEN_PLAN)
+
+
+def convert(
+    problem_file: options.ProblemFile,
+    output: options.ProblemOutput,
+    split: options.SplitRule = None,
+    rounding: options.RoundingRule = None,
+    fleet: options.Fleet = None,
+) -> None:
+    """Write a problem in matheur's JSON format."""
+    problem = read_problem(problem_file, split, rounding, fleet)
+    matheur.write(problem, output)
+    show_problem(problem)
+
+
+def generate(
+    kind: Annotated[
+        str,
+        Argument(
+            metavar="KIND",
+            help="cvrp, multi-depot, mixed-fleet, windows, soft-windows, roads, split, split-windows or stock.",
+        ),
+    ],
+    output: options.ProblemOutput,
+    customers: Annotated[int, Option(metavar="N")] = 50,
+    seed: options.Seed = 0,
+    depots: Annotated[int | None, Option(metavar="N", help="Default: 1 to 3, by kind.")] = None,
+    capacity: Annotated[int | None, Option(metavar="N", help="Of a van; default 100. Not for stock.")] = None,
+    products: Annotated[int | None, Option(metavar="N", help="For stock; default 3.")] = None,
+    margin: Annotated[float | None, Option(metavar="PERCENT", help="Of stock above demand; default 10.")] = None,
+    split: Annotated[str | None, Option(metavar="RULE", help="For stock; default any.")] = None,
+) -> None:
+    """Make a random problem that has a plan."""
+    choices: dict[str, Any] = {"depots": depots, "capacity": capacity, "products": products, "margin": margin}
+    problem = matheur.generate(kind, customers=customers, seed=seed, **choices | {"split": split})
+    matheur.write(problem, output)
+    show_problem(problem)
+
+
+def _refuse_overwriting(problem_file: Path, output: Path) -> None:
+    if output.exists() and output.samefile(problem_file):
+        raise InputError(f"{output}: is the problem itself, and the result would replace it")

@@ -1,0 +1,18 @@
+"""Arguments that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+ProblemFile = Annotated[
+    Path, Argument(metavar="PROBLEM", help="JSON, VRPLIB, Solomon, Cordeau, Golden or DIMACS split.", readable=False)
+]
+ProblemOutput = Annotated[Path, Option("--output", "-o", metavar="FILE", help="A .json file.", readable=False)]
+SplitRule = Annotated[str | None, Option(metavar="RULE", help="none, by_product or any; replaces the file's rule.")]
+RoundingRule = Annotated[str | None, Option(metavar="RULE", help="none, nearest or truncate1; replaces the file's.")]
+Fleet = Annotated[str | None, Option(metavar="NAME", help="salhi-sari: five vehicle types made from the file's one.")]
+TimeLimit = Annotated[float | None, Option(metavar="SECONDS", help="Default: 10, or none with --iterations.")]
+Iterations = Annotated[int | None, Option(metavar="N", help="Per worker. Makes the run repeatable.")]
+Workers = Annotated[int | None, Option(metavar="N", help="Default: the cores available.")]
+Seed = Annotated[int, Option(metavar="N", help="Of the random choices.")]

@@ -1,0 +1,100 @@
+"""What the commands show. All text passes `printable`, since it may hold users' own."""
+
+import shutil
+import sys
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from matheur.errors import counted, figure, printable
+
+if TYPE_CHECKING:
+    from matheur.problem import Problem
+    from matheur.solution import Progress, Result, Route, Stop
+
+BROKEN_PLAN, BAD_INPUT, INTERRUPTED = 1, 2, 130
+EXIT_CODES = {"optimal": 0, "feasible": 0, "infeasible": 3, "unknown": 4}
+
+_ROUNDINGS = {"none": "exact distances", "nearest": "to whole numbers", "truncate1": "down to one decimal"}
+
+
+def say(text: str = "") -> None:
+    print(printable(text))
+
+
+def warn(text: str) -> None:
+    print(printable(text), file=sys.stderr, flush=True)
+
+
+class ProgressLine:
+    """One line on a terminal, rewritten as the search goes on. Elsewhere only the compilation is announced."""
+
+    def __init__(self) -> None:
+        self.announced = False
+        self.width = 0
+
+    def __call__(self, progress: "Progress") -> None:
+        if progress.stage == "compiling" and not self.announced:
+            self.announced = True
+            warn("Compiling the search. This happens once, and does not count toward the time limit.")
+        elif progress.stage == "searching" and sys.stderr.isatty():
+            best = "no plan yet" if progress.cost is None else f"best {progress.cost:,.2f}"
+            self._show(f"{progress.seconds:5.1f} s  {progress.iterations:,} iterations  {best}  (Ctrl-C stops here)")
+
+    def clear(self) -> None:
+        if self.width:
+            self._show("")
+
+    def _show(self, line: str) -> None:
+        line = line[: shutil.get_terminal_size().columns - 1]
+        print(f"\r{line:<{self.width}}", end="" if line else "\r", file=sys.stderr, flush=True)
+        self.width = len(line)
+
+
+def show_table(header: Sequence[str], rows: Sequence[Sequence[str]], left: Sequence[str]) -> None:
+    """Columns named in `left` are text; the others are numbers."""
+    table = [[printable(cell) for cell in row] for row in (header, *rows)]
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    for row in table:
+        cells = zip(header, row, widths, strict=True)
+        print(
+            "  ".join(cell.ljust(width) if name in left else cell.rjust(width) for name, cell, width in cells).rstrip()
+        )
+
+
+def show_problem(problem: "Problem") -> None:
+    sizes = [counted(len(problem.customers), "customer"), counted(len(problem.depots), "depot")]
+    sizes.append(counted(len(problem.vehicle_types), "vehicle type"))
+    meaning = _ROUNDINGS[problem.rounding] if problem.distances is None else "unused: distances come from the matrix"
+    say(
+        f"{problem.name or 'problem'}: {', '.join(sizes)}; split {problem.split}; rounding {problem.rounding} ({meaning})"
+    )
+
+
+def show_result(problem: "Problem", result: "Result") -> None:
+    if result.routes:
+        header = "route", "depot", "vehicle", "leaves", "returns", "load", "distance", "cost", "stops"
+        rows = [_route_row(problem, number, route) for number, route in enumerate(result.routes, 1)]
+        show_table(header, rows, left=("depot", "vehicle", "stops"))
+    effort = f"{result.method}, {result.seconds:.1f} s{', interrupted' if result.interrupted else ''}"
+    if result.cost is None:
+        say(f"{result.status}: no plan ({effort})")
+    else:
+        say(f"{result.status}: cost {result.cost:.2f}, {counted(len(result.routes), 'route')}, checked ({effort})")
+    for reason in result.reasons:
+        say(f"- {reason}")
+
+
+def _route_row(problem: "Problem", number: int, route: "Route") -> list[str]:
+    times = [_time(problem, moment or 0) for moment in (route.departure, route.arrival)]
+    totals = [figure(round(route.load or 0, 2)), f"{route.distance or 0:.2f}", f"{route.cost or 0:.2f}"]
+    stops = " ".join(stop.customer if problem.split == "none" else _delivery(stop) for stop in route.stops)
+    return [str(number), route.depot, route.vehicle_type, *times, *totals, stops]
+
+
+def _delivery(stop: "Stop") -> str:
+    amount = sum(stop.delivered.values()) if isinstance(stop.delivered, dict) else stop.delivered
+    return f"{stop.customer}({figure(round(amount, 2))})"
+
+
+def _time(problem: "Problem", moment: float) -> str:
+    return "{:02d}:{:02d}".format(*divmod(round(moment), 60)) if problem.clock else f"{moment:.1f}"

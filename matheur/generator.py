@@ -1,0 +1,165 @@
+"""Random problems of each variant, in a square of side 100. Each has a plan by construction."""
+
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from matheur.errors import InputError, listing, suggestion
+from matheur.problem import MAX_CUSTOMERS, MAX_DEPOTS, MAX_PRODUCTS, Problem, Split
+from matheur.validation import as_amount, whole_option
+
+SIDE = 100
+DAY = 600
+SERVICE = 10
+STOCK_ROUTE_LIMIT = 285  # just over the square's diagonal and back
+MOST_CUSTOMERS_ON_ROADS = 2_000
+
+Fields = dict[str, Any]
+
+
+def generate(
+    kind: str,
+    *,
+    customers: int = 50,
+    seed: int = 0,
+    depots: int | None = None,
+    capacity: int | None = None,
+    products: int | None = None,
+    margin: float | None = None,
+    split: Split | None = None,
+) -> Problem:
+    """A random problem; docs/command-line.md lists the kinds. An option that the kind has no use for is refused."""
+    if kind not in KINDS:
+        raise InputError(f"unknown kind '{kind}'; {suggestion(str(kind), KINDS)}")
+    given = {"depots": depots, "capacity": capacity, "products": products, "margin": margin, "split": split}
+    options = {name: value for name, value in given.items() if value is not None}
+    if unused := sorted(options.keys() - inspect.signature(KINDS[kind]).parameters.keys()):
+        raise InputError(f"the kind '{kind}' has no use for {listing(unused)}")
+    for name, most in ("depots", MAX_DEPOTS), ("capacity", 10**9), ("products", MAX_PRODUCTS):
+        if name in options:
+            whole_option(name, options[name], 1, most)
+    random = np.random.default_rng(whole_option("seed", seed, 0))
+    fields = KINDS[kind](random, whole_option("customers", customers, 1, MAX_CUSTOMERS), **options)
+    return Problem(name=f"{kind}-{customers}-seed-{seed}", **fields)
+
+
+def _places(random: np.random.Generator, prefix: str, count: int) -> list[Fields]:
+    points = random.uniform(0, SIDE, (count, 2)).round(1).tolist()
+    return [{"id": f"{prefix}{i}", "x": x, "y": y} for i, (x, y) in enumerate(points, 1)]
+
+
+def _capacitated(random: np.random.Generator, count: int, depots: int = 1, capacity: int = 100) -> Fields:
+    customers = _places(random, "c", count)
+    for customer in customers:
+        customer["demand"] = int(random.integers(1, min(30, capacity) + 1))
+    bases = _places(random, "d", depots) if depots > 1 else [{"id": "d1", "x": SIDE / 2, "y": SIDE / 2}]
+    return {"depots": bases, "customers": customers, "vehicle_types": [{"id": "van", "capacity": capacity}]}
+
+
+def _multi_depot(random: np.random.Generator, count: int, depots: int = 3, capacity: int = 100) -> Fields:
+    fields = _capacitated(random, count, depots, capacity)
+    fields["vehicle_types"][0]["max_distance"] = STOCK_ROUTE_LIMIT
+    return fields
+
+
+def _mixed_fleet(random: np.random.Generator, count: int, depots: int = 2, capacity: int = 100) -> Fields:
+    limited = 1 + count // 20
+    return _capacitated(random, count, depots, capacity) | {
+        "vehicle_types": [
+            {"id": "car", "capacity": max(1, capacity // 2), "fixed_cost": 15, "distance_cost": 0.7, "count": limited},
+            {"id": "van", "capacity": capacity, "fixed_cost": 40},
+            {"id": "truck", "capacity": 2 * capacity, "fixed_cost": 70, "distance_cost": 1.3, "count": limited},
+        ]
+    }
+
+
+def _windows(random: np.random.Generator, count: int, depots: int = 1, capacity: int = 100) -> Fields:
+    return _with_windows(random, _capacitated(random, count, depots, capacity))
+
+
+def _with_windows(random: np.random.Generator, fields: Fields) -> Fields:
+    """Each window holds a time at which a trip to that customer alone fits in the day."""
+    depot = fields["depots"][0]
+    for customer in fields["customers"]:
+        drive = int(np.hypot(customer["x"] - depot["x"], customer["y"] - depot["y"])) + 1
+        middle, half = int(random.integers(drive, DAY - drive - SERVICE)), int(random.integers(15, 60))
+        customer |= {"service": SERVICE, "earliest": max(0, middle - half), "latest": middle + half}
+    for depot in fields["depots"]:
+        depot["close"] = DAY
+    return fields
+
+
+def _soft_windows(random: np.random.Generator, count: int, depots: int = 2, capacity: int = 100) -> Fields:
+    fields = _windows(random, count, depots, capacity)
+    for customer in fields["customers"]:
+        customer |= {"early_penalty": 0.2, "late_penalty": 1}
+    fields["vehicle_types"][0] |= {"fixed_cost": 30, "max_duration": DAY / 2, "overtime_penalty": 0.5}
+    return fields
+
+
+def _split(random: np.random.Generator, count: int, depots: int = 1, capacity: int = 100) -> Fields:
+    """Orders of 30% to 70% of a vehicle, where splitting pays most."""
+    fields = _capacitated(random, count, depots, capacity)
+    for customer in fields["customers"]:
+        customer["demand"] = max(1, round(capacity * random.uniform(0.3, 0.7)))
+    return fields | {"split": "any"}
+
+
+def _split_windows(random: np.random.Generator, count: int, depots: int = 1, capacity: int = 100) -> Fields:
+    return _with_windows(random, _split(random, count, depots, capacity))
+
+
+def _roads(random: np.random.Generator, count: int, depots: int = 1, capacity: int = 100) -> Fields:
+    """Each way is up to 40% longer than the straight line, and a fifth of those between customers are closed."""
+    whole_option("customers", count, 1, MOST_CUSTOMERS_ON_ROADS)
+    fields = _capacitated(random, count, depots, capacity)
+    points = np.array([complex(place["x"], place["y"]) for place in fields["depots"] + fields["customers"]])
+    distances = (abs(points[:, None] - points) * random.uniform(1, 1.4, (len(points), len(points)))).round(1)
+    distances[depots:, depots:][random.random((count, count)) < 0.2] = np.inf
+    np.fill_diagonal(distances, 0)
+    return fields | {"distances": distances}
+
+
+def _stock(
+    random: np.random.Generator,
+    count: int,
+    depots: int = 3,
+    products: int = 3,
+    margin: float = 10,
+    split: Split = "any",
+) -> Fields:
+    """Stock is `margin` percent above demand. It is dealt out order by order, to depots of uneven luck."""
+    try:
+        surplus = as_amount(margin) / 100
+    except ValueError as error:
+        raise InputError(f"margin {error}") from None
+    customers, bases = _places(random, "c", count), _places(random, "d", depots)
+    demand = random.integers(1, 11, (count, products)) * (random.random((count, products)) < 0.7)
+    demand[np.arange(count), random.integers(products, size=count)] += demand.sum(axis=1) == 0
+    stock, source = np.zeros((depots, products), int), None
+    for product in range(products):
+        if source is None or split != "none":
+            luck = random.dirichlet(np.full(depots, 2))
+            source = random.choice(depots, count, p=luck)
+        np.add.at(stock[:, product], source, demand[:, product])
+        stock[:, product] += random.multinomial(round(surplus * demand[:, product].sum()), luck)
+    for places, field, amounts in (customers, "demand", demand), (bases, "stock", stock):
+        for place, row in zip(places, amounts.tolist(), strict=True):
+            place[field] = {f"p{i}": amount for i, amount in enumerate(row, 1) if amount}
+    vehicles = [{"id": "van", "max_distance": STOCK_ROUTE_LIMIT}]
+    return {"depots": bases, "customers": customers, "vehicle_types": vehicles, "split": split}
+
+
+KINDS: dict[str, Callable[..., Fields]] = {
+    "cvrp": _capacitated,
+    "multi-depot": _multi_depot,
+    "mixed-fleet": _mixed_fleet,
+    "windows": _windows,
+    "soft-windows": _soft_windows,
+    "roads": _roads,
+    "split": _split,
+    "split-windows": _split_windows,
+    "stock": _stock,
+}

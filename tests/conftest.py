@@ -1,0 +1,4 @@
+import os
+
+# Kernels index raw memory, so the tests run them with every index checked.
+os.environ["NUMBA_BOUNDSCHECK"] = "1"
