@@ -3,8 +3,10 @@
 import os
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
-from functools import partial
+from functools import cache, partial
 from multiprocessing import get_context
+from multiprocessing.synchronize import Event
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,15 +16,35 @@ from matheur.problem import Problem
 from matheur.solution import Result
 from matheur.tables import Tables, Tour
 
-Peer = Callable[[Problem, float, int], list[Tour]]
-
 NO_LIMIT = 2**44
+CORES = len(os.sched_getaffinity(0))
 
 
-def best_of_seeds(peer: Peer, problem: Problem, seconds: float, seed: int) -> float | None:
-    cores = len(os.sched_getaffinity(0))
-    with ProcessPoolExecutor(cores, get_context("spawn")) as processes:
-        plans = list(processes.map(partial(peer, problem, seconds), range(seed * cores, (seed + 1) * cores)))
+class Task(NamedTuple):
+    problem: Problem
+    seconds: float
+    unbeatable: float  # a proven optimum, at which a run may as well stop
+
+
+Peer = Callable[[Task, int], list[Tour]]
+
+_optimum_met = get_context("spawn").Event()
+
+
+def _share(event: Event) -> None:
+    global _optimum_met
+    _optimum_met = event
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # peers print as they go
+
+
+@cache
+def _processes() -> ProcessPoolExecutor:
+    return ProcessPoolExecutor(CORES, get_context("spawn"), _share, (_optimum_met,))
+
+
+def best_of_seeds(peer: Peer, task: Task, seed: int) -> float | None:
+    _optimum_met.clear()
+    plans, problem = list(_processes().map(partial(peer, task), range(seed * CORES, (seed + 1) * CORES))), task.problem
     tables = Tables(problem)
     verdicts = [check(problem, Result(routes=[route_of(tables, tour) for tour in tours])) for tours in plans]
     return min((verdict.cost for verdict in verdicts if not verdict.violations), default=None)
@@ -38,12 +60,12 @@ def _whole(value: float) -> int:
     return round(min(value, NO_LIMIT))
 
 
-def run_pyvrp(problem: Problem, seconds: float, seed: int) -> list[Tour]:
+def run_pyvrp(task: Task, seed: int) -> list[Tour]:
     """PyVRP needs whole numbers. Travel times are rounded up, so that its plans hold in real numbers."""
     import pyvrp
     from pyvrp.stop import MaxRuntime
 
-    tables = Tables(problem)
+    tables = Tables(task.problem)
     distance, time = tables.matrices()
     scale, rate_scale = _whole_scale(distance), _whole_scale(tables.distance_cost)
     # Loads grow with costs, which keeps PyVRP's load penalty inside its default range.
@@ -83,24 +105,31 @@ def run_pyvrp(problem: Problem, seconds: float, seed: int) -> list[Tour]:
         distance_matrices=[np.round(scale * distance).astype(np.int64)],
         duration_matrices=[np.ceil(scale * time - 1e-6).astype(np.int64)],
     )
+    out_of_time = MaxRuntime(task.seconds)
+
+    def stop(best_cost: float) -> bool:
+        if best_cost <= task.unbeatable * scale * rate_scale:
+            _optimum_met.set()
+        return out_of_time(best_cost) or _optimum_met.is_set()
+
     tours = []
-    for route in pyvrp.solve(data, MaxRuntime(seconds), seed, collect_stats=False).best.routes():
+    for route in pyvrp.solve(data, stop, seed, collect_stats=False).best.routes():
         stops = [tables.customers[activity.idx] for activity in route if activity.is_client()]
         tours.append(Tour(*tables.bases[route.vehicle_type()], tuple(stops), tables.demand[stops]))
     return tours
 
 
-def run_alkaid(problem: Problem, seconds: float, seed: int) -> list[Tour]:
+def run_alkaid(task: Task, seed: int) -> list[Tour]:
     """Alkaid solves one variant: one depot, one unlimited vehicle type, whole numbers and split deliveries."""
     from sdvrp_py import solve_sdvrp
 
-    tables = Tables(problem)
+    tables = Tables(task.problem)
     routes = solve_sdvrp(
         capacity=int(tables.capacity[0]),
         demands=tables.size[1:].astype(int).tolist(),
         distance_matrix=tables.matrices()[0].astype(int).tolist(),
         random_seed=seed,
-        time_limit=seconds,
+        time_limit=task.seconds,
     )
     visits = [[(stop, amount) for stop, amount in route if stop] for route in routes]
     return [

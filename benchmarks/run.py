@@ -1,6 +1,6 @@
 """Run benchmark sets beside the peers and print the mean gaps; see docs/benchmarks.md.
 
-FOLDER holds the instances and a best.csv with the columns set, file, fleet and best.
+FOLDER holds the instances and a best.csv with the columns set, file, fleet, best and proven_optimal.
 """
 
 import argparse
@@ -9,10 +9,9 @@ import sys
 from pathlib import Path
 from statistics import mean
 
-from peers import PEERS, best_of_seeds
+from peers import PEERS, Task, best_of_seeds
 
 import matheur
-from matheur.formats import read
 
 COLUMNS = ("solver", "set", "file", "seconds", "seed", "cost")
 
@@ -25,10 +24,19 @@ def read_rows(path: Path) -> list[Row]:
 
 
 def measure(solver: str, instance: Row, options: argparse.Namespace) -> float | None:
-    problem = read(options.folder / instance["file"], fleet=instance["fleet"] or None)
+    problem = matheur.read(options.folder / instance["file"], fleet=instance["fleet"] or None)
+    unbeatable = float(instance["best"]) + 0.005 if instance.get("proven_optimal") == "yes" else -1
     if solver in PEERS:
-        return best_of_seeds(PEERS[solver], problem, options.seconds, options.seed)
-    return matheur.solve(problem, time_limit=options.seconds, seed=options.seed).cost
+        return best_of_seeds(PEERS[solver], Task(problem, options.seconds, unbeatable), options.seed)
+
+    def stop_at_optimum(progress: matheur.Progress) -> None:
+        if progress.cost is not None and progress.cost <= unbeatable:
+            raise KeyboardInterrupt
+
+    result = matheur.solve(problem, time_limit=options.seconds, seed=options.seed, on_progress=stop_at_optimum)
+    if result.interrupted and (result.cost is None or result.cost > unbeatable):
+        raise KeyboardInterrupt
+    return result.cost
 
 
 def gap_of(solver: str, instance: Row, options: argparse.Namespace) -> float | None:

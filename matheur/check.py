@@ -2,7 +2,8 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
+from itertools import pairwise
 from typing import NamedTuple
 
 from matheur.errors import counted, figure
@@ -74,7 +75,8 @@ class _Audit:
             self.violations.append(f"{sentence} ({figure(value)} > {figure(limit)})")
 
     def route(self, label: str, route: Route) -> float:
-        mentioned = [("depot", route.depot, self.depots), ("vehicle type", route.vehicle_type, self.vehicles)]
+        mentioned: list[tuple[str, str, Container[str]]] = [("depot", route.depot, self.depots)]
+        mentioned += [("vehicle type", route.vehicle_type, self.vehicles)]
         mentioned += [("customer", stop.customer, self.customers) for stop in route.stops]
         unknown = [f"{label} names the unknown {kind} '{name}'" for kind, name, known in mentioned if name not in known]
         if unknown:
@@ -108,7 +110,7 @@ class _Audit:
         self.limit(depot.open, route.departure, f"depot '{depot.id}' opens after {label} leaves")
         path: list[Depot | Customer] = [depot, *(self.customers[stop.customer] for stop in route.stops), depot]
         now, length, penalties = route.departure, 0.0, 0.0
-        for position, (origin, target) in enumerate(zip(path, path[1:], strict=False)):
+        for position, (origin, target) in enumerate(pairwise(path)):
             distance, time = self.leg(origin, target)
             if math.isinf(distance + time):
                 self.violations.append(f"{label} drives from '{origin.id}' to '{target.id}', where there is no road")

@@ -116,7 +116,9 @@ def _cheapest_routes(problem, depot, vehicle):
     """By the set of customers that must be on the route. With splits, others may be passed through."""
     everyone = range(len(problem.customers))
     groups = [frozenset(group) for size in everyone for group in combinations(everyone, size + 1)]
-    exact = {group: min(route_cost(problem, depot, vehicle, order) for order in permutations(group)) for group in groups}
+    exact = {
+        group: min(route_cost(problem, depot, vehicle, order) for order in permutations(group)) for group in groups
+    }
     if problem.split == "none":
         return exact
     return {group: min(cost for larger, cost in exact.items() if larger >= group) for group in groups}
@@ -154,7 +156,9 @@ def _timing_cost(depot, vehicle, customers, legs):
         cost = np.hstack([np.full((len(cost), gap), inf), np.minimum.accumulate(cost, axis=1)])[:, :HORIZON]
         if customer is not None:
             service = customer.service
-            ends = [end for end in (customer.latest, customer.finish_by and customer.finish_by - service) if end is not None]
+            ends = [
+                end for end in (customer.latest, customer.finish_by and customer.finish_by - service) if end is not None
+            ]
             cost = cost + _excess((customer.earliest or 0) - times, 0, customer.early_penalty)
             cost = cost + _excess(times, min(ends, default=None), customer.late_penalty)
     overtime = _excess(times - departures, vehicle.max_duration, vehicle.overtime_penalty)

@@ -14,6 +14,7 @@ from matheur.tables import Tables, Tour
 
 MOST_CUSTOMERS = 12
 MOST_STEPS = 300_000  # about a second
+MOST_COLUMNS = 5_000
 MOST_NODES = 2_000
 
 
@@ -31,7 +32,10 @@ def try_all_routes(tables: Tables, run: Run) -> Outcome:
     if missed := sorted(set(tables.customers).difference(*(stops for _, _, stops in routes))):
         names = named("customer", (tables.ids[customer] for customer in missed))
         return Outcome(None, [f"No route that keeps the limits can serve {names}: every one was tried."], proven=True)
-    columns = Columns.of(list(routes.values()), [0] * len(routes))
+    tours = [tour for tour in routes.values() for _ in range(_copies(tables, tour))]
+    if len(tours) > MOST_COLUMNS:
+        return Outcome(None)
+    columns = Columns.of(tours, [0] * len(tours))
     deadline = run.seconds + max(0.2, run.seconds_left / 3)
     effort = Effort(lambda: 0 if run.interrupted else deadline - run.seconds, MOST_NODES)
     if tables.problem.split == "none":
@@ -41,6 +45,14 @@ def try_all_routes(tables: Tables, run: Run) -> Outcome:
     if choice.tours is not None or not choice.complete:
         return Outcome(choice.tours)
     return Outcome(None, [_explain(tables, len(routes))], proven=True)
+
+
+def _copies(tables: Tables, tour: Tour) -> int:
+    """Whole products may need the same route several times, each packed in its own way."""
+    demand = tables.demand[list(tour.stops)]
+    if tables.problem.split != "by_product" or demand.sum() <= tables.capacity[tour.vehicle]:
+        return 1
+    return int(min(tables.count[tour.vehicle], (demand > 0).sum()))
 
 
 def _explain(tables: Tables, routes: int) -> str:

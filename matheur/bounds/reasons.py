@@ -38,15 +38,15 @@ def _reasons(tables: Tables, reach: Reach) -> list[str]:
 
 
 def _out_of_reach(tables: Tables, reach: Reach) -> Iterator[str]:
-    lost = [customer for customer in np.flatnonzero(~reach.by_depot.any(axis=1)) if customer in tables.customers]
+    lost = [i for i in np.flatnonzero(~reach.by_depot.any(axis=1)).tolist() if i in tables.customers]
     for customer in lost[:MOST_REASONS]:
         # The nearest depots and the largest vehicles are the ones that a planner would try.
         bases = sorted(
             tables.bases, key=lambda base: (reach.trips[base[0]].length[customer], -tables.capacity[base[1]])
         )
         causes = [
-            f"with '{tables.vehicle_ids[vehicle]}' from '{tables.ids[depot]}', {reach.why_not(depot, vehicle, customer)}"
-            for depot, vehicle in bases[:MOST_CAUSES]
+            f"with '{tables.vehicle_ids[kind]}' from '{tables.ids[depot]}', {reach.why_not(depot, kind, customer)}"
+            for depot, kind in bases[:MOST_CAUSES]
         ]
         if len(bases) > MOST_CAUSES:
             causes.append("the other vehicles and depots fail too")
@@ -62,9 +62,10 @@ def _short_of_stock(tables: Tables, reach: Reach) -> Iterator[str]:
             yield f"The customers need {figure(needs.sum())}{what}, but the depots' stock is {figure(stock.sum())}."
         elif found := find_bottleneck(needs, eligible, stock):
             yield _sentence(tables, found, what, "depot", tables.ids, "a stock of")
-        elif tables.problem.split == "by_product":
-            if found := find_bottleneck(needs, eligible & ~exceeds(needs[:, None], stock), stock):
-                yield _sentence(tables, found, f"{what}, each from a single depot", "depot", tables.ids, "a stock of")
+        elif tables.problem.split == "by_product" and (
+            found := find_bottleneck(needs, eligible & ~exceeds(needs[:, None], stock), stock)
+        ):
+            yield _sentence(tables, found, f"{what}, each from a single depot", "depot", tables.ids, "a stock of")
 
 
 def _short_of_depots(tables: Tables, reach: Reach) -> Iterator[str]:

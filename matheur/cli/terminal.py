@@ -65,9 +65,8 @@ def show_problem(problem: "Problem") -> None:
     sizes = [counted(len(problem.customers), "customer"), counted(len(problem.depots), "depot")]
     sizes.append(counted(len(problem.vehicle_types), "vehicle type"))
     meaning = _ROUNDINGS[problem.rounding] if problem.distances is None else "unused: distances come from the matrix"
-    say(
-        f"{problem.name or 'problem'}: {', '.join(sizes)}; split {problem.split}; rounding {problem.rounding} ({meaning})"
-    )
+    rules = f"split {problem.split}; rounding {problem.rounding} ({meaning})"
+    say(f"{problem.name or 'problem'}: {', '.join(sizes)}; {rules}")
 
 
 def show_result(problem: "Problem", result: "Result") -> None:

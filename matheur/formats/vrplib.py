@@ -38,7 +38,7 @@ _SECTIONS = {*_NODE_FIELDS, *_VEHICLE_FIELDS, "DEPOT", "EDGE_WEIGHT"}
 _KEYS = {"NAME", "COMMENT", "TYPE", "DIMENSION", "VEHICLES", "DISTANCE", "SERVICE_TIME", *_VEHICLE_FIELDS}
 _KEYS |= {"EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE"}
 # The triangle that each layout lists, row by row, and its offset from the diagonal.
-_TRIANGLES = {
+_TRIANGLES: dict[str, Any] = {
     **dict.fromkeys(["LOWER_ROW", "UPPER_COL"], (np.tril, -1)),
     **dict.fromkeys(["UPPER_ROW", "LOWER_COL"], (np.triu, 1)),
     **dict.fromkeys(["LOWER_DIAG_ROW", "UPPER_DIAG_COL"], (np.tril, 0)),

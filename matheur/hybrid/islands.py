@@ -6,15 +6,14 @@ import numpy as np
 
 from matheur.heuristics.annealer.worker import Solution, cheaper
 from matheur.hybrid.recombination import Recombiner
-from matheur.hybrid.team import COLD, HOT, STRICT, Cooling, Team, Worker
+from matheur.hybrid.team import COLD, HOT, STRICT, WARM, Cooling, Team, Worker
 from matheur.models.program import Effort
 
 MOST_ROUNDS = 5
 FINISH = 0.1  # the share of the budget kept for the last recombination
 POOL_MARGIN = 0.004  # a wider one floods the MIP
 NODES_PER_MIP = 100  # where the run must not depend on the clock
-WARM = 0.4
-REHEAT_RATE = 0.3
+REHEAT_RATE, REHEAT_RATE_WITH_START = 0.3, 0.7
 # No one value of these suits all problems, so each run draws its own.
 MEAN_REMOVED = 6, 11
 TOLERATED = 0.2, 0.9
@@ -44,14 +43,15 @@ def _anneal_repeatedly(team: Team, worker: Worker, end: float, best: Solution) -
     while (start := worker.spent) < end:
         runs = (end - start) * worker.budget_in_iterations / team.run_length
         until = end if runs < 1.5 else start + (end - start) / round(runs)
-        seasoned = best.tours and start * worker.budget_in_iterations > team.run_length / 2
-        if seasoned and (runs < 0.5 or random.random() < REHEAT_RATE):
+        seasoned = team.has_start or start * worker.budget_in_iterations > team.run_length / 2
+        rate = REHEAT_RATE_WITH_START if team.has_start else REHEAT_RATE
+        if best.tours and seasoned and (runs < 0.5 or random.random() < rate):
             annealer.load(best.tours, team.whole)
             temperature = WARM * 2 ** random.uniform(-1, 0 if runs < 0.5 else 1)
         else:
             annealer.load([], team.whole)
             temperature = HOT
-        annealer.search.settings.mean_removed = random.uniform(*MEAN_REMOVED)
+        annealer.search.mean_removed = random.uniform(*MEAN_REMOVED)
         tolerated = random.uniform(*TOLERATED) if best.tours else STRICT
         worker.anneal(Cooling(start, until, temperature, COLD, tolerated), until)
         best = cheaper(best, annealer.best())

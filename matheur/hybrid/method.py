@@ -5,19 +5,19 @@ from concurrent.futures import ThreadPoolExecutor
 
 from matheur.bounds.exhaustion import try_all_routes
 from matheur.hybrid.islands import search_on_islands
-from matheur.hybrid.regions import search_in_regions
+from matheur.hybrid.regions import search_in_regions, suits_regions
 from matheur.hybrid.team import HOT, STRICT, Cooling, Team
 from matheur.hybrid.unserved import who_stays_unserved
 from matheur.run import Outcome, Run
 from matheur.tables import Tables, Tour
 
 WARM_UP = 0.005  # the share of the budget that gauges how fast the search runs
-REGIONS_BELOW = 1.0  # annealing runs per worker
 
 
 def hybrid(tables: Tables, run: Run, start: Sequence[Tour]) -> Outcome:
     with ThreadPoolExecutor(run.workers, "matheur") as threads:
         team = Team(tables, run, threads)
+        team.has_start = bool(start)
         team.compile()
         team.together([lambda: _begin(team, start)])
         if not team.best.tours:
@@ -26,7 +26,7 @@ def hybrid(tables: Tables, run: Run, start: Sequence[Tour]) -> Outcome:
                 return found
             if found.tours:
                 team.together([lambda: _begin(team, found.tours or ())])
-        if team.workers[0].budget_in_iterations < REGIONS_BELOW * team.run_length:
+        if suits_regions(team):
             search_in_regions(team)
         else:
             search_on_islands(team)

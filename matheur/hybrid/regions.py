@@ -6,19 +6,26 @@ from functools import partial
 import numpy as np
 
 from matheur.heuristics.annealer.worker import Share, Solution
-from matheur.hybrid.team import COLD, HOT, STRICT, USUAL, Cooling, Team, Worker
+from matheur.hybrid.team import COLD, HOT, STRICT, USUAL, WARM, Cooling, Team, Worker
 from matheur.tables import Tour
 
 ITERATIONS_PER_CUSTOMER = 10  # between two divisions of the plan
 LEAST_ROUTES_PER_REGION = 6
+EFFORT_FOR_FULL_HEAT = 400  # iterations per customer; with fewer, a molten plan would not set in time
+
+
+def suits_regions(team: Team) -> bool:
+    short_of_time = team.workers[0].budget_in_iterations < team.run_length
+    return short_of_time and len(team.leading_tours) >= 2 * LEAST_ROUTES_PER_REGION
 
 
 def search_in_regions(team: Team) -> None:
     tours = team.leading_tours
-    start = team.spent
+    start, effort = team.spent, team.workers[0].budget_in_iterations / len(team.tables.customers)
+    temperature = max(COLD, (WARM if team.has_start else HOT) * min(1, effort / EFFORT_FOR_FULL_HEAT) ** 0.5)
     while (spent := team.spent) < 1:
-        cooling = Cooling(start, 1.0, HOT, COLD, USUAL if team.best.tours else STRICT)
-        step = ITERATIONS_PER_CUSTOMER * len(team.tables.customers) / team.workers[0].budget_in_iterations
+        cooling = Cooling(start, 1.0, temperature, COLD, USUAL if team.best.tours else STRICT)
+        step = ITERATIONS_PER_CUSTOMER / effort
         until = min(1.0, spent + min(step, 0.05))
         regions = _divide(team, tours, min(len(team.workers), max(1, len(tours) // LEAST_ROUTES_PER_REGION)))
         shares = _shares(team, regions)

@@ -8,7 +8,6 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from matheur.heuristics.annealer.network import network_of
-from matheur.heuristics.annealer.state import Settings
 from matheur.heuristics.annealer.worker import NO_SOLUTION, Annealer, Solution, cheaper, everything, scale_of
 from matheur.heuristics.compiler import watching_compiler
 from matheur.hybrid.shortcuts import Shortcuts, has_shortcuts
@@ -20,10 +19,10 @@ Found = TypeVar("Found")
 SECONDS_PER_SLICE = 0.005  # how long a kernel runs before it looks at the clock
 ITERATIONS_PER_SLICE = 128  # the same, where the run must not depend on the clock
 SECONDS_BETWEEN_REPORTS = 0.1
-HOT, COLD = 1.8, 0.024  # temperatures, in units of the cost of a short arc
+HOT, WARM, COLD = 1.8, 0.4, 0.024  # temperatures, in units of the cost of a short arc
 STRICT, USUAL = 0.05, 0.4  # how many routes may break each kind of limit, on average
 ITERATIONS_AT_100_VISITS = 100_000  # the length of one annealing run
-SETTINGS = {}
+OVERDRAWN = 0.25  # how often each stock may be overdrawn at first; tight stock would otherwise freeze the search
 
 
 class Cooling(NamedTuple):
@@ -35,11 +34,12 @@ class Cooling(NamedTuple):
     last_temperature: float
     tolerated: float
 
-    def at(self, spent: float) -> tuple[float, float]:
-        """The temperature, and how many routes may break a limit. Near the end, plans must often be sound."""
+    def at(self, spent: float) -> tuple[float, float, float]:
+        """The temperature, and how far limits may be broken. Near the end, plans must often be sound."""
         share = min(1.0, max(0.0, (spent - self.start) / max(self.end - self.start, 1e-12)))
         temperature = self.first_temperature * (self.last_temperature / self.first_temperature) ** share
-        return temperature, self.tolerated if share < 0.6 else min(self.tolerated, USUAL)
+        tolerated = self.tolerated if share < 0.6 else min(self.tolerated, USUAL)
+        return temperature, tolerated, OVERDRAWN * max(0, 1 - (share / 0.85) ** 2)
 
 
 class Worker:
@@ -89,11 +89,12 @@ class Team:
             np.random.SeedSequence(run.seed).spawn(run.workers + 1),
         )
         self.random = np.random.default_rng(own_seed)
-        self.workers = [Worker(Annealer(self.network, scale, Settings(**SETTINGS), seed), run) for seed in seeds]
+        self.workers = [Worker(Annealer(self.network, scale, seed), run) for seed in seeds]
         self.best = NO_SOLUTION  # as the annealers see it
         self.answer = NO_SOLUTION  # as the user will
         self.latest: Sequence[Tour] = []  # where to go on from while there is no plan
         self.visits = len(tables.customers)  # in a typical plan
+        self.has_start = False
         self.reported_at = -inf
 
     @property

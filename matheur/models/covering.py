@@ -11,7 +11,7 @@ from matheur.tables import Tables, loosened
 
 
 def cover(tables: Tables, columns: Columns, known: int, effort: Effort, *, proving: bool = False) -> Choice:
-    """The first `known` columns are a plan to improve on. A route may be driven several times."""
+    """The first `known` columns are a plan to improve on. With split `any`, a route may be driven repeatedly."""
     start = np.arange(len(columns)) < known if known else None
     answer = _program(tables, columns, settled=False)[0].solve(effort, start=start, proving=proving)
     if answer.values is None:
@@ -41,7 +41,7 @@ def _program(tables: Tables, columns: Columns, settled: bool) -> tuple[Program, 
     unit = np.where(ordered > 0, ordered, 1) if by_product else np.ones_like(ordered)
     capacity = np.minimum(tables.capacity[columns.vehicle], columns.total(tables.size))
 
-    drives = program.variables(columns.cost, 1 if settled else inf, whole=True)
+    drives = program.variables(columns.cost, 1 if settled or by_product else inf, whole=True)
     deliveries = program.variables(0, ordered / unit, whole=by_product or (settled and tables.whole_units))
 
     largest = tables.capacity[tables.count > 0].max()

@@ -10,6 +10,10 @@ from matheur.heuristics.annealer.soft_windows import cheapest_timing
 from matheur.heuristics.annealer.state import Search, below, clear, include, uniform
 from matheur.heuristics.compiler import inlined, kernel
 
+BLINK_RATE = 0.01  # how often a position is overlooked, for variety
+NEIGHBOURS = 10  # whose routes are tried
+FEW_ROUTES = 8  # so few that trying all is quicker than choosing
+
 
 @kernel
 def insert_whole(search: Search, customer: int, alone: bool) -> None:
@@ -22,7 +26,7 @@ def insert_whole(search: Search, customer: int, alone: bool) -> None:
         for i in range(nearby.count):
             index, overdraft = nearby.items[i], 0.0
             if network.limited_supply:
-                overdraft = search.penalties.supply * _overdraft(search, search.plan.routes[index].depot, customer)
+                overdraft = _overdraft(search, search.plan.routes[index].depot, customer)
             cost, after = quote(search, index, customer, size, least - overdraft)
             if cost + overdraft < least:
                 least, best = cost + overdraft, after
@@ -41,12 +45,12 @@ def gather_routes(search: Search, customer: int, attempt: int) -> None:
     for i in range(search.touched.count):
         if plan.routes[search.touched.items[i]].size:
             include(nearby, search.touched.items[i])
-    if attempt > 1 or search.route_end - network.depots <= search.settings.few_routes:
+    if attempt > 1 or search.route_end - network.depots <= FEW_ROUTES:
         for index in range(network.depots, search.route_end):
             if plan.routes[index].size:
                 include(nearby, index)
     else:
-        for rank in range(min(search.settings.neighbours, network.neighbour_count)):
+        for rank in range(min(NEIGHBOURS, network.neighbour_count)):
             place = network.places[network.neighbours[customer, rank]]
             for visit in range(place.first_visit, place.end_visit):
                 if plan.visits[visit].route != NONE:
@@ -128,7 +132,7 @@ def _quote_positions(
                 duration, warp, window_cost = cheapest_timing(search, index, vehicle, after, customer)
             window_cost += search.penalties.time * warp
             score += window_cost + overtime_cost(search, vehicle, duration)
-        if score < least and (route.size == 0 or uniform(search) >= search.settings.blink_rate):
+        if score < least and (route.size == 0 or uniform(search) >= BLINK_RATE):
             least, best, best_detour, best_duration, best_window_cost = score, after, detour, duration, window_cost
     if best == NONE:
         return inf, NONE
@@ -157,9 +161,10 @@ def add_visit(search: Search, visit: int, after: int) -> None:
 
 @kernel
 def _overdraft(search: Search, depot: int, customer: int) -> float:
-    """How much more the depot would lack if it served the customer."""
-    network, spare = search.network, search.plan.spare
-    lack = max(0.0, network.places[customer].size - max(0.0, spare[depot, network.products]))
-    for product in range(network.products):
-        lack += max(0.0, network.demand[customer, product] - max(0.0, spare[depot, product]))
-    return lack
+    """The added penalty for shortage if the depot served the customer."""
+    network, penalty = search.network, 0.0
+    for column in range(network.products + 1):
+        drawn = network.demand[customer, column] if column < network.products else network.places[customer].size
+        lack = drawn - max(0.0, search.plan.spare[depot, column]) - network.crumb
+        penalty += search.penalties.supply[depot, column] * max(0.0, lack)
+    return penalty

@@ -6,7 +6,7 @@ from math import inf
 from matheur.heuristics.annealer.insertion import insert_whole
 from matheur.heuristics.annealer.network import NONE
 from matheur.heuristics.annealer.pooling import pool_routes
-from matheur.heuristics.annealer.pricing import assign, shortage
+from matheur.heuristics.annealer.pricing import assign, overdraft, shortage
 from matheur.heuristics.annealer.refit import refit
 from matheur.heuristics.annealer.routes import connect, copy_routes, measure
 from matheur.heuristics.annealer.ruin import ruin
@@ -15,6 +15,10 @@ from matheur.heuristics.annealer.state import Search, clear, include, include_al
 from matheur.heuristics.annealer.tidying import list_shared, tidy
 from matheur.heuristics.compiler import entry, inlined, kernel
 
+NEW_ROUTE_RATE = 0.05  # how often the first customer is forced onto a new route
+LENIENCY_RATE = 0.7
+REFIT_RATE = 0.2
+PENALTY_STEP, SUPPLY_STEP = 0.03, 0.4
 ITERATIONS_BETWEEN_PENALTY_UPDATES = 64
 PENALTY_RANGE = 1e-3, 1e9  # relative to the usual penalty
 
@@ -22,7 +26,7 @@ PENALTY_RANGE = 1e-3, 1e9  # relative to the usual penalty
 @entry
 def anneal(search: Search, steps: int) -> None:
     """A step takes over a plan that Python wrote, adds a customer who is waiting, or is an iteration."""
-    network, settings, plan, current = search.network, search.settings, search.plan, search.current
+    network, plan, current = search.network, search.plan, search.current
     for _ in range(steps):
         threshold, refitting, iterating = inf, False, not search.loaded and not search.waiting
         if search.loaded:
@@ -31,9 +35,9 @@ def anneal(search: Search, steps: int) -> None:
             search.waiting -= 1
             include(search.removed, search.members[search.waiting])
         else:
-            threshold = current.cost + search.penalties.supply * current.shortage
+            threshold = current.cost + current.shortage
             threshold -= search.temperature * math.log(1 - uniform(search))
-            refitting = (network.depots > 1 or network.scarce_fleet) and uniform(search) < settings.refit_rate
+            refitting = (network.depots > 1 or network.scarce_fleet) and uniform(search) < REFIT_RATE
             ruin(search)
         # Adding customers only adds cost, so an iteration can be given up early, unless later steps may win it back.
         complete = _recreate(search, threshold if network.metric and not refitting else inf, iterating)
@@ -42,7 +46,7 @@ def anneal(search: Search, steps: int) -> None:
         if refitting:
             refit(search)
         plan.shortage = shortage(search)
-        cost = plan.cost + search.penalties.supply * plan.shortage
+        cost = plan.cost + plan.shortage
         sound = complete and not search.waiting and not plan.broken and not plan.shortage
         if sound and cost < search.best.cost - 1e-10 * abs(cost):
             _save_best(search)
@@ -60,11 +64,11 @@ def anneal(search: Search, steps: int) -> None:
 @inlined
 def _recreate(search: Search, ceiling: float, iterating: bool) -> bool:
     """Puts the removed customers back one by one. False if the cost passed the ceiling before the end."""
-    network, settings, removed = search.network, search.settings, search.removed
+    network, removed = search.network, search.removed
     _sort_removed(search)
-    lenient = iterating and network.lumpy_costs and uniform(search) < settings.leniency_rate
+    lenient = iterating and network.lumpy_costs and uniform(search) < LENIENCY_RATE
     search.leniency = uniform(search) if lenient else 0.0
-    alone = iterating and uniform(search) < settings.new_route_rate
+    alone = iterating and uniform(search) < NEW_ROUTE_RATE
     complete = True
     for i in range(removed.count):
         if network.splits:
@@ -150,7 +154,12 @@ def _adapt_penalties(search: Search) -> None:
     penalties.load = _adapted(search, penalties.load, usual.load, heavy)
     penalties.distance = _adapted(search, penalties.distance, usual.distance, far)
     penalties.time = _adapted(search, penalties.time, usual.time, slow)
-    penalties.supply = _adapted(search, penalties.supply, usual.supply, plan.shortage > 0)
+    for depot in range(network.depots if network.limited_supply else 0):
+        for column in range(network.products + 1):
+            pressure = (overdraft(search, depot, column) > 0) - search.tolerated_shortage
+            penalty = penalties.supply[depot, column] * (1 + SUPPLY_STEP * pressure)
+            penalties.supply[depot, column] = _within_range(penalty, usual.supply[depot, column])
+    plan.shortage = search.current.shortage = shortage(search)
     plan.cost = 0.0
     for index in range(network.depots, search.route_end):
         route = plan.routes[index]
@@ -165,6 +174,10 @@ def _adapt_penalties(search: Search) -> None:
 
 @kernel
 def _adapted(search: Search, penalty: float, usual: float, offenders: int) -> float:
-    pressure = min(1.0, (offenders - search.tolerated) / max(1.0, search.tolerated))
-    penalty *= 1 + search.settings.penalty_step * pressure
+    pressure = min(1.0, offenders - search.tolerated) + min(5.0, max(0, offenders - 4) / 2)  # a flood calls for haste
+    return _within_range(penalty * (1 + PENALTY_STEP * pressure), usual)
+
+
+@inlined
+def _within_range(penalty: float, usual: float) -> float:
     return min(max(penalty, usual * PENALTY_RANGE[0]), usual * PENALTY_RANGE[1])

@@ -85,6 +85,7 @@ def network_of(tables: Tables) -> Network:
     if problem.distances is not None or longest_route < np.inf:
         places["shortcut"] = _shortcuts(distances, neighbours, tables.depots)
     has_matrix = problem.distances is not None or problem.durations is not None
+    is_rounded = problem.rounding != "none" and tables.distances is None
     timed = np.isfinite(tables.latest).any() or np.isfinite(tables.max_duration).any()
     has_windows = np.isfinite(tables.latest).any() or tables.earliest[tables.customers].any()
     prices = np.concatenate([tables.early_penalty, tables.late_penalty, tables.overtime_penalty])
@@ -107,7 +108,7 @@ def network_of(tables: Tables) -> Network:
         depots=len(tables.depots),
         products=tables.demand.shape[1],
         neighbour_count=neighbours.shape[1],
-        crumb=1e-10 * tables.size.mean(),
+        crumb=min(1e-8, 1e-10 * tables.size.mean()),
         metric=not has_matrix or (len(tables.customers) > NEIGHBOURS and longest_route == np.inf),
         windowed=bool(timed and (has_windows or problem.durations is not None)),
         soft_windows=bool(timed and np.isfinite(prices[: 2 * len(places)]).any()),
@@ -119,7 +120,7 @@ def network_of(tables: Tables) -> Network:
         limited_supply=tables.limited_supply,
         splits=problem.split != "none",
         divisible=problem.split == "any",
-        pass_through=problem.split != "none" and has_matrix,
+        pass_through=problem.split != "none" and (has_matrix or (is_rounded and len(tables.customers) <= NEIGHBOURS)),
     )
 
 
@@ -202,7 +203,7 @@ def _vehicles(tables: Tables, longest_route: float) -> np.ndarray:
     vehicles["fixed_cost"], vehicles["distance_cost"] = tables.fixed_cost, tables.distance_cost
     vehicles["max_distance"] = np.minimum(loosened(tables.max_distance), longest_route)
     vehicles["max_duration"], vehicles["overtime_price"] = loosened(tables.max_duration), tables.overtime_penalty
-    # Routes that differ only in an unlimited vehicle compete for one place in the pool, unless capacity is to be shared.
+    # In the pool, routes that differ only in an unlimited vehicle compete, unless splits could use its capacity.
     matters = np.isfinite(tables.count) | (tables.problem.split != "none")
     vehicles["key"] = matters * np.random.default_rng(1).integers(2**63, size=len(vehicles))
     homes = [vehicle.depot for vehicle in tables.problem.vehicle_types]

@@ -89,14 +89,17 @@ def _time_for_cheapest_vehicle(search: Search, index: int) -> int:
     return cheapest
 
 
+@inlined
+def overdraft(search: Search, depot: int, column: int) -> float:
+    lack = -search.plan.spare[depot, column]
+    return lack if lack > 1e-9 * max(1.0, search.network.supply[depot, column]) else 0.0
+
+
 @kernel
 def shortage(search: Search) -> float:
-    """How much the depots ship beyond their stock and capacity."""
+    """The penalty for what the depots ship beyond their stock and capacity."""
     network, total = search.network, 0.0
-    if network.limited_supply:
-        for depot in range(network.depots):
-            for column in range(network.products + 1):
-                lack = -search.plan.spare[depot, column]
-                if lack > 1e-9 * max(1.0, network.supply[depot, column]):
-                    total += lack
+    for depot in range(network.depots if network.limited_supply else 0):
+        for column in range(network.products + 1):
+            total += search.penalties.supply[depot, column] * overdraft(search, depot, column)
     return total

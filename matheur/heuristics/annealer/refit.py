@@ -49,10 +49,10 @@ def _try_depot(search: Search, index: int, depot: int) -> None:
         return
     length = route.distance - visits[head].leg - visits[last].leg + closing + least
     floor, vehicle, _ = cheapest_vehicle(search, depot, route.vehicle, route.load, length, 0.0)
-    before = route.cost + search.penalties.supply * shortage(search)
+    before = route.cost + shortage(search)
     if vehicle != NONE and floor < before:
         _move_head(search, index, depot, after)
-        if route.cost + search.penalties.supply * shortage(search) > before:
+        if route.cost + shortage(search) > before:
             _move_head(search, index, old_depot, last)
 
 

@@ -6,21 +6,29 @@ from matheur.heuristics.annealer.routes import link, measure, open_route, unlink
 from matheur.heuristics.annealer.state import Search, below, include, uniform
 from matheur.heuristics.compiler import kernel
 
+STRING_LENGTH, LONG_STRING_LENGTH, LONG_STRING_RATE = 10.0, 30.0, 0.1
+SPLIT_STRING_RATE = 0.5  # how often a string keeps a middle part
+KEEP_ANOTHER_RATE = 0.7  # which grows by one customer with this chance
+TAIL_SWAP_RATE = 0.2
+CUT_RATE = 0.02
+SECOND_SEED_RATE = 0.03
+MOST_SPLIT_STRINGS = 4
+WHOLE_CUSTOMER_RATE = 0.5  # how often a removed customer loses its other visits too
 MOST_VISITS_REMOVED_TOGETHER = 8  # an order of many full loads need not be planned anew each time
 
 
 @kernel
 def ruin(search: Search) -> None:
     """Takes strings of customers out of routes that pass near a random one."""
-    network, settings, visits = search.network, search.settings, search.plan.visits
-    longest = settings.long_string_length if uniform(search) < settings.long_string_rate else settings.string_length
+    network, visits = search.network, search.plan.visits
+    longest = LONG_STRING_LENGTH if uniform(search) < LONG_STRING_RATE else STRING_LENGTH
     longest = min(longest, max(1.0, search.member_count / search.route_count))
-    most_strings = max(2.0, 4 * settings.mean_removed / (1 + longest) - 1)
+    most_strings = max(2.0, 4 * search.mean_removed / (1 + longest) - 1)
     if network.splits:  # each route cut frees room in others as well
-        most_strings = min(most_strings, settings.most_split_strings)
+        most_strings = min(most_strings, MOST_SPLIT_STRINGS)
     strings = 1 + int(uniform(search) * most_strings)
     # Vehicles and stock tie distant routes together, so now and then half of the strings are cut elsewhere.
-    elsewhere = strings // 2 if uniform(search) < settings.second_seed_rate else 0
+    elsewhere = strings // 2 if uniform(search) < SECOND_SEED_RATE * (10 if network.limited_supply else 1) else 0
     gap = other_gap = NONE
     for quota in strings - elsewhere, elsewhere:
         seed = search.members[below(search, search.member_count)]
@@ -34,11 +42,11 @@ def ruin(search: Search) -> None:
                     before = _remove_string(search, visit, longest)
                     gap, other_gap = (before, gap) if other_gap == NONE else (gap, other_gap)
                     quota -= 1
-    if network.splits and (not network.divisible or uniform(search) < settings.whole_customer_rate):
+    if network.splits and (not network.divisible or uniform(search) < WHOLE_CUSTOMER_RATE):
         _remove_other_visits(search)
-    if uniform(search) < settings.cut_rate:
+    if uniform(search) < CUT_RATE:
         _cut_route(search, gap)
-    elif other_gap != NONE and uniform(search) < settings.tail_swap_rate:
+    elif other_gap != NONE and uniform(search) < TAIL_SWAP_RATE:
         _swap_tails(search, gap, other_gap)
     for i in range(search.touched.count):
         measure(search, search.touched.items[i])
@@ -47,12 +55,12 @@ def ruin(search: Search) -> None:
 @kernel
 def _remove_string(search: Search, visit: int, longest: float) -> int:
     """Removes a string around the visit, perhaps but for a middle part. Returns the visit before the last gap."""
-    visits, settings = search.plan.visits, search.settings
+    visits = search.plan.visits
     size = search.plan.routes[visits[visit].route].size
     length, kept = 1 + int(uniform(search) * min(size, longest)), 0
-    if 1 < length < size and uniform(search) < settings.split_string_rate:
+    if 1 < length < size and uniform(search) < SPLIT_STRING_RATE:
         kept = 1
-        while length + kept < size and uniform(search) < settings.keep_another_rate:
+        while length + kept < size and uniform(search) < KEEP_ANOTHER_RATE:
             kept += 1
     for _ in range(below(search, length + kept)):
         visit = visits[visit].previous

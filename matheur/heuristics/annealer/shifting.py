@@ -1,61 +1,38 @@
-"""Making room by shifting quantities between a customer's visits, along augmenting paths.
-
-A limit is a route's capacity, numbered as the route, or an entry of the supply table, numbered after the routes.
-A shift relieves one limit and burdens others. The path goes on from the tightest of those.
-"""
+"""Making room in a route by shifting quantities to customers' other visits, along augmenting paths."""
 
 from matheur.heuristics.annealer.network import NONE
 from matheur.heuristics.annealer.pricing import assign
 from matheur.heuristics.annealer.state import Search, clear, include
 from matheur.heuristics.compiler import inlined, kernel
 
-MOST_LIMITS_REACHED = 24
+MOST_ROUTES_REACHED = 24
 
 
 @inlined
-def supply_limit(search: Search, depot: int, column: int) -> int:
-    return len(search.plan.routes) + depot * (search.network.products + 1) + column
-
-
-@inlined
-def _room_in_route(search: Search, index: int) -> float:
+def room_in(search: Search, index: int) -> float:
     route = search.plan.routes[index]
     return search.network.vehicles[route.vehicle].capacity - route.load
 
 
 @kernel
-def make_room(search: Search, limit: int, wanted: float, really: bool) -> float:
-    """How much can be spare under a limit without changing any stops, as far as `wanted`. With `really`, makes it so.
+def make_room(search: Search, index: int, wanted: float, really: bool) -> float:
+    """How much room the route can have without changing any stops, as far as `wanted`. With `really`, makes it so.
 
-    Breadth first: `shifts[i]` is the shift that burdens the i-th limit reached, and `shifts[0]` holds what is lacking.
+    Breadth first: `shifts[i]` is the shift into the i-th route reached, and `shifts[0]` holds what is lacking.
     """
-    network, plan, reached, lacking = search.network, search.plan, search.reached, search.shifts[0]
-    routes, width = len(plan.routes), network.products + 1
-    if limit < routes:
-        room = _room_in_route(search, limit)
-    else:
-        room = plan.spare[(limit - routes) // width, (limit - routes) % width]
-    if room >= wanted or not network.divisible:
+    visits, reached, lacking = search.plan.visits, search.reached, search.shifts[0]
+    room = room_in(search, index)
+    if room >= wanted or not search.network.divisible:
         return room
     clear(reached)
-    include(reached, limit)
+    include(reached, index)
     lacking.amount, step = wanted - room, 0
-    while step < min(reached.count, MOST_LIMITS_REACHED) and lacking.amount > network.crumb:
-        limit = reached.items[step]
-        if limit < routes:
-            visit = plan.visits[search.first_head + limit].next
-            while visit < search.first_head:
-                if search.shared.holds[plan.visits[visit].place]:
-                    _shift_from(search, step, visit, network.products, really)
-                visit = plan.visits[visit].next
-        else:
-            depot, column = (limit - routes) // width, (limit - routes) % width
-            for i in range(search.shared.count):
-                place = network.places[search.shared.items[i]]
-                for visit in range(place.first_visit, place.end_visit):
-                    index = plan.visits[visit].route
-                    if index != NONE and plan.routes[index].depot == depot:
-                        _shift_from(search, step, visit, column, really)
+    while step < min(reached.count, MOST_ROUTES_REACHED) and lacking.amount > search.network.crumb:
+        visit = visits[search.first_head + reached.items[step]].next
+        while visit < search.first_head:
+            if search.shared.holds[visits[visit].place]:
+                _shift_from(search, step, visit, really)
+            visit = visits[visit].next
         step += 1
     return wanted - lacking.amount
 
@@ -75,33 +52,26 @@ def change_amount(search: Search, visit: int, product: int, change: float) -> No
 
 
 @inlined
-def _shift_from(search: Search, step: int, giver: int, column: int, really: bool) -> None:
-    """Extends the path by shifts away from a visit: of one product, or with the last column of any."""
+def _shift_from(search: Search, step: int, giver: int, really: bool) -> None:
+    """Extends the path to the other routes that visit the same customer."""
     network, plan, reached = search.network, search.plan, search.reached
     place, home = network.places[plan.visits[giver].place], plan.routes[plan.visits[giver].route].depot
     for taker in range(place.first_visit, place.end_visit):
         index = plan.visits[taker].route
-        if index == NONE or reached.holds[index] or taker == giver:
+        if index == NONE or reached.holds[index]:
             continue
-        depot = plan.routes[index].depot
-        if depot == home and reached.items[step] >= len(plan.routes):
-            continue
-        first = 0 if column == network.products else column
-        for product in range(first, min(column + 1, network.products)):
-            amount, tightest, room = plan.amounts[giver, product], index, _room_in_route(search, index)
-            for drawn in range(2 if network.limited_supply and depot != home else 0):
-                entry = network.products if drawn else product
-                spare = plan.spare[depot, entry]
-                amount = min(amount, max(room, spare))
-                if spare < room:
-                    tightest, room = supply_limit(search, depot, entry), spare
-            if amount > network.crumb and not reached.holds[tightest]:
-                shift = search.shifts[reached.count]
-                shift.amount, shift.parent = amount, step
-                shift.giver, shift.taker, shift.product = giver, taker, product
-                include(reached, tightest)
-                if room > network.crumb:
-                    _augment(search, reached.count - 1, room, really)
+        depot, shift = plan.routes[index].depot, search.shifts[reached.count]
+        shift.amount, shift.giver, shift.taker, shift.parent = 0.0, giver, taker, step
+        for product in range(network.products):
+            amount = plan.amounts[giver, product]
+            if network.limited_supply and depot != home:
+                amount = min(amount, min(plan.spare[depot, product], plan.spare[depot, network.products]))
+            if amount > shift.amount:
+                shift.amount, shift.product = amount, product
+        if shift.amount > network.crumb:
+            include(reached, index)
+            if room_in(search, index) > network.crumb:
+                _augment(search, reached.count - 1, room_in(search, index), really)
 
 
 @kernel

@@ -6,7 +6,7 @@ from matheur.heuristics.annealer.insertion import add_visit, gather_routes, quot
 from matheur.heuristics.annealer.network import NONE
 from matheur.heuristics.annealer.pricing import cheapest_vehicle, reprice
 from matheur.heuristics.annealer.routes import visit_count, visit_on
-from matheur.heuristics.annealer.shifting import change_amount, make_room, supply_limit
+from matheur.heuristics.annealer.shifting import change_amount, make_room
 from matheur.heuristics.annealer.state import MOST_OFFERS, MOST_PARTS, Search, below, include, uniform
 from matheur.heuristics.compiler import inlined, kernel
 
@@ -97,12 +97,16 @@ def _in_stock(search: Search, depot: int) -> bool:
 @kernel
 def _shortlist(search: Search, count: int) -> int:
     """Keeps the cheapest offer, a few more that have room, and the first that can take everything."""
-    offers, kept = search.offers, 0
+    offers, kept, wanted = search.offers, 0, search.left[0, search.network.products]
     for i in range(count):
         offers[kept] = offers[i]
         if _widen(search, kept, False):
             return kept + 1
-        if kept == 0 or offers[kept].room > search.network.crumb:
+        # Where vehicles have room, a second route from the same depot adds nothing.
+        needless = False
+        for earlier in range(kept):
+            needless |= offers[earlier].depot == offers[kept].depot and offers[earlier].room >= wanted
+        if kept == 0 or (offers[kept].room > search.network.crumb and not needless):
             kept = min(kept + 1, MOST_OFFERS)
     return kept
 
@@ -131,14 +135,7 @@ def _widen(search: Search, i: int, really: bool) -> bool:
     if offer.room < wanted and offer.route >= network.depots:
         larger_by = offer.capacity - network.vehicles[search.plan.routes[offer.route].vehicle].capacity
         offer.room = larger_by + make_room(search, offer.route, wanted - larger_by, really)
-    enough = offer.room >= wanted - network.crumb
-    for column in range(network.products + 1 if network.limited_supply else 0):
-        spare = search.plan.spare[offer.depot, column]
-        if spare < left[0, column] > 0:
-            spare = make_room(search, supply_limit(search, offer.depot, column), left[0, column], really)
-        search.offered_supply[i, column] = max(0.0, spare)
-        enough = enough and max(0.0, spare) >= left[0, column] - network.crumb
-    return enough
+    return offer.room >= wanted - network.crumb and _in_stock(search, offer.depot)
 
 
 @kernel
@@ -172,7 +169,7 @@ def _cheapest_cover(search: Search, offers: int, most_parts: int) -> tuple[int, 
 
 @kernel
 def _take(search: Search, depth: int) -> float:
-    """Lets the part at this depth take what fits, and leaves the rest a row down. Returns the penalty for taking all."""
+    """The part at this depth takes what fits, and leaves the rest a row down. Returns the penalty for taking all."""
     network, left, total = search.network, search.left, search.network.products
     i = search.parts[depth].offer
     room = max(0.0, search.offers[i].room)
@@ -181,11 +178,12 @@ def _take(search: Search, depth: int) -> float:
     for column in range(total, -1, -1):
         spare = inf
         if network.limited_supply:
-            spare = search.offered_supply[i, column]
+            spare = search.plan.spare[search.offers[i].depot, column]
             for earlier in range(depth):
                 if search.offers[search.parts[earlier].offer].depot == search.offers[i].depot:
                     spare -= left[earlier, column] - left[earlier + 1, column]
-            penalty += search.penalties.supply * max(0.0, left[depth, column] - max(0.0, spare) - network.crumb)
+            lack = left[depth, column] - max(0.0, spare) - network.crumb
+            penalty += search.penalties.supply[search.offers[i].depot, column] * max(0.0, lack)
         if column == total:
             room = min(room, spare)
             continue

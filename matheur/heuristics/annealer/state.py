@@ -27,7 +27,7 @@ class Plan(Struct):
     spare: np.ndarray  # what is left of Network.supply; negative where too much is shipped
     cost: float = 0  # of the routes, with penalties for the limits that they break
     broken: int = 0  # how many routes break a limit
-    shortage: float = 0
+    shortage: float = 0  # the penalty for shipping too much
 
 
 class IndexSet(Struct):
@@ -42,7 +42,7 @@ class Penalties(Struct):
     load: float
     distance: float
     time: float
-    supply: float
+    supply: np.ndarray  # like Network.supply, since some stock is scarcer than other
 
 
 class Pool(Struct):
@@ -53,33 +53,11 @@ class Pool(Struct):
     stops: np.ndarray
     route_count: int = 0
     stop_count: int = 0
-    margin: float = -0.5  # plans this far above the best give routes
-
-
-class Settings(Struct):
-    mean_removed: float = 10
-    string_length: float = 10
-    long_string_length: float = 30
-    long_string_rate: float = 0.1
-    split_string_rate: float = 0.5
-    keep_another_rate: float = 0.7
-    blink_rate: float = 0.01
-    tail_swap_rate: float = 0.2
-    most_split_strings: float = 4
-    cut_rate: float = 0.02
-    new_route_rate: float = 0.05
-    second_seed_rate: float = 0.03
-    leniency_rate: float = 0.7
-    refit_rate: float = 0.2
-    whole_customer_rate: float = 0.5
-    neighbours: int = 10
-    few_routes: int = 8
-    penalty_step: float = 0.03
+    margin: float = -0.5  # plans up to this far above the best give routes; at first, none
 
 
 class Search(Struct):
     network: Network
-    settings: Settings
     plan: Plan  # the one being changed
     current: Plan
     best: Plan
@@ -92,7 +70,7 @@ class Search(Struct):
     nearby: IndexSet  # routes that may take the customer in hand
     removed: IndexSet  # customers with something left to deliver
     shared: IndexSet  # customers with several visits
-    reached: IndexSet  # limits that a shift of quantities has got to
+    reached: IndexSet  # routes that a shift of quantities has got to
     members: np.ndarray  # the customers that this worker plans for
     missing: np.ndarray  # by customer and product: what is left to deliver
     ranks: np.ndarray
@@ -100,7 +78,6 @@ class Search(Struct):
     stops: np.ndarray
     kinks: np.ndarray
     offers: np.ndarray
-    offered_supply: np.ndarray
     parts: np.ndarray
     left: np.ndarray
     shifts: np.ndarray
@@ -112,7 +89,9 @@ class Search(Struct):
     route_count: int = 1
     loaded: bool = False  # Python has just written `plan`
     temperature: float = 0
+    mean_removed: float = 10  # customers per iteration
     tolerated: float = 0  # how many routes may break each kind of limit, on average
+    tolerated_shortage: float = 0  # how often each entry of the supply may be overdrawn
     leniency: float = 0  # the share of the cost of a larger vehicle that this iteration overlooks
     iterations: int = 0
 
@@ -150,17 +129,16 @@ def below(search: Search, end: int) -> int:
     return int(uniform(search) * end)
 
 
-def new_search(network: Network, settings: Settings, penalties: dict[str, float], seed: int) -> Search:
+def new_search(network: Network, penalties: dict[str, float], seed: int) -> Search:
     places, visits = len(network.places), int(network.places["end_visit"][-1])
-    routes, limits = network.depots + visits + 1, network.depots + visits + 1 + network.supply.size
+    routes = network.depots + visits + 1
     return Search(
         network=network,
-        settings=settings,
         plan=_new_plan(network, visits, routes),
         current=_new_plan(network, visits, routes),
         best=_new_plan(network, visits, routes),
-        penalties=Penalties(**penalties),
-        usual_penalties=Penalties(**penalties),
+        penalties=_penalties(network, **penalties),
+        usual_penalties=_penalties(network, **penalties),
         pool=_new_pool(),
         touched=_index_set(routes),
         unsaved=_index_set(routes),
@@ -168,7 +146,7 @@ def new_search(network: Network, settings: Settings, penalties: dict[str, float]
         nearby=_index_set(routes),
         removed=_index_set(places),
         shared=_index_set(places),
-        reached=_index_set(limits),
+        reached=_index_set(routes),
         members=np.zeros(places, np.int32),
         missing=np.zeros_like(network.demand),
         ranks=np.zeros(places),
@@ -176,13 +154,16 @@ def new_search(network: Network, settings: Settings, penalties: dict[str, float]
         stops=rows(places + 2, **dict.fromkeys(["earliest", "latest", "early_price", "late_price", "shift"], float)),
         kinks=rows(2 * places + 4, shift=float, slope=float),
         offers=rows(routes, cost=float, capacity=float, room=float, route=int, after=int, depot=int),
-        offered_supply=np.zeros((MOST_OFFERS + 1, network.products + 1)),
         parts=rows(MOST_PARTS + 1, cost=float, offer=int),
         left=np.zeros((MOST_PARTS + 1, network.products + 1)),
-        shifts=rows(limits + 1, amount=float, giver=int, taker=int, product=int, parent=int),
+        shifts=rows(routes + 1, amount=float, giver=int, taker=int, product=int, parent=int),
         first_head=visits,
         random_state=seed,
     )
+
+
+def _penalties(network: Network, load: float, distance: float, time: float) -> Penalties:
+    return Penalties(load=load, distance=distance, time=time, supply=np.full(network.supply.shape, load))
 
 
 def _new_plan(network: Network, visits: int, routes: int) -> Plan:

@@ -5,7 +5,7 @@ from math import inf
 from matheur.heuristics.annealer.insertion import add_visit, quote
 from matheur.heuristics.annealer.network import NONE
 from matheur.heuristics.annealer.routes import measure, unlink, visit_count, visit_on
-from matheur.heuristics.annealer.shifting import make_room, supply_limit
+from matheur.heuristics.annealer.shifting import change_amount, make_room, room_in
 from matheur.heuristics.annealer.state import Search, below, clear, include, uniform
 from matheur.heuristics.compiler import kernel
 
@@ -25,11 +25,10 @@ def list_shared(search: Search) -> None:
 @kernel
 def tidy(search: Search) -> None:
     network, plan, touched = search.network, search.plan, search.touched
-    if network.limited_supply:
-        for depot in range(network.depots):
-            for column in range(network.products + 1):
-                if plan.spare[depot, column] < 0:
-                    make_room(search, supply_limit(search, depot, column), 0.0, True)
+    for depot in range(network.depots if network.limited_supply else 0):
+        for product in range(network.products):
+            if plan.spare[depot, product] < 0 or plan.spare[depot, network.products] < 0:
+                _draw_elsewhere(search, depot, product)
     for i in range(touched.count):
         if plan.routes[touched.items[i]].broken:
             make_room(search, touched.items[i], 0.0, True)
@@ -38,6 +37,42 @@ def tidy(search: Search) -> None:
         _drop_idle_visits(search, index)
         if network.pass_through and plan.routes[index].size:
             _try_passing_through(search, index)
+
+
+@kernel
+def _draw_elsewhere(search: Search, depot: int, product: int) -> None:
+    """Relieves an overdrawn depot of a product, by way of the customers whom other depots visit too."""
+    network, plan, shared = search.network, search.plan, search.shared
+    start = below(search, shared.count)
+    for i in range(shared.count):
+        place = network.places[shared.items[(start + i) % shared.count]]
+        for giver in range(place.first_visit, place.end_visit):
+            index = plan.visits[giver].route
+            if index != NONE and plan.routes[index].depot == depot and plan.amounts[giver, product] > 0:
+                for taker in range(place.first_visit, place.end_visit):
+                    if plan.visits[taker].route != NONE:
+                        _hand_over(search, giver, taker, product)
+                if plan.spare[depot, product] >= 0 and plan.spare[depot, network.products] >= 0:
+                    return
+
+
+@kernel
+def _hand_over(search: Search, giver: int, taker: int, product: int) -> None:
+    """Moves what the giver's depot has overdrawn, or the whole product if it cannot be divided, if that pays."""
+    network, plan, total = search.network, search.plan, search.network.products
+    source, target = plan.routes[plan.visits[giver].route].depot, plan.routes[plan.visits[taker].route].depot
+    amount, room = plan.amounts[giver, product], room_in(search, plan.visits[taker].route)
+    if network.divisible:
+        amount = min(min(amount, room), -min(plan.spare[source, product], plan.spare[source, total]))
+    if source == target or amount <= network.crumb or amount > room:
+        return
+    gain = 0.0
+    for column in product, total:
+        gain += search.penalties.supply[source, column] * min(amount, max(0.0, -plan.spare[source, column]))
+        gain -= search.penalties.supply[target, column] * max(0.0, amount - max(0.0, plan.spare[target, column]))
+    if gain > 0:
+        change_amount(search, giver, product, -amount)
+        change_amount(search, taker, product, amount)
 
 
 @kernel

@@ -7,7 +7,7 @@ import numpy as np
 
 from matheur.heuristics.annealer.loop import anneal
 from matheur.heuristics.annealer.network import NONE, Network
-from matheur.heuristics.annealer.state import Plan, Settings, new_search
+from matheur.heuristics.annealer.state import Plan, new_search
 from matheur.tables import Tables, Tour, without
 
 UNLIMITED = 2**30
@@ -59,7 +59,7 @@ def scale_of(tables: Tables, network: Network) -> Scale:
     arc_cost = _first_positive(rate * arc, tables.fixed_cost.mean() / 10, prices[np.isfinite(prices)].sum(), 1)
     per_unit = 10 * arc_cost / _first_positive(tables.size[customers].mean(), 1)
     per_time = 10 * arc_cost / _first_positive(times.sum() / max(1, times.size), tables.service.mean(), 1)
-    return Scale(arc_cost, {"load": per_unit, "supply": per_unit, "distance": 10 * arc_cost / arc, "time": per_time})
+    return Scale(arc_cost, {"load": per_unit, "distance": 10 * arc_cost / arc, "time": per_time})
 
 
 def _first_positive(*values: float) -> float:
@@ -67,10 +67,11 @@ def _first_positive(*values: float) -> float:
 
 
 class Annealer:
-    def __init__(self, network: Network, scale: Scale, settings: Settings, seed: np.random.SeedSequence) -> None:
+    def __init__(self, network: Network, scale: Scale, seed: np.random.SeedSequence) -> None:
         self.network, self.scale = network, scale
+        self.limits = max(1, np.isfinite(network.supply).sum())
         self.random = np.random.default_rng(seed)
-        self.search = new_search(network, settings, scale.penalties, int(self.random.integers(2**63)))
+        self.search = new_search(network, scale.penalties, int(self.random.integers(2**63)))
 
     def compile(self) -> None:
         anneal(self.search, 0)
@@ -101,9 +102,10 @@ class Annealer:
         self.load(tours, share)
         self._set_penalties(1)
 
-    def run(self, iterations: int, temperature: float, tolerated: float) -> None:
+    def run(self, iterations: int, temperature: float, tolerated: float, tolerated_shortage: float) -> None:
         """The temperature is in units of the cost of a short arc."""
         self.search.temperature, self.search.tolerated = temperature * self.scale.arc_cost, tolerated
+        self.search.tolerated_shortage = max(tolerated_shortage, tolerated / self.limits)
         anneal(self.search, iterations)
 
     def harvest(self) -> tuple[np.ndarray, np.ndarray]:
@@ -139,6 +141,7 @@ class Annealer:
     def _set_penalties(self, strictness: float) -> None:
         for name, usual in self.scale.penalties.items():
             setattr(self.search.penalties, name, strictness * usual)
+        self.search.penalties.supply[:] = strictness * self.search.usual_penalties.supply
 
     def _within_room(self, tours: Sequence[Tour]) -> Sequence[Tour]:
         """Without the customers who have more visits than the search has room for."""

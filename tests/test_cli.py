@@ -1,0 +1,136 @@
+import json
+import os
+import pty
+import signal
+import subprocess
+import sys
+
+import pytest
+
+import matheur
+from matheur.cli import main
+from tests.builders import INSTANCES, problem, solve
+
+CVRP = INSTANCES / "cvrp.json"
+
+
+@pytest.fixture
+def run(monkeypatch, capsys, tmp_path):
+    """Runs a command in an empty folder, and returns its exit code, standard output and standard error."""
+    monkeypatch.chdir(tmp_path)
+
+    def command(*arguments):
+        monkeypatch.setattr(sys, "argv", ["matheur", *map(str, arguments)])
+        with pytest.raises(SystemExit) as ended:
+            main()
+        return ended.value.code, *capsys.readouterr()
+
+    return command
+
+
+def test_solve_writes_plans_that_check_and_start_accept(run):
+    code, shown, _ = run(
+        "solve", CVRP, "--iterations", 500, "-o", "plan.json", "-o", "plan.sol", "--rounding", "nearest"
+    )
+    cost = f"cost {matheur.read_solution('plan.json', matheur.read(CVRP)).cost:.2f}"
+    assert code == 0 and cost in shown and "rounding nearest" in shown
+    for name in "plan.json", "plan.sol":
+        code, shown, _ = run("check", CVRP, name, "--rounding", "nearest")
+        assert code == 0 and f"valid: {cost}" in shown
+        assert run("solve", CVRP, "--iterations", 1, "--start", name, "--rounding", "nearest")[0] == 0
+
+
+def test_a_broken_plan_fails_check_and_is_no_start(run, tmp_path):
+    (tmp_path / "short.sol").write_text("Route #1: 1 2\n")
+    code, shown, _ = run("check", CVRP, "short.sol")
+    assert code == 1 and "'c3' is not visited" in shown
+    code, _, said = run("solve", CVRP, "--start", "short.sol")
+    assert code == 2 and "short.sol" in said and "'c3' is not visited" in said
+
+
+@pytest.mark.parametrize(
+    ("hard", "status", "exit_code"),
+    [
+        (problem([{"demand": 9}], [{"capacity": 1}]), "infeasible", 3),
+        (problem([{"service": 1, "latest": 15}] * 20, [{"count": 1}]), "unknown", 4),
+    ],
+)
+def test_results_without_a_plan_are_written_too(run, tmp_path, hard, status, exit_code):
+    matheur.write(hard, "hard.json")
+    code, shown, _ = run("solve", "hard.json", "--iterations", 200, "-o", "plan.json")
+    written = json.loads((tmp_path / "plan.json").read_text())
+    assert (code, written["status"], written["cost"], written["routes"]) == (exit_code, status, None, [])
+    assert written["reasons"][-1] in shown
+
+
+@pytest.mark.parametrize(
+    ("arguments", "phrase"),
+    [
+        (["missing.json"], "missing.json"),
+        ([CVRP, "-o", "nowhere/plan.json"], "no folder nowhere"),
+        ([CVRP, "-o", "plan.txt"], "'.txt'"),
+        ([CVRP, "-o", CVRP], "the problem itself"),
+        ([CVRP, "-o", "plan.sol", "--split", "any"], "no splits"),
+        ([CVRP, "--split", "sometimes"], "'sometimes'"),
+        ([CVRP, "--fleet", "salhi"], "salhi-sari"),
+        ([CVRP, "--time-limit", "nan"], "time limit"),
+    ],
+)
+def test_bad_usage_is_reported_before_the_search(run, monkeypatch, arguments, phrase):
+    monkeypatch.setattr(sys.modules[matheur.solve.__module__], "METHODS", {})
+    code, shown, said = run("solve", *arguments)
+    assert (code, shown, said.count("\n")) == (2, "", 1) and phrase in said
+
+
+def test_users_text_cannot_command_the_terminal(run):
+    matheur.write(problem([{"id": "[red]\x1b[2J"}], name="two\nlines"), "odd.json")
+    shown = run("solve", "odd.json", "--iterations", 10)[1]
+    assert "\x1b" not in shown and "[red]\\x1b[2J" in shown and "two\\nlines" in shown
+
+
+def test_generate_and_convert(run):
+    assert run("generate", "mixed-fleet", "--customers", 7, "--seed", 2, "-o", "made.json")[0] == 0
+    assert run("convert", "made.json", "--split", "any", "-o", "split.json")[0] == 0
+    assert matheur.read("split.json") == matheur.generate("mixed-fleet", customers=7, seed=2).replace(split="any")
+
+
+def test_bench_measures_against_best_known_costs(run, tmp_path):
+    matheur.write(problem([{"x": 11}]), "=one.json")
+    (tmp_path / "best.csv").write_text("File;Best\n=one.json;20,0\n")
+    code, shown, _ = run("bench", "=one.json", "--seeds", 2, "--iterations", 9, "--best", "best.csv", "-o", "runs.csv")
+    assert code == 0 and "2/2" in shown and "10.000%" in shown
+    assert (tmp_path / "runs.csv").read_text().splitlines()[2].startswith("./=one.json,hybrid,2,feasible,22.0")
+
+
+def test_help_loads_nothing_heavy():
+    command = [sys.executable, "-X", "importtime", "-m", "matheur", "--help"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert "solve" in done.stdout and "typer" in done.stderr
+    assert not any(name in done.stderr for name in ("numpy", "numba", "pydantic"))
+
+
+def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_plan(tmp_path):
+    solve(problem([{}]), 1)  # fills the cache
+    terminal, its_end = pty.openpty()
+    command = [sys.executable, "-m", "matheur", "solve", CVRP, "--time-limit", "200", "-o", tmp_path / "plan.json"]
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=its_end, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
+    ) as process:
+        os.close(its_end)
+        shown = b""
+        while b"best" not in shown:
+            shown += os.read(terminal, 999)
+        process.send_signal(signal.SIGINT)
+        assert b"interrupted" in process.communicate()[0]
+    os.close(terminal)
+    assert process.returncode == 130 and b"Compiling" not in shown
+    cvrp = matheur.read(CVRP)
+    assert matheur.check(cvrp, matheur.read_solution(tmp_path / "plan.json", cvrp)).violations == []
+
+
+def test_with_nowhere_to_cache_it_compiles_and_says_so(tmp_path):
+    code = "import tempfile; tempfile.tempdir = '/dev/null'; from matheur.cli import main; main()"
+    nowhere = os.environ | {"XDG_CACHE_HOME": "/dev/null", "NUMBA_CACHE_DIR": "/dev/null"}
+    command = [sys.executable, "-c", code, "solve", CVRP, "--iterations", "100"]
+    done = subprocess.run(command, capture_output=True, text=True, env=nowhere, cwd=tmp_path, check=True)
+    assert done.stderr.count("Compiling") == 1 and "feasible" in done.stdout
