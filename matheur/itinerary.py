@@ -44,7 +44,7 @@ def route_of(tables: Tables, tour: Tour) -> Route:
             load=aboard[i + 1],
             distance=distance[i],
             cost=costs[i],
-            extra=tables.problem.customers[place - len(tables.depots)].extra or None,
+            extra={**tables.problem.customers[place - len(tables.depots)].extra} or None,
         )
         for i, place in enumerate(tour.stops)
     ]
@@ -58,7 +58,7 @@ def route_of(tables: Tables, tour: Tour) -> Route:
         load=aboard[0],
         distance=distance.sum(),
         cost=tables.fixed_cost[tour.vehicle] + costs.sum() + overtime,
-        extra=tables.problem.depots[tour.depot].extra or None,
+        extra={**tables.problem.depots[tour.depot].extra} or None,
         stops=stops,
     )
 

@@ -29,7 +29,7 @@ class Stop(_PlanRecord):
     load: FiniteFloat | None = None
     distance: FiniteFloat | None = None
     cost: FiniteFloat | None = None
-    extra: dict[str, str] | None = None
+    extra: dict[str, str | None] | None = None
 
 
 class Route(_PlanRecord):
@@ -43,7 +43,7 @@ class Route(_PlanRecord):
     load: FiniteFloat | None = None
     distance: FiniteFloat | None = None
     cost: FiniteFloat | None = None
-    extra: dict[str, str] | None = None
+    extra: dict[str, str | None] | None = None
     stops: list[Stop]
 
 

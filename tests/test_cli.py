@@ -96,7 +96,7 @@ def test_generate_and_convert(run):
 
 def test_bench_measures_against_best_known_costs(run, tmp_path):
     matheur.write(problem([{"x": 11}]), "=one.json")
-    (tmp_path / "best.csv").write_text("File;Best\n=one.json;20,0\n")
+    (tmp_path / "best.csv").write_text("Known costs\n\nFile;Best\n=one.json;20,0\n")
     code, shown, _ = run("bench", "=one.json", "--seeds", 2, "--iterations", 9, "--best", "best.csv", "-o", "runs.csv")
     assert code == 0 and "2/2" in shown and "10.000%" in shown
     assert (tmp_path / "runs.csv").read_text().splitlines()[2].startswith("./=one.json,hybrid,2,feasible,22.0")

@@ -63,7 +63,7 @@ def test_salhi_sari_fleet():
 @pytest.mark.parametrize("name", PROBLEM_FILES)
 def test_any_encoding_and_line_ending_reads_the_same(tmp_path, name):
     clean, text = matheur.read(SAMPLES / name), (SAMPLES / name).read_text(encoding="utf-8")
-    for encoding in "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252":
+    for encoding in "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be":
         for ending in "\n", "\r\n", "\r":
             (tmp_path / name).write_bytes(text.replace("\n", ending).encode(encoding))
             assert matheur.read(tmp_path / name) == clean, (encoding, ending)
@@ -80,6 +80,12 @@ def test_a_truncated_file_is_refused(tmp_path, name):
     text = (SAMPLES / name).read_text(encoding="utf-8")
     with pytest.raises(matheur.InputError, match=r"input: .*line"):
         read_text(tmp_path, text[: len(text) * 9 // 10 - 18 * name.endswith(".vrp")].rsplit(" ", 1)[0])
+
+
+def test_a_code_page_is_not_guessed(tmp_path):
+    (tmp_path / "old.json").write_bytes((SAMPLES / "problem-1.json").read_text(encoding="utf-8").encode("cp1252"))
+    with pytest.raises(matheur.InputError, match=r"line 15: .*save the file as UTF-8"):
+        matheur.read(tmp_path / "old.json")
 
 
 def test_frozen_files_of_format_1_open_whole(tmp_path):
@@ -116,6 +122,7 @@ def test_a_sol_gets_its_times_worked_out(tmp_path):
         ("problem-1.json", '{"jam": 3}', "3", r"customers\[1\].*plain number"),
         ("problem-1.json", "[5, 0, 6]", "[5, 0]", r"distances\[1\].*square"),
         ("problem-1.json", "[5, 0, 6]", "[5, 0, NaN]", r"distances\[1\]\[2\].*NaN"),
+        ("problem-1.json", '{\n  "format"', '// mine\n{"format"', "line 1.*remove the comment"),
         ("problem-1.json", "problem/1", "problem/2", "format"),
     ],
 )

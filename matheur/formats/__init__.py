@@ -67,7 +67,8 @@ def _writer_for(path: FilePath, writers: dict[str, Callable[..., str]]) -> Calla
 
 
 def _is_json(text: str) -> bool:
-    return re.match(r"\s*[{\[]", text) is not None
+    """Also behind comments or a code fence, so that the error is one about JSON."""
+    return re.match(r"(\s*(//|#|```).*\n)*+\s*[{\[]", text) is not None
 
 
 def _parser_for(text: str) -> Callable[[str, str], Problem]:

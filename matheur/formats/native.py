@@ -52,6 +52,8 @@ def _load(text: str, expected_format: str) -> dict[str, Any]:
     except json.JSONDecodeError as error:
         cut_off = error.pos >= len(text.rstrip()) or ("\n" not in text[error.pos :].rstrip() and "Unterm" in error.msg)
         cause = "the file ends too soon; it looks truncated" if cut_off else error.msg
+        if text[error.pos :].startswith(("//", "#", "```")):
+            cause = "remove the comment or code fence"
         raise InputError(f"line {error.lineno}, column {error.colno}: not valid JSON: {cause}") from None
     except RecursionError:
         raise InputError("the JSON is nested too deeply") from None

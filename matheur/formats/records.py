@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -18,15 +19,16 @@ def read_best_costs(path: Path, files: Sequence[Path], fleet: str | None) -> dic
     """Paths are relative to the CSV. Where it has a column `fleet`, that must match too."""
     with prefixed(str(path)):
         lines = read_text(path).splitlines()
-        header = next((line for line in lines if line.strip()), "")
-        delimiter = max(",;\t", key=header.count)
-        rows = ((i, [cell.strip() for cell in row]) for i, row in enumerate(csv.reader(lines, delimiter=delimiter), 1))
-        filled = [(number, cells) for number, cells in rows if any(cells)]
-        names = [name.lower() for name in filled[0][1]] if filled else []
+        top = next((i for i, line in enumerate(lines) if {"file", "best"} <= set(re.split(r"\W+", line.lower()))), 0)
+        delimiter = max(",;\t", key=lines[top].count)
+        rows = ([cell.strip() for cell in row] for row in csv.reader(lines[top:], delimiter=delimiter))
+        names = [name.lower() for name in next(rows, [])]
         if not {"file", "best"} <= set(names):
-            raise InputError("line 1: needs the columns 'file' and 'best'")
+            raise InputError(f"line {top + 1}: needs the columns 'file' and 'best'")
         costs = {}
-        for number, cells in filled[1:]:
+        for number, cells in enumerate(rows, top + 2):
+            if not any(cells):
+                continue
             row = dict(zip(names, cells + [""] * len(names), strict=False))
             try:
                 cost = as_amount(row["best"] if delimiter == "," else row["best"].replace(",", "."))

@@ -3,7 +3,7 @@
 import codecs
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -42,9 +42,8 @@ def _decode(raw: bytes) -> str:
     try:
         return raw.decode(encoding)
     except UnicodeDecodeError as error:
-        if encoding == "utf-8":
-            with suppress(UnicodeDecodeError):
-                return raw.decode("cp1252")  # what Windows programs call ANSI
+        if encoding == "utf-8" and not raw.lstrip().startswith(b"{"):
+            return raw.decode("cp1252", errors="replace")  # outside JSON, only titles and comments hold letters
         line = raw[: error.start].decode(encoding, errors="replace").count("\n") + 1
         raise InputError(f"line {line}: is not {encoding.upper()} text; save the file as UTF-8") from None
 
