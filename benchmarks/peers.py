@@ -6,6 +6,7 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import cache, partial
 from multiprocessing import get_context
 from multiprocessing.synchronize import Event
+from time import process_time
 from typing import NamedTuple
 
 import numpy as np
@@ -63,7 +64,6 @@ def _whole(value: float) -> int:
 def run_pyvrp(task: Task, seed: int) -> list[Tour]:
     """PyVRP needs whole numbers. Travel times are rounded up, so that its plans hold in real numbers."""
     import pyvrp
-    from pyvrp.stop import MaxRuntime
 
     tables = Tables(task.problem)
     distance, time = tables.matrices()
@@ -105,12 +105,12 @@ def run_pyvrp(task: Task, seed: int) -> list[Tour]:
         distance_matrices=[np.round(scale * distance).astype(np.int64)],
         duration_matrices=[np.ceil(scale * time - 1e-6).astype(np.int64)],
     )
-    out_of_time = MaxRuntime(task.seconds)
+    deadline = process_time() + task.seconds  # processor time, so that a busy machine does not count against it
 
     def stop(best_cost: float) -> bool:
         if best_cost <= task.unbeatable * scale * rate_scale:
             _optimum_met.set()
-        return out_of_time(best_cost) or _optimum_met.is_set()
+        return process_time() >= deadline or _optimum_met.is_set()
 
     tours = []
     for route in pyvrp.solve(data, stop, seed, collect_stats=False).best.routes():
@@ -139,4 +139,25 @@ def run_alkaid(task: Task, seed: int) -> list[Tour]:
     ]
 
 
-PEERS: dict[str, Peer] = {"pyvrp": run_pyvrp, "alkaid": run_alkaid}
+def run_pyvrp_on_pieces(task: Task, seed: int) -> list[Tour]:
+    """Orders are cut up in advance: for even seeds into full loads and a rest, for odd ones into thirds of a load."""
+    problem, tables = task.problem, Tables(task.problem)
+    piece = tables.capacity[0] // 3 if seed % 2 else tables.capacity[0]
+    cuts = [(i, min(piece, left)) for i in tables.customers for left in np.arange(tables.size[i], 0, -piece)]
+    origin = np.array([*tables.depots, *(customer for customer, _ in cuts)])
+    distance, time = tables.travel(origin[:, None], origin)
+    time = time + tables.service[origin, None] * (origin[:, None] != origin)  # pieces in a row share one service
+    pieces = [
+        dict(problem.places[customer]) | {"id": f"piece {number}", "demand": amount, "service": 0}
+        for number, (customer, amount) in enumerate(cuts)
+    ]
+    cut_up = problem.replace(customers=pieces, distances=distance, durations=time, split="none", rounding="none")
+    tours = []
+    for tour in run_pyvrp(task._replace(problem=cut_up), seed):
+        visits = origin[list(tour.stops)]
+        stops = tuple(dict.fromkeys(visits.tolist()))
+        tours.append(tour._replace(stops=stops, amounts=np.array([tour.amounts[visits == i].sum(0) for i in stops])))
+    return tours
+
+
+PEERS: dict[str, Peer] = {"pyvrp": run_pyvrp, "pyvrp-cut": run_pyvrp_on_pieces, "alkaid": run_alkaid}

@@ -1,0 +1,88 @@
+"""What the benchmark scripts share: the list of instances, and a record that lets a long run resume."""
+
+import argparse
+import csv
+import json
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import matheur
+
+
+class Instance(NamedTuple):
+    set: str
+    path: Path
+    fleet: str | None
+    best: float
+    proven: bool
+
+    @property
+    def name(self) -> str:
+        return self.path.stem
+
+    def read(self, **changes: Any) -> matheur.Problem:
+        return matheur.read(self.path, fleet=self.fleet, **changes)
+
+    def gap(self, value: float) -> float:
+        """In percent above the best known cost."""
+        return 100 * (value / self.best - 1)
+
+
+def command_line(description: str | None, seconds: float, folder: bool = True) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(description=description)
+    if folder:
+        parser.add_argument("folder", type=Path, help="holds best.csv: set, file, fleet, best, proven_optimal")
+        parser.add_argument("--only", nargs="+", metavar="NAME", help="instances, without their extension")
+    parser.add_argument("--seconds", type=float, default=seconds)
+    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--record", type=Path, default=Path("runs.jsonl"), help="runs found here are not repeated")
+    return parser
+
+
+def instances(options: argparse.Namespace, set_name: str) -> list[Instance]:
+    with (options.folder / "best.csv").open(newline="", encoding="utf-8-sig") as file:
+        rows = [row for row in csv.DictReader(file) if row["set"] == set_name]
+    if not rows:
+        sys.exit(f"best.csv has no set named {set_name}")
+    found = [
+        Instance(set_name, options.folder / r["file"], r["fleet"] or None, float(r["best"]), bool(r["proven_optimal"]))
+        for r in rows
+    ]
+    return [instance for instance in found if not options.only or instance.name in options.only]
+
+
+def recorded(options: argparse.Namespace, run: str, measure: Callable[[], Any]) -> Any:
+    """What `measure` returns, from the record if it has this run with the same seconds and seed."""
+    key = f"{run}, {options.seconds:g} s, seed {options.seed}"
+    lines = options.record.read_text().splitlines() if options.record.exists() else []
+    known = dict(map(json.loads, lines))
+    if key not in known:
+        known[key] = measure()
+        with options.record.open("a") as file:
+            print(json.dumps([key, known[key]]), file=file)
+        print(f"{key}: {known[key]}", file=sys.stderr)
+    return known[key]
+
+
+def solved(problem: matheur.Problem, enough: float = -1, **options: Any) -> dict[str, Any]:
+    """The figures of one run, which ends early once the cost is down to `enough`."""
+
+    def stop_when_reached(progress: matheur.Progress) -> None:
+        if progress.cost is not None and progress.cost <= enough:
+            raise KeyboardInterrupt
+
+    result = matheur.solve(problem, on_progress=stop_when_reached, **options)
+    if result.interrupted and (result.cost is None or result.cost > enough + 1e-6):
+        raise KeyboardInterrupt
+    return {name: getattr(result, name) for name in ("status", "cost", "lower_bound", "seconds")}
+
+
+def print_row(*cells: object) -> None:
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+
+def print_header(*names: str) -> None:
+    print_row(*names)
+    print_row(*["---"] * len(names))
