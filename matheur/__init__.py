@@ -1,13 +1,13 @@
 """Plan delivery routes, and check them. The names in `__all__` are the public ones."""
 
-import sys
-from importlib import import_module
-from types import ModuleType
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+from matheur.lazy import export_lazily
 from matheur.version import __version__
 
 if TYPE_CHECKING:
+    from matheur import heuristics as heuristics
+    from matheur import models as models
     from matheur.check import Verdict, check
     from matheur.errors import InputError
     from matheur.formats import read, read_solution, write
@@ -44,27 +44,7 @@ _MODULES = {
     "problem": ("Customer", "Depot", "Problem", "VehicleType"),
     "solution": ("Progress", "Result", "Route", "Stop"),
     "solve": ("solve",),
+    "heuristics": (),
+    "models": (),
 }
-
-
-class _LazyPackage(ModuleType):
-    """Imports a name on first use, so that `matheur --help` need not load numpy."""
-
-    def __getattr__(self, name: str) -> Any:
-        for module, names in _MODULES.items():
-            if name in names:
-                return getattr(import_module(f"matheur.{module}"), name)
-        if name in ("models", "heuristics"):
-            return import_module(f"matheur.{name}")
-        raise AttributeError(f"module 'matheur' has no attribute '{name}'")
-
-    def __setattr__(self, name: str, value: Any) -> None:
-        # Importing the modules `solve` and `check` would otherwise hide the functions of those names.
-        if not (name in __all__ and isinstance(value, ModuleType)):
-            super().__setattr__(name, value)
-
-    def __dir__(self) -> list[str]:
-        return sorted({*__all__, *super().__dir__()})
-
-
-sys.modules[__name__].__class__ = _LazyPackage
+export_lazily(__name__, _MODULES)

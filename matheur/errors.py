@@ -1,6 +1,7 @@
 """The one error that users are meant to see, and the wording that messages share."""
 
 import difflib
+import math
 from collections.abc import Iterable
 
 Location = tuple[str | int, ...]
@@ -42,6 +43,11 @@ def counted(count: float, noun: str) -> str:
 def figure(value: float) -> str:
     """A number without the noise of floating point."""
     return f"{value:.10g}"
+
+
+def percent(gap: float) -> str:
+    """Rounded up, since it is a promise."""
+    return f"{math.ceil(gap * 1e4 - 1e-9) / 100:.2f}%"
 
 
 def printable(text: str) -> str:

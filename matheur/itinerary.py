@@ -23,11 +23,18 @@ def tours_of(tables: Tables, routes: list[Route]) -> list[Tour]:
     ]
 
 
-def route_of(tables: Tables, tour: Tour) -> Route:
-    """The tour with its cheapest timing. A tour that breaks a rule is timed all the same, for `check` to judge."""
+def route_of(tables: Tables, tour: Tour, starts: Sequence[float] | None = None) -> Route:
+    """The tour with its cheapest timing, or else with these times for its departure and each start of service.
+
+    A tour that breaks a rule is timed all the same, for `check` to judge.
+    """
     path = np.array([tour.depot, *tour.stops, tour.depot])
     distance, time = (np.nan_to_num(legs, posinf=0) for legs in tables.legs(tour.depot, tour.stops))
-    times = _cheapest_times(tables, path, tour.vehicle, tables.service[path[:-1]] + time)
+    gaps = tables.service[path[:-1]] + time
+    if starts is None:
+        times = _cheapest_times(tables, path, tour.vehicle, gaps)
+    else:
+        times = np.append(starts, starts[-1] + gaps[-1])
     departures = times + tables.service[path]
     arrivals = departures[:-1] + time
     waits = np.maximum(0, times[1:] - arrivals)
@@ -61,6 +68,23 @@ def route_of(tables: Tables, tour: Tour) -> Route:
         extra={**tables.problem.depots[tour.depot].extra} or None,
         stops=stops,
     )
+
+
+def cost_of(tables: Tables, depot: int, vehicle: int, stops: Sequence[int]) -> float:
+    """With the cheapest timing; infinite if the route cannot be driven. Loads are not looked at."""
+    if not is_drivable(tables, depot, vehicle, stops):
+        return np.inf
+    path, (distance, time) = np.array([depot, *stops, depot]), tables.legs(depot, stops)
+    cost = tables.fixed_cost[vehicle] + tables.distance_cost[vehicle] * distance.sum()
+    if tables.soft_times:
+        times = _cheapest_times(tables, path, vehicle, tables.service[path[:-1]] + time)
+        cost += _window_penalties(tables, path, times).sum() + _overtime_penalty(tables, vehicle, times[-1] - times[0])
+    return float(cost)
+
+
+def total_cost(tables: Tables, tours: Sequence[Tour] | None) -> float:
+    """Infinite without a plan."""
+    return np.inf if tours is None else sum(cost_of(tables, *tour[:3]) for tour in tours)
 
 
 def is_drivable(tables: Tables, depot: int, vehicle: int, stops: Sequence[int]) -> bool:

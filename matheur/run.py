@@ -1,16 +1,37 @@
 """What every method is given besides the problem, and what it gives back."""
 
+import numbers
+import os
 import signal
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from math import inf
 from typing import Any, Literal, NamedTuple
 
-from matheur.solution import Progress
+from matheur.errors import InputError
+from matheur.solution import OPTIMALITY_GAP, Progress
 from matheur.tables import Tour
+from matheur.validation import whole_option
+
+DEFAULT_TIME_LIMIT = 10.0
+MOST_WORKERS = 256
+
+
+class OutOfTime(Exception):
+    pass
+
+
+class Bound(NamedTuple):
+    """No plan costs less than `value`. An infinite one proves that there is no plan."""
+
+    value: float
+    source: str
+
+
+NO_BOUND = Bound(-inf, "")
 
 
 class Outcome(NamedTuple):
@@ -20,6 +41,7 @@ class Outcome(NamedTuple):
     reasons: Sequence[str] = ()
     proven: bool = False  # the reasons show that no plan exists
     iterations: int = 0
+    bound: Bound = NO_BOUND
 
 
 @dataclass(kw_only=True)
@@ -30,9 +52,13 @@ class Run:
     iterations: int | None = None
     seed: int = 0
     workers: int = 1
+    gap: float = 0  # as a fraction
+    bound: bool = True
+    options: Mapping[str, Any] = field(default_factory=dict)  # those that only some methods take
     on_progress: Callable[[Progress], object] | None = None
     interrupted: bool = False
     started: float = field(default_factory=time.monotonic)
+    history: list[tuple[float, float, float]] = field(default_factory=list)  # seconds, cost, bound
 
     @property
     def seconds(self) -> float:
@@ -42,16 +68,34 @@ class Run:
     def seconds_left(self) -> float:
         return 0.0 if self.interrupted else max(0.0, self.time_limit - self.seconds)
 
-    def report(self, stage: Literal["compiling", "searching"], iterations: int = 0, cost: float = inf) -> None:
+    def is_settled(self, cost: float, bound: float) -> bool:
+        """Whether a plan is proven optimal, or as near to it as the user asked."""
+        return bound >= cost * (1 - max(self.gap, OPTIMALITY_GAP / 2)) and cost < inf
+
+    def report(
+        self, stage: Literal["compiling", "searching"], iterations: int = 0, cost: float = inf, bound: float = -inf
+    ) -> None:
+        _, known_cost, known_bound = self.history[-1] if self.history else (0, inf, -inf)
+        cost, bound = min(cost, known_cost), max(bound, known_bound)
+        if (cost, bound) != (known_cost, known_bound):
+            self.history.append((self.seconds, cost, bound))
         if self.on_progress is None:
             return
-        progress = Progress(
-            stage=stage, seconds=self.seconds, iterations=iterations, cost=None if cost == inf else cost
-        )
+        figures = {"cost": finite(cost), "lower_bound": finite(bound)}
         try:
-            self.on_progress(progress)
+            self.on_progress(Progress(stage=stage, seconds=self.seconds, iterations=iterations, **figures))
         except KeyboardInterrupt:
             self.interrupted = True
+
+    @contextmanager
+    def changed(self, **changes: Any) -> Iterator[None]:
+        """For one stage of a method."""
+        usual = {name: getattr(self, name) for name in changes}
+        vars(self).update(changes)
+        try:
+            yield
+        finally:
+            vars(self).update(usual)
 
     @contextmanager
     def catching_ctrl_c(self) -> Iterator[None]:
@@ -70,3 +114,43 @@ class Run:
             yield
         finally:
             signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def finite(value: float) -> float | None:
+    return float(value) if -inf < value < inf else None
+
+
+def new_run(
+    time_limit: float | None,
+    iterations: int | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    gap: float = 0,
+    **others: Any,
+) -> Run:
+    """From the options as users give them."""
+    return Run(
+        time_limit=seconds_allowed(time_limit, iterations),
+        iterations=None if iterations is None else whole_option("iterations", iterations, 1),
+        seed=whole_option("seed", seed, 0),
+        workers=_cores() if workers is None else whole_option("workers", workers, 1, MOST_WORKERS),
+        gap=_within(gap, 100, "the gap must be a percentage from 0 to below 100") / 100,
+        **others,
+    )
+
+
+def seconds_allowed(time_limit: float | None, iterations: int | None) -> float:
+    if time_limit is None:
+        return DEFAULT_TIME_LIMIT if iterations is None else inf
+    return _within(time_limit, inf, "the time limit must be a finite number of seconds, at least 0")
+
+
+def _within(value: Any, end: float, rule: str) -> float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not 0 <= float(value) < end:
+        raise InputError(f"{rule}, not {value!r}")
+    return float(value)
+
+
+def _cores() -> int:
+    available = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(available or 1, MOST_WORKERS)

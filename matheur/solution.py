@@ -55,6 +55,7 @@ class Result(_PlanRecord):
     cost: FiniteFloat | None = None
     lower_bound: FiniteFloat | None = None
     gap: FiniteFloat | None = None
+    bound_source: str | None = None
     reasons: list[str] = Field(default_factory=list)
     method: str | None = None
     seed: int | None = None
@@ -63,15 +64,17 @@ class Result(_PlanRecord):
     seconds: float | None = None
     interrupted: bool = False
     version: str | None = None
+    history: list[tuple[float, float | None, float | None]] = Field(default_factory=list)  # seconds, cost, bound
     routes: list[Route]
     problem: Problem | None = Field(default=None, exclude=True, repr=False)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Progress:
-    """What `on_progress` is told. `cost` is None until there is a plan."""
+    """What `on_progress` is told. `cost` and `lower_bound` are None until there is one."""
 
     stage: Literal["compiling", "searching"]
     seconds: float
     iterations: int
     cost: float | None
+    lower_bound: float | None = None

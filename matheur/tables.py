@@ -110,6 +110,11 @@ class Tables:
     def soft_times(self) -> bool:
         return any(np.isfinite(price).any() for price in (self.early_penalty, self.late_penalty, self.overtime_penalty))
 
+    @property
+    def is_metric(self) -> bool:
+        """Whether the triangle inequality is certain to hold."""
+        return self.distances is None and self.problem.durations is None and self.problem.rounding == "none"
+
     @cached_property
     def on_globe(self) -> bool:
         return any(place.lat is not None for place in self.problem.places)

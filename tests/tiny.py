@@ -169,3 +169,13 @@ def _excess(values, limit, price):
     if limit is None:
         return 0
     return np.where(values > limit, inf if price is None else price * (values - limit), 0)
+
+
+def without_fields(problem, *fields):
+    sections = "customers", "depots", "vehicle_types"
+    return problem.replace(
+        **{
+            name: [{k: v for k, v in record if k not in fields} for record in getattr(problem, name)]
+            for name in sections
+        }
+    )

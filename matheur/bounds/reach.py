@@ -1,20 +1,16 @@
 """Which depots and vehicles could serve each customer at all, if nobody else needed serving."""
 
 from collections.abc import Callable, Iterator
-from math import inf
 from typing import NamedTuple
 
 import numpy as np
 
 from matheur.errors import figure
+from matheur.paths import shortest_ways
 from matheur.run import Run
 from matheur.tables import Tables
 
 TOLERANCE = 1e-6  # a proof must hold against every plan that `check` would pass
-
-
-class OutOfTime(Exception):
-    pass
 
 
 def exceeds(value: np.ndarray | float, limit: np.ndarray | float) -> np.ndarray:
@@ -107,34 +103,12 @@ def free_trips(tables: Tables, depot: int) -> Trips:
 def best_trips(run: Run, tables: Tables, depot: int) -> Trips:
     """Along shortest paths."""
     nothing, opening, service = np.zeros(len(tables.ids)), tables.earliest[depot], tables.service
-    out, home = (_dijkstra(tables, run, depot, backwards, 0, nothing, nothing) for backwards in (False, True))
-    drives = [_dijkstra(tables, run, depot, backwards, 1, service, nothing) for backwards in (False, True)]
-    arrival = opening + _dijkstra(tables, run, depot, False, 1, service, tables.hard_earliest - opening)
+    out, home = (shortest_ways(tables, run, depot, backwards, 0, nothing, nothing) for backwards in (False, True))
+    drives = [shortest_ways(tables, run, depot, backwards, 1, service, nothing) for backwards in (False, True)]
+    arrival = opening + shortest_ways(tables, run, depot, False, 1, service, tables.hard_earliest - opening)
     return _trips(tables, out + home, arrival, *drives)
 
 
 def _trips(tables: Tables, length: np.ndarray, arrival: np.ndarray, out: np.ndarray, home: np.ndarray) -> Trips:
     start = np.maximum(arrival, tables.hard_earliest)
     return Trips(length, start, start + tables.service + home, out + tables.service + home)
-
-
-def _dijkstra(
-    tables: Tables, run: Run, depot: int, backwards: bool, measure: int, toll: np.ndarray, floor: np.ndarray
-) -> np.ndarray:
-    """The least distance (measure 0) or time (1) to each place, by way of customers only.
-
-    Passing a place costs its `toll`, and no place is reached before its `floor`.
-    """
-    everyone = np.arange(len(tables.ids))
-    least, unsettled = np.full(len(everyone), inf), everyone >= len(tables.depots)
-    here, spent = depot, 0.0
-    for step in range(len(tables.customers)):
-        if step % 256 == 255 and run.seconds_left <= 0:
-            raise OutOfTime
-        legs = (tables.travel(everyone, here) if backwards else tables.travel(here, everyone))[measure]
-        least = np.minimum(least, np.maximum(spent + legs, floor))
-        here = int(np.argmin(np.where(unsettled, least, inf)))
-        if not unsettled[here]:
-            break
-        unsettled[here], spent = False, least[here] + toll[here]
-    return least

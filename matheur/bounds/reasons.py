@@ -6,9 +6,9 @@ from functools import partial
 import numpy as np
 
 from matheur.bounds.bottleneck import Bottleneck, find_bottleneck
-from matheur.bounds.reach import OutOfTime, Reach, best_trips, direct_trips, exceeds, free_trips, of_product
+from matheur.bounds.reach import Reach, best_trips, direct_trips, exceeds, free_trips, of_product
 from matheur.errors import counted, figure, named
-from matheur.run import Run
+from matheur.run import OutOfTime, Run
 from matheur.tables import Tables
 
 MOST_REASONS = 10
@@ -19,9 +19,8 @@ def reasons_against(tables: Tables, run: Run) -> list[str]:
     """Empty unless the problem is proven to have no plan."""
     if not tables.bases:
         return [f"There is no vehicle: the count is 0 for {named('vehicle type', tables.vehicle_ids)}."]
-    problem = tables.problem
     reasons = _reasons(tables, Reach(tables, direct_trips))
-    if not reasons or (problem.distances is None and problem.durations is None and problem.rounding == "none"):
+    if not reasons or tables.is_metric:
         return reasons
     # Detours may be shorter here, so those reasons are no proof yet. Shortest paths take long, and are a last resort.
     try:

@@ -14,6 +14,8 @@ from matheur.errors import InputError, counted
 if TYPE_CHECKING:
     from matheur.problem import Problem
 
+MODEL_FILES = ".lp", ".mps"
+
 
 def read_problem(path: Path, split: Any, rounding: Any, fleet: str | None) -> "Problem":
     return matheur.read(path, split=split, rounding=rounding, fleet=fleet)
@@ -31,6 +33,10 @@ def solve(
     seed: options.Seed = 0,
     workers: options.Workers = None,
     start: Annotated[Path | None, Option(metavar="SOLUTION", help="A plan to improve on.", readable=False)] = None,
+    formulation: options.Formulation = None,
+    solver: Annotated[
+        str | None, Option(metavar="NAME", help="For milp: highs, cpsat or any that Pyomo knows.")
+    ] = None,
     quiet: Annotated[bool, Option("--quiet", help="Show no progress.")] = False,
     split: options.SplitRule = None,
     rounding: options.RoundingRule = None,
@@ -41,14 +47,19 @@ def solve(
     Exits 0 with a plan, 3 if there is proven to be none, 4 if none was found, and 130 after Ctrl-C.
     """
     began = time.monotonic()
+    from matheur.conclusion import require_valid_start
     from matheur.formats import require_result_path
-    from matheur.solve import require_valid_start, seconds_allowed
+    from matheur.run import seconds_allowed
 
     seconds = seconds_allowed(time_limit, iterations)
     problem = read_problem(problem_file, split, rounding, fleet)
-    for output in outputs or ():
+    exports = [output for output in outputs or () if method == "milp" and output.suffix.lower() in MODEL_FILES]
+    outputs = [output for output in outputs or () if output not in exports]
+    for output in outputs:
         require_result_path(output, problem)
         _refuse_overwriting(problem_file, output)
+    for output in exports:
+        matheur.models.write(matheur.models.build(problem, formulation), output)
     plan = None if start is None else matheur.read_solution(start, problem)
     if plan is not None:
         require_valid_start(problem, plan, f"{start}: the start")
@@ -62,12 +73,14 @@ def solve(
             seed=seed,
             workers=workers,
             start=plan,
+            formulation=formulation,
+            solver=solver,
             on_progress=None if quiet else progress,
         )
     finally:
         progress.clear()
     try:
-        for output in outputs or ():
+        for output in outputs:
             matheur.write(result, output)
     finally:  # if a disk is full, the plan is still shown
         show_problem(problem)
@@ -102,13 +115,17 @@ def check(
 def convert(
     problem_file: options.ProblemFile,
     output: options.ProblemOutput,
+    formulation: options.Formulation = None,
     split: options.SplitRule = None,
     rounding: options.RoundingRule = None,
     fleet: options.Fleet = None,
 ) -> None:
-    """Write a problem in matheur's JSON format."""
+    """Write a problem in matheur's JSON format, or its MILP as .lp or .mps."""
     problem = read_problem(problem_file, split, rounding, fleet)
-    matheur.write(problem, output)
+    if formulation is not None or output.suffix.lower() in MODEL_FILES:
+        matheur.models.write(matheur.models.build(problem, formulation), output)
+    else:
+        matheur.write(problem, output)
     show_problem(problem)
 
 

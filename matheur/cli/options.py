@@ -16,3 +16,4 @@ TimeLimit = Annotated[float | None, Option(metavar="SECONDS", help="Default: 10,
 Iterations = Annotated[int | None, Option(metavar="N", help="Per worker. Makes the run repeatable.")]
 Workers = Annotated[int | None, Option(metavar="N", help="Default: the cores available.")]
 Seed = Annotated[int, Option(metavar="N", help="Of the random choices.")]
+Formulation = Annotated[str | None, Option(metavar="NAME", help="Of the MILP. Default: the smallest that fits.")]

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from matheur.errors import counted, figure, printable
+from matheur.errors import counted, figure, percent, printable
 
 if TYPE_CHECKING:
     from matheur.problem import Problem
@@ -38,6 +38,7 @@ class ProgressLine:
             warn("Compiling the search. This happens once, and does not count toward the time limit.")
         elif progress.stage == "searching" and sys.stderr.isatty():
             best = "no plan yet" if progress.cost is None else f"best {progress.cost:,.2f}"
+            best += "" if progress.lower_bound is None else f"  bound {progress.lower_bound:,.2f}"
             self._show(f"{progress.seconds:5.1f} s  {progress.iterations:,} iterations  {best}  (Ctrl-C stops here)")
 
     def clear(self) -> None:
@@ -79,8 +80,20 @@ def show_result(problem: "Problem", result: "Result") -> None:
         say(f"{result.status}: no plan ({effort})")
     else:
         say(f"{result.status}: cost {result.cost:.2f}, {counted(len(result.routes), 'route')}, checked ({effort})")
+    if result.lower_bound is not None:
+        say(f"lower bound {result.lower_bound:.2f} ({result.bound_source}){_promise(result)}")
     for reason in result.reasons:
         say(f"- {reason}")
+
+
+def _promise(result: "Result") -> str:
+    if result.gap is None:
+        return ""
+    return (
+        ": no plan is cheaper"
+        if result.status == "optimal"
+        else f": no plan is more than {percent(result.gap)} cheaper"
+    )
 
 
 def _route_row(problem: "Problem", number: int, route: "Route") -> list[str]:

@@ -10,9 +10,9 @@ from pathlib import Path
 from matheur.errors import InputError
 
 
-def replace_atomically(path: Path, text: str) -> None:
+def replace_atomically(path: Path, content: str | bytes) -> None:
     with _scratch_beside(path) as (scratch, target):
-        scratch.write_text(text, encoding="utf-8", newline="\n")
+        scratch.write_bytes(content.encode() if isinstance(content, str) else content)
         if target.exists():
             shutil.copymode(target, scratch)
         scratch.replace(target)

@@ -17,13 +17,13 @@ def cover(tables: Tables, columns: Columns, known: int, effort: Effort, *, provi
     if answer.values is None:
         return Choice(None, answer.complete, answer.work)
     chosen = columns[np.repeat(np.arange(len(columns)), np.round(answer.values[: len(columns)]).astype(int))]
-    amounts = _quantities(tables, chosen, effort._replace(seconds_left=lambda: effort.seconds_left() + 0.2))
+    amounts = quantities(tables, chosen, effort._replace(seconds_left=lambda: effort.seconds_left() + 0.2))
     if amounts is None:  # fractions fitted where whole units do not
         return Choice(None, False, answer.work)
     return Choice(chosen.tours(amounts), answer.complete, answer.work)
 
 
-def _quantities(tables: Tables, routes: Columns, effort: Effort) -> np.ndarray | None:
+def quantities(tables: Tables, routes: Columns, effort: Effort) -> np.ndarray | None:
     """A row of amounts per stop, with each route driven once."""
     program, deliveries, unit = _program(tables, routes, settled=True)
     values = program.solve(effort).values

@@ -8,9 +8,6 @@ import highspy
 import numpy as np
 
 _OPTIONS = {
-    "output_flag": False,
-    "threads": 1,
-    "mip_rel_gap": 1e-7,
     # These programs are small and come with a good start, so the solver's costlier preparations do not pay.
     "mip_heuristic_run_feasibility_jump": False,
     "mip_detect_symmetry": False,
@@ -19,6 +16,16 @@ _OPTIONS = {
     "mip_allow_restart": False,
     "presolve_rule_off": 1 << 15,  # probing
 }
+
+
+def new_highs(**options: Any) -> Any:
+    """Silent, on one thread (HiGHS fixes the number at its first use), and with a gap that is a proof."""
+    highs = highspy.Highs()
+    for name, value in (
+        {"output_flag": False, "threads": 1, "mip_rel_gap": 1e-7, "mip_abs_gap": 0.0} | options
+    ).items():
+        highs.setOptionValue(name, value)
+    return highs
 
 
 class Effort(NamedTuple):
@@ -34,6 +41,7 @@ class Answer(NamedTuple):
     duals: np.ndarray
     complete: bool  # optimal, or proven to have no solution
     work: int  # simplex iterations
+    bound: float  # of an integer program
 
 
 class Program:
@@ -57,14 +65,12 @@ class Program:
         self, effort: Effort, *, relaxed: bool = False, start: np.ndarray | None = None, proving: bool = False
     ) -> Answer:
         """`start` gives the values of the first variables. With `proving`, presolve is not trusted."""
-        highs = highspy.Highs()
         options = _OPTIONS | {
             "mip_max_nodes": effort.nodes,
             "time_limit": max(effort.seconds_left(), 1e-3),
             "presolve": "off" if relaxed or proving else "on",
         }
-        for name, value in options.items():
-            highs.setOptionValue(name, value)
+        highs = new_highs(**options)
         highs.passModel(self._model(relaxed))
         if start is not None:
             highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start.astype(float))
@@ -75,7 +81,8 @@ class Program:
         complete = status in (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible)
         values = np.array(solution.col_value) if found else None
         cost = info.objective_function_value if found else inf
-        return Answer(values, cost, np.array(solution.row_dual), complete, info.simplex_iteration_count)
+        bound = cost if complete and not found else info.mip_dual_bound
+        return Answer(values, cost, np.array(solution.row_dual), complete, info.simplex_iteration_count, bound)
 
     def _model(self, relaxed: bool) -> Any:
         cost, most, whole = map(np.concatenate, zip(*self._variables, strict=True))

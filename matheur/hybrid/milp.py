@@ -1,0 +1,58 @@
+"""The method `milp`: a short search for a start, then a compact model."""
+
+from collections.abc import Sequence
+from math import inf
+
+from matheur.errors import InputError
+from matheur.hybrid.method import hybrid
+from matheur.itinerary import total_cost
+from matheur.models.catalogue import blueprint_for, model_of, require_room, require_small
+from matheur.models.solvers import require_solver
+from matheur.models.solving import optimise
+from matheur.models.vehicles import fleet_for
+from matheur.run import Outcome, Run
+from matheur.tables import Tables, Tour
+
+START_ITERATIONS = 600  # per customer
+START_SHARE = 0.2  # of the time, at most
+VARIABLES_PER_SECOND = 20_000  # as Pyomo builds and compiles them
+
+
+def admit(tables: Tables, run: Run) -> None:
+    formulation, solver = run.options.get("formulation"), run.options.get("solver", "highs")
+    if solver == "cpsat" and formulation not in (None, "general"):
+        raise InputError(f"'cpsat' has a circuit model of its own for every problem, so it cannot use '{formulation}'")
+    if solver not in ("highs", "cpsat"):
+        require_solver(solver)
+    require_small(blueprint_for(tables, formulation, ceiling=0))  # a known plan will say how many vehicles to add
+
+
+def milp(tables: Tables, run: Run, start: Sequence[Tour]) -> Outcome:
+    iterations = START_ITERATIONS * len(tables.customers)
+    with run.changed(time_limit=run.seconds + START_SHARE * run.seconds_left, iterations=iterations, bound=False):
+        found = hybrid(tables, run, start)
+    return found if found.proven else improve(tables, run, found)
+
+
+def improve(tables: Tables, run: Run, found: Outcome) -> Outcome:
+    """What was found, with the solver's bound, and with its plan unless that is dearer."""
+    cost, solver = total_cost(tables, found.tours), run.options.get("solver", "highs")
+    blueprint = blueprint_for(tables, run.options.get("formulation"), ceiling=cost)
+    if solver == "cpsat":
+        fleet = fleet_for(blueprint.roads, cost)
+        arcs = sum(number * int(blueprint.roads.usable(*base).sum()) for base, number in fleet.numbers.items())
+        blueprint = blueprint._replace(fleet=fleet, variables=arcs)
+    require_room(blueprint.variables)
+    if blueprint.variables > VARIABLES_PER_SECOND * run.seconds_left:
+        late = "There was no time to build the model; this is what the search for a start found."
+        return found._replace(reasons=[*found.reasons, late])
+    if solver == "cpsat":
+        from matheur.models.circuits import solve_circuits
+
+        solved = solve_circuits(blueprint.roads, blueprint.fleet, run, found.tours or ())
+    else:
+        solved = optimise(model_of(blueprint), run, solver, found.tours or ())
+    solved = solved._replace(bound=max(solved.bound, found.bound))
+    if cost < total_cost(tables, solved.tours):
+        return solved._replace(tours=found.tours, reasons=(), proven=False)
+    return solved if cost < inf or solved.proven or solved.tours else solved._replace(reasons=found.reasons)

@@ -1,0 +1,239 @@
+"""The whole problem model for CP-SAT, with a circuit per vehicle. It shares no constraint with the MILPs.
+
+CP-SAT counts in whole numbers. Everything is rounded in the plan's favour, so the model is a relaxation and its bound
+holds. Each plan is then tried in real numbers, and one that fails is forbidden.
+"""
+
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from itertools import pairwise
+from math import ceil, floor, inf, isfinite
+from typing import Any, NamedTuple
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from matheur.conclusion import is_plan
+from matheur.features import Feature, features_of
+from matheur.models.columns import Columns
+from matheur.models.covering import quantities
+from matheur.models.program import Effort
+from matheur.models.roads import Roads
+from matheur.models.solving import outcome_of
+from matheur.models.vehicles import Fleet
+from matheur.run import Bound, Outcome, Run
+from matheur.tables import Tour, loosened
+
+TICKS = 2**36  # in the largest amount of a kind that is not whole
+WORK_PER_ITERATION = 1e-3  # in CP-SAT's deterministic seconds
+
+
+class Scale(NamedTuple):
+    factor: float
+    exact: bool  # all the data are whole multiples of a tick
+
+    def down(self, value: float) -> int:
+        return round(value * self.factor) if self.exact else floor(value * self.factor)
+
+    def up(self, value: float) -> int:
+        """For limits. It also forgives the tick that rounding a difference can add."""
+        return round(value * self.factor) if self.exact else ceil(loosened(value) * self.factor) + 1
+
+
+def scale_for(largest: float, *data: np.ndarray) -> Scale:
+    values = np.concatenate([array[np.isfinite(array)] for array in data])
+    for factor in 1, 10, 100, 1000:
+        if largest * factor <= TICKS and (np.abs(values * factor - np.round(values * factor)) < 1e-9).all():
+            return Scale(factor, True)
+    return Scale(TICKS / max(largest, values.max(initial=0), 1e-9), False)
+
+
+class Circuit(NamedTuple):
+    depot: int
+    vehicle: int
+    arcs: dict[tuple[int, int], Any]
+    visits: dict[int, Any]  # the depot's says whether the vehicle is used
+    units: dict[tuple[int, int], Any]  # by customer and product
+
+
+class CircuitModel:
+    def __init__(self, roads: Roads, fleet: Fleet) -> None:
+        tables = self.tables = roads.tables
+        self.roads, self.model = roads, cp_model.CpModel()
+        self.costs: list[tuple[float, Any, int]] = []  # price, variable, its upper limit
+        self.goods = scale_for(tables.size.sum(), tables.demand, tables.supply, tables.capacity)
+        if tables.problem.split == "any" and not tables.whole_units:  # the best quantities may be any fraction
+            self.goods = Scale(TICKS / max(tables.size.sum(), 1e-9), False)
+        self.lengths = scale_for(0, roads.distance, tables.max_distance)
+        self.times = scale_for(roads.horizon, roads.gap, tables.earliest, tables.latest, tables.max_duration)
+        self.circuits = [self._circuit(*base) for base, number in fleet.numbers.items() for _ in range(number)]
+        self._serve_everyone()
+        self._limit_fleet_and_supply()
+        # As fine as 64 bits allow, but no finer than a proof needs.
+        ceiling = sum(price * most for price, _, most in self.costs) or 1
+        self.cost_factor = 2.0 ** (58 if tables.soft_times else 44) / ceiling
+        self.model.minimize(sum(floor(price * self.cost_factor) * variable for price, variable, _ in self.costs))
+
+    def _circuit(self, depot: int, vehicle: int) -> Circuit:
+        model, tables, distance = self.model, self.tables, self.roads.distance
+        arcs = {(i, j): model.new_bool_var("") for i, j in np.argwhere(self.roads.usable(depot, vehicle)).tolist()}
+        visits = {i: model.new_bool_var("") for i in sorted({depot}.union(*arcs))}
+        model.add_circuit([(*arc, x) for arc, x in arcs.items()] + [(i, i, ~visit) for i, visit in visits.items()])
+        for visit in visits.values():
+            model.add_implication(visit, visits[depot])
+        self.costs.append((tables.fixed_cost[vehicle], visits[depot], 1))
+        self.costs += [(tables.distance_cost[vehicle] * distance[arc], x, 1) for arc, x in arcs.items()]
+        if isfinite(longest := tables.max_distance[vehicle]):
+            model.add(sum(self.lengths.down(distance[arc]) * x for arc, x in arcs.items()) <= self.lengths.up(longest))
+        circuit = Circuit(depot, vehicle, arcs, visits, {})
+        self._load(circuit)
+        if features_of(tables) & Feature.WINDOWS or isfinite(tables.max_duration[vehicle]):
+            self._time(circuit)
+        return circuit
+
+    def _load(self, circuit: Circuit) -> None:
+        model, tables, split = self.model, self.tables, self.tables.problem.split
+        for i, p in np.argwhere(tables.demand > 0).tolist():
+            if i not in circuit.visits:
+                continue
+            ordered, visit = self.goods.down(tables.demand[i, p]), circuit.visits[i]
+            if split == "none":
+                circuit.units[i, p] = visit
+            else:
+                most = ordered if split == "any" else 1
+                circuit.units[i, p] = model.new_int_var(0, most, "")
+                model.add(circuit.units[i, p] <= most * visit)
+        if (capacity := tables.capacity[circuit.vehicle]) < tables.size.sum():
+            load = sum(self._amount(circuit, *line) for line in circuit.units)
+            model.add(load <= self.goods.up(capacity) * circuit.visits[circuit.depot])
+
+    def _amount(self, circuit: Circuit, i: int, p: int) -> Any:
+        unit = 1 if self.tables.problem.split == "any" else self.goods.down(self.tables.demand[i, p])
+        return unit * circuit.units.get((i, p), 0)
+
+    def _time(self, circuit: Circuit) -> None:
+        model, tables, times, depot = self.model, self.tables, self.times, circuit.depot
+        horizon = times.up(self.roads.horizon)
+
+        def moment(place: int) -> Any:
+            first = times.down(tables.hard_earliest[place])
+            return model.new_int_var(
+                first, max(first, times.up(min(tables.hard_latest[place], self.roads.horizon))), ""
+            )
+
+        def limit(excess: Any, price: float, visit: Any) -> None:
+            allowed = 0 if price == inf else model.new_int_var(0, 2 * horizon, "")
+            model.add(excess <= allowed).only_enforce_if(visit)
+            if price < inf:
+                self.costs.append((price / times.factor, allowed, 2 * horizon))
+
+        start, homecoming = {i: moment(i) for i in circuit.visits}, moment(depot)
+        for (i, j), x in circuit.arcs.items():
+            after = homecoming if j == depot else start[j]
+            model.add(after >= start[i] + times.down(self.roads.gap[i, j])).only_enforce_if(x)
+        for i, visit in circuit.visits.items():
+            if tables.early_penalty[i] < inf:
+                limit(times.down(tables.earliest[i]) - (not times.exact) - start[i], tables.early_penalty[i], visit)
+            if tables.late_penalty[i] < inf and tables.latest[i] < self.roads.horizon:
+                limit(start[i] - times.up(tables.latest[i]), tables.late_penalty[i], visit)
+        if (longest := tables.max_duration[circuit.vehicle]) < self.roads.horizon:
+            work = sum(times.down(self.roads.gap[arc]) * x for arc, x in circuit.arcs.items())
+            model.add(homecoming - start[depot] >= work)
+            excess = homecoming - start[depot] - times.up(longest)
+            limit(excess, tables.overtime_penalty[circuit.vehicle], circuit.visits[depot])
+
+    def _serve_everyone(self) -> None:
+        model, tables, split = self.model, self.tables, self.tables.problem.split
+        for i in tables.customers:
+            visits = [circuit.visits[i] for circuit in self.circuits if i in circuit.visits]
+            (model.add_exactly_one if split == "none" else model.add_bool_or)(visits)
+            for p in np.flatnonzero(tables.demand[i]).tolist():
+                units = sum(circuit.units.get((i, p), 0) for circuit in self.circuits)
+                ordered = self.goods.down(tables.demand[i, p]) if split == "any" else 1
+                lost = len(visits) if split == "any" and not self.goods.exact else 0  # a tick per rounded part
+                model.add_linear_constraint(units, ordered - lost, ordered)
+        for one, twin in pairwise(self.circuits):
+            if one[:2] == twin[:2]:
+                customers = [i for i in one.visits if i != one.depot]
+                for rank, i in enumerate(customers, 1):
+                    model.add_bool_or([~twin.visits[i], *(one.visits[h] for h in customers[:rank])])
+
+    def _limit_fleet_and_supply(self) -> None:
+        model, tables = self.model, self.tables
+        for kind in np.flatnonzero(tables.count < inf):
+            model.add(sum(c.visits[c.depot] for c in self.circuits if c.vehicle == kind) <= int(tables.count[kind]))
+        for depot, column in np.argwhere(tables.supply < tables.size.sum()).tolist():
+            lines = [(c, i, p) for c in self.circuits if c.depot == depot for i, p in c.units]
+            shipped = sum(self._amount(c, i, p) for c, i, p in lines if column in (p, tables.demand.shape[1]))
+            model.add(shipped <= self.goods.up(tables.supply[depot, column]))
+
+    def hint(self, tours: Sequence[Tour]) -> None:
+        waiting = sorted(tours, key=lambda tour: min(tour.stops))
+        for circuit in self.circuits:
+            at = next((at for at, tour in enumerate(waiting) if tour[:2] == circuit[:2]), None)
+            path = [] if at is None else [circuit.depot, *waiting.pop(at).stops, circuit.depot]
+            driven = set(pairwise(path))
+            for arc, x in circuit.arcs.items():
+                self.model.add_hint(x, arc in driven)
+
+    def tours(self, solver: Any) -> list[Tour] | None:
+        """None if no quantities in real numbers go with the routes."""
+        tables, tours = self.tables, []
+        for circuit in (c for c in self.circuits if solver.value(c.visits[c.depot])):
+            following = dict(arc for arc, x in circuit.arcs.items() if solver.value(x))
+            stops = [following[circuit.depot]]
+            while following[stops[-1]] != circuit.depot:
+                stops.append(following[stops[-1]])
+            units = [[solver.value(circuit.units.get((i, p), 0)) for p in range(tables.demand.shape[1])] for i in stops]
+            amounts = np.array(units, float) * (1 if tables.problem.split == "any" else tables.demand[stops])
+            tours.append(Tour(circuit.depot, circuit.vehicle, tuple(stops), amounts))
+        if tables.problem.split != "any" or self.goods == Scale(1, True):
+            return tours
+        routes = Columns.of(tours, [0] * len(tours))
+        real = quantities(tables, routes, Effort())
+        return None if real is None else routes.tours(real)
+
+    def forbid(self, solver: Any) -> None:
+        arcs = [x for circuit in self.circuits for x in circuit.arcs.values()]
+        self.model.add_bool_or([~x if solver.value(x) else x for x in arcs])
+
+
+def solve_circuits(roads: Roads, fleet: Fleet, run: Run, start: Sequence[Tour]) -> Outcome:
+    circuits, bound, tours, branches = CircuitModel(roads, fleet), -inf, None, 0
+    if start:
+        circuits.hint(start)
+    while tours is None and run.seconds_left > 0:
+        solver, status = _search(circuits.model, run)
+        branches += solver.num_branches
+        if status == cp_model.MODEL_INVALID:
+            raise RuntimeError(f"CP-SAT refused the model, which is a bug: {circuits.model.validate()}")
+        bound = inf if status == cp_model.INFEASIBLE else max(bound, solver.best_objective_bound / circuits.cost_factor)
+        if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+            break
+        found = circuits.tours(solver)
+        if found is not None and is_plan(roads.tables, found):
+            tours = found
+        else:
+            circuits.forbid(solver)
+    return outcome_of(roads.tables, tours, Bound(bound, "circuits with cpsat"), fleet.beyond, branches)
+
+
+def _search(model: Any, run: Run) -> tuple[Any, Any]:
+    """On a thread of its own, so that Ctrl-C reaches Python."""
+    solver = cp_model.CpSolver()
+    settings = solver.parameters
+    settings.catch_sigint_signal, settings.max_time_in_seconds = False, run.seconds_left
+    settings.random_seed, settings.relative_gap_limit = run.seed % 2**31, max(run.gap, 1e-7)
+    settings.num_workers, settings.linearization_level = run.workers, 2
+    if run.iterations is not None:
+        settings.num_workers, settings.max_deterministic_time = 1, run.iterations * WORK_PER_ITERATION
+    with ThreadPoolExecutor(1, "matheur") as thread:
+        search = thread.submit(solver.solve, model)
+        try:
+            while wait([search], 0.1).not_done and not run.interrupted:
+                run.report("searching")
+        finally:
+            while wait([search], 0).not_done:
+                solver.stop_search()
+                wait([search], 0.05)
+    return solver, search.result()

@@ -1,0 +1,37 @@
+"""Models as files for other solvers."""
+
+import os
+import re
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from matheur.errors import InputError
+from matheur.formats.output import replace_atomically
+from matheur.formats.text import prefixed
+
+LONGEST_LABEL = 200  # CPLEX's formats allow 255 characters
+
+
+def write(model: Any, path: str | os.PathLike[str]) -> None:
+    """Write a Pyomo model as .lp or .mps, with the names of its variables and constraints."""
+    with prefixed(os.fspath(path)), tempfile.TemporaryDirectory() as folder:
+        extension = Path(path).suffix.lower()
+        if extension not in (".lp", ".mps"):
+            raise InputError(f"a model is written as '.lp' or '.mps', not as '{extension}'")
+        scratch = Path(folder, f"model{extension}")
+        model.write(str(scratch), io_options={"labeler": _Labeler()})
+        replace_atomically(Path(path), scratch.read_bytes())
+
+
+class _Labeler:
+    """Ids may hold any character, and the formats allow few. Names that then coincide get a number."""
+
+    def __init__(self) -> None:
+        self.taken: dict[str, int] = {}
+
+    def __call__(self, component: Any) -> str:
+        name = component.getname(fully_qualified=True).replace("[", "(").replace("]", ")")
+        label = re.sub(r"[^A-Za-z0-9()]", "_", name)[:LONGEST_LABEL]
+        self.taken[label] = self.taken.get(label, 0) + 1
+        return label if self.taken[label] == 1 else f"{label}.{self.taken[label]}"

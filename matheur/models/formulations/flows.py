@@ -1,0 +1,98 @@
+"""Limits on length and time as flows along the arcs, for models in which one set of arcs holds many routes."""
+
+from math import inf
+
+import pyomo.environ as pyo
+from pyomo.environ import quicksum
+
+from matheur.models.data import Data
+from matheur.models.formulations.blocks import Model, Rule
+
+
+def distance_flow(m: Model, data: Data) -> None:
+    m.driven = pyo.Block()
+    _running_total(m, m.driven, data, "max_distance")
+
+
+def work_flow(m: Model, data: Data) -> None:
+    m.worked = pyo.Block()
+    _running_total(m, m.worked, data, "max_duration")
+
+
+def _running_total(m: Model, block: Model, data: Data, limit: str) -> None:
+    """`total` is what a route has used up at the end of an arc, or zero if the arc is not driven."""
+    vehicles, step = data.limited(limit), data.distance if limit == "max_distance" else data.gap
+    block.arcs = pyo.Set(dimen=3, initialize=[(i, j, k) for k in vehicles for i, j in data.arcs_of[k]])
+    block.total = pyo.Var(block.arcs, within=pyo.NonNegativeReals)
+
+    @block.Constraint(data.customers, vehicles)
+    def grows(block: Model, i: str, k: int) -> Rule:
+        onward = quicksum(block.total[i, j, k] - step[i, j] * m.x[i, j, k] for j in data.out_of[i, k])
+        return (
+            onward == quicksum(block.total[h, i, k] for h in data.into[i, k])
+            if data.into[i, k]
+            else pyo.Constraint.Skip
+        )
+
+    @block.Constraint(block.arcs)
+    def at_least(block: Model, i: str, j: str, k: int) -> Rule:
+        ways = data.ways[m.depot_of[k]]
+        before = (ways.out if limit == "max_distance" else ways.time_out)[data.place[i]]
+        return block.total[i, j, k] >= float(before + step[i, j]) * m.x[i, j, k]
+
+    @block.Constraint(block.arcs)
+    def at_most(block: Model, i: str, j: str, k: int) -> Rule:
+        ways, there = data.ways[m.depot_of[k]], data.place[j]
+        after = ways.home[there] if limit == "max_distance" else data.service[j] + ways.time_home[there]
+        return block.total[i, j, k] <= float(getattr(data.vehicles[k], limit) - after) * m.x[i, j, k]
+
+
+def time_flow(m: Model, data: Data) -> Rule:
+    """`clock` is the start of service at an arc's origin, `left` the route's departure. Returns the overtime cost."""
+    m.clock = pyo.Var(m.arcs, within=pyo.NonNegativeReals)
+
+    def arrival(i: str, j: str, k: int) -> Rule:
+        return m.clock[i, j, k] + data.gap[i, j] * m.x[i, j, k]
+
+    @m.Expression(m.customers, m.vehicles)
+    def start(m: Model, i: str, k: int) -> Rule:
+        return quicksum(m.clock[i, j, k] for j in data.out_of[i, k])
+
+    @m.Expression(m.customers, m.vehicles)
+    def departure_to(m: Model, j: str, k: int) -> Rule:
+        return m.clock[m.depot_of[k], j, k] if (m.depot_of[k], j, k) in m.arcs else 0
+
+    @m.Constraint(m.customers, m.vehicles)
+    def time_passes(m: Model, j: str, k: int) -> Rule:
+        return m.start[j, k] >= quicksum(arrival(i, j, k) for i in data.into[j, k])
+
+    @m.Constraint(m.arcs)
+    def not_before(m: Model, i: str, j: str, k: int) -> Rule:
+        return m.clock[i, j, k] >= float(data.ways[m.depot_of[k]].soonest[data.place[i]]) * m.x[i, j, k]
+
+    @m.Constraint(m.arcs)
+    def not_after(m: Model, i: str, j: str, k: int) -> Rule:
+        last = data.ways[m.depot_of[k]].last
+        return m.clock[i, j, k] <= float(min(last[data.place[i]], last[data.place[j]] - data.gap[i, j])) * m.x[i, j, k]
+
+    limited = data.limited("max_duration")
+    lasts = [(i, k) for k in limited for i in data.into[m.depot_of[k], k]]
+    m.left = pyo.Var([(i, j, k) for k in limited for i, j in data.arcs_of[k]], within=pyo.NonNegativeReals)
+    m.overtime = pyo.Var(lasts, bounds=lambda m, i, k: (0, 0 if data.vehicles[k].overtime_penalty == inf else None))
+
+    @m.Constraint(m.left.index_set())
+    def left_in_time(m: Model, i: str, j: str, k: int) -> Rule:
+        return m.left[i, j, k] <= m.clock[i, j, k]
+
+    @m.Constraint(m.customers, limited)
+    def left_is_kept(m: Model, i: str, k: int) -> Rule:
+        onward = quicksum(m.left[i, j, k] for j in data.out_of[i, k])
+        return onward == quicksum(m.left[h, i, k] for h in data.into[i, k]) if data.into[i, k] else pyo.Constraint.Skip
+
+    @m.Constraint(lasts)
+    def max_duration(m: Model, i: str, k: int) -> Rule:
+        d = m.depot_of[k]
+        return arrival(i, d, k) - m.left[i, d, k] <= data.vehicles[k].max_duration * m.x[i, d, k] + m.overtime[i, k]
+
+    prices = [vehicle.overtime_penalty for vehicle in data.vehicles]
+    return quicksum(prices[k] * m.overtime[i, k] for i, k in lasts if prices[k] < inf)
