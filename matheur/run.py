@@ -57,6 +57,7 @@ class Run:
     options: Mapping[str, Any] = field(default_factory=dict)  # those that only some methods take
     on_progress: Callable[[Progress], object] | None = None
     interrupted: bool = False
+    finished: bool = False  # before its time, since the plan is good enough
     started: float = field(default_factory=time.monotonic)
     history: list[tuple[float, float, float]] = field(default_factory=list)  # seconds, cost, bound
 
@@ -66,7 +67,7 @@ class Run:
 
     @property
     def seconds_left(self) -> float:
-        return 0.0 if self.interrupted else max(0.0, self.time_limit - self.seconds)
+        return 0.0 if self.interrupted or self.finished else max(0.0, self.time_limit - self.seconds)
 
     def is_settled(self, cost: float, bound: float) -> bool:
         """Whether a plan is proven optimal, or as near to it as the user asked."""

@@ -21,6 +21,7 @@ from numba.core.typing import templates
 from numba.extending import lower_builtin
 
 from matheur.heuristics.structs import SCALARS
+from matheur.run import Run
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -39,9 +40,12 @@ def inlined(function: Function) -> Function:
 
 
 def entry(function: Function) -> Function:
-    """A kernel that Python calls. It releases the GIL, and is cached on disk with all that it calls."""
+    """A kernel that Python calls. It releases the GIL, and is cached on disk with all that it calls.
+
+    It may only call kernels from its own folder, or a change to them would not renew the cache.
+    """
     dispatcher = numba.njit(nogil=True, pipeline_class=_PlainCompiler, **_OPTIONS)(function)
-    if folder := _cache_folder():
+    if folder := _cache_folder(Path(function.__code__.co_filename).parent):
         usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
         try:
             dispatcher.enable_caching()
@@ -51,18 +55,26 @@ def entry(function: Function) -> Function:
 
 
 @contextmanager
-def watching_compiler(on_step: Callable[[], None]) -> Iterator[None]:
-    """Calls `on_step` whenever numba starts on a function, which it never does when the cache serves."""
+def off_the_clock(run: Run) -> Iterator[None]:
+    """If numba compiles anything here, which it never does when the cache serves, the run is given the time back."""
+    began, compiled = run.seconds, []
 
     class Listener(event.Listener):
         def on_start(self, _: Any) -> None:
-            on_step()
+            compiled.append(True)
+            run.report("compiling")
+            if run.interrupted:
+                raise KeyboardInterrupt
 
         def on_end(self, _: Any) -> None:
             pass
 
-    with event.install_listener("numba:compile", Listener()):
-        yield
+    try:
+        with event.install_listener("numba:compile", Listener()):
+            yield
+    finally:
+        if compiled:
+            run.started += run.seconds - began
 
 
 class _PlainCompiler(compiler.CompilerBase):
@@ -126,10 +138,11 @@ def _register(function: Function, inline: bool) -> Function:
     return function
 
 
-def _cache_folder() -> Path | None:
-    """A folder named after all kernel sources, since numba notices only changes to the entry's own file."""
+@cache
+def _cache_folder(sources: Path) -> Path | None:
+    """A folder named after all the sources, since numba notices only changes to the entry's own file."""
     digest = hashlib.sha256(f"{numba.__version__} {numba.config.BOUNDSCHECK}".encode())
-    for source in sorted(Path(__file__).parent.rglob("*.py")):
+    for source in [*sorted(sources.glob("*.py")), Path(__file__), Path(__file__).with_name("structs.py")]:
         digest.update(source.read_bytes())
     for base in _cache_bases():
         with suppress(OSError):

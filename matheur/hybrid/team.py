@@ -9,7 +9,7 @@ import numpy as np
 
 from matheur.heuristics.annealer.network import network_of
 from matheur.heuristics.annealer.worker import NO_SOLUTION, Annealer, Solution, cheaper, everything, scale_of
-from matheur.heuristics.compiler import watching_compiler
+from matheur.heuristics.compiler import off_the_clock
 from matheur.hybrid.shortcuts import Shortcuts, has_shortcuts
 from matheur.run import Run
 from matheur.tables import Tables, Tour
@@ -115,21 +115,8 @@ class Team:
         return self.best.tours or self.latest
 
     def compile(self) -> None:
-        """Off the clock, unless the cache has the code."""
-        run, began, compiled = self.run, self.run.seconds, []
-
-        def on_step() -> None:
-            compiled.append(True)
-            run.report("compiling")
-            if run.interrupted:
-                raise KeyboardInterrupt
-
-        try:
-            with watching_compiler(on_step):
-                self.workers[0].annealer.compile()
-        finally:
-            if compiled:
-                run.started += run.seconds - began
+        with off_the_clock(self.run):
+            self.workers[0].annealer.compile()
 
     def offer(self, solution: Solution) -> None:
         if solution.cost > self.best.cost * (1 + 1e-3) or not solution.tours or solution.cost == inf:

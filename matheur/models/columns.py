@@ -1,7 +1,7 @@
 """Many routes in flat arrays, as the columns of a program."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -36,6 +36,9 @@ class Columns:
         positions = np.repeat(self.start[chosen] - (np.cumsum(size) - size), size) + np.arange(size.sum())
         return Columns(self.cost[chosen], self.depot[chosen], self.vehicle[chosen], size, self.stops[positions])
 
+    def costing(self, cost: np.ndarray) -> "Columns":
+        return replace(self, cost=cost)
+
     @cached_property
     def start(self) -> np.ndarray:
         return np.cumsum(self.size) - self.size
@@ -45,9 +48,23 @@ class Columns:
         """The route of each stop."""
         return np.repeat(np.arange(len(self)), self.size)
 
+    @cached_property
+    def arcs(self) -> tuple[np.ndarray, np.ndarray]:
+        """Origins and targets, route after route. A route has one more arc than stops."""
+        depots = self.depot
+        return np.insert(self.stops, self.start, depots), np.insert(self.stops, self.start + self.size, depots)
+
+    def along(self, by_arc: np.ndarray) -> np.ndarray:
+        """The sum over each route's arcs, which are on the first axis."""
+        return np.add.reduceat(by_arc, self.start + np.arange(len(self))) if len(self) else by_arc
+
+    def paths(self) -> list[list[int]]:
+        stops = self.stops.tolist()
+        return [stops[start : start + size] for start, size in zip(self.start.tolist(), self.size.tolist(), strict=True)]
+
     def total(self, by_place: np.ndarray) -> np.ndarray:
         """The sum over each route's stops."""
-        return np.add.reduceat(by_place[self.stops], self.start)
+        return np.add.reduceat(by_place[self.stops], self.start) if len(self) else by_place[:0]
 
     def tours(self, amounts: np.ndarray) -> list[Tour]:
         """Given a row of amounts per stop."""

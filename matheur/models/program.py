@@ -1,6 +1,6 @@
 """A linear or integer program built from arrays and handed straight to HiGHS, where Pyomo would be too slow."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 from math import inf
 from typing import Any, NamedTuple
 
@@ -16,6 +16,8 @@ _OPTIONS = {
     "mip_allow_restart": False,
     "presolve_rule_off": 1 << 15,  # probing
 }
+_WORK_BETWEEN_PAUSES = 1e8  # pivots times entries
+_MOST_PAUSES = 300  # more means that the simplex method is cycling
 
 
 def new_highs(**options: Any) -> Any:
@@ -26,6 +28,18 @@ def new_highs(**options: Any) -> Any:
     ).items():
         highs.setOptionValue(name, value)
     return highs
+
+
+def resume(highs: Any) -> Generator[None, None, bool]:
+    """Solves a linear program, with a pause after each few pivots. True if it is optimal."""
+    size = highs.getNumNz() + 10 * highs.getNumRow()
+    highs.setOptionValue("simplex_iteration_limit", int(max(300, _WORK_BETWEEN_PAUSES / (1 + size))))
+    for _ in range(_MOST_PAUSES):
+        highs.run()
+        yield
+        if highs.getModelStatus() != highspy.HighsModelStatus.kIterationLimit:
+            break
+    return bool(highs.getModelStatus() == highspy.HighsModelStatus.kOptimal)
 
 
 class Effort(NamedTuple):

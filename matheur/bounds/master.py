@@ -1,0 +1,138 @@
+"""The restricted master: set partitioning as a linear program, to which routes and rows are added."""
+
+from collections.abc import Sequence
+from math import inf
+from typing import NamedTuple
+
+import highspy
+import numpy as np
+
+from matheur.bounds.pricing.pricer import Steps
+from matheur.bounds.rows import Row, coefficients
+from matheur.models.columns import Columns
+from matheur.models.program import Effort, new_highs, resume
+from matheur.tables import Tables
+
+_PRIMAL_SIMPLEX, _DUAL_SIMPLEX = 4, 1
+
+
+class Relaxed(NamedTuple):
+    cost: float
+    values: np.ndarray  # by route
+    reduced: np.ndarray
+    duals: np.ndarray  # of the customers, then of the rows
+    slack: float  # how much of the solution is no route at all
+
+
+class Master:
+    """Its first variables stand in for routes. Their prices keep the customers' duals within a box."""
+
+    def __init__(self, tables: Tables, unit: float, rows: Sequence[Row], routes: Columns) -> None:
+        self.tables, self.unit, self.customers = tables, unit, len(tables.customers)
+        self.rows: list[Row] = []
+        self.routes = Columns.of([], [])
+        self.stand_ins = 2 * self.customers + 1  # the last one helps every row that has a lower limit
+        self.highs = new_highs(presolve="off")
+        count, nothing = self.customers, np.zeros(0, np.int32)
+        self.highs.addRows(count, np.ones(count), np.ones(count), 0, np.zeros(count, np.int32), nothing, np.zeros(0))
+        self._add_columns(np.zeros(self.stand_ins), np.vstack([np.eye(count), -np.eye(count), np.zeros(count)]))
+        self.add_rows(rows)
+        self.add_routes(routes)
+        self.strategy = _DUAL_SIMPLEX
+
+    def set_box(self, centre: np.ndarray, width: np.ndarray | float, last_price: float) -> None:
+        prices = np.concatenate([centre + width, width - centre, [last_price]]) / self.unit
+        self.highs.changeColsCost(len(prices), np.arange(len(prices), dtype=np.int32), prices)
+
+    def matrix(self, routes: Columns) -> np.ndarray:
+        """By route: its visits to each customer, then its coefficient in each row."""
+        cells = routes.owner * self.customers + routes.stops - len(self.tables.depots)
+        visits = np.bincount(cells, minlength=len(routes) * self.customers).reshape(len(routes), self.customers)
+        return np.hstack([visits, coefficients(self.tables, self.rows, routes)])
+
+    def add_routes(self, routes: Columns, matrix: np.ndarray | None = None) -> None:
+        for first in range(0, len(routes), 5_000):
+            chosen = np.arange(first, min(first + 5_000, len(routes)))
+            self._add_columns(routes.cost[chosen], self.matrix(routes[chosen]) if matrix is None else matrix[chosen])
+        self.routes, self.strategy = Columns.joined([self.routes, routes]), _PRIMAL_SIMPLEX
+
+    def add_rows(self, rows: Sequence[Row]) -> None:
+        least, most = np.array([(row.least, row.most) for row in rows], float).reshape(-1, 2).T.copy()
+        matrix = np.vstack([np.maximum(0, least), coefficients(self.tables, rows, self.routes)]).T
+        count, starts, columns, values = _packed(matrix)
+        self.highs.addRows(len(rows), least, most, count, starts, columns + np.int32(self.stand_ins - 1), values)
+        self.rows, self.strategy = [*self.rows, *rows], _DUAL_SIMPLEX
+
+    def keep_routes(self, kept: np.ndarray) -> None:
+        gone = (self.stand_ins + np.flatnonzero(~kept)).astype(np.int32)
+        self.highs.deleteCols(len(gone), gone)
+        self.routes = self.routes[np.flatnonzero(kept)]
+
+    def keep_rows(self, kept: np.ndarray) -> None:
+        gone = (self.customers + np.flatnonzero(~kept)).astype(np.int32)
+        self.highs.deleteRows(len(gone), gone)
+        self.rows = [row for row, stays in zip(self.rows, kept, strict=True) if stays]
+
+    def solve(self) -> Steps[Relaxed | None]:
+        """None if HiGHS fails."""
+        self.highs.setOptionValue("simplex_strategy", self.strategy)
+        if not (yield from resume(self.highs)):
+            self.highs.clearSolver()
+            self.highs.setOptionValue("simplex_strategy", _DUAL_SIMPLEX)
+            if not (yield from resume(self.highs)):
+                return None
+        solution, stand_ins = self.highs.getSolution(), self.stand_ins
+        values, reduced, duals = (np.array(part) for part in (solution.col_value, solution.col_dual, solution.row_dual))
+        least, most = self.limits()
+        duals = np.clip(duals, np.where(most < inf, -inf, 0), np.where(least > -inf, inf, 0))
+        cost = self.highs.getObjectiveValue() * self.unit
+        return Relaxed(cost, values[stand_ins:], reduced[stand_ins:] * self.unit, duals * self.unit, values[:stand_ins].sum())
+
+    def limits(self) -> np.ndarray:
+        return np.array([(1, 1)] * self.customers + [(row.least, row.most) for row in self.rows], float).T
+
+    def dual_value(self, duals: np.ndarray) -> float:
+        least, most = self.limits()
+        return float(duals @ np.where(duals > 0, least, np.where(duals < 0, most, 0)))
+
+    def cost_with(self, row: Row) -> Steps[float]:
+        """An estimate of what one more row would make the routes at hand cost."""
+        basis = self.highs.getBasis()
+        self.add_rows([row])
+        self.highs.setOptionValue("simplex_strategy", _DUAL_SIMPLEX)
+        self.highs.setOptionValue("simplex_iteration_limit", 150)
+        self.highs.run()
+        cost = self.highs.getObjectiveValue() * self.unit
+        self.keep_rows(np.arange(len(self.rows)) < len(self.rows) - 1)
+        self.highs.setBasis(basis)
+        yield
+        return cost
+
+    def solve_whole(self, cutoff: float, effort: Effort) -> tuple[np.ndarray | None, float]:
+        """The routes of the best choice below the cutoff, if one was found, and a bound on all choices."""
+        mip = new_highs(presolve="off", mip_max_nodes=effort.nodes, objective_bound=cutoff / self.unit)
+        for name in "rins", "rens", "root_reduced_cost", "feasibility_jump":
+            mip.setOptionValue(f"mip_heuristic_run_{name}", False)
+        mip.setOptionValue("time_limit", max(effort.seconds_left(), 1e-3))
+        mip.passModel(self.highs.getLp())
+        mip.deleteCols(self.stand_ins, np.arange(self.stand_ins, dtype=np.int32))
+        count = len(self.routes)
+        mip.changeColsIntegrality(count, np.arange(count, dtype=np.int32), np.ones(count, np.uint8))
+        mip.cbMipInterrupt.subscribe(lambda event: event.interrupt(effort.seconds_left() <= 0))
+        mip.run()
+        info, statuses = mip.getInfo(), highspy.HighsModelStatus
+        if not count or mip.getModelStatus() in (statuses.kInfeasible, statuses.kObjectiveBound):
+            return None, cutoff
+        found = info.primal_solution_status == highspy.kSolutionStatusFeasible
+        chosen = np.flatnonzero(np.array(mip.getSolution().col_value) > 0.5) if found else None
+        return chosen, min(cutoff, info.mip_dual_bound * self.unit) if info.valid else -inf
+
+    def _add_columns(self, costs: np.ndarray, matrix: np.ndarray) -> None:
+        self.highs.addCols(len(costs), costs / self.unit, np.zeros(len(costs)), np.full(len(costs), inf), *_packed(matrix))
+
+
+def _packed(matrix: np.ndarray) -> tuple[int, np.ndarray, np.ndarray, np.ndarray]:
+    """A dense matrix as HiGHS takes it, line by line."""
+    lines, entries = np.nonzero(np.abs(matrix) > 1e-9)
+    starts = np.searchsorted(lines, np.arange(len(matrix)))
+    return len(lines), starts.astype(np.int32), entries.astype(np.int32), matrix[lines, entries].astype(float)

@@ -1,0 +1,114 @@
+"""What the labelling remembers. The arrays are large, but memory is only taken as far as they are filled."""
+
+import numpy as np
+
+from matheur.heuristics.structs import Struct, rows
+
+MOST_LABELS = 3_000_000
+MOST_NEIGHBOURS = 24
+MOST_SUBSET_ROWS = 128  # a bit each, in two words
+BUCKETS = 64
+NONE = -1
+
+
+class Side(Struct):
+    """Labels that grow out of the depot. The backward side sees the same graph in a mirror."""
+
+    costs: np.ndarray  # reduced, by arc; infinite where there is none
+    steps: np.ndarray
+    windows: np.ndarray
+    labels: np.ndarray  # all that were made
+    heap: np.ndarray  # those not yet extended, the one with least of the main resource on top
+    settled: np.ndarray  # by place: those that nothing dominates, the cheapest last
+    counts: np.ndarray
+    least: np.ndarray  # by place and bucket of the main resource: the least cost up to there
+    unburdened: np.ndarray  # by place: a cost at which any new label is dominated
+    label_count: int = 0
+    heap_count: int = 0
+    reach: float = 0  # labels grow up to so much of the main resource
+    reached: float = 0  # all below this are settled
+    overflowed: bool = False
+
+
+class Pricing(Struct):
+    neighbours: np.ndarray  # by place: itself, then the customers whose visits are remembered there
+    slots: np.ndarray  # by place and customer: the customer's bit in a memory, or NONE
+    subsets: np.ndarray  # by place: bits of the subset rows that it belongs to, and of those that it keeps in mind
+    penalties: np.ndarray  # by subset row: the cost of every second visit
+    found: np.ndarray  # by place: the best route whose first half ends there
+    paths: np.ndarray
+    needed: np.ndarray  # by arc: whether a route within the ceiling uses it
+    first_customer: int
+    depot: int = 0
+    main_end: float = 0
+    second_end: float = 0
+    third_end: float = 0
+    second_price: float = 0
+    uses_second: bool = False
+    uses_third: bool = False
+    rough: bool = False  # dominance overlooks memories, which is quick but may miss routes
+    ceiling: float = 0  # where finite, labels go unless they can be completed for less
+    steepest: float = 0  # the least reduced cost per unit of the main resource
+    cursor: int = 0
+
+
+class Listing(Struct):
+    """Paths that repeat no customer. Those with the same customers and the same last one share a hash chain."""
+
+    labels: np.ndarray
+    notes: np.ndarray
+    visited: np.ndarray  # by label: a bit per place
+    chains: np.ndarray
+    keys: np.ndarray  # by place, random
+    plain_costs: np.ndarray  # by arc
+    dominates: bool = True
+    count: int = 0
+    cursor: int = 0
+    routes: int = 0
+    most_labels: int = 0
+    most_routes: int = 0
+
+
+def _labels(count: int) -> np.ndarray:
+    amounts = dict.fromkeys(["cost", "main", "second", "third"], float)
+    return rows(count, **amounts, memory=np.int64, odd_low=np.int64, odd_high=np.int64, parent=int, place=int)
+
+
+def new_side(places: int) -> Side:
+    resources, room = ["main", "second", "third"], min(MOST_LABELS, 500 * places**2)
+    return Side(
+        costs=np.zeros((places, places)),
+        steps=rows(places**2, **dict.fromkeys(resources, float)).reshape(places, places),
+        windows=rows(places, **{f"{name}_{end}": float for name in resources for end in ("low", "high")}),
+        labels=_labels(room),
+        heap=rows(room, main=float, cost=float, label=int),
+        settled=_labels(room // places * places).reshape(places, -1),
+        counts=np.zeros(places, np.int32),
+        least=np.zeros((places, BUCKETS + 1)),
+        unburdened=np.zeros(places),
+    )
+
+
+def new_pricing(places: int, first_customer: int) -> Pricing:
+    return Pricing(
+        neighbours=np.full((places, MOST_NEIGHBOURS), NONE, np.int32),
+        slots=np.full((places, places), NONE, np.int8),
+        subsets=rows(places, **dict.fromkeys(["member_low", "member_high", "kept_low", "kept_high"], np.int64)),
+        penalties=np.zeros(MOST_SUBSET_ROWS),
+        found=rows(places, cost=float, size=int),
+        paths=np.zeros((places, 2 * places), np.int32),
+        needed=np.zeros((places, places), bool),
+        first_customer=first_customer,
+    )
+
+
+def new_listing(places: int) -> Listing:
+    room = min(MOST_LABELS, 2000 * places**2)
+    return Listing(
+        labels=_labels(room),
+        notes=rows(room, key=np.int64, plain_cost=float, next=int, dominated=bool),
+        visited=np.zeros((room, places // 64 + 1), np.int64),
+        chains=np.zeros(2 ** min(21, 8 + places), np.int32),
+        keys=np.random.default_rng(0).integers(2**63, size=places),
+        plain_costs=np.zeros((places, places)),
+    )
