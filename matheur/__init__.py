@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from matheur.generator import generate
     from matheur.problem import Customer, Depot, Problem, VehicleType
     from matheur.solution import Progress, Result, Route, Stop
-    from matheur.solve import solve
+    from matheur.solve import lower_bound, recombine, solve
 
 __all__ = [
     "Customer",
@@ -30,8 +30,10 @@ __all__ = [
     "__version__",
     "check",
     "generate",
+    "lower_bound",
     "read",
     "read_solution",
+    "recombine",
     "solve",
     "write",
 ]
@@ -43,7 +45,7 @@ _MODULES = {
     "generator": ("generate",),
     "problem": ("Customer", "Depot", "Problem", "VehicleType"),
     "solution": ("Progress", "Result", "Route", "Stop"),
-    "solve": ("solve",),
+    "solve": ("lower_bound", "recombine", "solve"),
     "heuristics": (),
     "models": (),
 }

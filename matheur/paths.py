@@ -29,3 +29,11 @@ def shortest_ways(
         unsettled[here], spent = False, least[here] + toll[here]
     least[depot] = 0
     return least
+
+
+def all_shortest_ways(tables: Tables) -> np.ndarray:
+    """Distances between all places, in cubic time."""
+    shortest = tables.matrices()[0]
+    for via in () if tables.is_metric else tables.customers:
+        np.minimum(shortest, shortest[:, via, None] + shortest[via], out=shortest)
+    return shortest

@@ -1,14 +1,16 @@
 """The table of methods, and the one `solve` that runs them and checks what they return."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from importlib import import_module
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from matheur.bounds.reasons import reasons_against
+from matheur.check import check
 from matheur.conclusion import conclude, require_problem, require_valid_start
-from matheur.errors import InputError, listing, suggestion
+from matheur.errors import InputError, named, suggestion
 from matheur.features import EVERYTHING, Feature, require_ability
-from matheur.itinerary import tours_of
+from matheur.itinerary import total_cost, tours_of
 from matheur.problem import Problem
 from matheur.run import Outcome, Run, new_run
 from matheur.solution import Progress, Result
@@ -16,20 +18,19 @@ from matheur.tables import Tables, Tour
 
 
 class Method(NamedTuple):
-    """The module is imported on first use, since numba and the solvers load slowly.
-
-    It may have a function `admit(tables, run)`, which refuses bad options before any work is done.
-    """
+    """The module is imported on first use, since numba and the solvers load slowly."""
 
     module: str
     function: str
     abilities: Feature = EVERYTHING
     options: tuple[str, ...] = ()
+    admits: bool = False  # the module has `admit(tables, run)`, which refuses bad options before any work is done
 
 
 METHODS = {
-    "hybrid": Method("matheur.hybrid.method", "hybrid"),
-    "milp": Method("matheur.hybrid.milp", "milp", options=("formulation", "solver")),
+    "hybrid": Method("matheur.hybrid.method", "hybrid", options=("gap", "bound")),
+    "exact": Method("matheur.hybrid.exact", "exact", options=("gap",)),
+    "milp": Method("matheur.hybrid.milp", "milp", options=("gap", "formulation", "solver"), admits=True),
 }
 
 
@@ -42,6 +43,8 @@ def solve(
     seed: int = 0,
     workers: int | None = None,
     start: Result | None = None,
+    gap: float | None = None,
+    bound: bool = True,
     formulation: str | None = None,
     solver: str | None = None,
     on_progress: Callable[[Progress], object] | None = None,
@@ -49,11 +52,23 @@ def solve(
     """Plan routes for `problem`. Any plan returned has passed `check`, and is no worse than `start`.
 
     The time limit is 10 seconds unless `iterations` is given, with which the same seed and workers give the same plan.
+    The run ends sooner if the plan is proven optimal, or within `gap` percent of the bound.
     Ctrl-C ends the search, and the result says `interrupted`. Bad options and a broken start raise InputError.
     """
-    special = {"formulation": formulation, "solver": solver}
+    special = {"gap": gap, "bound": None if bound else False, "formulation": formulation, "solver": solver}
+    if gap is not None and not bound:
+        raise InputError("a gap can only be reached with a bound")
     options = {name: value for name, value in special.items() if value is not None}
-    run = new_run(time_limit, iterations, seed, workers, options=options, on_progress=on_progress)
+    run = new_run(
+        time_limit,
+        iterations,
+        seed,
+        workers,
+        0 if gap is None else gap,
+        bound=bound,
+        options=options,
+        on_progress=on_progress,
+    )
     with run.catching_ctrl_c():
         tables = Tables(require_problem(problem))
         admit(require_method(method), tables, run)
@@ -61,6 +76,36 @@ def solve(
             require_valid_start(problem, start)
         outcome = _run_method(METHODS[method], tables, run, None if start is None else tours_of(tables, start.routes))
         return conclude(tables, run, method, outcome, [] if start is None else [start.routes])
+
+
+def lower_bound(
+    problem: Problem,
+    *,
+    time_limit: float | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    on_progress: Callable[[Progress], object] | None = None,
+) -> Result:
+    """The best bound that the time allows, as `lower_bound` of a result with the best plan met on the way."""
+    return solve(problem, method="exact", time_limit=time_limit, seed=seed, workers=workers, on_progress=on_progress)
+
+
+def recombine(problem: Problem, plans: Iterable[Any], *, time_limit: float | None = None) -> Result:
+    """The cheapest plan made of the routes in `plans`, and no worse than any of them that is valid.
+
+    A plan is a Result or a list of routes. A route is a Route, or a list of customer ids for any depot and vehicle.
+    """
+    from matheur.given import sound_tours
+    from matheur.models.recombining import best_plan_from
+
+    run, tables = new_run(time_limit, workers=1), Tables(require_problem(problem))
+    plans = [plans] if isinstance(plans, Result) else list(plans)
+    with run.catching_ctrl_c():
+        tours = sound_tours(tables, plans)
+        whole = [plan.routes for plan in plans if isinstance(plan, Result)]
+        valid = [routes for routes in whole if not check(problem, Result(routes=routes)).violations]
+        known = min((tours_of(tables, routes) for routes in valid), key=partial(total_cost, tables), default=[])
+        return conclude(tables, run, "recombine", best_plan_from(tables, run, tours, known), valid)
 
 
 def require_method(method: str) -> str:
@@ -72,12 +117,12 @@ def require_method(method: str) -> str:
 def admit(method: str, tables: Tables, run: Run) -> None:
     """Refuses a problem or an option that the method would have to ignore."""
     for option in run.options:
-        if option not in METHODS[method].options:
-            takers = listing(name for name, other in METHODS.items() if option in other.options)
-            raise InputError(f"the method '{method}' has no use for '{option}', which belongs to the method {takers}")
+        if option not in METHODS[method].options and (option != "bound" or "gap" in METHODS[method].options):
+            takers = named("the method", (name for name, other in METHODS.items() if option in other.options))
+            raise InputError(f"the method '{method}' has no use for '{option}', which belongs to {takers}")
     require_ability(tables, "method", method, {name: other.abilities for name, other in METHODS.items()})
-    if METHODS[method].options and (own := getattr(import_module(METHODS[method].module), "admit", None)):
-        own(tables, run)
+    if METHODS[method].admits:
+        import_module(METHODS[method].module).admit(tables, run)
 
 
 def _run_method(method: Method, tables: Tables, run: Run, start: Sequence[Tour] | None) -> Outcome:

@@ -1,5 +1,6 @@
 """A problem as numpy arrays, for the methods. Places are numbered depots first; an absent limit is infinite."""
 
+import copy
 from collections.abc import Container, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -89,6 +90,11 @@ class Tables:
             for vehicle in self.vehicles
             if fleet[vehicle].depot in (None, self.ids[depot]) and self.count[vehicle] > 0
         ]
+
+    def unrounded(self) -> "Tables":
+        tables = copy.copy(self)
+        tables.problem = self.problem.model_copy(update={"rounding": "none"})
+        return tables
 
     def amounts(self, quantity: float | Mapping[str, float]) -> list[float]:
         """A demand, stock or delivery as one amount per product."""

@@ -179,3 +179,18 @@ def without_fields(problem, *fields):
             for name in sections
         }
     )
+
+
+def with_fractions(problem):
+    """Every quantity times 3/8, which floats hold exactly."""
+
+    def scaled(value):
+        return (
+            {name: 0.375 * part for name, part in value.items()} if isinstance(value, dict) else value and 0.375 * value
+        )
+
+    def records(name):
+        goods = "demand", "stock", "capacity"
+        return [{k: scaled(v) if k in goods else v for k, v in record} for record in getattr(problem, name)]
+
+    return problem.replace(**{name: records(name) for name in ("customers", "depots", "vehicle_types")})

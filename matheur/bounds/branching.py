@@ -16,8 +16,7 @@ TRIED = 5, 4, 8  # how many candidates of each kind are tried on the master
 
 def branches(master: Master, relaxed: Relaxed, gap: float) -> Steps[list[ArcRow]]:
     """The two rows that raise the master's cost most, by their product; none if every count is whole."""
-    tables, used = master.tables, np.flatnonzero(relaxed.values > 1e-7)
-    routes, values = master.routes[used], relaxed.values[used]
+    tables, (routes, values) = master.tables, master.support(relaxed)
     best, chosen = -1.0, []
     for most, rows in zip(TRIED, _candidates(tables, routes, values), strict=True):
         counts = values @ coefficients(tables, rows, routes)
@@ -37,7 +36,11 @@ def branches(master: Master, relaxed: Relaxed, gap: float) -> Steps[list[ArcRow]
 def _candidates(tables: Tables, routes: Columns, values: np.ndarray) -> tuple[list[ArcRow], ...]:
     depots, kinds = np.transpose(tables.bases)
     places = np.arange(len(tables.ids))
-    groups = [depots >= 0, *(depots == depot for depot in set(routes.depot)), *(kinds == k for k in set(routes.vehicle))]
+    groups = [
+        depots >= 0,
+        *(depots == depot for depot in set(routes.depot)),
+        *(kinds == k for k in set(routes.vehicle)),
+    ]
     groups += [tables.capacity[kinds] >= tables.capacity[kind] for kind in set(routes.vehicle)]
     groups = list({group.tobytes(): group for group in groups}.values())
     fleets = [entering(all_customers(tables), group) for group in groups]

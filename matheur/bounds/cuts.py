@@ -24,7 +24,9 @@ def capacity_cuts(tables: Tables, routes: Columns, values: np.ndarray) -> list[A
     leans = 0, 1 / max(1e-9, min(tables.capacity.max(), tables.size.sum()))
     found = [short_sets(flow, tables.demand, first, needed, lean)[:MOST_CAPACITY_CUTS] for lean in leans]
     sets = {inside.tobytes(): inside for sets in found for inside in sets}.values()
-    return [entering(inside, np.ones(len(tables.bases)), float(needed(tables.demand[inside].sum(0)))) for inside in sets]
+    return [
+        entering(inside, np.ones(len(tables.bases)), float(needed(tables.demand[inside].sum(0)))) for inside in sets
+    ]
 
 
 def fleet_cuts(tables: Tables, routes: Columns, values: np.ndarray) -> list[ArcRow]:
@@ -73,7 +75,9 @@ def subset_cuts(tables: Tables, routes: Columns, values: np.ndarray, most: int, 
         near, through = near[near != centre], visits[:, centre] > 0
         shared = visits[through][:, near]
         all_three = (shared.T * values[through]) @ shared
-        counted = np.triu(together[centre, near, None] + together[centre, near] + together[np.ix_(near, near)] - 2 * all_three, 1)
+        counted = np.triu(
+            together[centre, near, None] + together[centre, near] + together[np.ix_(near, near)] - 2 * all_three, 1
+        )
         for cell in np.argsort(-counted, axis=None, kind="stable")[:12]:
             if counted.flat[cell] > 1 + LEAST_SUBSET_VIOLATION:
                 triples[tuple(sorted([centre, *near[list(divmod(cell, len(near)))]]))] = counted.flat[cell]

@@ -44,7 +44,7 @@ def try_all_routes(tables: Tables, run: Run) -> Outcome:
         choice = cover(tables, columns, 0, effort, proving=True)
     if choice.tours is not None or not choice.complete:
         return Outcome(choice.tours)
-    return Outcome(None, [_explain(tables, len(routes))], proven=True)
+    return Outcome(None, [no_combination(tables, counted(len(routes), "possible route"))], proven=True)
 
 
 def _copies(tables: Tables, tour: Tour) -> int:
@@ -55,7 +55,7 @@ def _copies(tables: Tables, tour: Tour) -> int:
     return int(min(tables.count[tour.vehicle], (demand > 0).sum()))
 
 
-def _explain(tables: Tables, routes: int) -> str:
+def no_combination(tables: Tables, routes: str) -> str:
     limits = [
         f"{counted(count, 'vehicle')} of type '{name}'"
         for name, count in zip(tables.vehicle_ids, tables.count, strict=True)
@@ -65,7 +65,7 @@ def _explain(tables: Tables, routes: int) -> str:
         limits.append("the depots' stock and capacity")
     within = f" with {', '.join(limits)}" if limits else ""
     customers = named("customer", (tables.ids[customer] for customer in tables.customers))
-    return f"No combination of the {counted(routes, 'possible route')} serves {customers}{within}."
+    return f"No combination of the {routes} serves {customers}{within}."
 
 
 def _paths(tables: Tables, depot: int, vehicle: int) -> Iterator[tuple[tuple[int, ...], bool]]:

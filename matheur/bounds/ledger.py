@@ -21,7 +21,8 @@ class Ledger:
         self.cost, self.bound = inf, NO_BOUND
         self.granule = _granule(tables)
         self.dearest = inf  # if there is a plan, an optimal one costs less than this
-        self.routes = Columns.of([], [])  # promising ones, from the search to the proof and back
+        self.pooled = Columns.of([], [])  # from the search, for the proof to start with
+        self.routes = Columns.of([], [])  # promising ones, from the proof for the search
         self.seconds_left: Callable[[], float] = lambda: inf  # for a step that cannot be paused
 
     @property

@@ -36,6 +36,8 @@ class Master:
         count, nothing = self.customers, np.zeros(0, np.int32)
         self.highs.addRows(count, np.ones(count), np.ones(count), 0, np.zeros(count, np.int32), nothing, np.zeros(0))
         self._add_columns(np.zeros(self.stand_ins), np.vstack([np.eye(count), -np.eye(count), np.zeros(count)]))
+        # Unlimited, those that take a visit away could make the program unbounded.
+        self.highs.changeColsBounds(count, np.arange(count, 2 * count, dtype=np.int32), np.zeros(count), np.ones(count))
         self.add_rows(rows)
         self.add_routes(routes)
         self.strategy = _DUAL_SIMPLEX
@@ -44,10 +46,10 @@ class Master:
         prices = np.concatenate([centre + width, width - centre, [last_price]]) / self.unit
         self.highs.changeColsCost(len(prices), np.arange(len(prices), dtype=np.int32), prices)
 
-    def matrix(self, routes: Columns) -> np.ndarray:
-        """By route: its visits to each customer, then its coefficient in each row."""
+    def matrix(self, routes: Columns, shares: np.ndarray | None = None) -> np.ndarray:
+        """By route: its share of each order, by default all of it, then its coefficient in each row."""
         cells = routes.owner * self.customers + routes.stops - len(self.tables.depots)
-        visits = np.bincount(cells, minlength=len(routes) * self.customers).reshape(len(routes), self.customers)
+        visits = np.bincount(cells, shares, len(routes) * self.customers).reshape(len(routes), self.customers)
         return np.hstack([visits, coefficients(self.tables, self.rows, routes)])
 
     def add_routes(self, routes: Columns, matrix: np.ndarray | None = None) -> None:
@@ -86,7 +88,14 @@ class Master:
         least, most = self.limits()
         duals = np.clip(duals, np.where(most < inf, -inf, 0), np.where(least > -inf, inf, 0))
         cost = self.highs.getObjectiveValue() * self.unit
-        return Relaxed(cost, values[stand_ins:], reduced[stand_ins:] * self.unit, duals * self.unit, values[:stand_ins].sum())
+        return Relaxed(
+            cost, values[stand_ins:], reduced[stand_ins:] * self.unit, duals * self.unit, values[:stand_ins].sum()
+        )
+
+    def support(self, relaxed: Relaxed) -> tuple[Columns, np.ndarray]:
+        """The routes in use, and their values."""
+        used = np.flatnonzero(relaxed.values > 1e-7)
+        return self.routes[used], relaxed.values[used]
 
     def limits(self) -> np.ndarray:
         return np.array([(1, 1)] * self.customers + [(row.least, row.most) for row in self.rows], float).T
@@ -128,7 +137,9 @@ class Master:
         return chosen, min(cutoff, info.mip_dual_bound * self.unit) if info.valid else -inf
 
     def _add_columns(self, costs: np.ndarray, matrix: np.ndarray) -> None:
-        self.highs.addCols(len(costs), costs / self.unit, np.zeros(len(costs)), np.full(len(costs), inf), *_packed(matrix))
+        self.highs.addCols(
+            len(costs), costs / self.unit, np.zeros(len(costs)), np.full(len(costs), inf), *_packed(matrix)
+        )
 
 
 def _packed(matrix: np.ndarray) -> tuple[int, np.ndarray, np.ndarray, np.ndarray]:

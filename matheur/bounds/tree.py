@@ -8,7 +8,7 @@ import numpy as np
 
 from matheur.bounds.branching import branches
 from matheur.bounds.cuts import capacity_cuts, fleet_cuts, subset_cuts
-from matheur.bounds.generation import P, Generation, Node
+from matheur.bounds.generation import Generation, Node
 from matheur.bounds.ledger import Ledger
 from matheur.bounds.master import Relaxed
 from matheur.bounds.pricing.pricer import Pricer, Steps
@@ -20,15 +20,15 @@ from matheur.models.program import Effort
 from matheur.models.roads import Roads
 from matheur.tables import loosened
 
-MOST_LISTED = P.get("L", 40_000)  # routes
+MOST_LISTED = 40_000  # routes
 MOST_LISTED_BY_HAND = 3_000  # where each must be timed on its own
 MOST_PARTIAL_ROUTES = 1_000_000
-MOST_MIP_ROUTES = P.get("M", 1_500)
+MOST_MIP_ROUTES = 1_500
 MOST_MIP_NODES = 1_000
 MOST_BYTES = 2**29  # for the open nodes
 SUBSET_CUTS_PER_ROUND = 30
-LITTLE_PROGRESS = P.get("lp", 0.03)  # the share of the gap that a round of cuts must close
-HEAVY_PRICING = P.get("hp", 1e8)  # work; about half a second
+LITTLE_PROGRESS = 0.03  # the share of the gap that a round of cuts must close
+HEAVY_PRICING = 1e8  # work; about half a second
 
 
 class Tree:
@@ -40,7 +40,13 @@ class Tree:
             arcs = {base: usable | usable.T for base, usable in arcs.items()}
         self.pricer.choose_neighbours(np.any(list(arcs.values()), axis=0))
         plan = Columns.of(ledger.tours, [cost_of(self.tables, *tour[:3]) for tour in ledger.tours])
-        root = Node(ledger.bound.value, limits_of(self.tables), Columns.joined([plan, ledger.routes]), arcs, self._shares(plan))
+        root = Node(
+            ledger.bound.value,
+            [*limits_of(self.tables), *fleet_cuts(self.tables, plan, np.zeros(len(plan)))],
+            Columns.joined([plan, ledger.pooled]),
+            arcs,
+            self._shares(plan),
+        )
         self.open = [root]
         self.stuck = inf  # the least bound of a node that could neither be closed nor divided
         self.listing_gap = inf  # the least gap at which there were too many routes to list
@@ -54,9 +60,9 @@ class Tree:
             ways, share = roads.ways(depot), tables.size / max(1e-9, min(tables.capacity[kind], tables.size.sum()))
             length = np.nan_to_num(ways.out + ways.home, posinf=0)
             trips = np.minimum(trips, share * (tables.fixed_cost[kind] + tables.distance_cost[kind] * length))
-        nearest = np.sort(np.nan_to_num(roads.distance, posinf=0), axis=1)[:, 1:4].mean(axis=1)
-        trips, nearest = trips[tables.customers], nearest[tables.customers] + 1e-9
+        trips, nearest = trips[tables.customers], self.pricer.nearest_arcs + 1e-9
         total = plan.cost.sum() if len(plan) else trips.sum() + nearest.sum() * tables.distance_cost.mean()
+        total = max(total, self.ledger.bound.value, 1e-4 * self.ledger.dearest * (not len(plan)))
         return np.maximum(trips + nearest * max(0, total - trips.sum()) / nearest.sum(), 1e-6 * total or 1)
 
     def search(self) -> Steps[None]:
@@ -84,13 +90,11 @@ class Tree:
         while (relaxed := (yield from generation.converge())) is not None:
             yield
             master = generation.master
-            used = np.flatnonzero(relaxed.values > 1e-7)
             if node.bound >= ledger.cutoff:
                 return
-            routes, values = master.routes[used], relaxed.values[used]
+            routes, values = master.support(relaxed)
             if (values > 1 - 1e-6).all():
                 self._consider(routes)
-            if "v" in P: print(node.depth, len(self.open), "lp", round(relaxed.cost,2), round(node.bound,2), "cut", round(ledger.cutoff,2), "rows", len(master.rows), sum(isinstance(r, SubsetRow) for r in master.rows), "cols", len(master.routes), node.complete, "arcs", sum(a.sum() for a in node.arcs.values()), "work", generation.exact_work // 10**5/10, self.pricer.work // 10**6, round(__import__("time").process_time(),2), flush=True)
             if node.depth == 0 and not node.complete:
                 ledger.routes = master.routes[np.argsort(relaxed.reduced, kind="stable")[: 3 * master.customers]]
             if (gap := ledger.cutoff - generation.value) <= 0:
@@ -114,7 +118,9 @@ class Tree:
                 break
             best = np.argsort(relaxed.reduced, kind="stable")[: None if node.complete else 5 * master.customers + 200]
             for row in (yield from branches(master, relaxed, gap)):
-                children.append(replace(node, rows=[*master.rows, row], routes=master.routes[best], depth=node.depth + 1))
+                children.append(
+                    replace(node, rows=[*master.rows, row], routes=master.routes[best], depth=node.depth + 1)
+                )
             if not children and not node.complete and (yield from self._narrow(generation, gap, insist=True)):
                 children.append(node)
             break
@@ -125,18 +131,24 @@ class Tree:
         if len(routes.stops) == len(self.tables.customers):
             self.ledger.consider(routes.tours(self.tables.demand[routes.stops]))
 
-    def _tighten(self, generation: Generation, relaxed: Relaxed, routes: Columns, values: np.ndarray, slow: int) -> bool:
+    def _tighten(
+        self, generation: Generation, relaxed: Relaxed, routes: Columns, values: np.ndarray, slow: int
+    ) -> bool:
         """Forbids cycles and adds cuts, unless that has stopped paying."""
-        master, complete, heavy = generation.master, generation.node.complete, generation.exact_work > HEAVY_PRICING
+        master, complete, heavy = (
+            generation.master,
+            generation.node.complete,
+            generation.exact_work > HEAVY_PRICING or self.pricer.loosened,
+        )
         if slow >= (3 if generation.node.depth == 0 else 2) + 2 * complete:
             return False
-        tightened = not complete and self.pricer.forbid(routes)
+        tightened = not complete and not heavy and self.pricer.forbid(routes)
         if not complete:
             master.keep_routes(self.pricer.allowed(master.routes) & generation.within_arcs(master.routes))
         binding = (relaxed.duals[master.customers :] != 0) | np.array([row.lasting for row in master.rows], bool)
         master.keep_rows(binding)
         cuts: list[Row] = [*fleet_cuts(self.tables, routes, values), *capacity_cuts(self.tables, routes, values)]
-        if (len(cuts) < 5 or slow) and not heavy:
+        if (len(cuts) < 5 or slow) and (complete or not heavy):
             room = inf if complete else MOST_SUBSET_ROWS - sum(isinstance(row, SubsetRow) for row in master.rows)
             most = int(min(room, SUBSET_CUTS_PER_ROUND * (1 + complete)))
             cuts += subset_cuts(self.tables, routes, values, most, forgetful=not complete)

@@ -10,7 +10,7 @@ from matheur.errors import InputError
 from matheur.version import __version__
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
-for command in commands.solve, commands.check, commands.convert, commands.generate, bench.bench:
+for command in commands.solve, commands.bound, commands.check, commands.convert, commands.generate, bench.bench:
     app.command()(command)
 
 

@@ -1,6 +1,8 @@
 """solve, check, convert and generate."""
 
 import time
+from collections.abc import Callable
+from math import inf
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -13,6 +15,7 @@ from matheur.errors import InputError, counted
 
 if TYPE_CHECKING:
     from matheur.problem import Problem
+    from matheur.solution import Result
 
 MODEL_FILES = ".lp", ".mps"
 
@@ -23,21 +26,18 @@ def read_problem(path: Path, split: Any, rounding: Any, fleet: str | None) -> "P
 
 def solve(
     problem_file: options.ProblemFile,
-    outputs: Annotated[
-        list[Path] | None,
-        Option("--output", "-o", metavar="FILE", help="Write the result as .json or .sol; repeatable.", readable=False),
-    ] = None,
-    method: Annotated[str, Option(metavar="NAME", help="How to search.")] = "hybrid",
+    outputs: options.Outputs = None,
+    method: Annotated[str, Option(metavar="NAME", help="hybrid, exact, milp or a paper's heuristic.")] = "hybrid",
     time_limit: options.TimeLimit = None,
     iterations: options.Iterations = None,
     seed: options.Seed = 0,
     workers: options.Workers = None,
     start: Annotated[Path | None, Option(metavar="SOLUTION", help="A plan to improve on.", readable=False)] = None,
+    gap: Annotated[float | None, Option(metavar="PERCENT", help="Stop once the bound is as near as this.")] = None,
+    no_bound: Annotated[bool, Option("--no-bound", help="Give all the time to the search.")] = False,
     formulation: options.Formulation = None,
-    solver: Annotated[
-        str | None, Option(metavar="NAME", help="For milp: highs, cpsat or any that Pyomo knows.")
-    ] = None,
-    quiet: Annotated[bool, Option("--quiet", help="Show no progress.")] = False,
+    solver: Annotated[str | None, Option(metavar="NAME", help="For milp: highs, cpsat or one of Pyomo's.")] = None,
+    quiet: options.Quiet = False,
     split: options.SplitRule = None,
     rounding: options.RoundingRule = None,
     fleet: options.Fleet = None,
@@ -46,46 +46,75 @@ def solve(
 
     Exits 0 with a plan, 3 if there is proven to be none, 4 if none was found, and 130 after Ctrl-C.
     """
-    began = time.monotonic()
+    job = _Job(time_limit, iterations, quiet)
     from matheur.conclusion import require_valid_start
-    from matheur.formats import require_result_path
-    from matheur.run import seconds_allowed
 
-    seconds = seconds_allowed(time_limit, iterations)
     problem = read_problem(problem_file, split, rounding, fleet)
     exports = [output for output in outputs or () if method == "milp" and output.suffix.lower() in MODEL_FILES]
-    outputs = [output for output in outputs or () if output not in exports]
-    for output in outputs:
-        require_result_path(output, problem)
-        _refuse_overwriting(problem_file, output)
-    for output in exports:
-        matheur.models.write(matheur.models.build(problem, formulation), output)
+    job.prepare(problem_file, problem, [output for output in outputs or () if output not in exports])
     plan = None if start is None else matheur.read_solution(start, problem)
     if plan is not None:
         require_valid_start(problem, plan, f"{start}: the start")
-    progress = ProgressLine()
-    try:
-        result = matheur.solve(
-            problem,
-            method=method,
-            time_limit=None if seconds == float("inf") else max(0, seconds - (time.monotonic() - began)),
-            iterations=iterations,
-            seed=seed,
-            workers=workers,
-            start=plan,
-            formulation=formulation,
-            solver=solver,
-            on_progress=None if quiet else progress,
-        )
-    finally:
-        progress.clear()
-    try:
-        for output in outputs:
-            matheur.write(result, output)
-    finally:  # if a disk is full, the plan is still shown
-        show_problem(problem)
-        show_result(problem, result)
+    for output in exports:
+        matheur.models.write(matheur.models.build(problem, formulation), output)
+    choices = {"method": method, "gap": gap, "bound": not no_bound, "formulation": formulation, "solver": solver}
+    result = job.run(matheur.solve, problem, iterations=iterations, seed=seed, workers=workers, start=plan, **choices)
     raise Exit(INTERRUPTED if result.interrupted else EXIT_CODES[result.status])
+
+
+def bound(
+    problem_file: options.ProblemFile,
+    outputs: options.Outputs = None,
+    time_limit: Annotated[float | None, Option(metavar="SECONDS", help="Default: 10.")] = None,
+    seed: options.Seed = 0,
+    workers: options.Workers = None,
+    quiet: options.Quiet = False,
+    split: options.SplitRule = None,
+    rounding: options.RoundingRule = None,
+    fleet: options.Fleet = None,
+) -> None:
+    """Find a cost that no plan can beat.
+
+    Exits 0 with a bound, 3 if there is proven to be no plan, and 130 after Ctrl-C.
+    """
+    job = _Job(time_limit, None, quiet)
+    problem = read_problem(problem_file, split, rounding, fleet)
+    job.prepare(problem_file, problem, outputs or [])
+    result = job.run(matheur.lower_bound, problem, seed=seed, workers=workers)
+    raise Exit(INTERRUPTED if result.interrupted else EXIT_CODES[result.status] * (result.lower_bound is None))
+
+
+class _Job:
+    """A command's run. Its time limit includes loading and reading, and its outputs are tried before it starts."""
+
+    def __init__(self, time_limit: float | None, iterations: int | None, quiet: bool) -> None:
+        began = time.monotonic()
+        from matheur.run import seconds_allowed
+
+        self.deadline, self.quiet = began + seconds_allowed(time_limit, iterations), quiet
+
+    def prepare(self, problem_file: Path, problem: "Problem", outputs: list[Path]) -> None:
+        from matheur.formats import require_result_path
+
+        self.outputs = outputs
+        for output in outputs:
+            require_result_path(output, problem)
+            _refuse_overwriting(problem_file, output)
+
+    def run(self, function: Callable[..., "Result"], problem: "Problem", **choices: Any) -> "Result":
+        progress, seconds = ProgressLine(), max(0.0, self.deadline - time.monotonic())
+        choices |= {"time_limit": None if seconds == inf else seconds, "on_progress": None if self.quiet else progress}
+        try:
+            result = function(problem, **choices)
+        finally:
+            progress.clear()
+        try:
+            for output in self.outputs:
+                matheur.write(result, output)
+        finally:  # if a disk is full, the plan is still shown
+            show_problem(problem)
+            show_result(problem, result)
+        return result
 
 
 def check(

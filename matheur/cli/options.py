@@ -17,3 +17,8 @@ Iterations = Annotated[int | None, Option(metavar="N", help="Per worker. Makes t
 Workers = Annotated[int | None, Option(metavar="N", help="Default: the cores available.")]
 Seed = Annotated[int, Option(metavar="N", help="Of the random choices.")]
 Formulation = Annotated[str | None, Option(metavar="NAME", help="Of the MILP. Default: the smallest that fits.")]
+Outputs = Annotated[
+    list[Path] | None,
+    Option("--output", "-o", metavar="FILE", help="The extension picks the format; repeatable.", readable=False),
+]
+Quiet = Annotated[bool, Option("--quiet", help="Show no progress.")]

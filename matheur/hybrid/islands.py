@@ -5,12 +5,15 @@ from functools import partial
 import numpy as np
 
 from matheur.heuristics.annealer.worker import Solution, cheaper
+from matheur.hybrid.prover import Prover
 from matheur.hybrid.recombination import Recombiner
 from matheur.hybrid.team import COLD, HOT, STRICT, WARM, Cooling, Team, Worker
 from matheur.models.program import Effort
 
 MOST_ROUNDS = 5
 FINISH = 0.1  # the share of the budget kept for the last recombination
+OPENING = 0.08  # at most
+ROUTES_FOR_THE_BOUND = 3  # per customer
 POOL_MARGIN = 0.004  # a wider one floods the MIP
 NODES_PER_MIP = 100  # where the run must not depend on the clock
 REHEAT_RATE, REHEAT_RATE_WITH_START = 0.3, 0.7
@@ -19,27 +22,48 @@ MEAN_REMOVED = 6, 11
 TOLERATED = 0.2, 0.9
 
 
-def search_on_islands(team: Team) -> None:
-    """In each round the first worker recombines the routes so far, while the others anneal."""
-    recombiner, first = Recombiner(team.tables), team.workers[0]
+def search_on_islands(team: Team, prover: Prover, only_while_proving: bool) -> None:
+    """In each round the first worker recombines the routes so far and the last works on the bound. Then they anneal."""
+    recombiner, first, last = Recombiner(team.tables), team.workers[0], team.workers[-1]
     for worker in team.workers:
         worker.annealer.search.pool.margin = POOL_MARGIN
-    runs = first.budget_in_iterations * (1 - FINISH - team.spent) / team.run_length
-    rounds = min(max(1, round(runs)), MOST_ROUNDS)
-    ends = np.linspace(min(team.spent, 1 - FINISH), 1 - FINISH, rounds + 1)[1:].tolist()
-    for number, end in enumerate([*ends, 1.0]):
-        tasks = [partial(_anneal_repeatedly, team, worker, end, team.best) for worker in team.workers]
-        if number:
-            tasks[0] = partial(_recombine, team, first, recombiner, end)
+
+    def take_turn(worker: Worker, number: int, end: float, best: Solution, proving: bool) -> Solution:
+        if worker is first and number > proving:
+            best = _recombine(team, worker, recombiner, end)
+        if worker is last and number and prover.share:
+            best = cheaper(best, prover.work(worker, end))
+            team.run.finished |= only_while_proving and not prover.share and team.run.iterations is None
+        return _anneal_repeatedly(team, worker, end, best)
+
+    for number, end in enumerate(_ends_of_rounds(team, with_opening=(proving := prover.share > 0))):
+        tasks = [partial(take_turn, worker, number, end, team.best, proving) for worker in team.workers]
         for worker, solution in zip(team.workers, team.together(tasks), strict=True):
             team.offer(solution)
             recombiner.collect(worker.annealer)
         team.latest = first.annealer.current()
+        team.stop_if_settled()
+        if team.run.seconds_left <= 0:
+            break
+        if proving and number == 0:
+            prover.ledger.pooled = recombiner.best_routes(ROUTES_FOR_THE_BOUND * len(team.tables.customers))
+        recombiner.add(prover.promising_routes(), team.network, team.best.cost)
+
+
+def _ends_of_rounds(team: Team, with_opening: bool) -> list[float]:
+    """As shares of the budget. A short opening gives the bound a good plan to start from."""
+    run_share, start = team.run_length / team.workers[0].budget_in_iterations, min(team.spent, 1 - FINISH)
+    opening = [start := min(start + min(run_share, OPENING), 1 - FINISH)] if with_opening else []
+    rounds = min(max(1, round((1 - FINISH - start) / run_share)), MOST_ROUNDS)
+    return [*opening, *np.linspace(start, 1 - FINISH, rounds + 1)[1:].tolist(), 1.0]
 
 
 def _anneal_repeatedly(team: Team, worker: Worker, end: float, best: Solution) -> Solution:
     """Each run starts afresh or reheats the best plan. One that has too little time to start afresh reheats less."""
     annealer, random = worker.annealer, worker.annealer.random
+    if team.run.iterations is None:
+        team.offer(best)
+        team.stop_if_settled()
     while (start := worker.spent) < end:
         runs = (end - start) * worker.budget_in_iterations / team.run_length
         until = end if runs < 1.5 else start + (end - start) / round(runs)
@@ -55,6 +79,8 @@ def _anneal_repeatedly(team: Team, worker: Worker, end: float, best: Solution) -
         tolerated = random.uniform(*TOLERATED) if best.tours else STRICT
         worker.anneal(Cooling(start, until, temperature, COLD, tolerated), until)
         best = cheaper(best, annealer.best())
+        if team.run.iterations is None:
+            team.offer(best)
     return best
 
 
@@ -69,4 +95,4 @@ def _recombine(team: Team, worker: Worker, recombiner: Recombiner, end: float) -
     if effort.seconds_left() > 0 and (tours := recombiner.recombine(best, effort)):
         worker.annealer.load(tours, team.whole)
         best = cheaper(best, worker.annealer.best())
-    return _anneal_repeatedly(team, worker, end, best)
+    return best

@@ -6,7 +6,7 @@ from math import inf
 from matheur.errors import InputError
 from matheur.hybrid.method import hybrid
 from matheur.itinerary import total_cost
-from matheur.models.catalogue import blueprint_for, model_of, require_room, require_small
+from matheur.models.catalogue import MOST_VARIABLES, blueprint_for, model_of, require_room, require_small
 from matheur.models.solvers import require_solver
 from matheur.models.solving import optimise
 from matheur.models.vehicles import fleet_for
@@ -34,7 +34,7 @@ def milp(tables: Tables, run: Run, start: Sequence[Tour]) -> Outcome:
     return found if found.proven else improve(tables, run, found)
 
 
-def improve(tables: Tables, run: Run, found: Outcome) -> Outcome:
+def improve(tables: Tables, run: Run, found: Outcome, insist: bool = True) -> Outcome:
     """What was found, with the solver's bound, and with its plan unless that is dearer."""
     cost, solver = total_cost(tables, found.tours), run.options.get("solver", "highs")
     blueprint = blueprint_for(tables, run.options.get("formulation"), ceiling=cost)
@@ -42,6 +42,8 @@ def improve(tables: Tables, run: Run, found: Outcome) -> Outcome:
         fleet = fleet_for(blueprint.roads, cost)
         arcs = sum(number * int(blueprint.roads.usable(*base).sum()) for base, number in fleet.numbers.items())
         blueprint = blueprint._replace(fleet=fleet, variables=arcs)
+    if not insist and blueprint.variables > min(MOST_VARIABLES, VARIABLES_PER_SECOND * run.seconds_left):
+        return found
     require_room(blueprint.variables)
     if blueprint.variables > VARIABLES_PER_SECOND * run.seconds_left:
         late = "There was no time to build the model; this is what the search for a start found."

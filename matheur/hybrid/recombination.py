@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from matheur.heuristics.annealer.network import Network
 from matheur.heuristics.annealer.worker import Annealer, Solution
 from matheur.models.columns import Columns
-from matheur.models.covering import cover
-from matheur.models.partition import partition
 from matheur.models.program import Effort
+from matheur.models.recombining import recombined
 from matheur.tables import Tables, Tour
 
 MOST_POOLED = 40_000
@@ -24,43 +24,44 @@ class Recombiner:
         self.columns = Columns.of([], [])  # those from the cheapest plans first
         self.keys = np.zeros(0, np.int64)
         self.plan_costs = np.zeros(0)
-        self.arrivals: list[tuple[np.ndarray, np.ndarray]] = []
+        self.arrivals: list[tuple[Columns, np.ndarray, np.ndarray]] = []
         self.most_columns = FIRST_COLUMNS if tables.problem.split == "none" else FIRST_COLUMNS_WITH_SPLITS
         self.time_share = 0.6 if tables.problem.split == "none" else 0.3
 
     def collect(self, annealer: Annealer) -> None:
-        self.arrivals.append(annealer.harvest())
+        found, stops = annealer.harvest()
+        routes = Columns(found["cost"], found["depot"], found["vehicle"], found["size"], stops)
+        self.arrivals.append((routes, found["key"], found["plan_cost"]))
 
     def recombine(self, best: Solution, effort: Effort) -> list[Tour] | None:
         """A plan at least as good as `best`, unless the solver gives none."""
         self._merge_arrivals()
         if not best.tours or not len(self.columns):
             return None
-        known = len(best.tours)
-        if self.tables.problem.split == "none":
-            columns = self._columns(best, CANDIDATES_PER_COLUMN * self.most_columns)
-            choice = partition(self.tables, columns, known, known + self.most_columns, effort)
-        else:
-            choice = cover(self.tables, self._columns(best, self.most_columns), known, effort)
+        columns = Columns.joined([Columns.of(*best), self.columns.first(CANDIDATES_PER_COLUMN * self.most_columns)])
+        choice = recombined(self.tables, columns, len(best.tours), effort, self.most_columns)
         if not choice.complete:
             self.most_columns, self.time_share = max(20, self.most_columns * 2 // 3), self.time_share * 0.75
         elif choice.work < LITTLE_WORK:
             self.most_columns = self.most_columns * 5 // 4
         return choice.tours
 
-    def _columns(self, best: Solution, most: int) -> Columns:
-        return Columns.joined([Columns.of(*best), self.columns[np.arange(min(most, len(self.columns)))]])
+    def add(self, routes: Columns, network: Network, plan_cost: float) -> None:
+        """Routes from elsewhere, ranked as if they had been in a plan of this cost."""
+        keys = routes.total(network.places["key"]) + network.vehicles["key"][routes.vehicle]
+        keys += network.places["key"][routes.depot] * network.limited_supply
+        self.arrivals.append((routes, keys, np.full(len(routes), plan_cost)))
+
+    def best_routes(self, count: int) -> Columns:
+        self._merge_arrivals()
+        return self.columns.first(count)
 
     def _merge_arrivals(self) -> None:
         """Of the routes with one key the cheapest stays, ranked by the cheapest plan that any of them was in."""
         arrivals, self.arrivals = self.arrivals, []
-        fresh = [
-            Columns(routes["cost"], routes["depot"], routes["vehicle"], routes["size"], stops)
-            for routes, stops in arrivals
-        ]
-        columns = Columns.joined([self.columns, *fresh])
-        keys = np.concatenate([self.keys, *(routes["key"] for routes, _ in arrivals)])
-        plan_costs = np.concatenate([self.plan_costs, *(routes["plan_cost"] for routes, _ in arrivals)])
+        known = [(self.columns, self.keys, self.plan_costs), *arrivals]
+        columns = Columns.joined([routes for routes, _, _ in known])
+        keys, plan_costs = (np.concatenate([part[field] for part in known]) for field in (1, 2))
         if not len(keys):
             return
         order = np.lexsort((columns.cost, keys))

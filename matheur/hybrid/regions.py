@@ -33,6 +33,7 @@ def search_in_regions(team: Team) -> None:
         currents, bests = zip(*team.together(tasks), strict=True)
         team.latest = tours = [tour for current in currents for tour in current]
         team.offer(Solution([tour for best in bests for tour in best.tours], [c for best in bests for c in best.costs]))
+        team.stop_if_settled()
 
 
 def _improve(

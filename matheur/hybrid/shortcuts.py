@@ -9,6 +9,7 @@ import copy
 import numpy as np
 
 from matheur.heuristics.annealer.worker import Solution
+from matheur.paths import all_shortest_ways
 from matheur.tables import Tables, Tour
 
 MOST_PLACES = 500  # all shortest paths take cubic time
@@ -26,9 +27,7 @@ class Shortcuts:
     def __init__(self, tables: Tables) -> None:
         self.original = tables
         self.direct = tables.matrices()[0]
-        self.shortest = self.direct.copy()
-        for via in tables.customers:
-            np.minimum(self.shortest, self.shortest[:, via, None] + self.shortest[via], out=self.shortest)
+        self.shortest = all_shortest_ways(tables)
         self.tables = copy.copy(tables)
         self.tables.distances = self.shortest
 

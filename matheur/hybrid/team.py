@@ -1,5 +1,6 @@
 """The threads of a run, each with its annealer, and the best plan that any of them has handed in."""
 
+import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from math import inf
@@ -11,7 +12,7 @@ from matheur.heuristics.annealer.network import network_of
 from matheur.heuristics.annealer.worker import NO_SOLUTION, Annealer, Solution, cheaper, everything, scale_of
 from matheur.heuristics.compiler import off_the_clock
 from matheur.hybrid.shortcuts import Shortcuts, has_shortcuts
-from matheur.run import Run
+from matheur.run import NO_BOUND, Run
 from matheur.tables import Tables, Tour
 
 Found = TypeVar("Found")
@@ -94,7 +95,10 @@ class Team:
         self.answer = NO_SOLUTION  # as the user will
         self.latest: Sequence[Tour] = []  # where to go on from while there is no plan
         self.visits = len(tables.customers)  # in a typical plan
+        self.bound = NO_BOUND
+        self.chores: list[Callable[[], None]] = []  # for the main thread, while it waits for the others
         self.has_start = False
+        self.lock = threading.Lock()
         self.reported_at = -inf
 
     @property
@@ -122,12 +126,19 @@ class Team:
         if solution.cost > self.best.cost * (1 + 1e-3) or not solution.tours or solution.cost == inf:
             return
         answer = self.shortcuts.spelt_out(solution) if self.shortcuts else solution
-        self.best, self.answer = cheaper(self.best, solution), cheaper(self.answer, answer)
+        with self.lock:
+            self.best, self.answer = cheaper(self.best, solution), cheaper(self.answer, answer)
+
+    def stop_if_settled(self, cost: float = inf) -> None:
+        if self.run.is_settled(min(cost, self.answer.cost), self.bound.value) or self.bound.value == inf:
+            self.run.finished = True
 
     def together(self, tasks: Sequence[Callable[[], Found]]) -> list[Found]:
         """Runs the tasks side by side, and reports progress meanwhile."""
         futures = [self.threads.submit(task) for task in tasks]
         try:
+            while self.chores:
+                self.chores.pop()()
             while wait(futures, SECONDS_BETWEEN_REPORTS).not_done:
                 self._report()
             self._report()
@@ -141,4 +152,7 @@ class Team:
             self.reported_at = self.run.seconds
             searches = (worker.annealer.search for worker in self.workers)
             costs = [search.best.cost for search in searches if search.member_count == len(self.whole.customers)]
-            self.run.report("searching", self.iterations, min([self.answer.cost, *([] if self.shortcuts else costs)]))
+            cost = min([self.answer.cost, *([] if self.shortcuts else costs)])
+            self.run.report("searching", self.iterations, cost, min(cost, self.bound.value))
+            if self.run.iterations is None:
+                self.stop_if_settled(cost)

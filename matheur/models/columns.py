@@ -36,6 +36,9 @@ class Columns:
         positions = np.repeat(self.start[chosen] - (np.cumsum(size) - size), size) + np.arange(size.sum())
         return Columns(self.cost[chosen], self.depot[chosen], self.vehicle[chosen], size, self.stops[positions])
 
+    def first(self, count: float) -> "Columns":
+        return self[np.arange(int(min(count, len(self))))]
+
     def costing(self, cost: np.ndarray) -> "Columns":
         return replace(self, cost=cost)
 
@@ -60,7 +63,9 @@ class Columns:
 
     def paths(self) -> list[list[int]]:
         stops = self.stops.tolist()
-        return [stops[start : start + size] for start, size in zip(self.start.tolist(), self.size.tolist(), strict=True)]
+        return [
+            stops[start : start + size] for start, size in zip(self.start.tolist(), self.size.tolist(), strict=True)
+        ]
 
     def total(self, by_place: np.ndarray) -> np.ndarray:
         """The sum over each route's stops."""

@@ -85,7 +85,7 @@ class Program:
             "presolve": "off" if relaxed or proving else "on",
         }
         highs = new_highs(**options)
-        highs.passModel(self._model(relaxed))
+        highs.passModel(self.model(relaxed))
         if start is not None:
             highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start.astype(float))
         highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(effort.seconds_left() <= 0))
@@ -98,7 +98,7 @@ class Program:
         bound = cost if complete and not found else info.mip_dual_bound
         return Answer(values, cost, np.array(solution.row_dual), complete, info.simplex_iteration_count, bound)
 
-    def _model(self, relaxed: bool) -> Any:
+    def model(self, relaxed: bool) -> Any:
         cost, most, whole = map(np.concatenate, zip(*self._variables, strict=True))
         row_least, row_most = map(np.concatenate, zip(*self._rows, strict=True))
         rows, variables, coefficients = map(np.concatenate, zip(*self._entries, strict=True))

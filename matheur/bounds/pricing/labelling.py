@@ -14,7 +14,8 @@ from matheur.bounds.pricing.labels import (
     start_at_depot,
     visit,
 )
-from matheur.bounds.pricing.state import BUCKETS, NONE, Pricing, Side
+from matheur.bounds.pricing.state import BUCKETS, MEMORIES, NONE, SLICES, Pricing, Side
+from matheur.bounds.pricing.waiting import discard, enqueue, has_waiting, pop
 from matheur.heuristics.compiler import entry, inlined, kernel
 
 
@@ -24,18 +25,19 @@ def grow(pricing: Pricing, side: Side, other: Side, work: int) -> int:
     places = len(side.counts)
     if side.label_count == 0:
         _begin(pricing, side)
-    while side.heap_count and work > 0:
-        index = _pop(side)
+    while work > 0 and has_waiting(side):
+        index = pop(side)
         label = side.labels[index]
-        side.reached, work = label.main, work - 8 - side.counts[label.place] // 8
+        side.reached, work = label.main, work - 16
         if _is_dominated(pricing, side, label):
+            discard(side, index)
             continue
         if side.label_count + places >= len(side.labels) or side.counts[label.place] == len(side.labels) // places:
             side.overflowed = True
             return 1
         _settle(pricing, side, label)
         work -= _extend(pricing, side, other, index)
-    if side.heap_count:
+    if has_waiting(side):
         return 0
     side.reached = side.reach
     return max(1, work)
@@ -47,9 +49,15 @@ def _begin(pricing: Pricing, side: Side) -> None:
         side.counts[place], side.unburdened[place] = 0, inf
         for column in range(BUCKETS + 1):
             side.least[place, column] = inf
+        for memory in range(1 if pricing.rough else MEMORIES):
+            known = side.by_memory[place * MEMORIES + memory]
+            known.maybe, known.surely, known.waiting = inf, inf, NONE
     start_at_depot(pricing, side, side.labels[0])
-    side.heap_count, side.overflowed = 0, False
-    _push(side)
+    for at in range(SLICES + 1):
+        side.queues[at] = NONE
+    side.heap_count, side.slice, side.overflowed = 0, 0, False
+    side.spare, side.label_count, side.discarded = 0, 1, NONE
+    enqueue(pricing, side, pricing.depot * MEMORIES)
 
 
 @inlined
@@ -58,34 +66,59 @@ def _extend(pricing: Pricing, side: Side, other: Side, index: int) -> int:
     for target in range(pricing.first_customer, len(side.counts)):
         if label.cost + side.costs[label.place, target] >= side.unburdened[target]:
             continue
-        new = side.labels[side.label_count]
+        new = side.labels[side.spare]
         if not drive(pricing, side, label, target, new) or new.main > side.reach:
             continue
         prunable = pricing.ceiling < inf and pricing.main_end - new.main < other.reached
         if prunable and not may_complete(pricing, other, new, target, pricing.ceiling):
             continue
         recall(pricing, label, target, new)
-        work += 2 + side.counts[target] // 16
-        if prunable and not completes(pricing, other, new):
+        work += 2
+        cell = target * MEMORIES + _first_bits(pricing, new)
+        known = side.by_memory[cell]
+        if new.cost >= known.surely or (prunable and not completes(pricing, other, new)):
             continue
         visit(pricing, new)
+        if known.waiting != NONE and known.waiting != side.spare:
+            rival = side.labels[known.waiting]  # it may have been overwritten since
+            ahead = rival.place == target and rival.main <= new.main and rival.cost <= new.cost + pricing.tolerance
+            if ahead and _dominates(pricing, rival, new):
+                continue
+        work += 8 + side.counts[target] // 16 * (new.cost >= known.maybe)
         if not _is_dominated(pricing, side, new):
-            new.parent = index
-            _push(side)
+            new.parent, known.waiting = index, side.spare
+            enqueue(pricing, side, cell)
     return work
+
+
+@inlined
+def _first_bits(pricing: Pricing, label: Label) -> int:
+    return 0 if pricing.rough else label.memory >> 1 & (MEMORIES - 1)
+
+
+@inlined
+def _dominates(pricing: Pricing, old: Label, new: Label) -> bool:
+    """Given that it costs no more, and has no more of the main resource."""
+    if (old.memory & ~new.memory and not pricing.rough) or old.second > new.second or old.third > new.third:
+        return False
+    lead = new.cost + pricing.tolerance - old.cost
+    return pricing.rough or penalty(pricing, old.odd_low & ~new.odd_low, old.odd_high & ~new.odd_high, lead) <= lead
 
 
 @inlined
 def _is_dominated(pricing: Pricing, side: Side, new: Label) -> bool:
     """Settled labels have no more of the main resource than any that come after them."""
-    for i in range(side.counts[new.place] - 1, -1, -1):
-        old = side.settled[new.place, i]
-        lead = new.cost - old.cost
-        if lead < 0:
+    known, place = side.by_memory[new.place * MEMORIES + _first_bits(pricing, new)], new.place
+    if new.cost < known.maybe or new.cost >= known.surely:
+        return new.cost >= known.surely
+    low, high = 0, side.counts[place]
+    while high - low > 4:  # those cheaper than `maybe` remember too much
+        middle = (low + high) >> 1
+        low, high = (middle, high) if side.settled[place, middle].cost >= known.maybe else (low, middle)
+    for i in range(high - 1, -1, -1):
+        if side.settled[place, i].cost > new.cost + pricing.tolerance:
             break
-        if (old.memory & ~new.memory and not pricing.rough) or old.second > new.second or old.third > new.third:
-            continue
-        if pricing.rough or penalty(pricing, old.odd_low & ~new.odd_low, old.odd_high & ~new.odd_high, lead) <= lead:
+        if _dominates(pricing, side.settled[place, i], new):
             return True
     return False
 
@@ -103,43 +136,15 @@ def _settle(pricing: Pricing, side: Side, label: Label) -> None:
         if side.least[place, column] <= label.cost:
             break
         side.least[place, column] = label.cost
-    if not pricing.uses_second and not pricing.uses_third and (label.memory == 1 or pricing.rough):
-        burden = 0.0 if pricing.rough else penalty(pricing, label.odd_low, label.odd_high, inf)
-        side.unburdened[place] = min(side.unburdened[place], label.cost + burden)
-
-
-@inlined
-def _comes_first(main: float, cost: float, other: Label) -> bool:
-    return main < other.main or (main == other.main and cost < other.cost)
-
-
-@kernel
-def _push(side: Side) -> None:
-    """Keeps the label that was written behind the last one."""
-    new, at = side.labels[side.label_count], side.heap_count
-    while at and _comes_first(new.main, new.cost, side.heap[(at - 1) >> 1]):
-        side.heap[at] = side.heap[(at - 1) >> 1]
-        at = (at - 1) >> 1
-    side.heap[at].main, side.heap[at].cost, side.heap[at].label = new.main, new.cost, side.label_count
-    side.heap_count += 1
-    side.label_count += 1
-
-
-@kernel
-def _pop(side: Side) -> int:
-    heap = side.heap
-    side.heap_count -= 1
-    top, last, at = heap[0].label, heap[side.heap_count], 0
-    while 2 * at + 1 < side.heap_count:
-        child = 2 * at + 1
-        child += child + 1 < side.heap_count and _comes_first(heap[child + 1].main, heap[child + 1].cost, heap[child])
-        if not _comes_first(heap[child].main, heap[child].cost, last):
-            break
-        heap[at] = heap[child]
-        at = child
-    if side.heap_count:
-        heap[at] = last
-    return top
+    cost, surely, own = label.cost - pricing.tolerance, inf, _first_bits(pricing, label)
+    if not pricing.uses_second and not pricing.uses_third and (label.memory < 2 * MEMORIES or pricing.rough):
+        surely = cost + (0.0 if pricing.rough else penalty(pricing, label.odd_low, label.odd_high, inf))
+    memory = own
+    while memory < (1 if pricing.rough else MEMORIES):  # through all that hold its own
+        known = side.by_memory[place * MEMORIES + memory]
+        known.maybe, known.surely = min(known.maybe, cost), min(known.surely, surely)
+        memory = (memory + 1) | own
+    side.unburdened[place] = side.by_memory[place * MEMORIES].surely
 
 
 @entry
@@ -149,7 +154,7 @@ def join(pricing: Pricing, side: Side, other: Side, work: int) -> int:
     With an infinite ceiling it finds routes of negative cost, each at the arc where it passes the side's reach.
     Otherwise both sides are grown to the end, and it marks the arcs of the routes below the ceiling.
     """
-    new = side.labels[side.label_count]
+    new = side.labels[side.spare]
     while pricing.cursor < len(side.counts):
         if work <= 0:
             return 0

@@ -81,7 +81,11 @@ def may_complete(pricing: Pricing, other: Side, new: Label, target: int, ceiling
 @inlined
 def joined_cost(pricing: Pricing, new: Label, rest: Label, ceiling: float) -> float:
     """Of a label on the doorstep and one from the other side at the same place; infinite if they do not fit."""
-    if new.main + rest.main > pricing.main_end or new.memory & rest.memory or new.third + rest.third > pricing.third_end:
+    if (
+        new.main + rest.main > pricing.main_end
+        or new.memory & rest.memory
+        or new.third + rest.third > pricing.third_end
+    ):
         return inf
     cost = new.cost + rest.cost
     if new.second + rest.second > pricing.second_end:

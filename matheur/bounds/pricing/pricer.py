@@ -27,6 +27,7 @@ Steps = Generator[None, None, Answer]
 
 WORK_PER_STEP = 500_000  # a few milliseconds
 FIRST_NEIGHBOURS = 8
+MANY_PLACES = 500
 FEW_ARCS = 10  # per customer, where not all are tried
 _RESOURCES = "main", "second", "third"
 
@@ -57,7 +58,9 @@ class Pricer:
         places, first = len(roads.distance), len(roads.tables.depots)
         self.pricing, self.listing = new_pricing(places, first), new_listing(places)
         self.forward, self.backward = new_side(places), new_side(places)
-        self.work = 0
+        self.work, self.loosened = 0, False
+        nearest = np.sort(np.nan_to_num(roads.distance[first:], posinf=0), axis=1)[:, 1:4]
+        self.nearest_arcs, self.typical_arc = nearest.mean(axis=1), nearest.mean()
         self.middle = dict.fromkeys(roads.tables.bases, 0.5)  # where the sides meet, as a share of the main resource
         self.symmetric = np.array_equal(roads.distance, roads.distance.T)
         for name, resource in self._resources():
@@ -66,7 +69,7 @@ class Pricer:
                 np.allclose(window.low + window.high, window.high[depot], rtol=1e-14, atol=0)
                 for (depot, _), window in resource.windows.items()
             )
-        # Ties between paths must break the same way in every branch, or each could discard the one that the other needs.
+        # Ties between paths must break the same way in every branch, or each could discard what the other needs.
         noise = np.random.default_rng(0).random((places, places))
         self.noise = 1e-11 * (noise + noise.T) * np.max(roads.distance, where=roads.distance < inf, initial=1e-9)
 
@@ -76,10 +79,19 @@ class Pricer:
     def choose_neighbours(self, usable: np.ndarray) -> None:
         """The nearest customers to whom a route could return."""
         first, distance = self.pricing.first_customer, self.roads.distance
+        count = FIRST_NEIGHBOURS if len(distance) < MANY_PLACES else FIRST_NEIGHBOURS // 2
         apart = np.where(usable & usable.T, distance + distance.T, 1e18 + np.nan_to_num(distance, posinf=1e18))
         for place in range(first, len(distance)):
-            for other in place, *(first + np.argsort(apart[place, first:], kind="stable")[:FIRST_NEIGHBOURS]):
+            for other in place, *(first + np.argsort(apart[place, first:], kind="stable")[:count]):
                 self._remember(place, other)
+
+    def loosen(self) -> bool:
+        """After the labels have outgrown their room: halves the neighbourhoods. False if nothing is left of them."""
+        pricing, self.loosened = self.pricing, True
+        most = np.count_nonzero(pricing.neighbours != NONE, axis=1).max()
+        kept = min(FIRST_NEIGHBOURS + 1, most - 1) if most > FIRST_NEIGHBOURS + 1 else most // 2 + 1
+        pricing.neighbours[:, kept:], pricing.slots[pricing.slots >= kept] = NONE, NONE
+        return bool(kept < most)
 
     def _remember(self, place: int, other: int) -> bool:
         slot = np.count_nonzero(self.pricing.neighbours[place] != NONE)
@@ -141,18 +153,19 @@ class Pricer:
             words = np.packbits(bits, axis=1, bitorder="little").view("<i8")
             self.pricing.subsets[f"{name}_low"], self.pricing.subsets[f"{name}_high"] = words.T
 
-    def price(self, base: Base, costs: np.ndarray, rigour: Rigour) -> Steps[Priced]:
-        """Only exact pricing says how cheap a route can be."""
+    def price(self, base: Base, costs: np.ndarray, rigour: Rigour, tolerance: float) -> Steps[Priced]:
+        """Only exact pricing without tolerance says how cheap a route can be."""
         pricing, forward = self.pricing, self.forward
         backward = self._prepare(base, costs if rigour == Rigour.EXACT else self._thinned(costs), inf)
-        pricing.rough = rigour == Rigour.ROUGH
+        pricing.rough, pricing.tolerance = rigour == Rigour.ROUGH, tolerance
         for side in dict.fromkeys([forward, backward]):
             if not (yield from self._grow(side, side)):
                 return Priced(Columns.of([], []), -inf, -inf)
         pricing.cursor = pricing.steepest = 0
         yield from self._until_done(lambda work: join(pricing, forward, backward, work))
         if rigour != Rigour.ROUGH:
-            excess = (backward.label_count - forward.label_count) / (backward.label_count + forward.label_count)
+            ahead, behind = forward.counts.sum(), backward.counts.sum()
+            excess = (behind - ahead) / (behind + ahead)
             self.middle[base] = min(0.9, max(0.1, self.middle[base] + 0.05 * excess))
         found = np.flatnonzero(pricing.found["size"])
         found = found[np.unique(pricing.found["cost"][found].astype(np.float32), return_index=True)[1]]
@@ -205,7 +218,7 @@ class Pricer:
     def _prepare(self, base: Base, costs: np.ndarray, ceiling: float) -> Side:
         """Returns the side that serves as the backward one."""
         pricing, forward, backward, depot = self.pricing, self.forward, self.backward, base[0]
-        pricing.depot, pricing.ceiling, pricing.rough = depot, ceiling, False
+        pricing.depot, pricing.ceiling, pricing.rough, pricing.tolerance = depot, ceiling, False, 0
         for name, resource in self._resources():
             low, high, price = resource.windows[base]
             setattr(pricing, f"{name}_end", high[depot])

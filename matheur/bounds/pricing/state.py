@@ -4,10 +4,12 @@ import numpy as np
 
 from matheur.heuristics.structs import Struct, rows
 
-MOST_LABELS = 3_000_000
+MOST_LABELS = 4_000_000
 MOST_NEIGHBOURS = 24
 MOST_SUBSET_ROWS = 128  # a bit each, in two words
 BUCKETS = 64
+SLICES = 1024
+MEMORIES = 256
 NONE = -1
 
 
@@ -18,13 +20,19 @@ class Side(Struct):
     steps: np.ndarray
     windows: np.ndarray
     labels: np.ndarray  # all that were made
-    heap: np.ndarray  # those not yet extended, the one with least of the main resource on top
+    queues: np.ndarray  # by slice of the main resource: the last label that waits there
+    links: np.ndarray  # by label: the one that waited before it
+    heap: np.ndarray  # the labels of the slice in hand, the one with least of the main resource on top
     settled: np.ndarray  # by place: those that nothing dominates, the cheapest last
     counts: np.ndarray
     least: np.ndarray  # by place and bucket of the main resource: the least cost up to there
     unburdened: np.ndarray  # by place: a cost at which any new label is dominated
+    by_memory: np.ndarray  # by place and the first bits of a memory: shortcuts for the test of dominance
     label_count: int = 0
+    spare: int = 0  # where the next label is written
+    discarded: int = 0  # the first of a chain of labels that may be overwritten
     heap_count: int = 0
+    slice: int = 0
     reach: float = 0  # labels grow up to so much of the main resource
     reached: float = 0  # all below this are settled
     overflowed: bool = False
@@ -47,6 +55,7 @@ class Pricing(Struct):
     uses_second: bool = False
     uses_third: bool = False
     rough: bool = False  # dominance overlooks memories, which is quick but may miss routes
+    tolerance: float = 0  # likewise, a label is dominated by one that costs so much more
     ceiling: float = 0  # where finite, labels go unless they can be completed for less
     steepest: float = 0  # the least reduced cost per unit of the main resource
     cursor: int = 0
@@ -75,17 +84,20 @@ def _labels(count: int) -> np.ndarray:
 
 
 def new_side(places: int) -> Side:
-    resources, room = ["main", "second", "third"], min(MOST_LABELS, 500 * places**2)
+    resources, room = ["main", "second", "third"], min(MOST_LABELS, 100 * places**3)
     return Side(
         costs=np.zeros((places, places)),
         steps=rows(places**2, **dict.fromkeys(resources, float)).reshape(places, places),
         windows=rows(places, **{f"{name}_{end}": float for name in resources for end in ("low", "high")}),
         labels=_labels(room),
+        queues=np.zeros(SLICES + 1, np.int32),
+        links=rows(room, cost=float, cell=int, next=int),
         heap=rows(room, main=float, cost=float, label=int),
         settled=_labels(room // places * places).reshape(places, -1),
         counts=np.zeros(places, np.int32),
         least=np.zeros((places, BUCKETS + 1)),
         unburdened=np.zeros(places),
+        by_memory=rows(places * MEMORIES, maybe=float, surely=float, waiting=int),
     )
 
 
@@ -103,7 +115,7 @@ def new_pricing(places: int, first_customer: int) -> Pricing:
 
 
 def new_listing(places: int) -> Listing:
-    room = min(MOST_LABELS, 2000 * places**2)
+    room = min(MOST_LABELS, 100 * places**3 + 5000)
     return Listing(
         labels=_labels(room),
         notes=rows(room, key=np.int64, plain_cost=float, next=int, dominated=bool),

@@ -1,0 +1,46 @@
+"""How far `matheur bound` ends below the best known costs, and how many plans it proves optimal."""
+
+import argparse
+import re
+from statistics import mean, median
+
+from record import Instance, command_line, instances, print_header, print_row, recorded, solved
+
+import matheur
+
+STOCK_FAMILY = [(2, 1, 0), (2, 3, 20), (3, 3, 10), (3, 5, 5), (4, 2, 10), (4, 5, 0)]  # depots, products, margin
+
+
+def figures(name: str, problem: matheur.Problem, best: float | None, options: argparse.Namespace) -> dict:
+    choices = {"method": "exact", "time_limit": options.seconds, "seed": options.seed, "workers": options.workers}
+    found = recorded(options, f"exact {name} on {options.workers}", lambda: solved(problem, **choices))
+    # The best known costs are rounded to cents, or to whole numbers where they are large.
+    assert found["lower_bound"] <= (best or found["cost"]) * (1 + 1e-6) + 0.01, f"{name}: the bound is above a plan"
+    return found | {"below": 100 * max(0, 1 - found["lower_bound"] / (best or found["cost"]))}
+
+
+def members(group: str, options: argparse.Namespace) -> list[Instance]:
+    """A group is a set, perhaps with a pattern for the names: solomon:R?C?1."""
+    name, _, pattern = group.partition(":")
+    return [instance for instance in instances(options, name) if re.match(pattern, instance.name)]
+
+
+def main() -> None:
+    parser = command_line(__doc__, seconds=60)
+    parser.add_argument("groups", nargs="+", metavar="SET[:PATTERN]", help="or stock, for the generated family")
+    parser.add_argument("--workers", type=int, default=2)
+    options = parser.parse_args()
+    print_header("set", "instances", "mean", "largest", "proven", "median seconds of a proof")
+    for group in options.groups:
+        if group == "stock":
+            shapes = [dict(zip(("depots", "products", "margin"), shape, strict=True)) for shape in STOCK_FAMILY]
+            runs = [figures(f"stock {s}", matheur.generate("stock", customers=40, **s), None, options) for s in shapes]
+        else:
+            runs = [figures(f"{i.set} {i.name}", i.read(), i.best, options) for i in members(group, options)]
+        below, proofs = [run["below"] for run in runs], [run["seconds"] for run in runs if run["status"] == "optimal"]
+        typical = f"{median(proofs):.1f}" if proofs else ""
+        print_row(group, len(runs), f"{mean(below):.2f}%", f"{max(below):.2f}%", len(proofs), typical)
+
+
+if __name__ == "__main__":
+    main()

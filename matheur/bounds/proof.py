@@ -1,0 +1,40 @@
+"""The strongest bound for a problem, as work that can be paused after any step and taken up again."""
+
+from collections.abc import Callable, Iterator
+from math import inf
+
+from matheur.bounds.flow import Flow
+from matheur.bounds.ledger import Ledger
+from matheur.bounds.loads import Loads, compile_kernel, easier_problem
+from matheur.bounds.pricing.pricer import Steps, compile_kernels
+from matheur.bounds.tree import Tree
+from matheur.heuristics.compiler import off_the_clock
+from matheur.models.roads import Roads
+from matheur.run import Run
+
+
+class Proof:
+    def __init__(self, ledger: Ledger) -> None:
+        self.ledger = ledger
+        self.steps = self._steps()
+        self.exhausted = False
+
+    def compile(self, run: Run) -> None:
+        with off_the_clock(run):
+            (compile_kernels if self.ledger.tables.problem.split == "none" else compile_kernel)()
+
+    def work(self, seconds_left: Callable[[], float], most_steps: float = inf) -> Iterator[None]:
+        """Yields after each step, when the ledger is up to date and may be told of a better plan."""
+        ledger, taken = self.ledger, 0
+        ledger.seconds_left = seconds_left
+        while not self.exhausted and taken < most_steps and seconds_left() > 0:
+            self.exhausted, taken = ledger.bound.value >= ledger.cutoff or next(self.steps, True) is True, taken + 1
+            yield
+
+    def _steps(self) -> Steps[None]:
+        roads = Roads(self.ledger.tables)
+        if self.ledger.tables.problem.split == "none":
+            yield from Tree(self.ledger, roads).search()
+        elif easier := easier_problem(self.ledger.tables):
+            yield from Loads(self.ledger, easier).search()
+        yield from Flow(self.ledger, roads).search()
