@@ -13,7 +13,9 @@ class Feature(Flag):
     VEHICLE_TYPES = auto()
     CAPACITY = auto()
     COUNT = auto()
+    HOMES = auto()
     ROUTE_LIMITS = auto()
+    DURATIONS = auto()
     WINDOWS = auto()
     PENALTIES = auto()
     SUPPLY = auto()
@@ -22,16 +24,19 @@ class Feature(Flag):
     SPLIT_ORDERS = auto()
     SPLIT_PRODUCTS = auto()
 
-    FLEET = DEPOTS | VEHICLE_TYPES | COUNT | ROUTE_LIMITS
+    FLEET = DEPOTS | VEHICLE_TYPES | COUNT | HOMES | ROUTE_LIMITS | DURATIONS
 
 
 EVERYTHING = ~Feature(0)
+FLEET_MIX = Feature.DEPOTS | Feature.VEHICLE_TYPES | Feature.CAPACITY | Feature.ROUTE_LIMITS | Feature.WHOLE_ORDERS
 
 _WORDS = {
     Feature.DEPOTS: "several depots",
     Feature.VEHICLE_TYPES: "several vehicle types",
     Feature.CAPACITY: "a vehicle's capacity",
     Feature.COUNT: "a count of vehicles",
+    Feature.HOMES: "a vehicle type's depot",
+    Feature.DURATIONS: "max_duration with a matrix of durations",
     Feature.ROUTE_LIMITS: "max_distance or max_duration",
     Feature.WINDOWS: "time windows (earliest, latest, finish_by, close)",
     Feature.PENALTIES: "early_penalty, late_penalty or overtime_penalty",
@@ -52,6 +57,8 @@ def features_of(tables: Tables) -> Feature:
         Feature.VEHICLE_TYPES: len(tables.vehicles) > 1,
         Feature.CAPACITY: (tables.capacity < tables.size.sum()).any(),
         Feature.COUNT: (tables.count < most_routes).any(),
+        Feature.HOMES: len(tables.depots) > 1 and any(vehicle.depot for vehicle in tables.problem.vehicle_types),
+        Feature.DURATIONS: tables.problem.durations is not None and np.isfinite(tables.max_duration).any(),
         Feature.ROUTE_LIMITS: np.isfinite([tables.max_distance, tables.max_duration]).any(),
         Feature.WINDOWS: np.isfinite(tables.latest).any() or tables.earliest[tables.customers].any(),
         Feature.PENALTIES: tables.soft_times,

@@ -20,10 +20,10 @@ def sound_tours(tables: Tables, sources: Iterable[Any]) -> list[Tour]:
     place, tours = {name: i for i, name in enumerate(tables.ids) if i in tables.customers}, {}
     for route in _routes_in(sources):
         names = [stop.customer for stop in route.stops] if isinstance(route, Route) else route
-        stops, bases = tuple(_known("customer", name, place) for name in names), tables.bases
+        stops, bases = tuple(known("customer", name, place) for name in names), tables.bases
         if isinstance(route, Route):
-            depot = _known("depot", route.depot, dict(zip(tables.ids, tables.depots, strict=False)))
-            kind = _known(
+            depot = known("depot", route.depot, dict(zip(tables.ids, tables.depots, strict=False)))
+            kind = known(
                 "vehicle type", route.vehicle_type, dict(zip(tables.vehicle_ids, tables.vehicles, strict=True))
             )
             bases = [base for base in bases if base == (depot, kind)]
@@ -37,7 +37,7 @@ def sound_tours(tables: Tables, sources: Iterable[Any]) -> list[Tour]:
 def giant_tour_of(tables: Tables, customers: Iterable[str]) -> list[int]:
     """Customer ids as place numbers. Each customer must come once."""
     place = {tables.ids[i]: i for i in tables.customers}
-    order = [_known("customer", name, place) for name in customers]
+    order = [known("customer", name, place) for name in customers]
     counts = np.bincount(order, minlength=len(tables.ids))
     for fault, wrong in ("lacks", counts == 0), ("repeats", counts > 1):
         if names := [tables.ids[i] for i in tables.customers if wrong[i]]:
@@ -58,7 +58,7 @@ def _routes_in(sources: Iterable[Any]) -> Iterator[Route | list[str]]:
             yield from [parts] if all(isinstance(part, str | numbers.Number) for part in parts) else _routes_in(parts)
 
 
-def _known(kind: str, name: str, numbered: Mapping[str, int]) -> int:
+def known(kind: str, name: str, numbered: Mapping[str, int]) -> int:
     if str(name) not in numbered:
         raise InputError(f"unknown {kind} '{name}'; {suggestion(str(name), numbered)}")
     return numbered[str(name)]

@@ -48,6 +48,7 @@ class Outcome(NamedTuple):
 class Run:
     """The options of one run, its clock, and its line to the caller."""
 
+    method: str = ""
     time_limit: float = inf
     iterations: int | None = None
     seed: int = 0
@@ -59,15 +60,23 @@ class Run:
     interrupted: bool = False
     finished: bool = False  # before its time, since the plan is good enough
     started: float = field(default_factory=time.monotonic)
+    paused_at: float | None = None
     history: list[tuple[float, float, float]] = field(default_factory=list)  # seconds, cost, bound
 
     @property
     def seconds(self) -> float:
-        return time.monotonic() - self.started
+        return (self.paused_at or time.monotonic()) - self.started
 
     @property
     def seconds_left(self) -> float:
         return 0.0 if self.interrupted or self.finished else max(0.0, self.time_limit - self.seconds)
+
+    def pause(self) -> None:
+        self.paused_at = self.paused_at or time.monotonic()
+
+    def resume(self) -> None:
+        if self.paused_at is not None:
+            self.started, self.paused_at = self.started + time.monotonic() - self.paused_at, None
 
     def is_settled(self, cost: float, bound: float) -> bool:
         """Whether a plan is proven optimal, or as near to it as the user asked."""

@@ -1,6 +1,6 @@
 """The table of methods, and the one `solve` that runs them and checks what they return."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from importlib import import_module
 from typing import Any, NamedTuple
@@ -9,7 +9,7 @@ from matheur.bounds.reasons import reasons_against
 from matheur.check import check
 from matheur.conclusion import conclude, require_problem, require_valid_start
 from matheur.errors import InputError, named, suggestion
-from matheur.features import EVERYTHING, Feature, require_ability
+from matheur.features import EVERYTHING, FLEET_MIX, Feature, require_ability
 from matheur.itinerary import total_cost, tours_of
 from matheur.problem import Problem
 from matheur.run import Outcome, Run, new_run
@@ -27,10 +27,25 @@ class Method(NamedTuple):
     admits: bool = False  # the module has `admit(tables, run)`, which refuses bad options before any work is done
 
 
+def _paper(abilities: Feature) -> Method:
+    return Method("matheur.hybrid.papers", "published", abilities, ("parameters", "recombine"), admits=True)
+
+
+_SPLITS = Feature.WHOLE_PRODUCTS | Feature.SPLIT_ORDERS | Feature.SPLIT_PRODUCTS
+_STOCK = Feature.DEPOTS | Feature.ROUTE_LIMITS | Feature.SUPPLY | _SPLITS
+_ONE_DEPOT = Feature.CAPACITY | Feature.COUNT | Feature.ROUTE_LIMITS | Feature.DURATIONS
 METHODS = {
     "hybrid": Method("matheur.hybrid.method", "hybrid", options=("gap", "bound")),
     "exact": Method("matheur.hybrid.exact", "exact", options=("gap",)),
     "milp": Method("matheur.hybrid.milp", "milp", options=("gap", "formulation", "solver"), admits=True),
+    "chu-beasley": _paper(FLEET_MIX),
+    "implicit-ils": _paper(FLEET_MIX),
+    "implicit-hgs": _paper(FLEET_MIX),
+    "ivns": _paper(FLEET_MIX | Feature.FLEET | Feature.WINDOWS | Feature.PENALTIES | Feature.SUPPLY),
+    "modified-ga": _paper(_ONE_DEPOT | Feature.WINDOWS | Feature.WHOLE_ORDERS | Feature.SPLIT_ORDERS),
+    "iterated-tabu": _paper(_STOCK),
+    "stock-hgs": _paper(_STOCK),
+    "stock-vns": _paper(_STOCK),
 }
 
 
@@ -47,6 +62,8 @@ def solve(
     bound: bool = True,
     formulation: str | None = None,
     solver: str | None = None,
+    parameters: Mapping[str, Any] | None = None,
+    recombine: bool = False,
     on_progress: Callable[[Progress], object] | None = None,
 ) -> Result:
     """Plan routes for `problem`. Any plan returned has passed `check`, and is no worse than `start`.
@@ -55,7 +72,13 @@ def solve(
     The run ends sooner if the plan is proven optimal, or within `gap` percent of the bound.
     Ctrl-C ends the search, and the result says `interrupted`. Bad options and a broken start raise InputError.
     """
-    special = {"gap": gap, "bound": None if bound else False, "formulation": formulation, "solver": solver}
+    special: dict[str, Any] = {
+        "gap": gap,
+        "bound": None if bound else False,
+        "formulation": formulation,
+        "solver": solver,
+    }
+    special |= {"parameters": parameters, "recombine": recombine or None}
     if gap is not None and not bound:
         raise InputError("a gap can only be reached with a bound")
     options = {name: value for name, value in special.items() if value is not None}
@@ -65,6 +88,7 @@ def solve(
         seed,
         workers,
         0 if gap is None else gap,
+        method=method,
         bound=bound,
         options=options,
         on_progress=on_progress,

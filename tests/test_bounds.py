@@ -97,6 +97,9 @@ def test_cuts_fixing_and_branching_keep_the_optimum(listing, monkeypatch):
     """Short memories and little room to list routes make these small problems as hard as large ones."""
     monkeypatch.setattr(pricer, "FIRST_NEIGHBOURS", 2)
     monkeypatch.setattr(tree, "MOST_LISTED", listing)
+    if not listing:
+        monkeypatch.setattr(tree, "capacity_cuts", lambda *_: [])
+        monkeypatch.setattr(tree, "fleet_cuts", lambda *_: [])
     sources = Counter()
     for seed in range(18):
         monkeypatch.setattr(tree, "SUBSET_CUTS_PER_ROUND", 2 * (seed % 3 == 0))

@@ -37,6 +37,8 @@ def solve(
     no_bound: Annotated[bool, Option("--no-bound", help="Give all the time to the search.")] = False,
     formulation: options.Formulation = None,
     solver: Annotated[str | None, Option(metavar="NAME", help="For milp: highs, cpsat or one of Pyomo's.")] = None,
+    parameters: options.Parameters = None,
+    recombine: Annotated[bool, Option("--recombine", help="End a paper's heuristic with set partitioning.")] = False,
     quiet: options.Quiet = False,
     split: options.SplitRule = None,
     rounding: options.RoundingRule = None,
@@ -57,7 +59,14 @@ def solve(
         require_valid_start(problem, plan, f"{start}: the start")
     for output in exports:
         matheur.models.write(matheur.models.build(problem, formulation), output)
-    choices = {"method": method, "gap": gap, "bound": not no_bound, "formulation": formulation, "solver": solver}
+    choices: dict[str, Any] = {
+        "method": method,
+        "gap": gap,
+        "bound": not no_bound,
+        "formulation": formulation,
+        "solver": solver,
+    }
+    choices |= {"parameters": options.by_name(parameters), "recombine": recombine}
     result = job.run(matheur.solve, problem, iterations=iterations, seed=seed, workers=workers, start=plan, **choices)
     raise Exit(INTERRUPTED if result.interrupted else EXIT_CODES[result.status])
 

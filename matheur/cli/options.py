@@ -5,6 +5,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from matheur.errors import InputError
+
 ProblemFile = Annotated[
     Path, Argument(metavar="PROBLEM", help="JSON, VRPLIB, Solomon, Cordeau, Golden or DIMACS split.", readable=False)
 ]
@@ -22,3 +24,12 @@ Outputs = Annotated[
     Option("--output", "-o", metavar="FILE", help="The extension picks the format; repeatable.", readable=False),
 ]
 Quiet = Annotated[bool, Option("--quiet", help="Show no progress.")]
+Parameters = Annotated[list[str] | None, Option("--param", metavar="NAME=VALUE", help="Of a paper's heuristic.")]
+
+
+def by_name(parameters: list[str] | None) -> dict[str, str] | None:
+    pairs = [parameter.partition("=") for parameter in parameters or ()]
+    for name, sign, _ in pairs:
+        if not sign:
+            raise InputError(f"--param needs NAME=VALUE, not '{name}'")
+    return {name.strip().replace("-", "_"): value.strip() for name, _, value in pairs} or None

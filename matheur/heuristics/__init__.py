@@ -1,3 +1,35 @@
-"""Searches over numpy arrays, compiled with numba. Nothing here knows a solver."""
+"""The papers' toolkit, by customer id, and the kernels of every search. Nothing here knows a solver."""
 
-__all__: list[str] = []
+from typing import TYPE_CHECKING
+
+from matheur.lazy import export_lazily
+
+if TYPE_CHECKING:
+    from matheur.heuristics.public import (
+        arc_costs,
+        borderline,
+        improve,
+        lin_kernighan,
+        nearest_neighbour,
+        split,
+        split_costs,
+        sweep,
+    )
+    from matheur.heuristics.toolkit.crossovers import obx, ox, pmx
+
+__all__ = [
+    "arc_costs",
+    "borderline",
+    "improve",
+    "lin_kernighan",
+    "nearest_neighbour",
+    "obx",
+    "ox",
+    "pmx",
+    "split",
+    "split_costs",
+    "sweep",
+]
+
+_CROSSOVERS = "obx", "ox", "pmx"
+export_lazily(__name__, {"toolkit.crossovers": _CROSSOVERS, "public": [n for n in __all__ if n not in _CROSSOVERS]})

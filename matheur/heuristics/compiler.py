@@ -6,11 +6,14 @@ is compiled many times over. Here that happens once, for the function that Pytho
 
 import hashlib
 import os
+import sys
 import tempfile
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
+from types import ModuleType
 from typing import Any, TypeVar
 
 import numba
@@ -27,6 +30,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Kernels allocate nothing, so they need no reference counting. They use infinity, but never NaN.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "fastmath": {"nnan", "nsz"}, "no_cfunc_wrapper": True}
+_KERNEL_PACKAGES = "matheur.heuristics", "matheur.bounds.pricing"
 
 
 def kernel(function: Function) -> Function:
@@ -40,12 +44,9 @@ def inlined(function: Function) -> Function:
 
 
 def entry(function: Function) -> Function:
-    """A kernel that Python calls. It releases the GIL, and is cached on disk with all that it calls.
-
-    It may only call kernels from its own folder, or a change to them would not renew the cache.
-    """
+    """A kernel that Python calls. It releases the GIL, and is cached on disk with all that it calls."""
     dispatcher = numba.njit(nogil=True, pipeline_class=_PlainCompiler, **_OPTIONS)(function)
-    if folder := _cache_folder(Path(function.__code__.co_filename).parent):
+    if folder := _cache_folder(function.__module__):
         usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
         try:
             dispatcher.enable_caching()
@@ -56,25 +57,30 @@ def entry(function: Function) -> Function:
 
 @contextmanager
 def off_the_clock(run: Run) -> Iterator[None]:
-    """If numba compiles anything here, which it never does when the cache serves, the run is given the time back."""
-    began, compiled = run.seconds, []
+    """The run's clock stands still while numba compiles, which it never does when the cache serves."""
+    caller, depth = threading.current_thread(), 0
 
     class Listener(event.Listener):
         def on_start(self, _: Any) -> None:
-            compiled.append(True)
-            run.report("compiling")
+            nonlocal depth
+            depth += 1
+            run.pause()
+            if threading.current_thread() is caller:
+                run.report("compiling")
             if run.interrupted:
                 raise KeyboardInterrupt
 
         def on_end(self, _: Any) -> None:
-            pass
+            nonlocal depth
+            depth -= 1
+            if not depth:
+                run.resume()
 
     try:
         with event.install_listener("numba:compile", Listener()):
             yield
     finally:
-        if compiled:
-            run.started += run.seconds - began
+        run.resume()
 
 
 class _PlainCompiler(compiler.CompilerBase):
@@ -139,11 +145,11 @@ def _register(function: Function, inline: bool) -> Function:
 
 
 @cache
-def _cache_folder(sources: Path) -> Path | None:
+def _cache_folder(module: str) -> Path | None:
     """A folder named after all the sources, since numba notices only changes to the entry's own file."""
     digest = hashlib.sha256(f"{numba.__version__} {numba.config.BOUNDSCHECK}".encode())
-    for source in [*sorted(sources.glob("*.py")), Path(__file__), Path(__file__).with_name("structs.py")]:
-        digest.update(source.read_bytes())
+    for source in sorted(_sources(module, set())):
+        digest.update(Path(sys.modules[source].__file__ or "").read_bytes())
     for base in _cache_bases():
         with suppress(OSError):
             folder = base / digest.hexdigest()[:16]
@@ -151,6 +157,21 @@ def _cache_folder(sources: Path) -> Path | None:
             tempfile.TemporaryFile(dir=folder).close()
             return folder
     return None
+
+
+def _sources(module: str, found: set[str]) -> set[str]:
+    """The module, and those of ours that it imports or imports from, and so on."""
+    found.add(module)
+    for value in vars(sys.modules[module]).values():
+        home = value.__name__ if isinstance(value, ModuleType) else getattr(value, "__module__", None)
+        if (
+            isinstance(home, str)
+            and home.startswith(_KERNEL_PACKAGES)
+            and home not in found
+            and not hasattr(sys.modules[home], "__path__")
+        ):
+            _sources(home, found)
+    return found
 
 
 def _cache_bases() -> Iterator[Path]:

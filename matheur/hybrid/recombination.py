@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from matheur.heuristics.annealer.network import Network
 from matheur.heuristics.annealer.worker import Annealer, Solution
+from matheur.heuristics.network import Network
 from matheur.models.columns import Columns
 from matheur.models.program import Effort
 from matheur.models.recombining import recombined

@@ -8,9 +8,9 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from matheur.heuristics.annealer.network import network_of
 from matheur.heuristics.annealer.worker import NO_SOLUTION, Annealer, Solution, cheaper, everything, scale_of
 from matheur.heuristics.compiler import off_the_clock
+from matheur.heuristics.network import network_of
 from matheur.hybrid.shortcuts import Shortcuts, has_shortcuts
 from matheur.run import NO_BOUND, Run
 from matheur.tables import Tables, Tour

@@ -13,7 +13,8 @@ from matheur.models.program import Effort
 from matheur.run import Outcome, Run
 from matheur.tables import Tables, Tour
 
-MOST_COLUMNS, MOST_COLUMNS_WITH_SPLITS = 10_000, 400
+MOST_ROUTES = 20_000  # beside a whole plan; the linear program picks columns from these
+MOST_COLUMNS, MOST_COLUMNS_WITH_SPLITS = 4_000, 200
 
 
 def recombined(tables: Tables, columns: Columns, known: int, effort: Effort, most: float = inf) -> Choice:
@@ -33,7 +34,7 @@ def best_plan_from(tables: Tables, run: Run, tours: Sequence[Tour], known: Seque
         return Outcome([])
     if tables.problem.split == "by_product":  # the same route may be needed twice, with other products
         pool = list(tours) * 2
-    pool = [*known, *pool]
+    pool = [*known, *pool[: MOST_ROUTES if known else None]]
     columns = Columns.of(pool, [cost_of(tables, *tour[:3]) for tour in pool])
     most = MOST_COLUMNS if tables.problem.split == "none" else MOST_COLUMNS_WITH_SPLITS
     effort = Effort(lambda: run.seconds_left, run.iterations or Effort().nodes)

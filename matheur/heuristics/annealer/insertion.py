@@ -2,13 +2,14 @@
 
 from math import inf
 
-from matheur.heuristics.annealer.network import NONE, distance, distance_back, travel_time
 from matheur.heuristics.annealer.pricing import cheapest_vehicle, overtime_cost, vehicle_cost
 from matheur.heuristics.annealer.routes import link, open_route, random_route, settle
 from matheur.heuristics.annealer.segments import joined, onward_from, stop_at, up_to
 from matheur.heuristics.annealer.soft_windows import cheapest_timing
-from matheur.heuristics.annealer.state import Search, below, clear, include, uniform
+from matheur.heuristics.annealer.state import Search, clear, include
+from matheur.heuristics.chance import below, uniform
 from matheur.heuristics.compiler import inlined, kernel
+from matheur.heuristics.network import NONE, distance, distance_back, travel_time
 
 BLINK_RATE = 0.01  # how often a position is overlooked, for variety
 NEIGHBOURS = 10  # whose routes are tried

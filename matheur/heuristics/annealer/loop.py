@@ -4,16 +4,17 @@ import math
 from math import inf
 
 from matheur.heuristics.annealer.insertion import insert_whole
-from matheur.heuristics.annealer.network import NONE
 from matheur.heuristics.annealer.pooling import pool_routes
 from matheur.heuristics.annealer.pricing import assign, overdraft, shortage
 from matheur.heuristics.annealer.refit import refit
 from matheur.heuristics.annealer.routes import connect, copy_routes, measure
 from matheur.heuristics.annealer.ruin import ruin
 from matheur.heuristics.annealer.splitting import insert_parts
-from matheur.heuristics.annealer.state import Search, clear, include, include_all, uniform
+from matheur.heuristics.annealer.state import Search, clear, include, include_all
 from matheur.heuristics.annealer.tidying import list_shared, tidy
+from matheur.heuristics.chance import uniform
 from matheur.heuristics.compiler import entry, inlined, kernel
+from matheur.heuristics.network import NONE
 
 NEW_ROUTE_RATE = 0.05  # how often the first customer is forced onto a new route
 LENIENCY_RATE = 0.7

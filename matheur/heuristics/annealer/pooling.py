@@ -1,8 +1,8 @@
 """Keeping the routes of good plans for recombination."""
 
-from matheur.heuristics.annealer.network import NONE
 from matheur.heuristics.annealer.state import Search, clear
 from matheur.heuristics.compiler import kernel
+from matheur.heuristics.network import NONE
 
 
 @kernel

@@ -2,10 +2,10 @@
 
 from math import inf
 
-from matheur.heuristics.annealer.network import NONE
 from matheur.heuristics.annealer.soft_windows import cheapest_timing
 from matheur.heuristics.annealer.state import Search
 from matheur.heuristics.compiler import inlined, kernel
+from matheur.heuristics.network import NONE
 
 
 @inlined

@@ -2,11 +2,12 @@
 
 from math import inf
 
-from matheur.heuristics.annealer.network import NONE, distance, distance_back
 from matheur.heuristics.annealer.pricing import assign, cheapest_vehicle, reprice, shortage, vehicle_cost
 from matheur.heuristics.annealer.routes import connect, measure, ship
-from matheur.heuristics.annealer.state import Search, below, clear, include, uniform
+from matheur.heuristics.annealer.state import Search, clear, include
+from matheur.heuristics.chance import below, uniform
 from matheur.heuristics.compiler import kernel
+from matheur.heuristics.network import NONE, distance, distance_back
 
 MOST_TRADING_PARTNERS = 64
 

@@ -1,10 +1,11 @@
 """Changing and copying routes. `link` and `unlink` leave the totals to `measure`."""
 
-from matheur.heuristics.annealer.network import NONE, distance
 from matheur.heuristics.annealer.pricing import reprice
 from matheur.heuristics.annealer.segments import retime
-from matheur.heuristics.annealer.state import IndexSet, Plan, Search, below, include
+from matheur.heuristics.annealer.state import IndexSet, Plan, Search, include
+from matheur.heuristics.chance import below
 from matheur.heuristics.compiler import inlined, kernel
+from matheur.heuristics.network import NONE, distance
 
 
 @inlined

@@ -1,10 +1,11 @@
 """String removal, after Christiaens and Vanden Berghe (2020), and an exchange of tails at the gaps that it leaves."""
 
-from matheur.heuristics.annealer.network import NONE
 from matheur.heuristics.annealer.pricing import assign, cheapest_vehicle
 from matheur.heuristics.annealer.routes import link, measure, open_route, unlink, visit_on
-from matheur.heuristics.annealer.state import Search, below, include, uniform
+from matheur.heuristics.annealer.state import Search, include
+from matheur.heuristics.chance import below, uniform
 from matheur.heuristics.compiler import kernel
+from matheur.heuristics.network import NONE
 
 STRING_LENGTH, LONG_STRING_LENGTH, LONG_STRING_RATE = 10.0, 30.0, 0.1
 SPLIT_STRING_RATE = 0.5  # how often a string keeps a middle part

@@ -4,9 +4,9 @@ A segment sums up a run of stops: its least duration, its time warp (how far the
 the windows), and the earliest and latest start that achieve both.
 """
 
-from matheur.heuristics.annealer.network import Network, travel_time
 from matheur.heuristics.annealer.state import Plan, Search
 from matheur.heuristics.compiler import inlined, kernel
+from matheur.heuristics.network import Network, travel_time
 
 Segment = tuple[float, float, float, float]
 

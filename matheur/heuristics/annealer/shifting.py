@@ -1,9 +1,9 @@
 """Making room in a route by shifting quantities to customers' other visits, along augmenting paths."""
 
-from matheur.heuristics.annealer.network import NONE
 from matheur.heuristics.annealer.pricing import assign
 from matheur.heuristics.annealer.state import Search, clear, include
 from matheur.heuristics.compiler import inlined, kernel
+from matheur.heuristics.network import NONE
 
 MOST_ROUTES_REACHED = 24
 

@@ -6,9 +6,9 @@ Choosing them is an isotonic regression. A limit on duration then squeezes the f
 
 from math import inf
 
-from matheur.heuristics.annealer.network import distance, travel_time
 from matheur.heuristics.annealer.state import Search
 from matheur.heuristics.compiler import kernel
+from matheur.heuristics.network import distance, travel_time
 
 
 @kernel

@@ -3,12 +3,13 @@
 from math import inf
 
 from matheur.heuristics.annealer.insertion import add_visit, gather_routes, quote
-from matheur.heuristics.annealer.network import NONE
 from matheur.heuristics.annealer.pricing import cheapest_vehicle, reprice
 from matheur.heuristics.annealer.routes import visit_count, visit_on
 from matheur.heuristics.annealer.shifting import change_amount, make_room
-from matheur.heuristics.annealer.state import MOST_OFFERS, MOST_PARTS, Search, below, include, uniform
+from matheur.heuristics.annealer.state import MOST_OFFERS, MOST_PARTS, Search, include
+from matheur.heuristics.chance import below, uniform
 from matheur.heuristics.compiler import inlined, kernel
+from matheur.heuristics.network import NONE
 
 
 @kernel

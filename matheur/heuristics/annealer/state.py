@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from matheur.heuristics.annealer.network import NONE, Network
 from matheur.heuristics.compiler import inlined, kernel
+from matheur.heuristics.network import NONE, Network
 from matheur.heuristics.structs import Struct, rows
 
 MOST_OFFERS = 8  # the routes among which an order may be divided in one step
@@ -115,18 +115,6 @@ def clear(indices: IndexSet) -> None:
     for i in range(indices.count):
         indices.holds[indices.items[i]] = False
     indices.count = 0
-
-
-@inlined
-def uniform(search: Search) -> float:
-    """In [0, 1), from the high bits of Knuth's 64-bit congruential generator."""
-    search.random_state = search.random_state * 6364136223846793005 + 1442695040888963407
-    return ((search.random_state >> 11) & (2**53 - 1)) * 2.0**-53
-
-
-@inlined
-def below(search: Search, end: int) -> int:
-    return int(uniform(search) * end)
 
 
 def new_search(network: Network, penalties: dict[str, float], seed: int) -> Search:

@@ -3,11 +3,12 @@
 from math import inf
 
 from matheur.heuristics.annealer.insertion import add_visit, quote
-from matheur.heuristics.annealer.network import NONE
 from matheur.heuristics.annealer.routes import measure, unlink, visit_count, visit_on
 from matheur.heuristics.annealer.shifting import change_amount, make_room, room_in
-from matheur.heuristics.annealer.state import Search, below, clear, include, uniform
+from matheur.heuristics.annealer.state import Search, clear, include
+from matheur.heuristics.chance import below, uniform
 from matheur.heuristics.compiler import kernel
+from matheur.heuristics.network import NONE
 
 FORCED_PASS_RATE = 0.05  # a way may lead through two customers, of whom neither helps alone
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.heuristics.annealer.loop import anneal
-from matheur.heuristics.annealer.network import NONE, Network
 from matheur.heuristics.annealer.state import Plan, new_search
+from matheur.heuristics.network import NONE, Network
 from matheur.tables import Tables, Tour, without
 
 UNLIMITED = 2**30

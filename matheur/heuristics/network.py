@@ -28,6 +28,7 @@ class Network(Struct):
     distances_back: np.ndarray  # transposed, so that the ways into a place lie side by side in memory
     durations: np.ndarray  # empty where time is distance times pace
     pace: float
+    speed: float
     on_globe: bool
     rounding_scale: float  # a distance is floor(scale * exact + offset) / scale; 0 leaves it exact
     rounding_offset: float
@@ -102,6 +103,7 @@ def network_of(tables: Tables) -> Network:
         distances_back=distances if np.array_equal(distances, distances.T) else np.ascontiguousarray(distances.T),
         durations=durations,
         pace=1 / (problem.speed or 1),
+        speed=problem.speed or 1,
         on_globe=tables.on_globe,
         rounding_scale=rounding_scale,
         rounding_offset=rounding_offset,

@@ -1,0 +1,1 @@
+"""One module per published heuristic, with its `Parameters` and its `search`."""

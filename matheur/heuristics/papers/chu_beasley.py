@@ -1,0 +1,70 @@
+"""Bolaños, Escobar and Granada Echeverri (2018): a genetic algorithm that replaces one individual at a time."""
+
+import numpy as np
+
+from matheur.heuristics.toolkit import moves
+from matheur.heuristics.toolkit.crossovers import obx, pmx
+from matheur.heuristics.toolkit.educator import Educator, Individual
+from matheur.heuristics.toolkit.lin_kernighan import lin_kernighan
+from matheur.heuristics.toolkit.session import Members, Session, Share, Size
+from matheur.heuristics.toolkit.starts import nearest_neighbour_tour
+from matheur.validation import Record
+
+
+class Parameters(Record):
+    population: Members = 30
+    mutation_rate: Share = 0.3
+    least_difference: Share = 0.05  # the share of arcs in which a newcomer must differ from every member
+    neighbours: Size = 20
+
+
+def search(session: Session, parameters: Parameters) -> None:
+    random = session.random
+    educator = Educator(session.ground, session.run, random, parameters.neighbours, rotations=False)
+    population = []
+    for number in session.while_time_lasts(parameters.population):
+        educator.split(_first_tour(session, number))
+        population.append(educator.individual())
+        session.offer(population[-1].true_cost, educator.tours)
+
+    for generation in session.passes():
+        first, second = _tournament(random, population), _tournament(random, population)
+        tour = (obx if generation % 2 else pmx)(first.tour, second.tour, seed=random)
+        if random.random() < parameters.mutation_rate:
+            places = random.integers(len(tour), size=2)
+            tour[places] = tour[places[::-1]]
+        educator.split(tour)
+        educator.improve(moves.SHIFT | moves.SWAP)
+        _rotate(educator)
+        educator.improve(moves.TWO_OPT, anew=True)
+        child = educator.individual()
+        aspires = session.offer(child.true_cost, educator.tours)
+        worst = max(range(len(population)), key=lambda member: population[member].cost)
+        if aspires or (child.cost < population[worst].cost and _is_new(child, population, parameters)):
+            population[worst] = child
+
+
+def _first_tour(session: Session, number: int) -> np.ndarray:
+    """Lin-Kernighan, nearest-neighbour and random tours in turn."""
+    ground, random = session.ground, session.random
+    if number == 0 and session.start:
+        return session.starting_tours()[0]
+    if number % 3 == 2:
+        return random.permutation(ground.customers)
+    tour = nearest_neighbour_tour(ground, random.choice(ground.customers))
+    return tour if number % 3 else lin_kernighan(ground, tour)
+
+
+def _tournament(random: np.random.Generator, population: list[Individual]) -> Individual:
+    return min((population[member] for member in random.integers(len(population), size=2)), key=lambda one: one.cost)
+
+
+def _rotate(educator: Educator) -> None:
+    educator.routes.rotations = True
+    educator.improve(0, anew=True)
+    educator.routes.rotations = False
+
+
+def _is_new(child: Individual, population: list[Individual], parameters: Parameters) -> bool:
+    differences = (np.array([member.following for member in population]) != child.following).sum(axis=1)
+    return bool(differences.min() > parameters.least_difference * len(child.tour))

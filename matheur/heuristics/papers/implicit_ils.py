@@ -1,0 +1,53 @@
+"""Vidal, Crainic, Gendreau and Prins (2014): a multi-start iterated local search with implicit depots and vehicles."""
+
+import numpy as np
+
+from matheur.heuristics.toolkit.educator import Educator, Individual
+from matheur.heuristics.toolkit.session import Positive, Session, Size
+from matheur.validation import Record
+
+
+class Parameters(Record):
+    rotations: bool = True
+    children: Size = 20  # of which the best becomes the next parent
+    patience: Size = 150  # generations without a better plan, before a new start
+    most_shuffled: Size = 15
+    penalty: Positive = 0.3  # during the first descent of a child, relative to the usual one
+    neighbours: Size = 12
+
+
+def search(session: Session, parameters: Parameters) -> None:
+    random, starts = session.random, session.starting_tours()
+    educator = Educator(session.ground, session.run, random, parameters.neighbours, parameters.rotations)
+
+    def descend(tour: np.ndarray, parent: Individual | None = None) -> Individual:
+        educator.set_penalties(parameters.penalty, parameters.penalty)
+        educator.split(tour, parent)
+        educator.improve()
+        individual = educator.repaired()
+        session.offer(individual.true_cost, educator.tours)
+        return individual
+
+    parent = descend(starts[0] if starts else random.permutation(session.ground.customers))
+    record, idle = parent.cost, 0
+    for _ in session.passes():
+        tours = (
+            _shuffled_nearby(session, parent.tour, parameters) for _ in session.while_time_lasts(parameters.children)
+        )
+        children = [
+            child for tour in tours if abs((child := descend(tour, parent)).cost - parent.cost) > 1e-9 * parent.cost
+        ]
+        parent = min(children, key=lambda child: child.cost, default=parent)
+        record, idle = (parent.cost, 0) if parent.cost < record * (1 - 1e-9) else (record, idle + 1)
+        if idle == parameters.patience:
+            parent = descend(random.permutation(session.ground.customers))
+            record, idle = parent.cost, 0
+
+
+def _shuffled_nearby(session: Session, tour: np.ndarray, parameters: Parameters) -> np.ndarray:
+    """A customer and its nearest neighbours change places in the giant tour."""
+    random, neighbours = session.random, session.ground.network.neighbours
+    chosen = neighbours[tour[random.integers(len(tour))], : 2 + random.integers(parameters.most_shuffled)]
+    renamed = np.arange(len(neighbours))
+    renamed[chosen] = random.permutation(chosen)
+    return renamed[tour]

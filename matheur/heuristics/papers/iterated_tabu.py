@@ -1,0 +1,231 @@
+"""Jacobs and Mann: an iterated local search whose local search is a tabu search."""
+
+import math
+from math import inf
+
+import numpy as np
+
+from matheur.heuristics.chance import below, uniform
+from matheur.heuristics.compiler import entry, inlined, kernel
+from matheur.heuristics.network import NONE
+from matheur.heuristics.structs import Struct, rows
+from matheur.heuristics.toolkit import allocation, plans, stock_moves, visits
+from matheur.heuristics.toolkit.planner import Planner
+from matheur.heuristics.toolkit.plans import TRIAL, Plan
+from matheur.heuristics.toolkit.session import Positive, Session, Share
+from matheur.heuristics.toolkit.starts import cut_greedily, sweep
+from matheur.heuristics.toolkit.stock_moves import swap
+from matheur.validation import Record
+
+OTHER_DEPOT, OTHER_VEHICLE, SPLIT, SWAP_IN_DEPOT, SWAP_BETWEEN_DEPOTS = range(5)
+SAMPLED = 0.4, 0.25, 1, 0.25, 0.25  # the share of the customers that each neighbourhood looks at
+ITERATIONS = 200_000  # over customers and depots: the paper's eta
+
+
+class Parameters(Record):
+    other_depot: Share = 0.4  # the five neighbourhoods are drawn in these proportions
+    other_vehicle: Share = 0.4
+    split: Share = 0.05
+    swap_in_depot: Share = 0.1
+    swap_between_depots: Share = 0.05
+    penalty_step: Share = 0.5  # delta is drawn up to this
+    diversification: Share = 1  # and zeta up to this
+    patience: Positive = 15  # the factor in mu
+    polish: bool = True  # a descent, with moves inside routes, after each tabu search
+
+
+class _Tabu(Struct):
+    plan: Plan
+    attributes: np.ndarray  # by customer and route
+    wheel: np.ndarray
+    sampled: np.ndarray
+    tenure: int = 0
+    step: float = 0
+    diversification: float = 0
+    iteration: int = 0
+    idle: int = 0
+    patience: int = 0
+    best: float = inf  # of this tabu search
+
+
+def search(session: Session, parameters: Parameters) -> None:
+    planner, random, ground = Planner(session), session.random, session.ground
+    plan, count, depots = planner.plan, len(ground.customers), len(ground.tables.depots)
+    weights = np.cumsum([getattr(parameters, name) for name in list(Parameters.model_fields)[:5]]) + 1e-12
+    attributes = rows(len(plan.routes) * len(ground.distances), aspiration=float, until=int, added=int)
+    attributes["aspiration"] = inf
+    tabu = _Tabu(
+        plan=plan,
+        attributes=attributes.reshape(-1, len(plan.routes)),
+        wheel=weights / weights[-1],
+        sampled=np.array(SAMPLED, float),
+    )
+
+    def improve(perturbed: int) -> float:
+        """Leaves the plan at the best that it met, repaired if need be."""
+        tabu.tenure = random.integers(1 + math.sqrt(count * plan.route_end * plan.network.products))
+        tabu.step, tabu.diversification = (
+            parameters.penalty_step * random.random(),
+            parameters.diversification * random.random(),
+        )
+        left = (1 - session.spent) * ITERATIONS / (count * depots)
+        tabu.patience, tabu.idle, tabu.best = 1 + parameters.patience * (left * max(1, perturbed)) ** 0.25, 0, inf
+        plan.length_penalty = plan.time_penalty = plan.supply_penalty = 1
+        best = None
+        while tabu.idle < tabu.patience and session.run.seconds_left > 0:
+            best = planner.state() if _search(tabu) else best
+        planner.set_penalties(1e6)
+        planner.restore(best or planner.state())
+        allocation.complete(plan, 0)
+        if parameters.polish:
+            stock_moves.educate(planner)
+        return planner.offer()
+
+    _start(planner)
+    cost, accepted = improve(0), planner.state()
+    for _ in session.passes():
+        cluster = ground.network.neighbours[
+            random.choice(ground.customers), : 1 + random.integers(1 + math.sqrt(count))
+        ]
+        _perturb(plan, planner.enqueue(cluster))
+        new_cost = improve(len(cluster))
+        if new_cost < cost or (new_cost < session.cost * (1 + 0.03) and random.random() < 1 - session.spent**2):
+            cost, accepted = new_cost, planner.state()
+        planner.restore(accepted)
+
+
+def _start(planner: Planner) -> None:
+    """Everyone is served by the nearest depot, whatever its stock."""
+    if planner.session.start:
+        return planner.load(planner.session.start)
+    tours = sweep(planner.ground)
+    planner.amounts[:] = 0
+    for depot, tour in enumerate(tours):
+        planner.amounts[depot, tour] = planner.ground.tables.demand[tour]
+    planner.set_routes(route for depot, tour in enumerate(tours) for route in cut_greedily(planner.ground, depot, tour))
+
+
+@entry
+def _perturb(plan: Plan, count: int) -> None:
+    """The cluster goes to one depot, drawn at random."""
+    taker = below(plan, plan.network.depots)
+    for i in range(count):
+        for depot in range(plan.network.depots):
+            if plan.visits[depot, plan.queue[i]].route != NONE:
+                visits.move(plan, plan.queue[i], depot, taker)
+                plans.commit(plan)
+
+
+@entry
+def _search(tabu: _Tabu) -> bool:
+    """Some iterations. Returns early, with True, at a feasible plan that is the best of this search."""
+    plan = tabu.plan
+    for _ in range(min(20, tabu.patience - tabu.idle)):
+        tabu.iteration, tabu.idle = tabu.iteration + 1, tabu.idle + 1
+        draw, kind = uniform(plan), 0
+        while draw > tabu.wheel[kind]:
+            kind += 1
+        _take_best(tabu, kind, plans.refreshed(plan)[0])
+        allocation.rebalance(plan)
+        allocation.drop_idle_visits(plan)
+        cost, fines = plans.totals(plan)
+        short = plan.supply_penalty * plans.shortage(plan)
+        plan.supply_penalty = _adapted(plan.supply_penalty, tabu.step, short > 0)
+        plan.length_penalty = plan.time_penalty = _adapted(plan.length_penalty, tabu.step, fines > short)
+        if fines == 0 and cost < tabu.best - plan.noise:
+            tabu.best, tabu.idle = cost, 0
+            return True
+    return False
+
+
+@inlined
+def _adapted(penalty: float, step: float, broken: bool) -> float:
+    return min(1e6, penalty * (1 + step)) if broken else max(1e-3, penalty / (1 + step))
+
+
+@kernel
+def _take_best(tabu: _Tabu, kind: int, cost: float) -> None:
+    """Each move is made, judged and undone; the best is then made again."""
+    plan, network = tabu.plan, tabu.plan.network
+    least, best = inf, (NONE, NONE, NONE, NONE)
+    nearest = min(network.neighbour_count, 1 + int(math.sqrt(len(network.places)))) if kind > SPLIT else 2
+    for customer in range(network.depots, len(network.places)):
+        for depot in range(network.depots if uniform(plan) < tabu.sampled[kind] else 0):
+            if plan.visits[depot, customer].route == NONE or (kind == SPLIT and _to_split(plan, depot)[0] != customer):
+                continue
+            for taker in range(network.depots):
+                for rank in range(1, nearest if (taker == depot) == (kind in (OTHER_VEHICLE, SWAP_IN_DEPOT)) else 0):
+                    other = int(network.neighbours[customer, rank]) if kind > SPLIT else NONE
+                    value = _judge(tabu, kind, customer, depot, taker, other, cost, least)
+                    if value < least:
+                        least, best = value, (customer, depot, taker, other)
+    customer, depot, taker, other = best
+    if customer != NONE:
+        left = plan.visits[depot, customer].route, plan.visits[taker, other if other != NONE else customer].route
+        _make(plan, kind, customer, depot, taker, other)
+        if kind != SPLIT:
+            _record(tabu, customer, left[0], taker)
+        if other != NONE:
+            _record(tabu, other, left[1], depot)
+    plans.commit(plan)
+
+
+@kernel
+def _judge(
+    tabu: _Tabu, kind: int, customer: int, depot: int, taker: int, other: int, cost: float, least: float
+) -> float:
+    """g of the paper; infinite for a move that is tabu, impossible, or cannot beat `least`."""
+    plan, route = tabu.plan, tabu.plan.visits[depot, customer].route
+    if other != NONE and not NONE != plan.visits[taker, other].route != route:
+        return inf
+    if kind < SPLIT:
+        relief = (
+            plan.supply_penalty * min(plans.shortage(plan), 2 * plan.visits[depot, customer].load) * (taker != depot)
+        )
+        added = visits.cheapest_route(plan, taker, customer, route)[0]
+        if cost + added - visits.saving(plan, depot, customer) - relief >= least:
+            return inf
+    _make(plan, kind, customer, depot, taker, other)
+    (value, fines), repeats, allowed = plans.totals(plan), 0, True
+    for moved, home in (customer, taker), (other, depot):
+        if moved != NONE and plan.visits[home, moved].route != NONE:
+            attribute = tabu.attributes[moved, plan.visits[home, moved].route]
+            allowed &= attribute.until < tabu.iteration or (fines == 0 and value < attribute.aspiration - plan.noise)
+            repeats += attribute.added
+    plans.undo(plan)
+    return value * (1 + tabu.diversification * repeats / tabu.iteration) if allowed else inf
+
+
+@kernel
+def _make(plan: Plan, kind: int, customer: int, depot: int, taker: int, other: int) -> None:
+    if kind < SPLIT:
+        visits.move(plan, customer, depot, taker)
+    elif kind > SPLIT:
+        swap(plan, customer, depot, other, taker)
+    else:
+        product = _to_split(plan, depot)[1]
+        held = plans.given(plan, depot, customer, product)
+        half = min(held, float(math.ceil(held / 2))) if plan.network.divisible else held
+        plans.transfer(plan, customer, product, depot, taker, half)
+        visits.put_on(plan, visits.cheapest_route(plan, taker, customer, NONE)[1], customer)
+
+
+@kernel
+def _to_split(plan: Plan, depot: int) -> tuple[int, int]:
+    """The product that the depot is most short of, and the customer who gets most of it there."""
+    network, product, customer, most = plan.network, 0, NONE, 0.0
+    for other in range(network.products):
+        product = other if allocation.owed(plan, depot, other) > allocation.owed(plan, depot, product) else product
+    for other in range(network.depots, len(network.places) if allocation.owed(plan, depot, product) else 0):
+        if plans.given(plan, depot, other, product) > most:
+            customer, most = other, plans.given(plan, depot, other, product)
+    return customer, product
+
+
+@kernel
+def _record(tabu: _Tabu, customer: int, left: int, depot: int) -> None:
+    cost, fines = plans.totals(tabu.plan)
+    attribute = tabu.attributes[customer, left]
+    attribute.until = tabu.iteration + tabu.tenure
+    attribute.aspiration = min(attribute.aspiration, cost if fines == 0 else inf)
+    tabu.attributes[customer, max(TRIAL, tabu.plan.visits[depot, customer].route)].added += 1

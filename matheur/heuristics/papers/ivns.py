@@ -1,0 +1,151 @@
+"""Xu and Jiang's improved variable neighbourhood search."""
+
+import math
+
+import numpy as np
+
+from matheur.heuristics.chance import below, uniform
+from matheur.heuristics.compiler import entry, kernel
+from matheur.heuristics.network import NONE
+from matheur.heuristics.structs import Struct
+from matheur.heuristics.toolkit import plans
+from matheur.heuristics.toolkit.inserting import reinsert
+from matheur.heuristics.toolkit.planner import Planner
+from matheur.heuristics.toolkit.plans import TRIAL, Plan
+from matheur.heuristics.toolkit.polishing import THREE_OPT, TWO_OPT, polish, restring
+from matheur.heuristics.toolkit.population import adapted
+from matheur.heuristics.toolkit.session import Positive, Session, Share, Size
+from matheur.heuristics.toolkit.starts import borderline, closeness
+from matheur.validation import Record
+
+NEIGHBOURS = 12  # the second route of a shake is that of one of these
+NEW_ROUTE_RATE = 0.05
+FEASIBLE_SHARE = 0.3
+SHAKES_PER_CUSTOMER = 5  # in a pass, after which the temperature and the penalties are renewed
+
+
+class Parameters(Record):
+    ratio: Share = 0.8  # epsilon
+    insert: Positive = 0.2  # the three shakes are drawn in these proportions
+    cross: Positive = 0.15
+    inverted_cross: Positive = 0.1
+    two_opt: Share = 0.5
+    temperature: Positive = 10
+    cooling: Share = 0.9
+    cooling_steps: Size = 30
+    coolings: Size = 3  # how often the temperature falls in the run
+    neighbourhoods: Size = 6  # the k-th moves up to k customers, and the last any number
+
+
+class _Walk(Struct):
+    plan: Plan
+    insert: float
+    cross: float
+    two_opt: float
+    neighbourhoods: int
+    temperature: float = 0
+    best: float = math.inf
+    neighbourhood: int = 1
+    shakes_left: int = 0
+    feasible: int = 0
+
+
+def search(session: Session, parameters: Parameters) -> None:
+    planner, strictness = Planner(session), 1.0
+    _start(planner, parameters.ratio)
+    planner.offer()
+    weights = np.cumsum([parameters.insert, parameters.cross, parameters.inverted_cross])
+    shares = {"insert": weights[0] / weights[2], "cross": weights[1] / weights[2], "two_opt": parameters.two_opt}
+    walk = _Walk(plan=planner.plan, neighbourhoods=parameters.neighbourhoods, **shares)
+    shakes = min(500, SHAKES_PER_CUSTOMER * len(session.ground.customers))
+    for _ in session.passes():
+        step = int(session.spent * parameters.coolings % 1 * parameters.cooling_steps)
+        walk.temperature, walk.shakes_left, walk.feasible = parameters.temperature * parameters.cooling**step, shakes, 0
+        planner.set_penalties(strictness)
+        planner.offer()
+        while walk.shakes_left and session.run.seconds_left > 0:
+            walk.best = session.cost
+            if _walk(walk):
+                planner.offer()
+        strictness = adapted(strictness, walk.feasible / shakes, FEASIBLE_SHARE)
+
+
+def _start(planner: Planner, ratio: float) -> None:
+    """Customers who are clearly nearest to one depot fill its vehicles; the others go where they add least."""
+    ground = planner.ground
+    if planner.session.start:
+        return planner.load(planner.session.start)
+    order = ground.customers[np.argsort(closeness(ground)[ground.customers], kind="stable")]
+    homes = borderline(ground, ratio)[order]
+    for depot in *ground.tables.depots, NONE:
+        reinsert(planner.plan, planner.enqueue(order[homes == depot]), depot)
+
+
+@entry
+def _walk(walk: _Walk) -> bool:
+    """Returns early, with True, at a new best plan."""
+    plan = walk.plan
+    cost, fines = plans.totals(plan)
+    for _ in range(min(walk.shakes_left, 50)):
+        walk.shakes_left -= 1
+        _shake(walk)
+        kind = TWO_OPT if uniform(plan) < walk.two_opt else THREE_OPT
+        threshold = cost - walk.temperature * math.log(1 - uniform(plan))
+        for i in range(plan.touched_count):
+            polish(plan, plan.touched[i], kind)
+        new_cost, new_fines = plans.totals(plan)
+        walk.neighbourhood = 1 if new_cost < cost - plan.noise else walk.neighbourhood % walk.neighbourhoods + 1
+        if new_fines == 0 and new_cost < walk.best * (1 - 1e-9):
+            for route in range(TRIAL + 1, plan.route_end):
+                restring(plan, route)
+            plans.commit(plan)
+            return True
+        if new_cost < threshold:
+            cost, fines = new_cost, new_fines
+            plans.commit(plan)
+        else:
+            plans.undo(plan)
+        walk.feasible += fines == 0
+    return False
+
+
+@kernel
+def _shake(walk: _Walk) -> None:
+    """A string goes behind a neighbour of its first customer. In a cross exchange, what stood there comes back."""
+    plan, network = walk.plan, walk.plan.network
+    customer = network.depots + below(plan, len(network.places) - network.depots)
+    route, start = _find(plan, customer)
+    other, gap = _find(
+        plan,
+        network.neighbours[
+            customer,
+            1 + below(plan, min(NEIGHBOURS, network.neighbour_count) - 1) if network.neighbour_count > 1 else 0,
+        ],
+    )
+    depot, draw, gap = below(plan, network.depots), uniform(plan), gap + below(plan, 2)
+    if (other == route or uniform(plan) < NEW_ROUTE_RATE) and network.places[depot].fleet_size and uniform(plan) < 0.3:
+        other, gap = plans.empty_route(plan, depot), 0
+    longest = walk.neighbourhood if walk.neighbourhood < walk.neighbourhoods else len(network.places)
+    length = min(1 + below(plan, longest), plan.routes[route].size - start)
+    returned = (
+        0 if draw < walk.insert or other == route else min(1 + below(plan, longest), plan.routes[other].size - gap)
+    )
+    for i in range(length + returned):
+        giver, taker, at = (route, other, start) if i < length else (other, route, gap)
+        plan.queue[i] = plan.stops[giver, at]
+        plans.hand_over(plan, plan.queue[i], plan.routes[giver].depot, plan.routes[taker].depot)
+        plans.cut(plan, giver, at)
+    gap, inverted = min(gap, plan.routes[other].size), draw >= walk.cross
+    for i in range(length + returned):
+        taker, at, offset = (other, gap, i) if i < length else (route, start, i - length)
+        plans.paste(plan, taker, at + (0 if inverted else offset), plan.queue[i])
+    plans.settle(plan, route)
+    plans.settle(plan, other)
+
+
+@kernel
+def _find(plan: Plan, customer: int) -> tuple[int, int]:
+    depot = 0
+    while plan.visits[depot, customer].route == NONE:
+        depot += 1
+    return int(plan.visits[depot, customer].route), int(plan.visits[depot, customer].position)

@@ -1,0 +1,158 @@
+"""The toolkit for users: problems and customer ids in, plans and ids out."""
+
+from collections.abc import Iterable, Sequence
+from math import inf
+
+import numpy as np
+
+from matheur.conclusion import conclude, is_plan, require_problem
+from matheur.errors import InputError
+from matheur.features import EVERYTHING, FLEET_MIX, Feature, features_of, require_ability
+from matheur.given import giant_tour_of, known
+from matheur.heuristics.network import NONE
+from matheur.heuristics.toolkit import lin_kernighan as improver
+from matheur.heuristics.toolkit import splitting, starts
+from matheur.heuristics.toolkit.educator import Educator
+from matheur.heuristics.toolkit.ground import Ground
+from matheur.heuristics.toolkit.sharing import SplitWithDeliveries
+from matheur.itinerary import total_cost
+from matheur.problem import Problem
+from matheur.run import Outcome, Run
+from matheur.solution import Result
+from matheur.tables import Tables, Tour
+from matheur.validation import as_amount, whole_option
+
+_ROTATABLE = FLEET_MIX | Feature.WHOLE_PRODUCTS | Feature.SPLIT_ORDERS | Feature.SPLIT_PRODUCTS
+_BATCH = 4_000_000  # stretches at once
+
+
+def split(problem: Problem, giant_tour: Sequence[str], *, rotations: bool = False) -> Result:
+    """The best routes that serve the customers in this order. With `rotations`, a route may begin at any of its stops.
+
+    Orders are divided only where there is one depot, one vehicle type, one product and no soft limit.
+    """
+    tables, run = Tables(require_problem(problem)), Run()
+    tour, tours = np.array(giant_tour_of(tables, giant_tour), int), list[Tour]()
+    if rotations:
+        require_ability(tables, "option", "rotations", {"rotations": _ROTATABLE})
+    if len(tour):
+        plans = (
+            [plan for plan in _splits(Ground(tables), tour, rotations) if plan and is_plan(tables, plan)]
+            if tables.bases
+            else []
+        )
+        if not plans:
+            return conclude(tables, run, "split", Outcome(None, ["No routes in this order keep the limits."]))
+        tours = min(plans, key=lambda plan: total_cost(tables, plan))
+    return conclude(tables, run, "split", Outcome(tours))
+
+
+def _splits(ground: Ground, tour: np.ndarray, rotations: bool) -> Iterable[list[Tour] | None]:
+    tables, stretches = ground.tables, splitting.Stretches(ground, tour[None])
+    if routes := splitting.cheapest_routes(tour, stretches.costs(rotations)):
+        yield (tours := [splitting.best_tour(tables, stops.tolist(), rotations) for stops in routes])
+        if not is_plan(tables, tours):
+            yield splitting.split_within_limits(stretches, tour)
+    excluded = Feature.DEPOTS | Feature.VEHICLE_TYPES | Feature.PENALTIES | Feature.SPLIT_PRODUCTS
+    if tables.problem.split == "any" and not features_of(tables) & excluded:
+        divided = SplitWithDeliveries(ground)
+        divided(tour)
+        yield divided.tours()
+
+
+def arc_costs(
+    problem: Problem, giant_tour: Sequence[str], *, rotations: bool = False, penalty: float | None = None
+) -> np.ndarray:
+    """The Split graph: entry [i, j] is the cost of the best route for `giant_tour[i:j]`, or infinite.
+
+    With a `penalty` per unit, a route may pass its limits on load, length and duration.
+    """
+    [costs] = _batches(problem, [giant_tour], rotations, penalty)
+    (_, count, width), graph = costs.shape, np.full((costs.shape[1] + 1, costs.shape[1] + costs.shape[2] + 1), inf)
+    graph[np.arange(count)[:, None], np.arange(count)[:, None] + 1 + np.arange(width)] = costs[0]
+    return graph[:, : count + 1]
+
+
+def split_costs(
+    problem: Problem, giant_tours: Iterable[Sequence[str]], *, rotations: bool = False, penalty: float | None = None
+) -> np.ndarray:
+    """The cost of the shortest path through `arc_costs`, for a whole population at once. Orders stay whole."""
+    batches = _batches(problem, giant_tours, rotations, penalty, ~(Feature.COUNT | Feature.SUPPLY))
+    return np.concatenate([np.zeros(0), *(splitting.shortest_paths(costs)[:, 0] for costs in batches)])
+
+
+def _batches(
+    problem: Problem,
+    giant_tours: Iterable[Sequence[str]],
+    rotations: bool,
+    penalty: float | None,
+    able: Feature = EVERYTHING,
+) -> Iterable[np.ndarray]:
+    ground = _ground(problem)
+    require_ability(ground.tables, "function", "split_costs", {"split_costs": able})
+    if rotations:
+        require_ability(ground.tables, "option", "rotations", {"rotations": _ROTATABLE})
+    tours = np.array([giant_tour_of(ground.tables, tour) for tour in giant_tours], int)
+    at_once = max(1, _BATCH // len(ground.customers) ** 2)
+    for first in range(0, len(tours), at_once):
+        price = inf if penalty is None else _amount("penalty", penalty)
+        yield splitting.Stretches(ground, tours[first : first + at_once], price).costs(rotations)
+
+
+def improve(
+    problem: Problem, giant_tour: Sequence[str], *, rotations: bool = True, neighbours: int = 20, seed: int = 0
+) -> Result:
+    """Split, then shifts, swaps, exchanges of tails and 2-opt among near neighbours, until no move gains."""
+    ground, run = _ground(problem), Run(seed=whole_option("seed", seed, 0))
+    require_ability(ground.tables, "function", "improve", {"improve": FLEET_MIX})
+    educator = Educator(ground, run, np.random.default_rng(seed), whole_option("neighbours", neighbours, 1), rotations)
+    educator.split(np.array(giant_tour_of(ground.tables, giant_tour)))
+    educator.improve()
+    sound = educator.individual().true_cost < inf
+    found = Outcome(educator.tours()) if sound else Outcome(None, ["A limit stayed broken."])
+    return conclude(ground.tables, run, "improve", found)
+
+
+def nearest_neighbour(problem: Problem, *, first: str | None = None) -> list[str]:
+    """A giant tour that always goes on to the nearest customer."""
+    ground = _ground(problem)
+    customers = {ground.tables.ids[i]: i for i in ground.tables.customers}
+    start = ground.customers[0] if first is None else known("customer", first, customers)
+    return _ids(ground, starts.nearest_neighbour_tour(ground, start))
+
+
+def lin_kernighan(problem: Problem, giant_tour: Sequence[str]) -> list[str]:
+    """A shorter closed tour through the customers, if chains of reversals find one."""
+    ground = _ground(problem)
+    return _ids(ground, improver.lin_kernighan(ground, np.array(giant_tour_of(ground.tables, giant_tour))))
+
+
+def sweep(problem: Problem) -> dict[str, list[str]]:
+    """By depot: the customers nearest to it, in order of their angle."""
+    ground = _ground(problem)
+    return {ground.tables.ids[depot]: _ids(ground, tour) for depot, tour in enumerate(starts.sweep(ground))}
+
+
+def borderline(problem: Problem, *, ratio: float = 0.9) -> dict[str, str | None]:
+    """By customer: its nearest depot, or None if the distance to it is `ratio` of that to the next or more."""
+    ground = _ground(problem)
+    homes, ids = starts.borderline(ground, _amount("ratio", ratio)), ground.tables.ids
+    return {ids[i]: None if homes[i] == NONE else ids[homes[i]] for i in ground.customers}
+
+
+def _ground(problem: Problem) -> Ground:
+    tables = Tables(require_problem(problem))
+    if not tables.customers or not tables.bases:
+        raise InputError("the problem needs at least one customer and one vehicle")
+    return Ground(tables)
+
+
+def _ids(ground: Ground, places: np.ndarray) -> list[str]:
+    return [ground.tables.ids[place] for place in places]
+
+
+def _amount(name: str, value: float) -> float:
+    try:
+        return as_amount(value)
+    except ValueError as error:
+        raise InputError(f"{name} {error}") from None

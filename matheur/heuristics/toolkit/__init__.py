@@ -1,0 +1,1 @@
+"""The parts that the papers' heuristics share. Places are numbers here, and a giant tour is an array of them."""

@@ -1,0 +1,118 @@
+"""Local search where stock is limited. A move between depots stands only if it pays for the repair that it needs."""
+
+from math import inf
+
+from matheur.heuristics.compiler import entry, kernel
+from matheur.heuristics.network import NONE
+from matheur.heuristics.toolkit.allocation import drop_idle_visits, estimate, quote_all, repair
+from matheur.heuristics.toolkit.planner import Planner
+from matheur.heuristics.toolkit.plans import TRIAL, Plan, commit, hand_over, shortage, totals, undo
+from matheur.heuristics.toolkit.polishing import THREE_OPT, TWO_OPT, polish
+from matheur.heuristics.toolkit.visits import cheapest_route, drop, move, put_on, saving
+
+# After the kinds of `polish`:
+SHIFT_IN_DEPOT, SHIFT_BETWEEN_DEPOTS, SWAP_IN_DEPOT, SWAP_BETWEEN_DEPOTS = range(4, 8)
+ALL_KINDS = TWO_OPT, THREE_OPT, *range(4, 8)
+NEIGHBOURS = 12  # with whom a customer may be swapped in a depot
+MOST_TRIES = 6  # swaps between depots, per visit
+
+
+@entry
+def descend(plan: Plan, kind: int) -> bool:
+    """One pass over all routes or all visits with one kind of move. True if it gained."""
+    network, before = plan.network, totals(plan)[0]
+    commit(plan)
+    for route in range(TRIAL + 1, plan.route_end if kind < SHIFT_IN_DEPOT else 0):
+        polish(plan, route, kind)
+    if kind in (SHIFT_BETWEEN_DEPOTS, SWAP_BETWEEN_DEPOTS):
+        quote_all(plan)
+    for customer in range(network.depots, len(network.places) if kind >= SHIFT_IN_DEPOT else 0):
+        for depot in range(network.depots):
+            if plan.visits[depot, customer].route == NONE:
+                continue
+            if kind <= SHIFT_BETWEEN_DEPOTS:
+                _shift(plan, customer, depot, kind == SHIFT_BETWEEN_DEPOTS)
+            elif kind == SWAP_IN_DEPOT:
+                _swap_in_depot(plan, customer, depot)
+            else:
+                _swap_between_depots(plan, customer, depot)
+    drop_idle_visits(plan)
+    commit(plan)
+    return totals(plan)[0] < before - plan.noise
+
+
+@kernel
+def _keep_if_better(plan: Plan, cost: float, short: float) -> bool:
+    if shortage(plan) > short:
+        budget = cost - plan.supply_penalty * short
+        for route in range(TRIAL + 1, plan.route_end):
+            budget -= plan.routes[route].cost
+        repair(plan, min(budget, 1e300))
+    better = shortage(plan) <= short and totals(plan)[0] < cost - plan.noise
+    if better:
+        commit(plan)
+    else:
+        undo(plan)
+    return better
+
+
+@kernel
+def _shift(plan: Plan, customer: int, depot: int, between: bool) -> None:
+    saved, route = saving(plan, depot, customer), plan.visits[depot, customer].route
+    for taker in range(plan.network.depots):
+        if (taker != depot) == between and cheapest_route(plan, taker, customer, route)[0] < saved - plan.noise:
+            cost, short = totals(plan)[0], shortage(plan)
+            move(plan, customer, depot, taker)
+            if _keep_if_better(plan, cost, short):
+                return
+
+
+@kernel
+def swap(plan: Plan, one: int, depot: int, other: int, other_depot: int) -> None:
+    """Each takes the cheapest place on the other's route."""
+    route, other_route = plan.visits[depot, one].route, plan.visits[other_depot, other].route
+    drop(plan, depot, one)
+    drop(plan, other_depot, other)
+    hand_over(plan, one, depot, other_depot)
+    hand_over(plan, other, other_depot, depot)
+    put_on(plan, other_route, one)
+    put_on(plan, route, other)
+
+
+@kernel
+def _swap_in_depot(plan: Plan, customer: int, depot: int) -> None:
+    for rank in range(1, min(NEIGHBOURS, plan.network.neighbour_count)):
+        other = plan.network.neighbours[customer, rank]
+        if NONE != plan.visits[depot, other].route != plan.visits[depot, customer].route:
+            cost = totals(plan)[0]
+            swap(plan, customer, depot, other, depot)
+            _keep_if_better(plan, cost, inf)
+
+
+@kernel
+def _estimate(plan: Plan, customer: int, giver: int, taker: int) -> float:
+    return estimate(plan, taker, customer) - plan.quotes[giver, customer]
+
+
+@kernel
+def _swap_between_depots(plan: Plan, customer: int, depot: int) -> None:
+    """The two need not be near each other: each goes to the cheapest place at the other's depot."""
+    network = plan.network
+    for taker in range(network.depots):
+        own, tries = _estimate(plan, customer, depot, taker), 0
+        for other in range(network.depots, len(network.places) if taker != depot and own < 0 else 0):
+            if other == customer or plan.visits[taker, other].route == NONE or tries == MOST_TRIES:
+                continue
+            if own + _estimate(plan, other, taker, depot) < -plan.noise:
+                cost, short, tries = totals(plan)[0], shortage(plan), tries + 1
+                move(plan, customer, depot, taker)
+                move(plan, other, taker, depot)
+                if _keep_if_better(plan, cost, short):
+                    return
+
+
+def educate(planner: Planner) -> None:
+    """In random order, until none of the moves gains."""
+    session, gained = planner.session, True
+    while gained and session.run.seconds_left > 0:
+        gained = sum(descend(planner.plan, kind) for kind in session.random.permutation(ALL_KINDS)) > 0

@@ -1,0 +1,95 @@
+"""Adding, removing and moving visits, where there is one vehicle type and it holds anything."""
+
+from math import inf
+
+from matheur.heuristics.compiler import inlined, kernel
+from matheur.heuristics.network import NONE
+from matheur.heuristics.toolkit.plans import (
+    TRIAL,
+    Plan,
+    cut,
+    empty_route,
+    hand_over,
+    leg,
+    paste,
+    place_at,
+    settle,
+)
+
+
+@inlined
+def route_cost(plan: Plan, length: float, service: float) -> float:
+    vehicle = plan.network.vehicles[0]
+    cost = (
+        vehicle.fixed_cost
+        + vehicle.distance_cost * length
+        + plan.length_penalty * max(0.0, length - vehicle.max_distance)
+    )
+    return cost + plan.time_penalty * max(0.0, length * plan.network.pace + service - vehicle.max_duration)
+
+
+@kernel
+def saving(plan: Plan, depot: int, customer: int) -> float:
+    """Of doing without a visit."""
+    route, at = plan.visits[depot, customer].route, plan.visits[depot, customer].position
+    record = plan.routes[route]
+    length = (
+        record.length + leg(plan, route, at - 1, at + 1) - leg(plan, route, at - 1, at) - leg(plan, route, at, at + 1)
+    )
+    rest = route_cost(plan, length, record.service - plan.network.places[customer].service) if record.size > 1 else 0.0
+    return record.cost - rest
+
+
+@kernel
+def quote(plan: Plan, route: int, customer: int) -> tuple[float, int]:
+    """What the cheapest insertion adds, and its position."""
+    record, distances, least, best = plan.routes[route], plan.network.distances, inf, 0
+    before = record.depot
+    for position in range(record.size + 1):
+        after = place_at(plan, route, position)
+        detour = distances[before, customer] + distances[customer, after] - distances[before, after]
+        if detour < least:
+            least, best = detour, position
+        before = after
+    length, service = (record.length, record.service) if record.size else (0.0, 0.0)
+    return route_cost(plan, length + least, service + plan.network.places[customer].service) - record.cost, best
+
+
+@kernel
+def cheapest_route(plan: Plan, depot: int, customer: int, other_than: int) -> tuple[float, int]:
+    """Among the depot's routes and a new one. Nothing is added where it visits the customer already."""
+    visiting = int(plan.visits[depot, customer].route)
+    if visiting not in (NONE, other_than):
+        return 0.0, visiting
+    best = empty_route(plan, depot)
+    least = quote(plan, best, customer)[0]
+    for route in range(TRIAL + 1, plan.route_end):
+        if route != other_than and plan.routes[route].size and plan.routes[route].depot == depot:
+            added = quote(plan, route, customer)[0]
+            if added < least:
+                least, best = added, route
+    return least, best
+
+
+@kernel
+def put_on(plan: Plan, route: int, customer: int) -> None:
+    if plan.visits[plan.routes[route].depot, customer].route == NONE:
+        paste(plan, route, quote(plan, route, customer)[1], customer)
+        settle(plan, route)
+
+
+@kernel
+def drop(plan: Plan, depot: int, customer: int) -> None:
+    """Removes the visit; its goods must go elsewhere."""
+    route = plan.visits[depot, customer].route
+    cut(plan, route, plan.visits[depot, customer].position)
+    settle(plan, route)
+
+
+@kernel
+def move(plan: Plan, customer: int, giver: int, taker: int) -> None:
+    """A visit with all its goods goes to the cheapest place at a depot; at its own, on another route."""
+    origin = plan.visits[giver, customer].route
+    drop(plan, giver, customer)
+    hand_over(plan, customer, giver, taker)
+    put_on(plan, cheapest_route(plan, taker, customer, origin)[1], customer)

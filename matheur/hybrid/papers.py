@@ -1,0 +1,76 @@
+"""Runs a paper's heuristic: a session with its own seed on each worker, then set partitioning if it is asked for."""
+
+from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from importlib import import_module
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+
+from matheur.errors import InputError
+from matheur.formats.text import prefixed
+from matheur.heuristics.compiler import off_the_clock
+from matheur.heuristics.toolkit.ground import Ground, require_dense
+from matheur.heuristics.toolkit.session import Session
+from matheur.hybrid.unserved import who_stays_unserved
+from matheur.itinerary import total_cost
+from matheur.run import Outcome, Run
+from matheur.tables import Tables, Tour
+from matheur.validation import explaining
+
+SEARCH_SHARE = 0.85  # of the time, where recombination follows
+
+
+def admit(tables: Tables, run: Run) -> None:
+    require_dense(tables)
+    _parameters(run)
+
+
+def published(tables: Tables, run: Run, start: Sequence[Tour]) -> Outcome:
+    ground, parameters, recombining = Ground(tables), _parameters(run), "recombine" in run.options
+    seeds = np.random.SeedSequence(run.seed).spawn(run.workers)
+    sessions = [Session(ground, run, start, seed, recombining) for seed in seeds]
+    time_limit = run.seconds + SEARCH_SHARE * run.seconds_left if recombining else run.time_limit
+    with off_the_clock(run), run.changed(time_limit=time_limit), ThreadPoolExecutor(run.workers, "matheur") as threads:
+        searches = [threads.submit(_module(run).search, session, parameters) for session in sessions]
+        try:
+            while wait(searches, 0.1).not_done:
+                _report(run, sessions)
+            _report(run, sessions)
+        except BaseException:
+            run.interrupted = True  # or the threads would work on until the time limit
+            raise
+    for search in searches:
+        if not isinstance(search.exception(), KeyboardInterrupt):
+            search.result()
+    best, passes = min(sessions, key=lambda session: session.cost), max(session.passes_made for session in sessions)
+    tours: Sequence[Tour] | None = best.tours or None
+    if recombining and tours:
+        tours = _recombined(tables, run, sessions, tours)
+    return Outcome(tours, () if tours else who_stays_unserved(tables, best.latest), iterations=passes)
+
+
+def _recombined(tables: Tables, run: Run, sessions: Sequence[Session], tours: Sequence[Tour]) -> Sequence[Tour]:
+    from matheur.models.recombining import best_plan_from
+
+    met = sorted((entry for session in sessions for entry in session.pool.values()), key=lambda entry: entry[0])
+    found = best_plan_from(tables, run, [tour for _, tour in met], tours).tours
+    return found if found and total_cost(tables, found) < total_cost(tables, tours) else tours
+
+
+def _report(run: Run, sessions: Sequence[Session]) -> None:
+    passes, cost = max(session.passes_made for session in sessions), min(session.cost for session in sessions)
+    run.report("compiling" if run.paused_at else "searching", passes, cost)
+
+
+def _module(run: Run) -> ModuleType:
+    return import_module(f"matheur.heuristics.papers.{run.method.replace('-', '_')}")
+
+
+def _parameters(run: Run) -> Any:
+    given = run.options.get("parameters", {})
+    if not isinstance(given, Mapping):
+        raise InputError(f"parameters must be {{name: value}}, not {given!r:.40}")
+    with prefixed(f"parameters of '{run.method}'"), explaining(given):
+        return _module(run).Parameters.model_validate(given)
