@@ -4,11 +4,11 @@ import argparse
 import re
 from statistics import mean, median
 
-from record import Instance, command_line, instances, print_header, print_row, recorded, solved
+from record import Instance, command_line, instances, print_header, print_row, recorded, solved, stock_problem
 
 import matheur
 
-STOCK_FAMILY = [(2, 1, 0), (2, 3, 20), (3, 3, 10), (3, 5, 5), (4, 2, 10), (4, 5, 0)]  # depots, products, margin
+SMALL_STOCK = [(2, 1, 0), (2, 3, 20), (3, 3, 10), (3, 5, 5), (4, 2, 10), (4, 5, 0)]  # depots, products, margin
 
 
 def figures(name: str, problem: matheur.Problem, best: float | None, options: argparse.Namespace) -> dict:
@@ -33,8 +33,7 @@ def main() -> None:
     print_header("set", "instances", "mean", "largest", "proven", "median seconds of a proof")
     for group in options.groups:
         if group == "stock":
-            shapes = [dict(zip(("depots", "products", "margin"), shape, strict=True)) for shape in STOCK_FAMILY]
-            runs = [figures(f"stock {s}", matheur.generate("stock", customers=40, **s), None, options) for s in shapes]
+            runs = [figures(f"stock {shape}", stock_problem(40, *shape), None, options) for shape in SMALL_STOCK]
         else:
             runs = [figures(f"{i.set} {i.name}", i.read(), i.best, options) for i in members(group, options)]
         below, proofs = [run["below"] for run in runs], [run["seconds"] for run in runs if run["status"] == "optimal"]

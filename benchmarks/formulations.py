@@ -27,9 +27,11 @@ def seconds_to_prove(formulation: str, solver: str, problem: matheur.Problem, op
 
 
 def main() -> None:
-    options = command_line(__doc__, seconds=60, folder=False).parse_args()
+    parser = command_line(__doc__, seconds=60, folder=False)
+    parser.add_argument("formulations", nargs="*", help="default: all")
+    options = parser.parse_args()
     print_header("formulation", "solver", "kind", "customers", "seconds")
-    for formulation, solver, kind, extras in TRIALS:
+    for formulation, solver, kind, extras in (t for t in TRIALS if t[0] in (options.formulations or t)):
         largest = ("none", "")
         for size in SIZES:
             problem = matheur.generate(kind, customers=size, seed=options.seed, **extras)

@@ -10,6 +10,9 @@ from typing import Any, NamedTuple
 
 import matheur
 
+# Customers, depots, products, and the percentage by which stock is above demand.
+STOCK_FAMILY = [(40, 2, 3, 0), (60, 3, 5, 20), (80, 4, 2, 10), (100, 3, 4, 5), (140, 4, 1, 0), (140, 4, 5, 10)]
+
 
 class Instance(NamedTuple):
     set: str
@@ -28,6 +31,10 @@ class Instance(NamedTuple):
     def gap(self, value: float) -> float:
         """In percent above the best known cost."""
         return 100 * (value / self.best - 1)
+
+
+def stock_problem(customers: int, depots: int, products: int, margin: int, split: Any = "any") -> matheur.Problem:
+    return matheur.generate("stock", customers=customers, depots=depots, products=products, margin=margin, split=split)
 
 
 def command_line(description: str | None, seconds: float, folder: bool = True) -> argparse.ArgumentParser:

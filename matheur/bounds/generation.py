@@ -19,6 +19,7 @@ from matheur.models.columns import Columns
 
 SMOOTHING = 0.7  # the weight of the earlier duals
 BOX = 0.1  # its first half-width, relative to a customer's mean dual
+MOST_NEW_ROUTES = 300  # per round
 ROUTES_PER_ROW = 6  # past this, the master forgets half of them
 TOLERANCES = {Rigour.ROUGH: 0.1, Rigour.SPARSE: 0.3, Rigour.EXACT: 0}  # of dominance, in typical arcs
 WORTHWHILE = 0.03  # in mean duals: unless quick pricing gains so much, a dearer kind is tried
@@ -136,7 +137,7 @@ class Generation:
         elif not self.exact_work:
             self.exact_work = 15 * (self.pricer.work - began)  # a guess
         routes = Columns.joined(found)
-        return routes[np.argsort(routes.cost, kind="stable")[: max(30, self.master.customers)]]
+        return routes[np.argsort(routes.cost, kind="stable")[: min(max(30, self.master.customers), MOST_NEW_ROUTES)]]
 
     def _record(self, duals: np.ndarray, gain: float) -> None:
         value = self.master.dual_value(duals) + gain - 1e-12 * np.abs(duals).sum()

@@ -20,8 +20,10 @@ from matheur.validation import Record
 
 NEIGHBOURS = 12  # the second route of a shake is that of one of these
 NEW_ROUTE_RATE = 0.05
+HOPE = 0.5  # the share of a shake's detour that the local search may win back
+LENIENCY = 0.01, 1  # each cooling begins with penalties between these, relative to the usual ones
 FEASIBLE_SHARE = 0.3
-SHAKES_PER_CUSTOMER = 5  # in a pass, after which the temperature and the penalties are renewed
+SHAKES_PER_CUSTOMER = 20  # in a pass, after which the temperature and the penalties are renewed
 
 
 class Parameters(Record):
@@ -33,7 +35,7 @@ class Parameters(Record):
     temperature: Positive = 10
     cooling: Share = 0.9
     cooling_steps: Size = 30
-    coolings: Size = 3  # how often the temperature falls in the run
+    coolings: Size = 6  # how often the temperature falls in the run
     neighbourhoods: Size = 6  # the k-th moves up to k customers, and the last any number
 
 
@@ -51,15 +53,19 @@ class _Walk(Struct):
 
 
 def search(session: Session, parameters: Parameters) -> None:
-    planner, strictness = Planner(session), 1.0
+    planner, strictness, cooling = Planner(session), 1.0, 0
     _start(planner, parameters.ratio)
     planner.offer()
     weights = np.cumsum([parameters.insert, parameters.cross, parameters.inverted_cross])
     shares = {"insert": weights[0] / weights[2], "cross": weights[1] / weights[2], "two_opt": parameters.two_opt}
     walk = _Walk(plan=planner.plan, neighbourhoods=parameters.neighbourhoods, **shares)
-    shakes = min(500, SHAKES_PER_CUSTOMER * len(session.ground.customers))
+    shakes = min(2_000, SHAKES_PER_CUSTOMER * len(session.ground.customers))
     for _ in session.passes():
-        step = int(session.spent * parameters.coolings % 1 * parameters.cooling_steps)
+        number, step = divmod(
+            int(session.spent * parameters.coolings * parameters.cooling_steps), parameters.cooling_steps
+        )
+        if number > cooling:
+            cooling, strictness = number, np.exp(session.random.uniform(*np.log(LENIENCY)))
         walk.temperature, walk.shakes_left, walk.feasible = parameters.temperature * parameters.cooling**step, shakes, 0
         planner.set_penalties(strictness)
         planner.offer()
@@ -86,12 +92,12 @@ def _walk(walk: _Walk) -> bool:
     """Returns early, with True, at a new best plan."""
     plan = walk.plan
     cost, fines = plans.totals(plan)
-    for _ in range(min(walk.shakes_left, 50)):
+    for _ in range(min(walk.shakes_left, 250)):
         walk.shakes_left -= 1
         _shake(walk)
         kind = TWO_OPT if uniform(plan) < walk.two_opt else THREE_OPT
         threshold = cost - walk.temperature * math.log(1 - uniform(plan))
-        for i in range(plan.touched_count):
+        for i in range(plan.touched_count if _at_best(plan) < threshold else 0):
             polish(plan, plan.touched[i], kind)
         new_cost, new_fines = plans.totals(plan)
         walk.neighbourhood = 1 if new_cost < cost - plan.noise else walk.neighbourhood % walk.neighbourhoods + 1
@@ -107,6 +113,18 @@ def _walk(walk: _Walk) -> bool:
             plans.undo(plan)
         walk.feasible += fines == 0
     return False
+
+
+@kernel
+def _at_best(plan: Plan) -> float:
+    """The least cost that the local search can be hoped to reach after a shake."""
+    cost = plans.totals(plan)[0]
+    for i in range(plan.touched_count):
+        now, before = plan.routes[plan.touched[i]], plan.saved_routes[plan.touched[i]]
+        if now.size:
+            rate = plan.network.vehicles[now.vehicle].distance_cost
+            cost -= HOPE * rate * max(0.0, now.length - before.length) + max(0.0, now.time_cost - before.time_cost)
+    return cost
 
 
 @kernel

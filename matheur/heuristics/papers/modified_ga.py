@@ -7,7 +7,7 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from pydantic import Field
 
-from matheur.heuristics.toolkit.inserting import reinsert
+from matheur.heuristics.toolkit.inserting import reinsert, reinsert_clusters
 from matheur.heuristics.toolkit.planner import Planner
 from matheur.heuristics.toolkit.session import Members, Positive, Session, Share, Size
 from matheur.heuristics.toolkit.sharing import SplitWithDeliveries
@@ -21,7 +21,8 @@ class Parameters(Record):
     spacing: Positive = 1  # delta
     most_crossovers: Size = 200_000  # a_max
     most_without_gain: Size = 20_000  # b_max
-    most_mutated: Size = 15
+    mutation_tries: Annotated[int, Field(ge=1, le=1_000)] = 20
+    most_mutated: Size = 15  # customers in one try
 
 
 class _Chromosome(NamedTuple):
@@ -41,7 +42,7 @@ def search(session: Session, parameters: Parameters) -> None:
         first, second = _parents(random, population, parameters.best_bonus)
         breeder.cross(first, second)
         if random.random() < parameters.mutation_rate:
-            breeder.mutate(parameters.most_mutated)
+            reinsert_clusters(breeder.planner.plan, parameters.mutation_tries, parameters.most_mutated)
         child = breeder.decode(breeder.planner.giant_tour(0))
         without_gain = 0 if child.cost < population[0].cost * (1 - 1e-9) else without_gain + 1
         _admit(population, child, parameters)
@@ -102,13 +103,6 @@ class _Breeder:
         replaced = int(np.argmax([len(stops) - len(rest) for stops, rest in zip(routes, rests, strict=True)]))
         self.planner.set_routes((0, stops) for stops in [*rests[:replaced], gift, *rests[replaced:]])
         self._reinsert(random.permutation(rests[replaced]))
-
-    def mutate(self, most: int) -> None:
-        """A customer and its nearest neighbours are inserted anew."""
-        random, ground = self.session.random, self.session.ground
-        self._reinsert(
-            random.permutation(ground.network.neighbours[random.choice(ground.customers), : 1 + random.integers(most)])
-        )
 
     def _reinsert(self, customers: np.ndarray) -> None:
         reinsert(self.planner.plan, self.planner.enqueue(customers), 0)

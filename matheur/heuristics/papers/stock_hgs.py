@@ -18,8 +18,8 @@ CHILDREN_BETWEEN_UPDATES = 50  # of the penalty
 
 
 class Parameters(Record):
-    population: Members = 50  # mu
-    offspring: Members = 100  # lambda
+    population: Members = 8  # mu
+    offspring: Members = 12  # lambda
     education_rate: Share = 1
     feasible_share: Share = 0.3
     penalty: Positive = 10  # omega, at first

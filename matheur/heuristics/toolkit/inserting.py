@@ -2,6 +2,7 @@
 
 from math import inf
 
+from matheur.heuristics.chance import below
 from matheur.heuristics.compiler import entry, kernel
 from matheur.heuristics.network import NONE
 from matheur.heuristics.toolkit.plans import (
@@ -16,6 +17,8 @@ from matheur.heuristics.toolkit.plans import (
     place_at,
     settle,
     shortage,
+    totals,
+    undo,
 )
 from matheur.heuristics.toolkit.polishing import cost_with
 
@@ -29,6 +32,27 @@ def reinsert(plan: Plan, count: int, only_depot: int) -> None:
     for i in range(count):
         _insert(plan, plan.queue[i], only_depot)
         commit(plan)
+
+
+@entry
+def reinsert_clusters(plan: Plan, tries: int, most: int) -> None:
+    """Each try inserts a customer and its nearest neighbours anew, in random order, and stands only if it gains."""
+    network = plan.network
+    for _ in range(tries):
+        cost, centre = totals(plan)[0], network.depots + below(plan, len(network.places) - network.depots)
+        count = 1 + below(plan, min(most, network.neighbour_count))
+        for i in range(count):
+            at = below(plan, i + 1)
+            plan.queue[i] = plan.queue[at]
+            plan.queue[at] = network.neighbours[centre, i]
+            for depot in range(network.depots):
+                take_out(plan, depot, network.neighbours[centre, i])
+        for i in range(count):
+            _insert(plan, plan.queue[i], NONE)
+        if totals(plan)[0] < cost:
+            commit(plan)
+        else:
+            undo(plan)
 
 
 @kernel
@@ -53,6 +77,8 @@ def _insert(plan: Plan, customer: int, only_depot: int) -> None:
             record = plan.routes[route]
             if record.depot != depot or (record.size == 0 and route != fresh):
                 continue
+            if network.metric and record.size and _overload_fine(plan, route, customer) + fine >= least:
+                continue
             rate = network.vehicles[record.vehicle].distance_cost if record.size and network.metric else 0.0
             for position in range(record.size + 1):
                 detour = network.distances[place_at(plan, route, position - 1), customer] - leg(
@@ -68,3 +94,12 @@ def _insert(plan: Plan, customer: int, only_depot: int) -> None:
     hand_over(plan, customer, plan.nowhere, depot)
     paste(plan, route, position, customer)
     settle(plan, route)
+
+
+@kernel
+def _overload_fine(plan: Plan, route: int, customer: int) -> float:
+    """What one more order adds to the route's fine, if there is only one vehicle type."""
+    network, record = plan.network, plan.routes[route]
+    load = plan.visits[record.depot, customer].load
+    excess = min(load, record.load + load - network.vehicles[0].max_load)
+    return plan.load_penalty * max(0.0, excess) if len(network.vehicles) == 1 else 0.0

@@ -43,9 +43,18 @@ def routing(name: str, data: Data) -> Model:
     def flow_conservation(m: Model, i: str, k: int) -> Rule:
         return m.visits[i, k] == quicksum(m.x[i, j, k] for j in data.out_of[i, k])
 
-    @m.Constraint([kind for kind, count in data.count.items() if count < inf])
+    # Whole numbers of vehicles give the solver something to round and to branch on.
+    m.used = pyo.Var(list(data.count), within=pyo.NonNegativeIntegers, bounds=lambda m, kind: (0, data.count[kind]))
+
+    @m.Constraint(m.used.index_set())
     def fleet_size(m: Model, kind: str) -> Rule:
-        return within(None, sum(m.routes[k] for k in m.vehicles if m.type_of[k] == kind), data.count[kind])
+        return quicksum(m.routes[k] for k in m.vehicles if m.type_of[k] == kind) == m.used[kind]
+
+    @m.Constraint()
+    def fleet_holds_all(m: Model) -> Rule:
+        total = sum(data.size.values())
+        rooms = zip(m.used.values(), data.tables.capacity.tolist(), strict=True)
+        return within(total * (1 - 1e-9), sum(min(room, total) * used for used, room in rooms), None)
 
     m.subtour_cuts, m.capacity_cuts, m.rejected_plans = (pyo.ConstraintList() for _ in range(3))
     return m

@@ -1,0 +1,21 @@
+"""Table 1 of Xu and Jiang, beside `ivns`."""
+
+from table import published_table
+
+PAPER = {
+    "vfmpf03": 961.03,
+    "vfmpf04": 6437.33,
+    "vfmpf05": 1007.05,
+    "vfmpf06": 6516.47,
+    "vfmpf13": 2406.36,
+    "vfmpf14": 9119.03,
+    "vfmpf15": 2586.72,
+    "vfmpf16": 2720.43,
+    "vfmpf17": 1743.76,
+    "vfmpf18": 2369.65,
+    "vfmpf19": 8664.81,
+    "vfmpf20": 4039.49,
+}
+
+if __name__ == "__main__":
+    published_table(__doc__, "golden", ("paper", PAPER), {"ivns": {"method": "ivns"}})
