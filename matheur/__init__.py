@@ -1,4 +1,4 @@
-"""Plan delivery routes, and check them. The names in `__all__` are the public ones."""
+"""Plan delivery routes, and prove how good they are. The names in `__all__` are the public ones."""
 
 from typing import TYPE_CHECKING
 
@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from matheur.formats import read, read_solution, write
     from matheur.generator import generate
     from matheur.problem import Customer, Depot, Problem, VehicleType
+    from matheur.report.picture import plot
     from matheur.solution import Progress, Result, Route, Stop
     from matheur.solve import lower_bound, recombine, solve
 
@@ -31,6 +32,7 @@ __all__ = [
     "check",
     "generate",
     "lower_bound",
+    "plot",
     "read",
     "read_solution",
     "recombine",
@@ -44,6 +46,7 @@ _MODULES = {
     "formats": ("read", "read_solution", "write"),
     "generator": ("generate",),
     "problem": ("Customer", "Depot", "Problem", "VehicleType"),
+    "report.picture": ("plot",),
     "solution": ("Progress", "Result", "Route", "Stop"),
     "solve": ("lower_bound", "recombine", "solve"),
     "heuristics": (),

@@ -10,9 +10,12 @@ Location = tuple[str | int, ...]
 class InputError(ValueError):
     """A problem, plan or option that cannot be used. The message names the place and the cause."""
 
-    def __init__(self, message: str, location: Location = ()) -> None:
+    def __init__(self, message: str, location: Location = (), details: Iterable[str] = ()) -> None:
         super().__init__(message)
-        self.location = location
+        self.location, self.details = location, list(details)
+
+    def __str__(self) -> str:
+        return "\n  ".join([self.args[0], *self.details])
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

@@ -66,6 +66,7 @@ def route_of(tables: Tables, tour: Tour, starts: Sequence[float] | None = None) 
         distance=distance.sum(),
         cost=tables.fixed_cost[tour.vehicle] + costs.sum() + overtime,
         extra={**tables.problem.depots[tour.depot].extra} or None,
+        vehicle_extra={**tables.problem.vehicle_types[tour.vehicle].extra} or None,
         stops=stops,
     )
 

@@ -1,10 +1,10 @@
 """The problem model. Every variant is this one problem with some fields left out."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, PlainValidator, model_validator
+from pydantic import Field, PlainValidator, PrivateAttr, model_validator
 
 from matheur.errors import InputError, Location, figure, suggestion
 from matheur.validation import (
@@ -41,6 +41,7 @@ def _as_matrix(rows: Any) -> np.ndarray:
     if not isinstance(rows, list | tuple | np.ndarray) or getattr(rows, "ndim", 2) != 2:
         raise ValueError("must be a list of rows")
     refuse_beyond(len(rows), MAX_MATRIX_PLACES, "places with a matrix")
+    rows = np.asarray(rows) if isinstance(rows, np.matrix) else rows
     matrix = np.empty((len(rows), len(rows)))
     for i, row in enumerate(rows):
         if not isinstance(row, list | tuple | np.ndarray):
@@ -137,6 +138,7 @@ class VehicleType(Record):
     max_distance: Amount | None = None
     max_duration: Amount | None = None
     overtime_penalty: Amount | None = None
+    extra: dict[Text, Text] = Field(default_factory=dict)
 
 
 class Problem(Record):
@@ -154,16 +156,33 @@ class Problem(Record):
     distances: Matrix | None = None
     durations: Matrix | None = None
 
+    _notes: tuple[str, ...] = PrivateAttr(())
+
     def __init__(self, /, **fields: Any) -> None:
+        notes: list[str] = []
+        if any(hasattr(value, "columns") for value in fields.values()):
+            from matheur.sheets.problems import from_frames
+
+            fields, notes = from_frames(fields)
         for name, limit in ("customers", MAX_CUSTOMERS), ("depots", MAX_DEPOTS), ("vehicle_types", MAX_VEHICLE_TYPES):
             if isinstance(fields.get(name), list | tuple):
                 refuse_beyond(len(fields[name]), limit, name)
         with explaining(fields):
             super().__init__(**fields)
+        self._notes = tuple(notes)
 
     def replace(self, **changes: Any) -> "Problem":
         """A copy with some fields changed, validated again."""
-        return Problem(**dict(self) | changes)
+        return Problem(**dict(self) | changes)._with_notes(self._notes)
+
+    def _with_notes(self, notes: Iterable[str]) -> Self:
+        self._notes += tuple(notes)
+        return self
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What a person should know about how tables were read, such as the columns that were not used."""
+        return self._notes
 
     @property
     def places(self) -> tuple[Depot | Customer, ...]:
@@ -239,7 +258,9 @@ class Problem(Record):
             if self.distances is None and place.x is None and place.lat is None:
                 raise InputError("needs x, y or lat, lon, since there is no matrix of distances", location)
         if on_globe and self.speed is None and self.durations is None and self._has_times():
-            raise InputError("is needed, or else durations, when places have lat, lon and times", ("speed",))
+            raise InputError(
+                "is needed when places have lat, lon and times; give --speed-kmh, or else durations", ("speed",)
+            )
         return self
 
     def _has_times(self) -> bool:

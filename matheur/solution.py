@@ -5,6 +5,7 @@ from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field, FiniteFloat
 
+from matheur.errors import InputError
 from matheur.problem import Problem
 from matheur.validation import Id, Record, as_number, quantity_of
 
@@ -33,7 +34,10 @@ class Stop(_PlanRecord):
 
 
 class Route(_PlanRecord):
-    """One vehicle's round trip. `arrival` is its return to the depot; `load` is what it leaves with."""
+    """One vehicle's round trip. `arrival` is its return to the depot; `load` is what it leaves with.
+
+    `extra` is the depot's.
+    """
 
     depot: Id
     vehicle_type: Id
@@ -44,6 +48,7 @@ class Route(_PlanRecord):
     distance: FiniteFloat | None = None
     cost: FiniteFloat | None = None
     extra: dict[str, str | None] | None = None
+    vehicle_extra: dict[str, str | None] | None = None
     stops: list[Stop]
 
 
@@ -67,6 +72,20 @@ class Result(_PlanRecord):
     history: list[tuple[float, float | None, float | None]] = Field(default_factory=list)  # seconds, cost, bound
     routes: list[Route]
     problem: Problem | None = Field(default=None, exclude=True, repr=False)
+
+    def __repr__(self) -> str:
+        figures = ", ".join(f"{name}={getattr(self, name)!r}" for name in ("status", "cost", "lower_bound", "gap"))
+        return f"Result({figures}, {f'{len(self.routes)} routes' if self.routes else f'reasons={self.reasons!r}'})"
+
+    __str__ = __repr__
+
+    def _repr_html_(self) -> str | None:
+        from matheur.report.page import render_fragment
+
+        try:
+            return render_fragment(self)
+        except InputError:  # it is broken, or does not know its problem
+            return None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -113,13 +113,15 @@ def explaining(data: Any) -> Iterator[None]:
     try:
         yield
     except ValidationError as failure:
-        fault = failure.errors(include_url=False)[0]
-        location, cause = fault["loc"], fault.get("ctx", {}).get("error")
-        if isinstance(cause, InputError):
-            location += cause.location
+        location, message = cause_of(failure.errors(include_url=False)[0])
         place = _describe(location, data)
-        message = str(cause or _reword(fault))
         raise InputError(f"{place}: {message}" if place else message, location) from None
+
+
+def cause_of(fault: Any) -> tuple[Location, str]:
+    """Of one of pydantic's errors."""
+    cause = fault.get("ctx", {}).get("error")
+    return fault["loc"] + (cause.location if isinstance(cause, InputError) else ()), str(cause or _reword(fault))
 
 
 def _reword(fault: Any) -> str:

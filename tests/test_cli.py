@@ -99,7 +99,7 @@ def test_bench_measures_against_best_known_costs(run, tmp_path):
     (tmp_path / "best.csv").write_text("Known costs\n\nFile;Best\n=one.json;20,0\n")
     code, shown, _ = run("bench", "=one.json", "--seeds", 2, "--iterations", 9, "--best", "best.csv", "-o", "runs.csv")
     assert code == 0 and "2/2" in shown and "10.000%" in shown
-    assert (tmp_path / "runs.csv").read_text().splitlines()[2].startswith("./=one.json,hybrid,2,feasible,22.0")
+    assert (tmp_path / "runs.csv").read_text().splitlines()[2].startswith("'=one.json,hybrid,2,optimal,22,")
 
 
 def test_help_loads_nothing_heavy():

@@ -5,13 +5,15 @@ import sys
 import typer
 
 from matheur.cli import bench, commands
+from matheur.cli.options import reading_problems
 from matheur.cli.terminal import BAD_INPUT, INTERRUPTED, warn
 from matheur.errors import InputError
 from matheur.version import __version__
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
-for command in commands.solve, commands.bound, commands.check, commands.convert, commands.generate, bench.bench:
-    app.command()(command)
+for command in commands.solve, commands.bound, commands.check, commands.report, commands.convert, bench.bench:
+    app.command()(reading_problems(command))
+app.command()(commands.generate)
 
 
 def _show_version(asked: bool) -> None:
@@ -24,7 +26,7 @@ def _show_version(asked: bool) -> None:
 def _matheur(
     version: bool = typer.Option(False, "--version", callback=_show_version, is_eager=True, help="Show the version."),
 ) -> None:
-    """Plan delivery routes, and check them."""
+    """Plan delivery routes, and prove how good they are."""
 
 
 def main() -> None:
@@ -34,7 +36,8 @@ def main() -> None:
     try:
         app(prog_name="matheur")
     except InputError as error:
-        warn(f"matheur: {error}")
+        for line in f"matheur: {error.args[0]}", *(f"  {detail}" for detail in error.details):
+            warn(line)
         sys.exit(BAD_INPUT)
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)

@@ -8,7 +8,6 @@ from typer import Argument, Exit, Option
 
 import matheur
 from matheur.cli import options
-from matheur.cli.commands import read_problem
 from matheur.cli.terminal import INTERRUPTED, ProgressLine, show_table, warn
 
 if TYPE_CHECKING:
@@ -22,6 +21,7 @@ class Trial(NamedTuple):
 
 
 def bench(
+    read: options.Reader,
     files: Annotated[list[Path], Argument(metavar="PROBLEM...", readable=False)],
     methods: Annotated[
         list[str] | None, Option("--method", metavar="NAME", help="Repeatable. Default: hybrid.")
@@ -36,16 +36,13 @@ def bench(
     output: Annotated[
         Path | None, Option("--output", "-o", metavar="FILE", help="A .csv with a row per run.", readable=False)
     ] = None,
-    split: options.SplitRule = None,
-    rounding: options.RoundingRule = None,
-    fleet: options.Fleet = None,
 ) -> None:
     """Compare methods on problems, over several seeds."""
     from matheur.formats.records import read_best_costs, require_record_path, write_record
     from matheur.solve import require_method
 
-    problems = {file: read_problem(file, split, rounding, fleet) for file in files}
-    known = {} if best is None else read_best_costs(best, files, fleet)
+    problems = {file: read(file) for file in files}
+    known = {} if best is None else read_best_costs(best, files, read.choices["fleet"])
     methods = [require_method(method) for method in methods or ["hybrid"]]
     if output is not None:
         require_record_path(output)

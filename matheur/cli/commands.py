@@ -1,4 +1,4 @@
-"""solve, check, convert and generate."""
+"""The commands, but for bench."""
 
 import time
 from collections.abc import Callable
@@ -11,7 +11,7 @@ from typer import Argument, Exit, Option
 import matheur
 from matheur.cli import options
 from matheur.cli.terminal import BROKEN_PLAN, EXIT_CODES, INTERRUPTED, ProgressLine, say, show_problem, show_result
-from matheur.errors import InputError, counted
+from matheur.errors import counted
 
 if TYPE_CHECKING:
     from matheur.problem import Problem
@@ -20,11 +20,8 @@ if TYPE_CHECKING:
 MODEL_FILES = ".lp", ".mps"
 
 
-def read_problem(path: Path, split: Any, rounding: Any, fleet: str | None) -> "Problem":
-    return matheur.read(path, split=split, rounding=rounding, fleet=fleet)
-
-
 def solve(
+    read: options.Reader,
     problem_file: options.ProblemFile,
     outputs: options.Outputs = None,
     method: Annotated[str, Option(metavar="NAME", help="hybrid, exact, milp or a paper's heuristic.")] = "hybrid",
@@ -40,9 +37,6 @@ def solve(
     parameters: options.Parameters = None,
     recombine: Annotated[bool, Option("--recombine", help="End a paper's heuristic with set partitioning.")] = False,
     quiet: options.Quiet = False,
-    split: options.SplitRule = None,
-    rounding: options.RoundingRule = None,
-    fleet: options.Fleet = None,
 ) -> None:
     """Plan routes for a problem.
 
@@ -51,9 +45,9 @@ def solve(
     job = _Job(time_limit, iterations, quiet)
     from matheur.conclusion import require_valid_start
 
-    problem = read_problem(problem_file, split, rounding, fleet)
+    problem = read(problem_file)
     exports = [output for output in outputs or () if method == "milp" and output.suffix.lower() in MODEL_FILES]
-    job.prepare(problem_file, problem, [output for output in outputs or () if output not in exports])
+    job.prepare(read, problem, [output for output in outputs or () if output not in exports])
     plan = None if start is None else matheur.read_solution(start, problem)
     if plan is not None:
         require_valid_start(problem, plan, f"{start}: the start")
@@ -72,23 +66,21 @@ def solve(
 
 
 def bound(
+    read: options.Reader,
     problem_file: options.ProblemFile,
     outputs: options.Outputs = None,
     time_limit: Annotated[float | None, Option(metavar="SECONDS", help="Default: 10.")] = None,
     seed: options.Seed = 0,
     workers: options.Workers = None,
     quiet: options.Quiet = False,
-    split: options.SplitRule = None,
-    rounding: options.RoundingRule = None,
-    fleet: options.Fleet = None,
 ) -> None:
     """Find a cost that no plan can beat.
 
     Exits 0 with a bound, 3 if there is proven to be no plan, and 130 after Ctrl-C.
     """
     job = _Job(time_limit, None, quiet)
-    problem = read_problem(problem_file, split, rounding, fleet)
-    job.prepare(problem_file, problem, outputs or [])
+    problem = read(problem_file)
+    job.prepare(read, problem, outputs or [])
     result = job.run(matheur.lower_bound, problem, seed=seed, workers=workers)
     raise Exit(INTERRUPTED if result.interrupted else EXIT_CODES[result.status] * (result.lower_bound is None))
 
@@ -102,13 +94,9 @@ class _Job:
 
         self.deadline, self.quiet = began + seconds_allowed(time_limit, iterations), quiet
 
-    def prepare(self, problem_file: Path, problem: "Problem", outputs: list[Path]) -> None:
-        from matheur.formats import require_result_path
-
+    def prepare(self, read: options.Reader, problem: "Problem", outputs: list[Path]) -> None:
         self.outputs = outputs
-        for output in outputs:
-            require_result_path(output, problem)
-            _refuse_overwriting(problem_file, output)
+        _try_outputs(read, problem, outputs)
 
     def run(self, function: Callable[..., "Result"], problem: "Problem", **choices: Any) -> "Result":
         progress, seconds = ProgressLine(), max(0.0, self.deadline - time.monotonic())
@@ -126,24 +114,53 @@ class _Job:
         return result
 
 
-def check(
-    problem_file: options.ProblemFile,
-    solution: Annotated[Path, Argument(metavar="SOLUTION", help="JSON, or a VRPLIB .sol.", readable=False)],
-    split: options.SplitRule = None,
-    rounding: options.RoundingRule = None,
-    fleet: options.Fleet = None,
-) -> None:
+def _try_outputs(read: options.Reader, problem: "Problem", outputs: list[Path]) -> None:
+    from matheur.formats import require_result_path
+
+    for output in outputs:
+        require_result_path(output, problem)
+        read.protect(output)
+
+
+def check(read: options.Reader, problem_file: options.ProblemFile, solution: options.SolutionFile) -> None:
     """Recompute a plan's cost and test every rule.
 
     Exits 1 if the plan breaks one.
     """
-    problem = read_problem(problem_file, split, rounding, fleet)
+    problem = read(problem_file)
     plan = matheur.read_solution(solution, problem)
-    cost, violations = matheur.check(problem, plan)
     show_problem(problem)
+    say(f"valid: cost {_checked_cost(problem, plan):.2f}, {counted(len(plan.routes), 'route')}")
+
+
+def report(
+    read: options.Reader,
+    problem_file: options.ProblemFile,
+    solution: options.SolutionFile,
+    outputs: Annotated[list[Path], Option("--output", "-o", metavar="FILE", help="Repeatable.", readable=False)],
+) -> None:
+    """Write a page, sheets or a picture of a plan that exists already.
+
+    Exits 1, and writes nothing, if the plan breaks a rule.
+    """
+    from matheur.report.facts import detailed, summary
+
+    problem = read(problem_file)
+    _try_outputs(read, problem, outputs)
+    plan = matheur.read_solution(solution, problem)
+    show_problem(problem)
+    if plan.routes or plan.status not in ("infeasible", "unknown"):
+        _checked_cost(problem, matheur.Result(routes=plan.routes))
+    plan = detailed(plan)[1]
+    for output in outputs:
+        matheur.write(plan, output)
+    say(" ".join(summary(plan)))
+
+
+def _checked_cost(problem: "Problem", plan: "Result") -> float:
+    cost, violations = matheur.check(problem, plan)
     if not violations:
-        say(f"valid: cost {cost:.2f}, {counted(len(plan.routes), 'route')}")
-        return
+        return cost
     say(f"broken: {counted(len(violations), 'violation')}")
     for violation in violations:
         say(f"- {violation}")
@@ -151,15 +168,15 @@ def check(
 
 
 def convert(
+    read: options.Reader,
     problem_file: options.ProblemFile,
     output: options.ProblemOutput,
     formulation: options.Formulation = None,
-    split: options.SplitRule = None,
-    rounding: options.RoundingRule = None,
-    fleet: options.Fleet = None,
 ) -> None:
-    """Write a problem in matheur's JSON format, or its MILP as .lp or .mps."""
-    problem = read_problem(problem_file, split, rounding, fleet)
+    """Write a problem as JSON or as a workbook, or its MILP as .lp or .mps."""
+    problem = read(problem_file)
+    if output.suffix.lower() == ".xlsx":
+        read.protect(output)  # the workbook may hold sheets and formulas that would be lost
     if formulation is not None or output.suffix.lower() in MODEL_FILES:
         matheur.models.write(matheur.models.build(problem, formulation), output)
     else:
@@ -189,8 +206,3 @@ def generate(
     problem = matheur.generate(kind, customers=customers, seed=seed, **choices | {"split": split})
     matheur.write(problem, output)
     show_problem(problem)
-
-
-def _refuse_overwriting(problem_file: Path, output: Path) -> None:
-    if output.exists() and output.samefile(problem_file):
-        raise InputError(f"{output}: is the problem itself, and the result would replace it")

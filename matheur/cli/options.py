@@ -1,19 +1,24 @@
 """Arguments that several commands share."""
 
+import inspect
+from collections.abc import Callable
+from functools import wraps
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
+import matheur
 from matheur.errors import InputError
 
+if TYPE_CHECKING:
+    from matheur.problem import Problem
+
 ProblemFile = Annotated[
-    Path, Argument(metavar="PROBLEM", help="JSON, VRPLIB, Solomon, Cordeau, Golden or DIMACS split.", readable=False)
+    Path, Argument(metavar="PROBLEM", help="A workbook, CSV files, JSON, or a published format.", readable=False)
 ]
-ProblemOutput = Annotated[Path, Option("--output", "-o", metavar="FILE", help="A .json file.", readable=False)]
-SplitRule = Annotated[str | None, Option(metavar="RULE", help="none, by_product or any; replaces the file's rule.")]
-RoundingRule = Annotated[str | None, Option(metavar="RULE", help="none, nearest or truncate1; replaces the file's.")]
-Fleet = Annotated[str | None, Option(metavar="NAME", help="salhi-sari: five vehicle types made from the file's one.")]
+SolutionFile = Annotated[Path, Argument(metavar="SOLUTION", help="JSON, a table of stops or a .sol.", readable=False)]
+ProblemOutput = Annotated[Path, Option("--output", "-o", metavar="FILE", help="A .json or .xlsx file.", readable=False)]
 TimeLimit = Annotated[float | None, Option(metavar="SECONDS", help="Default: 10, or none with --iterations.")]
 Iterations = Annotated[int | None, Option(metavar="N", help="Per worker. Makes the run repeatable.")]
 Workers = Annotated[int | None, Option(metavar="N", help="Default: the cores available.")]
@@ -33,3 +38,50 @@ def by_name(parameters: list[str] | None) -> dict[str, str] | None:
         if not sign:
             raise InputError(f"--param needs NAME=VALUE, not '{name}'")
     return {name.strip().replace("-", "_"): value.strip() for name, _, value in pairs} or None
+
+
+# The options of `matheur.read`, with their types, their placeholders and their help.
+_READING = {
+    "split": (str, "RULE", "none, by_product or any; replaces the file's rule."),
+    "rounding": (str, "RULE", "none, nearest or truncate1; replaces the file's."),
+    "fleet": (str, "NAME", "salhi-sari: five vehicle types made from the file's one."),
+    "speed_kmh": (float, "SPEED", "For distances in km and times in minutes."),
+    "depots": (Path, "FILE", "A table, to go with one of customers."),
+    "vehicles": (Path, "FILE", "Likewise."),
+    "distances": (Path, "FILE", "Likewise."),
+    "durations": (Path, "FILE", "Likewise."),
+    "encoding": (str, "NAME", "Of CSV files that are not Unicode, such as cp1250."),
+}
+
+
+class Reader:
+    def __init__(self, choices: dict[str, Any]) -> None:
+        self.choices = choices
+        self.files = [choice for choice in choices.values() if isinstance(choice, Path)]
+
+    def __call__(self, path: Path) -> "Problem":
+        from matheur.formats.spreadsheets import files_in
+
+        problem = matheur.read(path, **self.choices)
+        self.files += files_in(path) if path.is_dir() else [path]
+        return problem
+
+    def protect(self, output: Path) -> None:
+        if output.exists() and any(output.samefile(file) for file in self.files):
+            raise InputError(f"{output}: is the problem itself, and the result would replace it")
+
+
+def reading_problems(command: Callable[..., None]) -> Callable[..., None]:
+    """Gives a command the options for reading problems. It gets them as a Reader, in its first parameter."""
+
+    @wraps(command)
+    def with_reader(**arguments: Any) -> None:
+        command(Reader({name: arguments.pop(name) for name in _READING}), **arguments)
+
+    parameters = list(inspect.signature(command).parameters.values())[1:]
+    for name, (kind, metavar, words) in _READING.items():
+        annotation = Annotated[kind | None, Option(metavar=metavar, help=words, readable=False)]  # type: ignore
+        parameters.append(inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation))
+    with_reader.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    with_reader.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return with_reader

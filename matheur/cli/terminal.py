@@ -68,6 +68,8 @@ def show_problem(problem: "Problem") -> None:
     meaning = _ROUNDINGS[problem.rounding] if problem.distances is None else "unused: distances come from the matrix"
     rules = f"split {problem.split}; rounding {problem.rounding} ({meaning})"
     say(f"{problem.name or 'problem'}: {', '.join(sizes)}; {rules}")
+    for note in problem.notes:
+        say(f"note: {note}")
 
 
 def show_result(problem: "Problem", result: "Result") -> None:
@@ -97,7 +99,9 @@ def _promise(result: "Result") -> str:
 
 
 def _route_row(problem: "Problem", number: int, route: "Route") -> list[str]:
-    times = [_time(problem, moment or 0) for moment in (route.departure, route.arrival)]
+    from matheur.sheets.cells import clock_or_number
+
+    times = [clock_or_number(moment or 0, problem.clock) for moment in (route.departure, route.arrival)]
     totals = [figure(round(route.load or 0, 2)), f"{route.distance or 0:.2f}", f"{route.cost or 0:.2f}"]
     stops = " ".join(stop.customer if problem.split == "none" else _delivery(stop) for stop in route.stops)
     return [str(number), route.depot, route.vehicle_type, *times, *totals, stops]
@@ -106,7 +110,3 @@ def _route_row(problem: "Problem", number: int, route: "Route") -> list[str]:
 def _delivery(stop: "Stop") -> str:
     amount = sum(stop.delivered.values()) if isinstance(stop.delivered, dict) else stop.delivered
     return f"{stop.customer}({figure(round(amount, 2))})"
-
-
-def _time(problem: "Problem", moment: float) -> str:
-    return "{:02d}:{:02d}".format(*divmod(round(moment), 60)) if problem.clock else f"{moment:.1f}"

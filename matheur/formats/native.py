@@ -14,8 +14,8 @@ from matheur.validation import explaining
 _PROBLEM_FORMAT, _RESULT_FORMAT = (model.model_fields["format"].default for model in (Problem, Result))
 
 
-def parse_problem(text: str, name: str) -> Problem:
-    return Problem(**{"name": name} | _load(text, _PROBLEM_FORMAT))
+def parse_problem(text: str, name: str, changes: dict[str, Any] | None = None) -> Problem:
+    return Problem(**{"name": name} | _load(text, _PROBLEM_FORMAT) | (changes or {}))
 
 
 def parse_result(text: str, problem: Problem) -> Result:

@@ -1,14 +1,13 @@
 """The CSV files of `matheur bench`: best known costs in, a row per run out."""
 
-import csv
-import io
-import re
 from collections.abc import Sequence
 from pathlib import Path
 
 from matheur.errors import InputError
+from matheur.formats.delimited import read_csv, render_csv
 from matheur.formats.output import replace_atomically, require_writable
-from matheur.formats.text import prefixed, read_text
+from matheur.formats.text import prefixed
+from matheur.sheets import cells
 from matheur.solution import Result
 from matheur.validation import as_amount
 
@@ -18,24 +17,19 @@ _FIELDS = "method", "seed", "status", "cost", "lower_bound", "seconds", "iterati
 def read_best_costs(path: Path, files: Sequence[Path], fleet: str | None) -> dict[Path, float]:
     """Paths are relative to the CSV. Where it has a column `fleet`, that must match too."""
     with prefixed(str(path)):
-        lines = read_text(path).splitlines()
-        top = next((i for i, line in enumerate(lines) if {"file", "best"} <= set(re.split(r"\W+", line.lower()))), 0)
-        delimiter = max(",;\t", key=lines[top].count)
-        rows = ([cell.strip() for cell in row] for row in csv.reader(lines[top:], delimiter=delimiter))
-        names = [name.lower() for name in next(rows, [])]
+        sheet = read_csv(path, "the costs")
+        header, rows = sheet.table(lambda cell: cell.lower() if cell.lower() in ("file", "best") else None)
+        names = [str(cell).lower() for cell in header.cells]
         if not {"file", "best"} <= set(names):
-            raise InputError(f"line {top + 1}: needs the columns 'file' and 'best'")
-        costs = {}
-        for number, cells in enumerate(rows, top + 2):
-            if not any(cells):
-                continue
-            row = dict(zip(names, cells + [""] * len(names), strict=False))
+            raise InputError(f"line {header.number}: needs the columns 'file' and 'best'")
+        costs, mark = {}, cells.decimal_mark((row(names.index("best")) for row in rows), sheet.delimiter)
+        for row in rows:
             try:
-                cost = as_amount(row["best"] if delimiter == "," else row["best"].replace(",", "."))
+                cost = as_amount(cells.number(row(names.index("best")), mark))
             except ValueError as error:
-                raise InputError(f"line {number}: best {error}") from None
-            if row.get("fleet", fleet or "") == (fleet or ""):
-                costs[(path.parent / row["file"]).resolve()] = cost
+                raise InputError(f"line {row.number}: best {error}") from None
+            if "fleet" not in names or row(names.index("fleet")) == fleet:
+                costs[(path.parent / (row(names.index("file")) or "")).resolve()] = cost
         for file in files:
             if file.resolve() not in costs:
                 raise InputError(f"has no row for {file}")
@@ -50,11 +44,6 @@ def require_record_path(path: Path) -> None:
 
 
 def write_record(runs: Sequence[tuple[str, Result]], path: Path) -> None:
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(("file", *_FIELDS))
-    for file, result in runs:
-        harmless = f"./{file}" if file.startswith(("=", "+", "-", "@")) else file  # or a spreadsheet sees a formula
-        writer.writerow((harmless, *(getattr(result, name) for name in _FIELDS)))
+    rows = [[file, *(getattr(result, name) for name in _FIELDS)] for file, result in runs]
     with prefixed(str(path)):
-        replace_atomically(path, text.getvalue())
+        replace_atomically(path, render_csv([["file", *_FIELDS], *rows]))

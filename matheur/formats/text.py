@@ -14,6 +14,7 @@ from matheur.validation import as_number
 MAX_FILE_BYTES = 2**31
 
 _MARKS = [
+    (codecs.BOM_UTF8, "utf-8"),
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -21,31 +22,38 @@ _MARKS = [
 ]
 
 
-def read_text(path: Path) -> str:
-    """The file's text, with plain line feeds and no byte-order mark."""
+def read_text(path: Path, encoding: str | None = None) -> str:
+    return as_text(read_bytes(path), encoding)
+
+
+def read_bytes(path: Path) -> bytes:
     try:
         refuse_beyond(path.stat().st_size, MAX_FILE_BYTES, "bytes")
         with path.open("rb") as file:
-            raw = file.read(MAX_FILE_BYTES if not path.is_file() else -1)
+            return file.read(MAX_FILE_BYTES if not path.is_file() else -1)
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}") from None
-    text = re.sub("\r+\n|\r", "\n", _decode(raw)).lstrip("\ufeff").rstrip("\x1a")
+
+
+def as_text(raw: bytes, encoding: str | None = None, strict: bool = False) -> str:
+    """With plain line feeds and no byte-order mark. Unless `strict`, what is not Unicode is taken as Windows' set."""
+    marked = next((name for mark, name in _MARKS if raw.startswith(mark)), None)
+    if marked is None and b"\0" in raw[:2]:  # every format starts in ASCII, which UTF-16 pads with a zero
+        marked = "utf-16-be" if raw[0] == 0 else "utf-16-le"
+    used = marked or encoding or "utf-8"
+    try:
+        text = raw.decode(used)
+    except LookupError:
+        raise InputError(f"unknown encoding '{encoding}'; try utf-8, cp1252, cp1250, cp1251 or mac_roman") from None
+    except UnicodeError as error:
+        if marked or encoding or strict or raw.lstrip().startswith(b"{"):
+            line = raw[: getattr(error, "start", 0)].count(b"\n") + 1
+            raise InputError(f"line {line}: is not {used.upper()} text; save the file as UTF-8") from None
+        text = raw.decode("cp1252", errors="replace")  # in the published formats, only comments hold letters
+    text = re.sub("\r+\n|\r", "\n", text).lstrip("\ufeff").rstrip("\x1a")
     if not text.strip():
         raise InputError("is empty")
     return text
-
-
-def _decode(raw: bytes) -> str:
-    encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and b"\0" in raw[:2]:  # every format starts in ASCII, which UTF-16 pads with a zero
-        encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"
-    try:
-        return raw.decode(encoding)
-    except UnicodeDecodeError as error:
-        if encoding == "utf-8" and not raw.lstrip().startswith(b"{"):
-            return raw.decode("cp1252", errors="replace")  # outside JSON, only titles and comments hold letters
-        line = raw[: error.start].decode(encoding, errors="replace").count("\n") + 1
-        raise InputError(f"line {line}: is not {encoding.upper()} text; save the file as UTF-8") from None
 
 
 @contextmanager
@@ -54,7 +62,7 @@ def prefixed(place: object) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{place}: {error}", error.location) from None
+        raise InputError(f"{place}: {error.args[0]}", error.location, error.details) from None
 
 
 class Line(NamedTuple):

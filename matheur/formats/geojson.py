@@ -1,0 +1,44 @@
+"""A plan for map programs: a point per place and a line per route."""
+
+import json
+from collections import defaultdict
+from typing import Any
+
+from matheur.errors import InputError
+from matheur.problem import Place, Problem
+from matheur.report.facts import colour, detailed
+from matheur.solution import Result
+
+
+def require_fit(problem: Problem) -> None:
+    for place in problem.places:
+        if place.x is None and place.lat is None:
+            raise InputError(f"GeoJSON needs coordinates, and '{place.id}' has none")
+
+
+def render(result: Result) -> str:
+    problem, result = detailed(result)
+    require_fit(problem)
+    where, visits, features = {place.id: _position(place) for place in problem.places}, defaultdict(list), []
+    for number, route in enumerate(result.routes, 1):
+        path = [route.depot, *(stop.customer for stop in route.stops), route.depot]
+        facts = {"kind": "route", "route": number, "stroke": colour(number), "stops": path[1:-1]}
+        facts |= route.model_dump(exclude={"stops"}, exclude_none=True, warnings=False)
+        features.append(_feature("LineString", [where[name] for name in path], facts))
+        for stop in route.stops:
+            details = stop.model_dump(include={"arrival", "start", "departure", "delivered"}, warnings=False)
+            visits[stop.customer].append({"route": number} | details)
+    for kind, places in ("depot", problem.depots), ("customer", problem.customers):
+        for place in places:
+            own = {"kind": kind, "id": place.id} | ({"visits": visits[place.id]} if kind == "customer" else {})
+            features.append(_feature("Point", where[place.id], place.extra | own))
+    about = result.model_dump(include={"status", "cost", "lower_bound", "gap", "reasons"})
+    return json.dumps({"type": "FeatureCollection", **about, "features": features}, ensure_ascii=False) + "\n"
+
+
+def _position(place: Place) -> list[float | None]:
+    return [place.x, place.y] if place.lat is None else [place.lon, place.lat]
+
+
+def _feature(shape: str, coordinates: list[Any], properties: dict[str, Any]) -> dict[str, Any]:
+    return {"type": "Feature", "geometry": {"type": shape, "coordinates": coordinates}, "properties": properties}

@@ -1,0 +1,80 @@
+"""What every kind of report says and shows alike."""
+
+import colorsys
+
+import numpy as np
+
+from matheur.check import check
+from matheur.conclusion import require_valid_start
+from matheur.errors import InputError, counted, percent
+from matheur.itinerary import route_of, tours_of
+from matheur.problem import Problem
+from matheur.solution import Result
+from matheur.tables import Tables
+
+_COLOURS = "#1f6fd0 #e0701a #1b9162 #b8409a #7a5cd6 #0f97a8 #a8761c #5f7f1e #d4506c #4b5d86".split()  # noqa: SIM905
+MOST_PLACES_TO_LAY_OUT = 1_500
+
+
+def detailed(result: Result, problem: Problem | None = None) -> tuple[Problem, Result]:
+    """The result with all that people read worked out from its routes. A broken plan is refused."""
+    if (problem := problem or result.problem) is None:
+        raise InputError("the result must know its problem; get it from matheur.solve or matheur.read_solution")
+    if not result.routes and result.cost is None and problem.customers:
+        return problem, result
+    require_valid_start(problem, result, "this")
+    tables, driven = Tables(problem), [route for route in result.routes if route.stops]
+    routes = [
+        route_of(tables, tour, [route.departure, *(stop.start for stop in route.stops)])
+        for tour, route in zip(tours_of(tables, driven), driven, strict=True)
+    ]
+    changes = {"routes": routes, "cost": check(problem, Result(routes=routes)).cost, "problem": problem}
+    if check(problem, result).violations or (result.cost is None and result.lower_bound is not None):
+        changes |= {"status": "feasible", "lower_bound": None, "gap": None, "history": []}  # claims about another plan
+    return problem, result.model_copy(update=changes)
+
+
+def summary(result: Result) -> list[str]:
+    """In plain words."""
+    if result.cost is None:
+        opening = "No plan can keep all the limits." if result.status == "infeasible" else "No plan was found."
+        return [opening, *result.reasons]
+    lines = [f"This plan has {counted(len(result.routes), 'route')} and costs {result.cost:,.2f}."]
+    if result.status == "optimal":
+        lines.append("It is proven that no plan is cheaper.")
+    elif result.lower_bound is not None and result.gap is not None:
+        lines.append(
+            f"No plan can cost less than {result.lower_bound:,.2f}, so at most {percent(result.gap)} could be saved."
+        )
+    else:
+        lines.append("It keeps every limit. How much cheaper a plan could be was not worked out.")
+    return [*lines, *result.reasons]
+
+
+def colour(number: int) -> str:
+    """Of a route, counted from 1."""
+    if number <= len(_COLOURS):
+        return _COLOURS[number - 1]
+    red, green, blue = colorsys.hls_to_rgb(number * 0.618034 % 1, 0.36 + 0.07 * (number % 3), 0.62)
+    return f"#{int(255 * red):02x}{int(255 * green):02x}{int(255 * blue):02x}"
+
+
+def positions(problem: Problem) -> tuple[np.ndarray, bool]:
+    """East and north by place, and whether they are real rather than laid out from the distances."""
+    tables = Tables(problem)
+    if not np.isnan(tables.points).any():
+        if not tables.on_globe:
+            return tables.points[:, :2], True
+        lat, lon = np.array([(place.lat, place.lon) for place in problem.places], float).T
+        return np.column_stack([((lon - lon[0] + 180) % 360 - 180) * np.cos(np.radians(lat.mean())), lat]), True
+    # Classical scaling on some of the places; the others are put where their distances to those suggest.
+    everyone = np.arange(len(tables.ids))
+    marks = everyone[:: 1 + len(everyone) // MOST_PLACES_TO_LAY_OUT * 4]
+    apart = np.minimum(tables.travel(everyone[:, None], marks)[0], tables.travel(marks, everyone[:, None])[0])
+    apart[marks, range(len(marks))] = 0
+    squares = np.minimum(apart, 1.5 * apart[apart < np.inf].max()) ** 2
+    squares -= squares[marks].mean(axis=0)
+    squares -= squares.mean(axis=1, keepdims=True)
+    strengths, axes = np.linalg.eigh(-squares[marks] / 2)
+    found = -squares / 2 @ axes[:, -2:] / np.sqrt(np.maximum(strengths[-2:], 1e-9))
+    return np.pad(found, ((0, 0), (2 - found.shape[1], 0)))[:, ::-1], False

@@ -1,0 +1,172 @@
+"""The plan as one web page that needs no network. This module works out what the templates show."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from functools import cache
+from math import inf
+from typing import Any
+
+import numpy as np
+
+from matheur.errors import figure, percent
+from matheur.features import Feature, features_of
+from matheur.problem import Problem
+from matheur.report.facts import colour, detailed, positions, summary
+from matheur.sheets.cells import clock_or_number
+from matheur.solution import Result, Route, Stop
+from matheur.tables import Tables
+
+MAP_SIZE = 1_000
+MOST_LABELS = 60
+
+
+@cache
+def _templates() -> Any:
+    import jinja2
+
+    loader = jinja2.PackageLoader("matheur.report")
+    pages = jinja2.Environment(
+        loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
+    )
+    pages.filters |= {"amount": _amount, "money": "{:,.2f}".format, "percent": percent}
+    return pages
+
+
+def render(result: Result) -> str:
+    return _templates().get_template("page.html").render(view=View(*detailed(result)))
+
+
+def render_fragment(result: Result) -> str:
+    """For a notebook."""
+    return _templates().get_template("fragment.html").render(view=View(*detailed(result)))
+
+
+def _amount(quantity: float | Mapping[str, float] | None) -> str:
+    if isinstance(quantity, Mapping):
+        return ", ".join(f"{_amount(amount)} {product}" for product, amount in quantity.items() if amount) or "nothing"
+    return f"{quantity or 0:,.2f}".rstrip("0").rstrip(".")
+
+
+def _ticks(low: float, high: float, clock: bool = False) -> list[float]:
+    least = max(high - low, 1e-9) / 8
+    steps = np.outer(10.0 ** np.floor(np.log10(least) + np.arange(2)), [1, 2, 5]).ravel().tolist()
+    step = next(step for step in ([5, 15, 30, 60, 120, 240] if clock else []) + steps if step >= least)
+    return (step * np.arange(np.ceil(low / step), np.floor(high / step) + 1)).tolist()
+
+
+class View:
+    def __init__(self, problem: Problem, result: Result) -> None:
+        self.problem, self.result, self.tables = problem, result, Tables(problem)
+        self.summary, self.place = summary(result), {name: i for i, name in enumerate(self.tables.ids)}
+        self.vehicles = {vehicle.id: vehicle for vehicle in problem.vehicle_types}
+        self.routes = [(number, colour(number), route) for number, route in enumerate(result.routes, 1)]
+        self.visits: defaultdict[str, list[tuple[int, str, Stop]]] = defaultdict(list)
+        for number, paint, route in self.routes:
+            for stop in route.stops:
+                self.visits[stop.customer].append((number, paint, stop))
+        self.has_windows = Feature.WINDOWS in features_of(self.tables)
+        self.extras = list({name: None for customer in problem.customers for name in customer.extra})
+        self.first = min((route.departure for route in result.routes), default=0)
+        self.last = max((route.arrival or 0 for route in result.routes), default=1)
+        self.ticks = _ticks(self.first, self.last, problem.clock)
+        points, self.real_positions = positions(problem)
+        points = (points - points.min(axis=0)) * MAP_SIZE / (np.ptp(points, axis=0).max() or 1)
+        self.points = np.column_stack([points[:, 0], points[:, 1].max() - points[:, 1]]).round(2)
+        self.labelled, self.dot = (
+            len(points) <= MOST_LABELS,
+            round(max(2.5, 10 * min(1, (60 / len(points)) ** 0.25)), 1),
+        )
+
+    def time(self, moment: float | None) -> str:
+        return clock_or_number(moment or 0, self.problem.clock)
+
+    def point(self, name: str) -> str:
+        return "{:g},{:g}".format(*self.points[self.place[name]])
+
+    def path(self, route: Route) -> list[str]:
+        return [route.depot, *(stop.customer for stop in route.stops), route.depot]
+
+    def frame(self, names: list[str] | None = None) -> str:
+        """A viewBox around these places, or around all."""
+        points = self.points if names is None else self.points[[self.place[name] for name in names]]
+        margin = 0.09 * np.ptp(points, axis=0).max() or 10
+        return " ".join(
+            f"{value:.1f}" for value in (*(points.min(axis=0) - margin), *(np.ptp(points, axis=0) + 2 * margin))
+        )
+
+    def span(self, start: float, end: float) -> str:
+        """The place of a stretch of time on a timeline, as a style."""
+        left, right = (100 * min(1, max(0, (t - self.first) / max(self.last - self.first, 1e-9))) for t in (start, end))
+        return f"left:{left:.2f}%;width:{right - left:.2f}%"
+
+    def window(self, name: str) -> tuple[float, float] | None:
+        opens, closes = self.tables.earliest[self.place[name]], self.tables.latest[self.place[name]]
+        return (opens, closes) if opens > 0 or closes < inf else None
+
+    def window_text(self, name: str) -> str:
+        if (window := self.window(name)) is None:
+            return ""
+        opens, closes = window
+        return f"from {self.time(opens)}" if closes == inf else f"{self.time(opens)}\u2013{self.time(max(0, closes))}"
+
+    def lateness(self, stop: Stop) -> float:
+        """Negative if it is early."""
+        opens, closes = self.window(stop.customer) or (0, inf)
+        return round(stop.start - closes if stop.start > closes else min(0, stop.start - opens), 2)
+
+    def remark(self, stop: Stop) -> str:
+        late, unit = self.lateness(stop), " min" if self.problem.clock else ""
+        return f"{_amount(abs(late))}{unit} {'late' if late > 0 else 'early'}" if late else ""
+
+    def overtime(self, route: Route) -> float:
+        limit = self.vehicles[route.vehicle_type].max_duration
+        return 0 if limit is None else round(max(0, (route.arrival or 0) - route.departure - limit), 2)
+
+    def tip(self, name: str) -> str:
+        place = self.problem.places[self.place[name]]
+        lines = [name, *(f"{title}: {text}" for title, text in place.extra.items())]
+        lines += [f"window {self.window_text(name)}"] if self.window(name) else []
+        for number, _, stop in self.visits.get(name, [])[:12]:
+            lines.append(f"route {number} at {self.time(stop.start)}: {_amount(stop.delivered)} {self.remark(stop)}")
+        return "\n".join(lines)
+
+    def splits(self) -> list[tuple[str, list[tuple[int, str, Stop]]]]:
+        return [(name, visits) for name, visits in self.visits.items() if len(visits) > 1]
+
+    def stock(self) -> Iterator[tuple[str, str, float, float]]:
+        """Depot, product, what is shipped and what there is."""
+        tables, shipped = self.tables, np.zeros(self.tables.supply.shape)
+        for route in self.result.routes:
+            for amounts in (tables.amounts(stop.delivered) for stop in route.stops):
+                shipped[self.place[route.depot]] += [*amounts, sum(amounts)]
+        names = [*(tables.products or ["stock"]), "capacity"]
+        for depot, column in np.argwhere((tables.supply < inf) & (tables.supply > 0)):
+            yield tables.ids[depot], names[column], shipped[depot, column], tables.supply[depot, column]
+
+    def progress(self) -> dict[str, Any] | None:
+        """Cost and bound over time, as step lines in a square of 100 by 100."""
+        history = self.result.history
+        series = [[(entry[0], value) for entry in history if (value := entry[side]) is not None] for side in (1, 2)]
+        if not series[0] or not (end := history[-1][0]):
+            return None
+        cost, bound = series[0][-1][1], (series[1] or series[0])[-1][1]
+        # The first plans and bounds are far off, and would flatten the rest.
+        reach = max(3 * (cost - bound), 0.06 * cost, 1e-9)
+        high, low = min(series[0][0][1], cost + reach), max((series[1] or [(0, cost)])[0][1], bound - reach)
+        high, low = high + 0.08 * reach, max(0, low - 0.08 * reach)
+
+        def height(value: float) -> float:
+            return round(100 * (high - value) / (high - low), 2)
+
+        lines = [" ".join(f"H{100 * t / end:.2f} V{height(v)}" for t, v in points) for points in series]
+        paths = [
+            p and f"M{100 * p[0][0] / end:.2f},{height(p[0][1])} {line} H100"
+            for p, line in zip(series, lines, strict=True)
+        ]
+        across = [(100 * tick / end, figure(tick)) for tick in _ticks(0, end)]
+        return {
+            "cost": paths[0],
+            "bound": paths[1],
+            "across": across,
+            "up": [(height(t), t) for t in _ticks(low, high)],
+        }

@@ -1,0 +1,1 @@
+"""Tables as people make them, whether they come from CSV, a workbook or a data frame."""

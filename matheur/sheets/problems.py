@@ -1,0 +1,161 @@
+"""From sheets to a problem, and back."""
+
+import datetime
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from matheur.errors import InputError, suggestion
+from matheur.problem import MAX_CUSTOMERS, Problem, refuse_beyond
+from matheur.sheets import cells
+from matheur.sheets.matrices import matrix_of
+from matheur.sheets.records import MODELS, MOMENTS, Records
+from matheur.sheets.sheet import Faults, Sheet
+from matheur.sheets.table import Table
+from matheur.sheets.titles import title_of
+
+SECTIONS = {"customers": "customers", "depots": "depots", "vehicles": "vehicle_types"}  # by sheet: the problem's field
+MATRICES = "distances", "durations"
+SETTINGS = "name", "split", "rounding", "speed", "speed_kmh", "clock"
+
+
+class Reading:
+    """The fields of a problem, as far as these sheets give them."""
+
+    def __init__(self, sheets: Mapping[str, Sheet], given: Mapping[str, Any]) -> None:
+        """What is `given` stands above the sheets."""
+        self.faults, self.notes = Faults(), [note for sheet in sheets.values() for note in sheet.notes]
+        self.fields = (self._settings(sheets["settings"]) if "settings" in sheets else {}) | dict(given)
+        products: dict[str, str] = {}
+        tables = [Table(kind, sheets[kind], self.faults) for kind in SECTIONS if kind in sheets]
+        for table in tables:
+            refuse_beyond(len(table.rows), MAX_CUSTOMERS, f"rows of {table.kind}")
+        self.records = {SECTIONS[table.kind]: Records(table, products) for table in tables}
+        clocked = any(records.clocked for records in self.records.values())
+        for section, records in self.records.items():
+            records.doubt_plain_times(clocked and not self.fields.get("clock"))
+            records.validate()
+            self.fields[section] = records.fields
+            self.notes += records.notes()
+        self.fields["clock"] = self.fields.get("clock", clocked)
+        self._check_references("distances" in sheets or "distances" in given)
+        if ids := list(dict.fromkeys(self._ids("depots") + self._ids("customers"))):
+            for name in (name for name in MATRICES if name in sheets):
+                self.fields[name] = matrix_of(sheets[name], ids, name == "durations", self.faults, self.notes)
+        self.faults.raise_any()
+
+    def problem(self, name: str) -> Problem:
+        try:
+            return Problem(**{"name": name} | self.fields)._with_notes(self.notes)
+        except InputError as error:
+            if len(error.location) < 2 or error.location[0] not in self.records:
+                raise
+            records, number = self.records[str(error.location[0])], int(error.location[1])
+            cause = str(error).partition("): " if len(error.location) == 2 else f"{error.location[2]}: ")[2]
+            records.blame(records.table.rows[number], records.fields[number], error.location[2:], cause or str(error))
+            self.faults.raise_any()
+            raise
+
+    def _ids(self, section: str) -> list[str]:
+        ids = (
+            r.get("id") if isinstance(r, Mapping) else getattr(r, "id", None) for r in self.fields.get(section) or ()
+        )
+        return [str(name) for name in ids if name is not None]
+
+    def _settings(self, sheet: Sheet) -> dict[str, Any]:
+        found: dict[str, Any] = {}
+        for row in sheet.rows:
+            key, value, *_ = *(cell for cell in row.cells if cell is not None), None
+            name = "_".join(str(key).lower().replace("-", " ").split())
+            try:
+                if name in ("setting", "settings") or value is None:
+                    continue
+                if name not in SETTINGS:
+                    raise ValueError(f"unknown setting '{key}'; {suggestion(name, SETTINGS)}")
+                if name.startswith("speed"):
+                    found["speed"] = cells.number(value, "") / (60 if name == "speed_kmh" else 1)
+                else:
+                    found[name] = cells.truth(value) if name == "clock" else cells.text(value)
+            except ValueError as error:
+                self.faults.add(sheet, row, None, None, str(error))
+        return found | {name: found[name].lower().replace(" ", "_") for name in ("split", "rounding") if name in found}
+
+    def _check_references(self, has_matrix: bool) -> None:
+        """The problem would find these faults too, but only the first of them."""
+        depots, seen = cells.Ids("depot", self._ids("depots")), dict[tuple[bool, str], str]()
+        for section, records in reversed(self.records.items()):
+            table, is_place = records.table, section != "vehicle_types"
+            coordinates = [column for column, title in table.columns.items() if title.field in ("x", "y", "lat", "lon")]
+            if is_place and not has_matrix and not coordinates and table.rows:
+                table.fault(table.header, None, "needs the columns x and y, or lat and lon, or a sheet of distances")
+            for row, fields in zip(table.rows, records.fields, strict=True):
+                here = f"row {row.number} of {table.sheet.name}"
+                if "id" in fields and seen.setdefault((is_place, fields["id"]), here) != here:
+                    table.fault(
+                        row, table.column_of("id"), f"'{fields['id']}' is also in {seen[is_place, fields['id']]}"
+                    )
+                if "depot" in fields and depots.exact:
+                    fields["depot"] = table.value(row, table.column_of("depot") or 0, depots)
+                if coordinates and not has_matrix and not fields.keys() & {"x", "y", "lat", "lon"}:
+                    table.fault(row, coordinates[0], "is empty, and there is no sheet of distances")
+
+
+def from_frames(fields: Mapping[str, Any]) -> tuple[dict[str, Any], list[str]]:
+    """The fields with data frames replaced by records and arrays, and notes on them. No pandas is imported."""
+    kinds = {field: kind for kind, field in SECTIONS.items()} | {name: name for name in MATRICES}
+    sheets, given = {}, {name: value for name, value in fields.items() if value is not None}
+    for name, frame in fields.items():
+        if name not in kinds or not hasattr(frame, "columns"):
+            continue
+        titles, labels = list(frame.columns), list(frame.index)
+        grid = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
+        numbered = labels == list(range(len(labels))) and frame.index.name is None
+        if name in MATRICES and numbered and titles == labels:
+            given[name] = [[np.inf if cell is None else cell for cell in row] for row in grid]
+            continue
+        has_id = any(
+            (title := title_of(kinds[name], cell)) and title.field == "id" for cell in titles if name not in MATRICES
+        )
+        is_id = name in MATRICES or frame.index.name == "id" or not has_id
+        if not numbered and is_id and (name in MATRICES or frame.index.name or any(isinstance(x, str) for x in labels)):
+            titles, grid = ["id", *titles], [[label, *row] for label, row in zip(labels, grid, strict=True)]
+        sheets[kinds[name]] = Sheet.of(f"the frame {name}", enumerate([titles, *grid], -1))
+        del given[name]
+    reading = Reading(sheets, given)
+    return reading.fields, reading.notes
+
+
+def sheets_of(problem: Problem) -> dict[str, list[list[Any]]]:
+    """With a column for every field, so that they serve as a template."""
+    sheets, on_globe = {}, any(place.lat is not None for place in problem.places)
+    for kind, section in SECTIONS.items():
+        records = getattr(problem, section)
+        columns: dict[str, list[Any]] = {}
+        for field in (
+            f for f in MODELS[kind].model_fields if f not in ("extra", *(("x", "y") if on_globe else ("lat", "lon")))
+        ):
+            values = [getattr(record, field) for record in records]
+            if field in ("demand", "stock") and problem.products is not None:
+                for name in problem.products:
+                    listed = [
+                        None if isinstance(v, float | int | None) else v.get(name, 0 if v == {} else None)
+                        for v in values
+                    ]
+                    columns[f"{field}_{name}"] = listed
+            elif field in MOMENTS and problem.clock and all((value or 0) % 1 == 0 for value in values):
+                columns[field] = [None if value is None else datetime.timedelta(minutes=value) for value in values]
+            else:
+                columns[field] = values
+        for name in {name: None for record in records for name in record.extra}:
+            is_field = (title := title_of(kind, name)) and not (
+                title.rank and not title.unit and title.field != "window"
+            )
+            columns[f"extra {name}" if is_field else name] = [record.extra.get(name) for record in records]
+        sheets[kind] = [list(columns), *map(list, zip(*columns.values(), strict=True))]
+    ids = [place.id for place in problem.places]
+    for name in (name for name in MATRICES if getattr(problem, name) is not None):
+        entries = np.where(np.isinf(getattr(problem, name)), np.array("none", object), getattr(problem, name)).tolist()
+        sheets[name] = [[None, *ids], *([label, *row] for label, row in zip(ids, entries, strict=True))]
+    settings = [[name, getattr(problem, name)] for name in SETTINGS if name != "speed_kmh"]
+    return sheets | {"settings": [["setting", "value"], *settings]}

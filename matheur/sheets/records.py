@@ -1,0 +1,128 @@
+"""The rows of the customers, depots and vehicles as records, with each fault traced to its cell."""
+
+import difflib
+import re
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+from pydantic import ValidationError
+
+from matheur.errors import figure, listing
+from matheur.problem import Customer, Depot, VehicleType
+from matheur.sheets import cells
+from matheur.sheets.sheet import Row
+from matheur.sheets.table import Table, is_blank
+from matheur.sheets.titles import SYNONYMS, Title
+from matheur.validation import cause_of
+
+MODELS: dict[str, Any] = {"customers": Customer, "depots": Depot, "vehicles": VehicleType}
+MOMENTS = "earliest", "latest", "finish_by", "open", "close"
+DURATIONS = "service", "max_duration"
+_MINUTES_IN = {r"h|hrs?|hours?": 60, r"s|secs?|seconds?": 1 / 60}
+
+
+class Records:
+    def __init__(self, table: Table, products: dict[str, str]) -> None:
+        """`products` has the spelling of each product so far, by its lower case, and is added to."""
+        self.table, self.products = table, products
+        self.clocked: set[int] = set()  # the columns with clock times
+        self.plain: list[tuple[Row, int, float]] = []  # times of day that are bare numbers
+        self.fields = [self._fields(row, number) for number, row in enumerate(table.rows, 1)]
+
+    def _fields(self, row: Row, number: int) -> dict[str, Any]:
+        table = self.table
+        fields: dict[str, Any] = {} if table.column_of("id") is not None else {"id": f"{table.kind[:-1]} {number}"}
+        for column, title in table.columns.items():
+            value = table.value(row, column, partial(self._meaning, row, column, title))
+            if title.product is not None:
+                name = self.products.setdefault(title.product.casefold(), title.product)
+                if value is not None and isinstance(fields.setdefault(title.field, {}), dict):
+                    fields[title.field][name] = value
+            elif title.field == "window" and value:
+                ends = MOMENTS[:2] if table.kind == "customers" else MOMENTS[3:]
+                if any(not is_blank(row(other)) for other, named in table.columns.items() if named.field in ends):
+                    table.fault(row, column, f"the window is also given as {listing(ends)}; keep one")
+                fields |= dict(zip(ends, value, strict=True))
+            elif value is not None:
+                fields[title.field] = value
+        extra = {name: table.value(row, column, _shown) for column, name in table.others.items()}
+        return fields | {"extra": {name: text for name, text in extra.items() if text is not None}}
+
+    def _meaning(self, row: Row, column: int, title: Title, cell: Any) -> Any:
+        if title.field in ("id", "depot"):
+            return cells.text(cell)
+        if title.field == "window" and not is_blank(cell):
+            if len(ends := re.split(r"\s*(?:[-\u2013]|to)\s*", cells.text(cell))) != 2:
+                raise ValueError(f"must be like 08:00-12:00, not '{cells.text(cell):.40}'")
+            return [self._meaning(row, column, Title("earliest"), end) for end in ends]
+        if title.field not in MOMENTS + DURATIONS:
+            if title.field == "max_distance" and title.unit in ("mi", "miles"):
+                raise ValueError(
+                    "distances have no units here, but are km with latitudes; convert it, and drop the unit"
+                )
+            return self.table.number(cell, title.field in ("lat", "lon"))
+        if (minutes := cells.minutes(cell)) is not None:
+            self.clocked.update([column] if title.field in MOMENTS else [])
+            return minutes
+        value = self.table.number(cell)
+        factor = next((f for units, f in _MINUTES_IN.items() if re.fullmatch(units, title.unit)), None)
+        if value and title.field in MOMENTS and factor is None:
+            self.plain.append((row, column, value))
+        return value and value * (factor or 1)
+
+    def doubt_plain_times(self, any_clock: bool) -> None:
+        """Beside clock times, 8.30 or 830 may well be meant as one."""
+        for row, column, value in self.plain:
+            if column in self.clocked or (any_clock and value <= 24):
+                self.table.fault(row, column, f"{figure(value)} is ambiguous beside clock times; write it like 08:30")
+
+    def validate(self) -> None:
+        table = self.table
+        mixed = {title.product is None for title in table.columns.values() if title.field in ("demand", "stock")}
+        if len(mixed) == 2:
+            table.fault(table.header, None, "has a plain quantity beside quantities by product; keep one kind")
+        for row, fields in zip(table.rows, self.fields, strict=True):
+            try:
+                MODELS[table.kind].model_validate(fields)
+            except ValidationError as failure:
+                for fault in failure.errors(include_url=False):
+                    self.blame(row, fields, *cause_of(fault))
+
+    def blame(self, row: Row, fields: dict[str, Any], location: tuple[Any, ...], cause: str) -> None:
+        table = self.table
+        if not location:  # about a pair of coordinates, of which one may be faulty already
+            pairs = [c for c, title in table.columns.items() if title.field in ("x", "y", "lat", "lon")]
+            return table.fault(row, next((c for c in pairs if table.columns[c].field not in fields), None), cause)
+        quantity = fields.get(location[0])
+        wrong = (
+            [name for name, amount in quantity.items() if amount < 0]
+            if location[0] in ("demand", "stock") and isinstance(quantity, dict)
+            else []
+        )
+        columns = [
+            c
+            for c, title in table.columns.items()
+            if title.product and self.products[title.product.casefold()] in wrong
+        ]
+        column = table.column_of(location[0])
+        for at in columns or [table.column_of("window") if column is None and location[0] in MOMENTS else column]:
+            table.fault(row, at, "must not be negative" if columns else cause)
+
+    def notes(self) -> Iterator[str]:
+        table, described = self.table, []
+        missing = [field for field in SYNONYMS[table.kind] if table.column_of(field) is None]
+        for name in table.others.values():
+            near = difflib.get_close_matches(re.sub(r"\W", "_", name.lower()), missing, 1, 0.7)
+            described.append(f"'{name}'" + (f" (did you mean '{near[0]}'?)" if near else ""))
+        if described:
+            yield f"columns of the {table.kind} not used for planning: {', '.join(described)}"
+        if table.column_of("id") is None:
+            yield f"the {table.kind} have no column 'id', and were numbered"
+
+
+def _shown(cell: Any) -> str:
+    try:
+        return cells.text(cell)
+    except ValueError:  # a broken formula in a column that is only carried along
+        return "#N/A"

@@ -1,0 +1,76 @@
+"""A grid of cells, and the faults found in such grids."""
+
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
+
+from matheur.errors import InputError, counted, printable
+
+MOST_FAULTS_SHOWN = 50
+ROWS_ABOVE_THE_HEADER = 50
+
+
+class Row(NamedTuple):
+    number: int  # as the user's program shows it
+    cells: list[Any]  # None where blank
+
+    def __call__(self, column: int) -> Any:
+        return self.cells[column] if column < len(self.cells) else None
+
+
+class Unreadable(NamedTuple):
+    """A cell without a usable value, such as a formula that was never calculated."""
+
+    cause: str
+
+
+class Sheet(NamedTuple):
+    name: str  # such as: sheet 'customers', or orders.csv
+    rows: list[Row]  # those that are not empty
+    delimiter: str = ""
+    notes: tuple[str, ...] = ()
+
+    @staticmethod
+    def of(name: str, lines: Iterable[tuple[int, Iterable[Any]]], delimiter: str = "") -> "Sheet":
+        rows = (Row(number, [_tidy(cell) for cell in cells]) for number, cells in lines)
+        return Sheet(name, [row for row in rows if any(cell is not None for cell in row.cells)], delimiter)
+
+    def table(self, recognises: Callable[[Any], Any]) -> tuple[Row, list[Row]]:
+        """The header, which is the first row with the most known names, and the rows below it."""
+        top = self.rows[:ROWS_ABOVE_THE_HEADER]
+        scores = [len({recognises(cell) for cell in row.cells if cell is not None} - {None}) for row in top]
+        if not any(scores):
+            return Row(top[0].number if top else 1, []), []
+        header = top[at := scores.index(max(scores))]
+        return header, [row for row in self.rows[at + 1 :] if row.cells != header.cells]
+
+
+def _tidy(cell: Any) -> Any:
+    return (cell.strip().strip("\ufeff\u200b") or None) if isinstance(cell, str) else cell
+
+
+def letters(column: int) -> str:
+    return (letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+
+
+class Faults:
+    """Collects what is wrong, so that a planner can mend it all in one go."""
+
+    def __init__(self) -> None:
+        self.found: dict[tuple[str, int, int], str] = {}
+
+    def add(self, sheet: Sheet, row: Row | None, column: int | None, title: Any, cause: str) -> None:
+        """One cause per cell is enough."""
+        place = [sheet.name, *([] if row is None else [f"row {row.number}"])]
+        if column is not None:
+            place.append(f"column {letters(column)}" + ("" if title is None else f" ({title})"))
+        key = sheet.name, 0 if row is None else row.number, -1 - len(self.found) if column is None else column
+        self.found.setdefault(key, printable(f"{', '.join(place)}: {cause}"))
+
+    def raise_any(self) -> None:
+        lines = [self.found[key] for key in sorted(self.found)]
+        if len(lines) > MOST_FAULTS_SHOWN:
+            lines[MOST_FAULTS_SHOWN:] = [f"and {len(lines) - MOST_FAULTS_SHOWN} more"]
+        if len(lines) == 1:
+            raise InputError(lines[0])
+        if lines:
+            raise InputError(f"{counted(len(self.found), 'thing')} to mend:", details=lines)

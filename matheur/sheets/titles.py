@@ -1,0 +1,75 @@
+"""Which field a column's title names."""
+
+import re
+from typing import Any, NamedTuple
+
+_PLACE = {
+    "x": "x_coordinate x_coord xcoord easting",
+    "y": "y_coordinate y_coord ycoord northing",
+    "lat": "latitude",
+    "lon": "longitude lng long",
+}
+# By table and field: its other names. Where several columns could be the id, the first in this order is.
+SYNONYMS = {
+    "customers": _PLACE
+    | {
+        "id": "customer_id customer client_id order_id code name customer_name client order",
+        "demand": "quantity qty amount load weight",
+        "service": "service_time service_minutes service_duration unloading_time stop_time",
+        "earliest": "earliest_time earliest_start ready ready_time window_start time_window_start tw_start from open opens",
+        "latest": "latest_time latest_start due due_time window_end time_window_end tw_end to until close closes",
+        "finish_by": "deadline",
+        "window": "time_window",
+        "early_penalty": "",
+        "late_penalty": "",
+    },
+    "depots": _PLACE
+    | {
+        "id": "depot_id depot code name depot_name warehouse",
+        "open": "opens opening opening_time open_time earliest from",
+        "close": "closes closing closing_time close_time latest to until",
+        "window": "time_window opening_hours",
+        "stock": "inventory supply",
+        "capacity": "",
+    },
+    "vehicles": {
+        "id": "vehicle_type vehicle_id type vehicle name",
+        "capacity": "max_load payload",
+        "fixed_cost": "",
+        "distance_cost": "cost_per_km cost_per_distance variable_cost",
+        "count": "number available quantity qty",
+        "depot": "depot_id home home_depot",
+        "max_distance": "maximum_distance max_km range",
+        "max_duration": "maximum_duration max_time shift shift_length",
+        "overtime_penalty": "",
+    },
+    "stops": {"route": "", "stop": "", "depot": "", "vehicle_type": "vehicle", "customer": "", "delivered": "quantity"},
+}
+BY_PRODUCT = "demand", "stock", "delivered"
+_NAMES = {
+    table: {
+        name.replace("_", ""): (field, rank)
+        for field, others in fields.items()
+        for rank, name in enumerate([field, *others.split()])
+    }
+    for table, fields in SYNONYMS.items()
+}
+
+
+class Title(NamedTuple):
+    field: str
+    product: str | None = None
+    rank: int = 0  # of the synonym; the field's own name has 0
+    unit: str = ""  # what stood in brackets
+
+
+def title_of(table: str, cell: Any) -> Title | None:
+    if not isinstance(cell, str):
+        return None
+    name, *unit = re.split(r"\s*[(\[]", cell, maxsplit=1)
+    if known := _NAMES[table].get(re.sub(r"[\W_]", "", name.lower())):
+        return Title(known[0], None, known[1], "".join(unit).strip(")] ").lower())
+    parts = re.fullmatch(r"([a-z]+)(?:_|\s*[:\-]\s*|\s+)(.+)", cell, re.IGNORECASE | re.DOTALL)
+    if parts and (field := parts[1].lower()) in BY_PRODUCT and field in SYNONYMS[table]:
+        return Title(field, parts[2])
+    return None
