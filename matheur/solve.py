@@ -1,6 +1,7 @@
 """The table of methods, and the one `solve` that runs them and checks what they return."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import ExitStack
 from functools import partial
 from importlib import import_module
 from typing import Any, NamedTuple
@@ -34,9 +35,10 @@ def _paper(abilities: Feature) -> Method:
 _SPLITS = Feature.WHOLE_PRODUCTS | Feature.SPLIT_ORDERS | Feature.SPLIT_PRODUCTS
 _STOCK = Feature.DEPOTS | Feature.ROUTE_LIMITS | Feature.SUPPLY | _SPLITS
 _ONE_DEPOT = Feature.CAPACITY | Feature.COUNT | Feature.ROUTE_LIMITS | Feature.DURATIONS
+_CLUSTER = "scheduler", "client"
 METHODS = {
-    "hybrid": Method("matheur.hybrid.method", "hybrid", options=("gap", "bound")),
-    "exact": Method("matheur.hybrid.exact", "exact", options=("gap",)),
+    "hybrid": Method("matheur.hybrid.method", "hybrid", options=("gap", "bound", *_CLUSTER)),
+    "exact": Method("matheur.hybrid.exact", "exact", options=("gap", *_CLUSTER)),
     "milp": Method("matheur.hybrid.milp", "milp", options=("gap", "formulation", "solver"), admits=True),
     "chu-beasley": _paper(FLEET_MIX),
     "implicit-ils": _paper(FLEET_MIX),
@@ -64,6 +66,8 @@ def solve(
     solver: str | None = None,
     parameters: Mapping[str, Any] | None = None,
     recombine: bool = False,
+    scheduler: str | None = None,
+    client: Any = None,
     on_progress: Callable[[Progress], object] | None = None,
 ) -> Result:
     """Plan routes for `problem`. Any plan returned has passed `check`, and is no worse than `start`.
@@ -79,6 +83,7 @@ def solve(
         "solver": solver,
     }
     special |= {"parameters": parameters, "recombine": recombine or None}
+    special |= {"scheduler": scheduler, "client": client}
     if gap is not None and not bound:
         raise InputError("a gap can only be reached with a bound")
     options = {name: value for name, value in special.items() if value is not None}
@@ -93,11 +98,15 @@ def solve(
         options=options,
         on_progress=on_progress,
     )
-    with run.catching_ctrl_c():
+    with run.catching_ctrl_c(), ExitStack() as stack:
         tables = Tables(require_problem(problem))
         admit(require_method(method), tables, run)
         if start is not None:
             require_valid_start(problem, start)
+        if options.keys() & set(_CLUSTER):
+            from matheur.hybrid.cluster import connected
+
+            options["client"] = stack.enter_context(connected(scheduler, client))
         outcome = _run_method(METHODS[method], tables, run, None if start is None else tours_of(tables, start.routes))
         return conclude(tables, run, method, outcome, [] if start is None else [start.routes])
 

@@ -110,7 +110,7 @@ def test_help_loads_nothing_heavy():
 
 
 def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_plan(tmp_path):
-    solve(problem([{}]), 1)  # fills the cache
+    matheur.solve(problem([{"x": 1}]), method="exact")  # fills the cache
     terminal, its_end = pty.openpty()
     command = [sys.executable, "-m", "matheur", "solve", CVRP, "--time-limit", "200", "-o", tmp_path / "plan.json"]
     with subprocess.Popen(
@@ -134,3 +134,41 @@ def test_with_nowhere_to_cache_it_compiles_and_says_so(tmp_path):
     command = [sys.executable, "-c", code, "solve", CVRP, "--iterations", "100"]
     done = subprocess.run(command, capture_output=True, text=True, env=nowhere, cwd=tmp_path, check=True)
     assert done.stderr.count("Compiling") == 1 and "feasible" in done.stdout
+
+
+def test_from_tables_to_a_report(run, tmp_path):
+    tables = [INSTANCES / "pharmacies" / f"{name}.csv" for name in ("customers", "depots", "vehicles")]
+    given = [tables[0], "--depots", tables[1], "--vehicles", tables[2], "--speed-kmh", 45]
+    code, shown, _ = run("solve", *given, "--iterations", 300, "-o", "plan.csv")
+    assert code == 0 and "not used for planning: 'address'" in shown
+    assert run("solve", *given, "--iterations", 1, "--start", "plan.csv")[0] == 0
+    assert run("report", *given, "plan.csv", "-o", "plan.html")[0] == 0 and "Alder Street" in (
+        tmp_path / "plan.html"
+    ).read_text(encoding="utf-8")
+    assert "the problem itself" in run("solve", *given, "-o", tables[1])[2]
+    (tmp_path / "plan.csv").write_text("route,depot,vehicle,customer\n1,North depot,van,Alder\n")
+    assert run("report", *given, "plan.csv", "-o", "broken.html")[0] == 1 and not (tmp_path / "broken.html").exists()
+
+
+def test_faulty_cells_get_a_line_each(run, tmp_path):
+    for name, text in {
+        "customers": "id,x,y\na,one,two\n",
+        "depots": "id,x,y\nd,0,0\n",
+        "vehicles": "id\nvan\n",
+    }.items():
+        (tmp_path / f"{name}.csv").write_text(text)
+    code, _, said = run("solve", ".")
+    assert code == 2 and said.count("\n") == 3 and "row 2, column C (y)" in said
+
+
+def test_bound_exports_and_parameters(run, tmp_path):
+    code, shown, _ = run("bound", INSTANCES / "water-project.json", "--time-limit", 60, "-o", "bound.json")
+    assert (
+        code == 0
+        and "lower bound 152.68" in shown
+        and json.loads((tmp_path / "bound.json").read_text())["bound_source"]
+    )
+    assert run("convert", CVRP, "--formulation", "salhi", "-o", "model.lp")[0] == 0
+    assert "load_conservation" in (tmp_path / "model.lp").read_text()
+    code, _, said = run("solve", CVRP, "--method", "ivns", "--param", "two-opt=7")
+    assert code == 2 and "two_opt" in said

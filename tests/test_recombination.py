@@ -61,7 +61,7 @@ def test_routes_pooled_by_the_search_improve_a_poor_plan():
     annealer, recombiner = annealer_for(tables), Recombiner(tables)
     annealer.search.pool.margin = 0.01
     annealer.run(200, 0.1, 0.1, 0)
-    recombiner.collect(annealer)
+    recombiner.collect(annealer.harvest())
     poor = Solution([Tour(0, 0, stops, np.ones((2, 1))) for stops in ((1, 3), (2, 4))], [36, 36.2])
     assert {frozenset(tour.stops) for tour in recombiner.recombine(poor, Effort())} == {
         frozenset({1, 2}),

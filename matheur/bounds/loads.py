@@ -1,21 +1,23 @@
 """The bound for split deliveries where capacity binds: column generation on routes that carry their quantities.
 
 It works on an easier problem. Orders are rounded down to a grid and capacities up, every arc is a shortest way,
-and nothing else is limited. There, some optimal plan delivers whole units, and at least one at every stop.
+and only the number of vehicles is limited besides.
+There, some optimal plan delivers whole units, and at least one at every stop.
 """
 
 from math import inf
 
 import numpy as np
 
-from matheur.bounds.cuts import capacity_cuts
+from matheur.bounds.cuts import capacity_cuts, fleet_cuts
 from matheur.bounds.generation import earnings
 from matheur.bounds.ledger import Ledger
 from matheur.bounds.master import Master
 from matheur.bounds.pricing.loading import find_routes, new_loading
 from matheur.bounds.pricing.pricer import Steps
-from matheur.bounds.rows import ArcRow
+from matheur.bounds.rows import ArcRow, limits_of
 from matheur.models.columns import Columns
+from matheur.models.roads import Roads
 from matheur.paths import all_shortest_ways
 from matheur.problem import Problem
 from matheur.tables import Tables, loosened
@@ -31,8 +33,9 @@ def compile_kernel() -> None:
     find_routes(new_loading(np.ones(2), 1, 1))
 
 
-def easier_problem(tables: Tables) -> Tables | None:
+def easier_problem(roads: Roads) -> Tables | None:
     """None where this bound would be too slow or say nothing."""
+    tables = roads.tables
     kinds, places = sorted({kind for _, kind in tables.bases}), len(tables.ids)
     largest = tables.capacity[kinds].max()
     units = min(GRIDS[1], MOST_WORK / len(tables.bases) / places / (places + GRIDS[1] / 4))
@@ -49,15 +52,18 @@ def easier_problem(tables: Tables) -> Tables | None:
     kept = [*tables.depots, *np.flatnonzero(orders)]
     if len(kept) == len(tables.depots):
         return None
-    vehicles = tables.problem.vehicle_types
+    vehicles, distances = tables.problem.vehicle_types, all_shortest_ways(tables)
+    if tables.is_metric:  # leaving a stop out then keeps a route's limits, so an impossible arc stays impossible
+        distances[~np.any([roads.usable(*base) for base in tables.bases], axis=0)] = inf
     problem = Problem(
         depots=[{"id": tables.ids[depot]} for depot in tables.depots],
         customers=[{"id": tables.ids[i], "demand": orders[i]} for i in kept[len(tables.depots) :]],
         vehicle_types=[
-            vehicles[k].model_dump(include={"id", "depot", "fixed_cost", "distance_cost"}) | {"capacity": rooms[k]}
+            vehicles[k].model_dump(include={"id", "depot", "count", "fixed_cost", "distance_cost"})
+            | {"capacity": rooms[k]}
             for k in kinds
         ],
-        distances=all_shortest_ways(tables)[np.ix_(kept, kept)],
+        distances=distances[np.ix_(kept, kept)],
         split="any",
     )
     return Tables(problem)
@@ -74,8 +80,13 @@ class Loads:
         trips = np.nan_to_num((self.distance + self.distance.T)[: self.first, self.first :].min(axis=0), posinf=0)
         guess = (trips * tables.distance_cost.min() + tables.fixed_cost.min()) * orders + 1e-9
         guess *= max(min(self.ledger.cost, 1.2 * self.ledger.bound.value), 1e-9) / guess.sum()
-        master = Master(tables, guess.mean() / 10, [], Columns.of([], []))
-        width, smoothed, best, cut_at = 0.1 * (guess + guess.mean()), guess, -inf, -inf
+        master = Master(tables, guess.mean() / 10, limits_of(tables), Columns.of([], []))
+        width, smoothed, best, cut_at = (
+            0.1 * (guess + guess.mean()),
+            np.append(guess, [0] * len(master.rows)),
+            -inf,
+            -inf,
+        )
         master.set_box(guess, width, 3 * guess.sum())
         while (relaxed := (yield from master.solve())) is not None and width.mean() < 1e6 * guess.mean():
             smoothed = SMOOTHING * smoothed + (1 - SMOOTHING) * relaxed.duals
@@ -91,8 +102,10 @@ class Loads:
             if relaxed.slack > 1e-3:
                 width, best = 1.5 * width, -inf
                 master.set_box(relaxed.duals[: len(orders)], width, 30 * width.sum())
-            elif best - cut_at > LITTLE_PROGRESS * best and (cuts := capacity_cuts(tables, *solution)):
-                binding = relaxed.duals[len(orders) :] != 0
+            elif best - cut_at > LITTLE_PROGRESS * best and (
+                cuts := fleet_cuts(tables, *solution) + capacity_cuts(tables, *solution)
+            ):
+                binding = (relaxed.duals[len(orders) :] != 0) | np.array([row.lasting for row in master.rows], bool)
                 master.keep_rows(binding)
                 master.add_rows(cuts)
                 kept = np.append(np.ones(len(orders), bool), binding)
@@ -104,10 +117,11 @@ class Loads:
         """Good routes with their coefficients, and the Lagrangian bound."""
         tables, loading, count = self.tables, self.loading, len(self.tables.customers)
         priced = zip(master.rows, duals[count:], strict=True)
-        earned = earnings([(row, dual) for row, dual in priced if isinstance(row, ArcRow) and dual])
+        binding = [(row, dual) for row, dual in priced if isinstance(row, ArcRow) and dual]
         loading.prices[self.first :] = duals[:count] / tables.size[self.first :]
         parts, amounts, steepest, roads = [], [], 0.0, np.nan_to_num(self.distance, posinf=0)
-        for depot, kind in tables.bases:
+        for base, (depot, kind) in enumerate(tables.bases):
+            earned = earnings([(row, dual * row.bases[base]) for row, dual in binding])
             loading.depot, loading.capacity = depot, int(tables.capacity[kind])
             loading.costs[:] = np.where(self.distance < inf, tables.distance_cost[kind] * roads - earned, inf).T
             loading.costs[:, depot] += tables.fixed_cost[kind]

@@ -35,6 +35,6 @@ class Proof:
         roads = Roads(self.ledger.tables)
         if self.ledger.tables.problem.split == "none":
             yield from Tree(self.ledger, roads).search()
-        elif easier := easier_problem(self.ledger.tables):
+        elif easier := easier_problem(roads):
             yield from Loads(self.ledger, easier).search()
         yield from Flow(self.ledger, roads).search()

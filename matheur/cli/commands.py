@@ -36,6 +36,7 @@ def solve(
     solver: Annotated[str | None, Option(metavar="NAME", help="For milp: highs, cpsat or one of Pyomo's.")] = None,
     parameters: options.Parameters = None,
     recombine: Annotated[bool, Option("--recombine", help="End a paper's heuristic with set partitioning.")] = False,
+    scheduler: options.Scheduler = None,
     quiet: options.Quiet = False,
 ) -> None:
     """Plan routes for a problem.
@@ -60,7 +61,7 @@ def solve(
         "formulation": formulation,
         "solver": solver,
     }
-    choices |= {"parameters": options.by_name(parameters), "recombine": recombine}
+    choices |= {"parameters": options.by_name(parameters), "recombine": recombine, "scheduler": scheduler}
     result = job.run(matheur.solve, problem, iterations=iterations, seed=seed, workers=workers, start=plan, **choices)
     raise Exit(INTERRUPTED if result.interrupted else EXIT_CODES[result.status])
 

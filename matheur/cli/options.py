@@ -28,6 +28,7 @@ Outputs = Annotated[
     list[Path] | None,
     Option("--output", "-o", metavar="FILE", help="The extension picks the format; repeatable.", readable=False),
 ]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Of a Dask cluster to work on.")]
 Quiet = Annotated[bool, Option("--quiet", help="Show no progress.")]
 Parameters = Annotated[list[str] | None, Option("--param", metavar="NAME=VALUE", help="Of a paper's heuristic.")]
 

@@ -61,6 +61,9 @@ def _decoded(raw: bytes, encoding: str | None) -> tuple[str, list[str]]:
     except InputError:
         if b"\0" in raw[:100] or not raw.strip():
             raise
+        letters = [letter for letter in raw.decode(errors="replace") if not letter.isascii()]
+        if letters.count("\ufffd") < len(letters) / 4:  # UTF-8 with a stray byte
+            raise
     guess = "cp1252"
     if re.search(rb"[\x80-\xff]{4}|(?:[\x80-\xff].){4}", raw):  # Western words have few accents in a row
         from charset_normalizer import from_bytes

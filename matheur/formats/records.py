@@ -1,7 +1,8 @@
 """The CSV files of `matheur bench`: best known costs in, a row per run out."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from matheur.errors import InputError
 from matheur.formats.delimited import read_csv, render_csv
@@ -11,7 +12,15 @@ from matheur.sheets import cells
 from matheur.solution import Result
 from matheur.validation import as_amount
 
-_FIELDS = "method", "seed", "status", "cost", "lower_bound", "seconds", "iterations"
+FIGURES = "status", "cost", "lower_bound", "seconds", "iterations"
+_COLUMNS = ["file", "method", "seed", *FIGURES, "settings"]
+
+
+class Trial(NamedTuple):
+    file: str
+    method: str
+    seed: int
+    settings: str  # the options that a resumed run must share
 
 
 def read_best_costs(path: Path, files: Sequence[Path], fleet: str | None) -> dict[Path, float]:
@@ -43,7 +52,23 @@ def require_record_path(path: Path) -> None:
         require_writable(path)
 
 
-def write_record(runs: Sequence[tuple[str, Result]], path: Path) -> None:
-    rows = [[file, *(getattr(result, name) for name in _FIELDS)] for file, result in runs]
+def write_record(record: Mapping[Trial, Mapping[str, Any]], path: Path) -> None:
+    rows = [[*trial[:3], *(figures[name] for name in FIGURES), trial.settings] for trial, figures in record.items()]
     with prefixed(str(path)):
-        replace_atomically(path, render_csv([["file", *_FIELDS], *rows]))
+        replace_atomically(path, render_csv([_COLUMNS, *rows]))
+
+
+def read_record(path: Path) -> dict[Trial, dict[str, Any]]:
+    with prefixed(str(path)):
+        sheet = read_csv(path, "the record")
+        header, rows = sheet.table(lambda cell: cell if cell in _COLUMNS else None)
+        if header.cells != _COLUMNS:
+            raise InputError(f"is no record of bench, which has the columns {', '.join(_COLUMNS)}")
+        record, mark = {}, "," if sheet.delimiter == ";" else "."
+        for row in rows:
+            try:
+                seed, *numbers = (None if row(column) is None else cells.number(row(column), mark) for column in (2, 4, 5, 6, 7))
+            except ValueError as error:
+                raise InputError(f"line {row.number}: a figure {error}") from None
+            record[Trial(row(0), row(1), int(seed or 0), row(8) or "")] = dict(zip(FIGURES, [row(3), *numbers], strict=True))
+        return record

@@ -13,6 +13,7 @@ from matheur.tables import EARTH_RADIUS_KM, Tables, loosened
 NONE = -1
 NEIGHBOURS = 64
 MOST_PLACES_IN_A_MATRIX = 1_500  # past this, computing a distance is quicker than fetching it
+LONG_ROUTE = 40  # stops; windows make the nearest positions less telling
 MOST_VISITS = 2_000_000
 SPARE_VISITS = 3  # how many more parts than it needs an order may be split into
 
@@ -35,6 +36,7 @@ class Network(Struct):
     depots: int
     products: int
     neighbour_count: int
+    long_route: int  # a route with more stops is not scanned whole
     crumb: float  # an amount that is only rounding noise
     metric: bool  # another stop never makes a route much cheaper
     windowed: bool  # the order of stops decides more than distance
@@ -110,6 +112,7 @@ def network_of(tables: Tables) -> Network:
         depots=len(tables.depots),
         products=tables.demand.shape[1],
         neighbour_count=neighbours.shape[1],
+        long_route=LONG_ROUTE * (8 if timed and has_windows else 1) if len(places) > MOST_PLACES_IN_A_MATRIX else len(places),
         crumb=min(1e-8, 1e-10 * tables.size.mean()),
         metric=not has_matrix or (len(tables.customers) > NEIGHBOURS and longest_route == np.inf),
         windowed=bool(timed and (has_windows or problem.durations is not None)),

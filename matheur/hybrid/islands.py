@@ -1,10 +1,12 @@
 """For problems that one core can anneal in the time: independent runs, recombined as they go."""
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from matheur.heuristics.annealer.worker import Solution, cheaper
+from matheur.hybrid.cluster import Cluster
 from matheur.hybrid.prover import Prover
 from matheur.hybrid.recombination import Recombiner
 from matheur.hybrid.team import COLD, HOT, STRICT, WARM, Cooling, Team, Worker
@@ -22,11 +24,13 @@ MEAN_REMOVED = 6, 11
 TOLERATED = 0.2, 0.9
 
 
-def search_on_islands(team: Team, prover: Prover, only_while_proving: bool) -> None:
+def search_on_islands(team: Team, prover: Prover, cluster: Cluster | None, only_while_proving: bool) -> None:
     """In each round the first worker recombines the routes so far and the last works on the bound. Then they anneal."""
     recombiner, first, last = Recombiner(team.tables), team.workers[0], team.workers[-1]
     for worker in team.workers:
         worker.annealer.search.pool.margin = POOL_MARGIN
+
+    away: list[Any] = []  # on the cluster; an island that is late for one round is in time for the next
 
     def take_turn(worker: Worker, number: int, end: float, best: Solution, proving: bool) -> Solution:
         if worker is first and number > proving:
@@ -38,9 +42,17 @@ def search_on_islands(team: Team, prover: Prover, only_while_proving: bool) -> N
 
     for number, end in enumerate(_ends_of_rounds(team, with_opening=(proving := prover.share > 0))):
         tasks = [partial(take_turn, worker, number, end, team.best, proving) for worker in team.workers]
+        if cluster:
+            away += [cluster.submit(thread, _island, end, team.best) for thread in cluster.idle_threads()]
         for worker, solution in zip(team.workers, team.together(tasks), strict=True):
             team.offer(solution)
-            recombiner.collect(worker.annealer)
+            recombiner.collect(worker.annealer.harvest())
+        for future, found in zip(list(away), cluster.results(away) if cluster else (), strict=True):
+            if found:
+                team.offer(found[0])
+                recombiner.collect(found[1])
+            if found or future is None or future.done() and future.status != "finished":
+                away.remove(future)
         team.latest = first.annealer.current()
         team.stop_if_settled()
         if team.run.seconds_left <= 0:
@@ -48,6 +60,11 @@ def search_on_islands(team: Team, prover: Prover, only_while_proving: bool) -> N
         if proving and number == 0:
             prover.ledger.pooled = recombiner.best_routes(ROUTES_FOR_THE_BOUND * len(team.tables.customers))
         recombiner.add(prover.promising_routes(), team.network, team.best.cost)
+
+
+def _island(team: Team, worker: Worker, end: float, best: Solution) -> tuple[Solution, Any]:
+    worker.annealer.search.pool.margin = POOL_MARGIN
+    return _anneal_repeatedly(team, worker, end, best), worker.annealer.harvest()
 
 
 def _ends_of_rounds(team: Team, with_opening: bool) -> list[float]:

@@ -28,8 +28,8 @@ class Recombiner:
         self.most_columns = FIRST_COLUMNS if tables.problem.split == "none" else FIRST_COLUMNS_WITH_SPLITS
         self.time_share = 0.6 if tables.problem.split == "none" else 0.3
 
-    def collect(self, annealer: Annealer) -> None:
-        found, stops = annealer.harvest()
+    def collect(self, harvest: tuple[np.ndarray, np.ndarray]) -> None:
+        found, stops = harvest
         routes = Columns(found["cost"], found["depot"], found["vehicle"], found["size"], stops)
         self.arrivals.append((routes, found["key"], found["plan_cost"]))
 

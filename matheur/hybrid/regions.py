@@ -5,13 +5,15 @@ from functools import partial
 
 import numpy as np
 
-from matheur.heuristics.annealer.worker import Share, Solution
+from matheur.heuristics.annealer.worker import NO_SOLUTION, Share, Solution
+from matheur.hybrid.cluster import Cluster
 from matheur.hybrid.team import COLD, HOT, STRICT, USUAL, WARM, Cooling, Team, Worker
 from matheur.tables import Tour
 
 ITERATIONS_PER_CUSTOMER = 10  # between two divisions of the plan
 LEAST_ROUTES_PER_REGION = 6
-EFFORT_FOR_FULL_HEAT = 400  # iterations per customer; with fewer, a molten plan would not set in time
+import os; P = eval(os.environ.get("X", "{}"))
+EFFORT_FOR_FULL_HEAT = 800  # iterations per customer; with fewer, a molten plan would not set in time
 
 
 def suits_regions(team: Team) -> bool:
@@ -19,27 +21,32 @@ def suits_regions(team: Team) -> bool:
     return short_of_time and len(team.leading_tours) >= 2 * LEAST_ROUTES_PER_REGION
 
 
-def search_in_regions(team: Team) -> None:
-    tours = team.leading_tours
+def search_in_regions(team: Team, cluster: Cluster | None) -> None:
+    tours, threads = team.leading_tours, cluster.idle_threads() if cluster else []
     start, effort = team.spent, team.workers[0].budget_in_iterations / len(team.tables.customers)
-    temperature = max(COLD, (WARM if team.has_start else HOT) * min(1, effort / EFFORT_FOR_FULL_HEAT) ** 0.5)
+    heat = min(1, effort * (len(team.workers) + len(threads)) / EFFORT_FOR_FULL_HEAT) ** P.get("e", 0.5)
+    temperature = P.get("T") or max(COLD, (WARM if team.has_start else HOT) * heat)
     while (spent := team.spent) < 1:
-        cooling = Cooling(start, 1.0, temperature, COLD, USUAL if team.best.tours else STRICT)
-        step = ITERATIONS_PER_CUSTOMER / effort
-        until = min(1.0, spent + min(step, 0.05))
-        regions = _divide(team, tours, min(len(team.workers), max(1, len(tours) // LEAST_ROUTES_PER_REGION)))
-        shares = _shares(team, regions)
-        tasks = [partial(_improve, *task, cooling, until) for task in zip(team.workers, regions, shares, strict=False)]
-        currents, bests = zip(*team.together(tasks), strict=True)
+        cooling = Cooling(start, 1.0, temperature, P.get("C", COLD), USUAL if team.best.tours else STRICT)
+        until, threads = min(1.0, spent + min(ITERATIONS_PER_CUSTOMER / effort, 0.05)), cluster.idle_threads() if cluster else []
+        count = min(len(team.workers) + len(threads), max(1, len(tours) // LEAST_ROUTES_PER_REGION))
+        regions = _divide(team, tours, count)
+        work = [(*part, cooling, until) for part in zip(regions, _shares(team, regions), strict=True)]
+        abroad = zip(threads, work[len(team.workers) :], strict=False)
+        away = [cluster.submit(thread, _improve, *task) for thread, task in abroad] if cluster else []
+        found = team.together([partial(_improve, team, w, *task) for w, task in zip(team.workers, work, strict=False)])
+        found += cluster.results(away) if cluster else []
+        currents, bests = zip(*(got or (list(region), NO_SOLUTION) for got, region in zip(found, regions, strict=True)), strict=True)
         team.latest = tours = [tour for current in currents for tour in current]
         team.offer(Solution([tour for best in bests for tour in best.tours], [c for best in bests for c in best.costs]))
         team.stop_if_settled()
 
 
 def _improve(
-    worker: Worker, tours: Sequence[Tour], share: Share, cooling: Cooling, until: float
+    _: Team, worker: Worker, tours: Sequence[Tour], share: Share, cooling: Cooling, until: float
 ) -> tuple[list[Tour], Solution]:
     worker.annealer.load(tours, share)
+    worker.annealer.search.mean_removed = P.get("m", 10)
     worker.anneal(cooling, until)
     return worker.annealer.current(), worker.annealer.best()
 

@@ -79,7 +79,7 @@ class Worker:
 
 
 class Team:
-    def __init__(self, tables: Tables, run: Run, threads: ThreadPoolExecutor) -> None:
+    def __init__(self, tables: Tables, run: Run, threads: ThreadPoolExecutor | None) -> None:
         self.shortcuts = Shortcuts(tables) if has_shortcuts(tables) else None
         tables = self.shortcuts.tables if self.shortcuts else tables
         self.tables, self.run, self.threads = tables, run, threads
@@ -118,10 +118,6 @@ class Team:
     def leading_tours(self) -> Sequence[Tour]:
         return self.best.tours or self.latest
 
-    def compile(self) -> None:
-        with off_the_clock(self.run):
-            self.workers[0].annealer.compile()
-
     def offer(self, solution: Solution) -> None:
         if solution.cost > self.best.cost * (1 + 1e-3) or not solution.tours or solution.cost == inf:
             return
@@ -135,6 +131,7 @@ class Team:
 
     def together(self, tasks: Sequence[Callable[[], Found]]) -> list[Found]:
         """Runs the tasks side by side, and reports progress meanwhile."""
+        assert self.threads, "a team on a cluster has only the thread that it was called on"
         futures = [self.threads.submit(task) for task in tasks]
         try:
             while self.chores:

@@ -17,7 +17,7 @@ from matheur.solution import Result, Route, Stop
 from matheur.tables import Tables
 
 MAP_SIZE = 1_000
-MOST_LABELS = 60
+MOST_LABELS = 150
 
 
 @cache
@@ -89,7 +89,7 @@ class View:
     def frame(self, names: list[str] | None = None) -> str:
         """A viewBox around these places, or around all."""
         points = self.points if names is None else self.points[[self.place[name] for name in names]]
-        margin = 0.09 * np.ptp(points, axis=0).max() or 10
+        margin = 0.07 * np.ptp(points, axis=0).max() or 10
         return " ".join(
             f"{value:.1f}" for value in (*(points.min(axis=0) - margin), *(np.ptp(points, axis=0) + 2 * margin))
         )

@@ -3,6 +3,7 @@
 import datetime
 import numbers
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -19,7 +20,7 @@ _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([ .,'])\d{3}(?:\1\d{3})*(?:(?!\1)([.,]
 
 
 def _spelling(cell: str) -> str:
-    return re.sub(r"[\u00a0\u202f\u2009]", " ", cell).replace("\u2212", "-").replace("\u2019", "'")
+    return unicodedata.normalize("NFKC", cell).replace("\u2212", "-").replace("\u2019", "'")
 
 
 def decimal_mark(cells: Iterable[Any], delimiter: str) -> str | None:

@@ -83,6 +83,8 @@ class Records:
         if len(mixed) == 2:
             table.fault(table.header, None, "has a plain quantity beside quantities by product; keep one kind")
         for row, fields in zip(table.rows, self.fields, strict=True):
+            if row is table.rows[-1] and re.fullmatch(r"(grand )?totals?:?|sum", str(row(0) or fields.get("id")), re.I):
+                table.fault(row, None, "looks like a row of totals; remove it")
             try:
                 MODELS[table.kind].model_validate(fields)
             except ValidationError as failure:

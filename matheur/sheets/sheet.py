@@ -45,7 +45,7 @@ class Sheet(NamedTuple):
 
 
 def _tidy(cell: Any) -> Any:
-    return (cell.strip().strip("\ufeff\u200b") or None) if isinstance(cell, str) else cell
+    return (cell.replace("\u00a0", " ").strip().strip("\ufeff\u200b\0") or None) if isinstance(cell, str) else cell
 
 
 def letters(column: int) -> str:

@@ -104,9 +104,10 @@ def _quote_positions(
     if network.metric and not network.mixed_fleet:
         least = ceiling + paid - vehicle_cost(search, vehicle, load, route.distance, 0.0)
     best, best_detour, best_duration, best_window_cost = NONE, 0.0, 0.0, 0.0
-    visit = head
-    for _ in range(route.size + 1):
-        after, stop = visit, visits[visit]
+    visit, is_long = head, route.size > network.long_route
+    for i in range(_list_gaps(search, index, customer) if is_long else route.size + 1):
+        after = search.gaps[i] if is_long else visit
+        stop = visits[after]
         visit = stop.next
         inward = distance_back(network, customer, stop.place)
         outward = distance(network, customer, visits[visit].place)
@@ -142,6 +143,21 @@ def _quote_positions(
         best_duration = length * network.pace + route.service + network.places[customer].service
     cost = cheapest_vehicle(search, route.depot, route.vehicle, load, length, best_duration)[0]
     return cost + best_window_cost - paid, best
+
+
+@kernel
+def _list_gaps(search: Search, index: int, customer: int) -> int:
+    """On a long route only the positions beside the depot and the nearest neighbours are tried."""
+    network, visits, gaps, head = search.network, search.plan.visits, search.gaps, search.first_head + index
+    gaps[0], gaps[1], count = head, visits[head].previous, 2
+    for rank in range(1, network.neighbour_count):
+        place = network.places[network.neighbours[customer, rank]]
+        for visit in range(place.first_visit, place.end_visit):
+            if visits[visit].route == index:
+                gaps[count], gaps[count + 1], count = visit, visits[visit].previous, count + 2
+        if count == len(gaps) or (rank >= 3 * NEIGHBOURS and count > 2):
+            break
+    return count
 
 
 @kernel

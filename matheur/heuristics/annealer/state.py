@@ -7,6 +7,7 @@ from matheur.heuristics.network import NONE, Network
 from matheur.heuristics.structs import Struct, rows
 
 MOST_OFFERS = 8  # the routes among which an order may be divided in one step
+NEIGHBOURS_ON_A_LONG_ROUTE = 7
 MOST_PARTS = 4
 POOL_ROUTES = 2**16
 POOL_STOPS = 2**21
@@ -75,6 +76,7 @@ class Search(Struct):
     missing: np.ndarray  # by customer and product: what is left to deliver
     ranks: np.ndarray
     moving: np.ndarray
+    gaps: np.ndarray
     stops: np.ndarray
     kinks: np.ndarray
     offers: np.ndarray
@@ -139,6 +141,7 @@ def new_search(network: Network, penalties: dict[str, float], seed: int) -> Sear
         missing=np.zeros_like(network.demand),
         ranks=np.zeros(places),
         moving=np.zeros(2 * places, np.int32),
+        gaps=np.zeros(2 + 2 * NEIGHBOURS_ON_A_LONG_ROUTE, np.int64),
         stops=rows(places + 2, **dict.fromkeys(["earliest", "latest", "early_price", "late_price", "shift"], float)),
         kinks=rows(2 * places + 4, shift=float, slope=float),
         offers=rows(routes, cost=float, capacity=float, room=float, route=int, after=int, depot=int),

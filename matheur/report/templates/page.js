@@ -10,6 +10,19 @@ function show(next) {
   box = next;
   map.setAttribute("viewBox", box.join(" "));
   map.style.setProperty("--label", `${11 / map.getScreenCTM().a}px`); // labels keep their size on the screen
+  hideCrowdedLabels();
+}
+
+function hideCrowdedLabels() {
+  const labels = [...map.querySelectorAll("text")];
+  const frames = labels.map((label) => label.getBoundingClientRect());
+  const shown = [];
+  labels.forEach((label, i) => {
+    const a = frames[i];
+    const free = !shown.some((b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom);
+    label.style.visibility = free ? "visible" : "hidden";
+    if (free) shown.push(a);
+  });
 }
 
 function onMap(event) {
