@@ -9,7 +9,7 @@ import pytest
 
 import matheur
 from matheur.cli import main
-from tests.builders import INSTANCES, problem, solve
+from tests.builders import INSTANCES, problem
 
 CVRP = INSTANCES / "cvrp.json"
 

@@ -53,7 +53,9 @@ def show(browser, tmp_path):
 
 def test_the_page_shows_everything_and_runs_no_text(show):
     page = show(solve(ODD, 200))
-    page.mouse.move(*page.locator("#map .dot").first.evaluate("dot => (({x, y}) => [x, y])(dot.getBoundingClientRect())"))
+    page.mouse.move(
+        *page.locator("#map .dot").first.evaluate("dot => (({x, y}) => [x, y])(dot.getBoundingClientRect())")
+    )
     assert page.title() == page.locator("h1").inner_text() == SCRIPT and page.locator("img").count() == 0
     assert page.locator("#tip").inner_text().startswith(SCRIPT) and "6 min late" in page.locator("#tip").inner_text()
     text = page.locator("body").text_content()

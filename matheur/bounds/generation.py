@@ -63,7 +63,7 @@ class Generation:
             smoothed = relaxed.duals if smoothed is None else SMOOTHING * smoothed + (1 - SMOOTHING) * relaxed.duals
             if self.node.complete:
                 self._record(relaxed.duals, self.most_routes * relaxed.reduced.min(initial=0))
-                added = False
+                added: bool | None = False
             else:
                 stalled = 0 <= last_cost - relaxed.cost < STALLED * relaxed.cost
                 added = yield from self._add_routes(relaxed, smoothed, stalled)

@@ -130,8 +130,7 @@ class Loads:
             steepest = min(steepest, (loading.homeward[loads, self.first :] / loads[:, None]).min(initial=0))
             sizes = loading.sizes[loading.sizes > 0]
             stops = loading.stops[np.arange(loading.stops.shape[1]) < loading.sizes[:, None]][::-1]
-            heads = (np.full(len(sizes), part) for part in (depot, kind))
-            found = Columns(np.zeros(len(sizes)), *heads, sizes[::-1], stops["place"].astype(int))
+            found = Columns.from_base((depot, kind), sizes[::-1], stops["place"].astype(int))
             parts.append(
                 found.costing(tables.fixed_cost[kind] + tables.distance_cost[kind] * found.along(roads[found.arcs]))
             )

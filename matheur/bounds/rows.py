@@ -78,7 +78,8 @@ def coefficients(tables: Tables, rows: Sequence[Row], routes: Columns) -> np.nda
         weights = [np.column_stack([rows[i][field] for i in chosen]) for field in range(3)]
         table[:, chosen] = routes.along(weights[1][origins] * weights[2][targets]) * weights[0][bases]
     if subsets := [i for i, row in enumerate(rows) if isinstance(row, SubsetRow)]:
-        table[:, subsets] = _pairs(*(np.column_stack([rows[i][field] for i in subsets]) for field in range(2)), routes)
+        members, kept = (np.column_stack([rows[i][field] for i in subsets]) for field in range(2))
+        table[:, subsets] = _pairs(members, kept, routes)
     return table
 
 

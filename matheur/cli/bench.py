@@ -53,11 +53,15 @@ def bench(
     elif resume:
         raise InputError("--resume needs the record of runs, as -o")
     settings = " ".join(f"{name}={value}" for name, value in (limits | read.choices).items() if value is not None)
-    wanted = [Trial(file, method, seed, settings) for file in problems for method in methods for seed in range(1, seeds + 1)]
+    wanted = [
+        Trial(file, method, seed, settings) for file in problems for method in methods for seed in range(1, seeds + 1)
+    ]
     record = read_record(output) if resume and output and output.exists() else {}
     waiting = [trial for trial in wanted if trial not in record]
     try:
-        for trial, figures in (_on_cluster(scheduler, waiting, problems, limits) if scheduler else _here(waiting, problems, limits)):
+        for trial, figures in (
+            _on_cluster(scheduler, waiting, problems, limits) if scheduler else _here(waiting, problems, limits)
+        ):
             record[trial] = figures
             cost = "" if figures["cost"] is None else f" {figures['cost']:.2f}"
             warn(f"{trial.file} {trial.method} seed {trial.seed}: {figures['status']}{cost}")
@@ -81,7 +85,9 @@ def _figures(problem: "Problem", trial: "Trial", limits: dict[str, Any]) -> Figu
     return {name: getattr(result, name) for name in FIGURES}
 
 
-def _here(trials: list["Trial"], problems: dict[str, "Problem"], limits: dict[str, Any]) -> Iterator[tuple["Trial", Figures]]:
+def _here(
+    trials: list["Trial"], problems: dict[str, "Problem"], limits: dict[str, Any]
+) -> Iterator[tuple["Trial", Figures]]:
     progress = ProgressLine()
     for trial in trials:
         try:

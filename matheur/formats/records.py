@@ -9,7 +9,6 @@ from matheur.formats.delimited import read_csv, render_csv
 from matheur.formats.output import replace_atomically, require_writable
 from matheur.formats.text import prefixed
 from matheur.sheets import cells
-from matheur.solution import Result
 from matheur.validation import as_amount
 
 FIGURES = "status", "cost", "lower_bound", "seconds", "iterations"
@@ -67,8 +66,12 @@ def read_record(path: Path) -> dict[Trial, dict[str, Any]]:
         record, mark = {}, "," if sheet.delimiter == ";" else "."
         for row in rows:
             try:
-                seed, *numbers = (None if row(column) is None else cells.number(row(column), mark) for column in (2, 4, 5, 6, 7))
+                seed, *numbers = (
+                    None if row(column) is None else cells.number(row(column), mark) for column in (2, 4, 5, 6, 7)
+                )
             except ValueError as error:
                 raise InputError(f"line {row.number}: a figure {error}") from None
-            record[Trial(row(0), row(1), int(seed or 0), row(8) or "")] = dict(zip(FIGURES, [row(3), *numbers], strict=True))
+            record[Trial(row(0), row(1), int(seed or 0), row(8) or "")] = dict(
+                zip(FIGURES, [row(3), *numbers], strict=True)
+            )
         return record

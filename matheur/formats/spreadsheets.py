@@ -48,7 +48,7 @@ def read_problem(path: Path, beside: Mapping[str, Path], encoding: str | None, g
         found = read_workbook(path, lambda title: _kind(title) or beside)
     else:
         found = {"customers": read_csv(path, path.name, encoding)}
-    sheets, unused = {}, []
+    sheets, unused = dict[str, Sheet](), []
     for title, sheet in found.items():
         kind = "customers" if len(found) == 1 and beside else _kind(Path(title).stem if path.is_dir() else title)
         if kind is None or sheet is None:

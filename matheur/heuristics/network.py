@@ -20,6 +20,7 @@ SPARE_VISITS = 3  # how many more parts than it needs an order may be split into
 
 class Network(Struct):
     places: np.ndarray
+    points: np.ndarray  # apart from the places, so that more of them fit in the cache
     vehicles: np.ndarray
     fleets: np.ndarray  # a row per depot: the vehicle types that may leave from it
     neighbours: np.ndarray  # a row per customer: itself, then the others, nearest first
@@ -33,6 +34,7 @@ class Network(Struct):
     on_globe: bool
     rounding_scale: float  # a distance is floor(scale * exact + offset) / scale; 0 leaves it exact
     rounding_offset: float
+    rounding_unit: float
     depots: int
     products: int
     neighbour_count: int
@@ -67,16 +69,21 @@ def travel_time(network: Network, origin: int, target: int, length: float) -> fl
     return network.durations[origin, target] if len(network.durations) else length * network.pace
 
 
-@kernel
+@inlined
 def _direct(network: Network, origin: int, target: int) -> float:
-    a, b = network.places[origin], network.places[target]
+    a, b = network.points[origin], network.points[target]
     east, north, up = a.x - b.x, a.y - b.y, a.z - b.z
     length = math.sqrt(east * east + north * north + up * up)
     if network.on_globe:
-        length = 2 * EARTH_RADIUS_KM * math.asin(min(1.0, length / 2))
+        length = _great_circle(length)
     if network.rounding_scale:
-        return int(network.rounding_scale * length + network.rounding_offset) / network.rounding_scale
+        return int(network.rounding_scale * length + network.rounding_offset) * network.rounding_unit
     return length
+
+
+@kernel
+def _great_circle(chord: float) -> float:
+    return 2 * EARTH_RADIUS_KM * math.asin(min(1.0, chord / 2))
 
 
 def network_of(tables: Tables) -> Network:
@@ -94,8 +101,11 @@ def network_of(tables: Tables) -> Network:
     prices = np.concatenate([tables.early_penalty, tables.late_penalty, tables.overtime_penalty])
     rounding_scale, rounding_offset = {"none": (0, 0), "nearest": (1, 0.5), "truncate1": (10, 1e-9)}[problem.rounding]
     mixed_fleet = places["fleet_size"].max() > 1
+    points = rows(len(places), x=float, y=float, z=float)
+    points["x"], points["y"], points["z"] = np.nan_to_num(tables.points.T)
     return Network(
         places=places,
+        points=points,
         vehicles=_vehicles(tables, longest_route),
         fleets=fleets,
         neighbours=neighbours,
@@ -109,10 +119,13 @@ def network_of(tables: Tables) -> Network:
         on_globe=tables.on_globe,
         rounding_scale=rounding_scale,
         rounding_offset=rounding_offset,
+        rounding_unit=1 / (rounding_scale or 1),
         depots=len(tables.depots),
         products=tables.demand.shape[1],
         neighbour_count=neighbours.shape[1],
-        long_route=LONG_ROUTE * (8 if timed and has_windows else 1) if len(places) > MOST_PLACES_IN_A_MATRIX else len(places),
+        long_route=LONG_ROUTE * (8 if timed and has_windows else 1)
+        if len(places) > MOST_PLACES_IN_A_MATRIX
+        else len(places),
         crumb=min(1e-8, 1e-10 * tables.size.mean()),
         metric=not has_matrix or (len(tables.customers) > NEIGHBOURS and longest_route == np.inf),
         windowed=bool(timed and (has_windows or problem.durations is not None)),
@@ -158,13 +171,12 @@ def _shortcuts(distances: np.ndarray, neighbours: np.ndarray, depots: range) -> 
 def _places(tables: Tables) -> np.ndarray:
     places = rows(
         len(tables.ids),
-        **dict.fromkeys(["x", "y", "z", "size", "service", "earliest", "latest", "early_price", "late_price"], float),
+        **dict.fromkeys(["size", "service", "earliest", "latest", "early_price", "late_price"], float),
         shortcut=float,
         remoteness=float,  # the round trip from `home`, the nearest depot
         key=np.int64,  # random; the sum over a route names its set of customers
         **dict.fromkeys(["home", "first_visit", "end_visit", "fleet_size"], int),
     )
-    places["x"], places["y"], places["z"] = np.nan_to_num(tables.points.T)
     places["size"], places["service"] = tables.size, tables.service
     places["earliest"], places["latest"] = tables.earliest, loosened(tables.latest)
     places["early_price"], places["late_price"] = tables.early_penalty, tables.late_penalty

@@ -61,9 +61,13 @@ def _pairs(tables: Tables, network: Network) -> np.ndarray:
         apart, time = tables.travel(own[:, None], near)
         saving = (places["remoteness"][own, None] + places["remoteness"][near]) / 2 - apart
         if network.windowed:  # waiting uses up a vehicle's day
-            waiting = tables.earliest[near] - (tables.latest + tables.service)[own, None] - np.nan_to_num(time, posinf=0)
+            waiting = (
+                tables.earliest[near] - (tables.latest + tables.service)[own, None] - np.nan_to_num(time, posinf=0)
+            )
             saving -= np.maximum(0, waiting) * network.speed / 4
-        savings[own] = np.where((places["home"][own, None] == places["home"][near]) & (near != own[:, None]), saving, -1)
+        savings[own] = np.where(
+            (places["home"][own, None] == places["home"][near]) & (near != own[:, None]), saving, -1
+        )
     useful = np.flatnonzero(savings >= 0)
     useful = useful[useful >= len(tables.depots) * network.neighbour_count]
     return useful[np.argsort(-savings.ravel()[useful], kind="stable")]
@@ -114,7 +118,12 @@ def _join(chains: Chains, last: int, first: int) -> None:
     )
     there = joined(stop_at(network, depot), travel_time(network, depot, start, out), times)
     duration, warp, _, _ = joined(there, travel_time(network, end, depot, home), stop_at(network, depot))
-    if load > vehicle.max_load or out + length + home > vehicle.max_distance or duration > vehicle.max_duration or warp > 0:
+    if (
+        load > vehicle.max_load
+        or out + length + home > vehicle.max_distance
+        or duration > vehicle.max_duration
+        or warp > 0
+    ):
         return
     _link(chains, last, first)
     _link(chains, first, last)

@@ -91,7 +91,9 @@ class Cluster:
             raise InputError(f"the cluster's workers cannot run matheur {__version__}: {failures[0]!r}")
 
     def idle_threads(self) -> list[tuple[str, int]]:
-        return [thread for thread in threads_of(self.client) if thread not in self.pending or self.pending[thread].done()]
+        return [
+            thread for thread in threads_of(self.client) if thread not in self.pending or self.pending[thread].done()
+        ]
 
     def submit(self, thread: tuple[str, int], task: Callable[..., Any], *arguments: Any) -> Any:
         """Has that thread call `task(team, worker, *arguments)`. None if it has gone."""
@@ -101,8 +103,12 @@ class Cluster:
         errand = _Errand((self.token, number), __version__, run.seed, run.time_limit, run.iterations, *pace)
         try:
             if address not in self.copies:
-                self.copies[address] = self.client.submit(_Parcel.same, _Parcel(self.problem), workers=[address], pure=False)
-            future = self.client.submit(_on_worker, self.copies[address], _Parcel((errand, task, arguments)), workers=[address], pure=False)
+                self.copies[address] = self.client.submit(
+                    _Parcel.same, _Parcel(self.problem), workers=[address], pure=False
+                )
+            future = self.client.submit(
+                _on_worker, self.copies[address], _Parcel((errand, task, arguments)), workers=[address], pure=False
+            )
         except Exception:  # Dask has many ways to say that the connection is lost
             return None
         self.pending[thread] = future
@@ -165,7 +171,9 @@ def _on_worker(problem: _Parcel, parcel: _Parcel) -> Any:
         for key in [key for key in _teams if key[0] != errand.key[0]]:
             del _teams[key]
         if (team := _teams.get(errand.key)) is None:
-            run = Run(time_limit=errand.time_limit, iterations=errand.iterations, seed=errand.seed + (errand.key[1] << 64))
+            run = Run(
+                time_limit=errand.time_limit, iterations=errand.iterations, seed=errand.seed + (errand.key[1] << 64)
+            )
             team = _teams[errand.key] = Team(Tables(problem.content), run, None)
             team.workers[0].annealer.compile()
     [worker] = team.workers

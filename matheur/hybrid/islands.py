@@ -51,7 +51,7 @@ def search_on_islands(team: Team, prover: Prover, cluster: Cluster | None, only_
             if found:
                 team.offer(found[0])
                 recombiner.collect(found[1])
-            if found or future is None or future.done() and future.status != "finished":
+            if found or future is None or (future.done() and future.status != "finished"):
                 away.remove(future)
         team.latest = first.annealer.current()
         team.stop_if_settled()

@@ -12,14 +12,12 @@ from matheur.hybrid.cluster import Cluster
 from matheur.hybrid.islands import search_on_islands
 from matheur.hybrid.prover import Prover
 from matheur.hybrid.regions import search_in_regions, suits_regions
-from matheur.hybrid.team import COLD, HOT, STRICT, Cooling, Team
+from matheur.hybrid.team import COLD, HOT, LARGE, STRICT, Cooling, Team
 from matheur.hybrid.unserved import who_stays_unserved
 from matheur.run import Outcome, Run
 from matheur.tables import Tables, Tour
 
 WARM_UP = 0.005  # the share of the budget that gauges how fast the search runs
-import os; P = eval(os.environ.get("X", "{}"))
-LEAST_CUSTOMERS_FOR_SAVINGS = P.get("sv", 1_500)  # with fewer, there is time to anneal from any start
 
 
 def hybrid(tables: Tables, run: Run, start: Sequence[Tour]) -> Outcome:
@@ -57,7 +55,7 @@ def _first_plan(team: Team, tables: Tables, start: Sequence[Tour]) -> Outcome | 
     team.has_start = bool(start)
     with off_the_clock(team.run):
         team.workers[0].annealer.compile()
-        if not start and len(tables.customers) >= LEAST_CUSTOMERS_FOR_SAVINGS:
+        if not start and len(tables.customers) >= LARGE:
             start = savings_plan(team.tables, team.network)
     team.together([lambda: _begin(team, start)])
     if not team.best.tours:

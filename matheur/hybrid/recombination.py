@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from matheur.heuristics.annealer.worker import Annealer, Solution
+from matheur.heuristics.annealer.worker import Solution
 from matheur.heuristics.network import Network
 from matheur.models.columns import Columns
 from matheur.models.program import Effort

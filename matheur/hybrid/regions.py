@@ -7,13 +7,14 @@ import numpy as np
 
 from matheur.heuristics.annealer.worker import NO_SOLUTION, Share, Solution
 from matheur.hybrid.cluster import Cluster
-from matheur.hybrid.team import COLD, HOT, STRICT, USUAL, WARM, Cooling, Team, Worker
+from matheur.hybrid.team import COLD, HOT, LARGE, STRICT, USUAL, WARM, Cooling, Team, Worker
 from matheur.tables import Tour
 
 ITERATIONS_PER_CUSTOMER = 10  # between two divisions of the plan
 LEAST_ROUTES_PER_REGION = 6
-import os; P = eval(os.environ.get("X", "{}"))
 EFFORT_FOR_FULL_HEAT = 800  # iterations per customer; with fewer, a molten plan would not set in time
+AGILE_CUSTOMERS = 100
+LARGE_TEMPERATURES = 0.8, 0.08  # the start is good, and there is no time for the cold end to pay
 
 
 def suits_regions(team: Team) -> bool:
@@ -24,11 +25,15 @@ def suits_regions(team: Team) -> bool:
 def search_in_regions(team: Team, cluster: Cluster | None) -> None:
     tours, threads = team.leading_tours, cluster.idle_threads() if cluster else []
     start, effort = team.spent, team.workers[0].budget_in_iterations / len(team.tables.customers)
-    heat = min(1, effort * (len(team.workers) + len(threads)) / EFFORT_FOR_FULL_HEAT) ** P.get("e", 0.5)
-    temperature = P.get("T") or max(COLD, (WARM if team.has_start else HOT) * heat)
+    heat = min(1, effort * (len(team.workers) + len(threads)) / EFFORT_FOR_FULL_HEAT) ** 0.5
+    highest, last = LARGE_TEMPERATURES if len(team.tables.customers) >= LARGE else (HOT, COLD)
+    temperature = max(last, min(highest, (WARM if team.has_start else HOT) * heat))
     while (spent := team.spent) < 1:
-        cooling = Cooling(start, 1.0, temperature, P.get("C", COLD), USUAL if team.best.tours else STRICT)
-        until, threads = min(1.0, spent + min(ITERATIONS_PER_CUSTOMER / effort, 0.05)), cluster.idle_threads() if cluster else []
+        cooling = Cooling(start, 1.0, temperature, last, USUAL if team.best.tours else STRICT)
+        until, threads = (
+            min(1.0, spent + min(ITERATIONS_PER_CUSTOMER / effort, 0.05)),
+            cluster.idle_threads() if cluster else [],
+        )
         count = min(len(team.workers) + len(threads), max(1, len(tours) // LEAST_ROUTES_PER_REGION))
         regions = _divide(team, tours, count)
         work = [(*part, cooling, until) for part in zip(regions, _shares(team, regions), strict=True)]
@@ -36,7 +41,9 @@ def search_in_regions(team: Team, cluster: Cluster | None) -> None:
         away = [cluster.submit(thread, _improve, *task) for thread, task in abroad] if cluster else []
         found = team.together([partial(_improve, team, w, *task) for w, task in zip(team.workers, work, strict=False)])
         found += cluster.results(away) if cluster else []
-        currents, bests = zip(*(got or (list(region), NO_SOLUTION) for got, region in zip(found, regions, strict=True)), strict=True)
+        currents, bests = zip(
+            *(got or (list(region), NO_SOLUTION) for got, region in zip(found, regions, strict=True)), strict=True
+        )
         team.latest = tours = [tour for current in currents for tour in current]
         team.offer(Solution([tour for best in bests for tour in best.tours], [c for best in bests for c in best.costs]))
         team.stop_if_settled()
@@ -46,7 +53,10 @@ def _improve(
     _: Team, worker: Worker, tours: Sequence[Tour], share: Share, cooling: Cooling, until: float
 ) -> tuple[list[Tour], Solution]:
     worker.annealer.load(tours, share)
-    worker.annealer.search.mean_removed = P.get("m", 10)
+    # A large region takes long to answer a change of the penalties, which would swing widely at the usual pace.
+    worker.annealer.search.agility = (
+        1 if cooling.tolerated == STRICT else min(1, AGILE_CUSTOMERS / len(share.customers))
+    )
     worker.anneal(cooling, until)
     return worker.annealer.current(), worker.annealer.best()
 
@@ -79,5 +89,5 @@ def _shares(team: Team, regions: Sequence[Sequence[Tour]]) -> list[Share]:
         even = np.floor(np.nan_to_num(spare, posinf=0) / len(regions))
         used += np.where(np.isinf(spare), np.inf, even)
         used[team.random.integers(len(regions))] += spare - len(regions) * even
-    customers = [np.unique(np.concatenate([tour.stops for tour in tours])) for tours in regions]
+    customers = [np.array(list({stop: None for tour in tours for stop in tour.stops})) for tours in regions]
     return [Share(*parts) for parts in zip(customers, vehicles.astype(int), supply, strict=True)]

@@ -9,7 +9,6 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from matheur.heuristics.annealer.worker import NO_SOLUTION, Annealer, Solution, cheaper, everything, scale_of
-from matheur.heuristics.compiler import off_the_clock
 from matheur.heuristics.network import network_of
 from matheur.hybrid.shortcuts import Shortcuts, has_shortcuts
 from matheur.run import NO_BOUND, Run
@@ -23,6 +22,7 @@ SECONDS_BETWEEN_REPORTS = 0.1
 HOT, WARM, COLD = 1.8, 0.4, 0.024  # temperatures, in units of the cost of a short arc
 STRICT, USUAL = 0.05, 0.4  # how many routes may break each kind of limit, on average
 ITERATIONS_AT_100_VISITS = 100_000  # the length of one annealing run
+LARGE = 1_500  # customers; with fewer, there is time to anneal from any start
 OVERDRAWN = 0.25  # how often each stock may be overdrawn at first; tight stock would otherwise freeze the search
 
 

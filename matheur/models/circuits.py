@@ -24,7 +24,7 @@ from matheur.models.vehicles import Fleet
 from matheur.run import Bound, Outcome, Run
 from matheur.tables import Tour, loosened
 
-TICKS = 2**36  # in the largest amount of a kind that is not whole
+TICKS = 2**29  # in the largest amount of a kind that is not whole; finer ones would leave too few bits for their price
 WORK_PER_ITERATION = 1e-3  # in CP-SAT's deterministic seconds
 
 
@@ -71,7 +71,7 @@ class CircuitModel:
         self._limit_fleet_and_supply()
         # As fine as 64 bits allow, but no finer than a proof needs.
         ceiling = sum(price * most for price, _, most in self.costs) or 1
-        self.cost_factor = 2.0 ** (58 if tables.soft_times else 44) / ceiling
+        self.cost_factor = 2.0 ** (60 if tables.soft_times else 44) / ceiling
         self.model.minimize(sum(floor(price * self.cost_factor) * variable for price, variable, _ in self.costs))
 
     def _circuit(self, depot: int, vehicle: int) -> Circuit:

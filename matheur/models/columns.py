@@ -24,6 +24,11 @@ class Columns:
         return Columns(np.array(costs, float), heads[:, 0], heads[:, 1], heads[:, 2], stops)
 
     @staticmethod
+    def from_base(base: tuple[int, int], size: np.ndarray, stops: np.ndarray) -> "Columns":
+        """Their costs are still to be given."""
+        return Columns(np.zeros(len(size)), np.full(len(size), base[0]), np.full(len(size), base[1]), size, stops)
+
+    @staticmethod
     def joined(parts: Sequence["Columns"]) -> "Columns":
         names = "cost", "depot", "vehicle", "size", "stops"
         return Columns(*(np.concatenate([getattr(part, name) for part in parts]) for name in names))

@@ -25,7 +25,7 @@ def fleet_for(roads: Roads, ceiling: float = inf, most: float = inf) -> Fleet:
         floors = _floors(roads, *base)
         if ceiling < inf:  # otherwise a user may yet add constraints that forbid merging
             floors = floors[: _unmergeable(roads.tables, *base)]
-        numbers[base] = int(min(most, np.count_nonzero(floors <= ceiling * (1 + 1e-6))))
+        numbers[base] = int(np.minimum(most, np.count_nonzero(floors <= ceiling * (1 + 1e-6))))
         beyond = min(beyond, floors[numbers[base] :].min(initial=inf))
     return Fleet(numbers, beyond)
 

@@ -108,8 +108,10 @@ class Records:
             if title.product and self.products[title.product.casefold()] in wrong
         ]
         column = table.column_of(location[0])
-        for at in columns or [table.column_of("window") if column is None and location[0] in MOMENTS else column]:
-            table.fault(row, at, "must not be negative" if columns else cause)
+        for at in columns:
+            table.fault(row, at, "must not be negative")
+        if not columns:
+            table.fault(row, table.column_of("window") if column is None and location[0] in MOMENTS else column, cause)
 
     def notes(self) -> Iterator[str]:
         table, described = self.table, []

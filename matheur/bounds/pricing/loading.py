@@ -28,7 +28,7 @@ class Loading(Struct):
 
 
 def new_loading(orders: np.ndarray, first_customer: int, capacity: int) -> Loading:
-    places, fields = len(orders), {"best": float, "second": float}
+    places, fields = len(orders), dict[str, type](best=float, second=float)
     fields |= dict.fromkeys(["best_from", "second_from", "best_amount", "second_amount"], int)
     return Loading(
         costs=np.zeros((places, places)),

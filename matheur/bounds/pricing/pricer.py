@@ -74,7 +74,7 @@ class Pricer:
         self.noise = 1e-11 * (noise + noise.T) * np.max(roads.distance, where=roads.distance < inf, initial=1e-9)
 
     def _resources(self) -> list[tuple[str, Resource]]:
-        return [(name, resource) for name, resource in zip(_RESOURCES, self.resources, strict=False) if resource]
+        return [(name, resource) for name, resource in zip(_RESOURCES, self.resources[:3], strict=True) if resource]
 
     def choose_neighbours(self, usable: np.ndarray) -> None:
         """The nearest customers to whom a route could return."""
@@ -172,7 +172,7 @@ class Pricer:
         sizes = pricing.found["size"][found].astype(int)
         paths = pricing.paths[found, : sizes.max(initial=0)]
         stops = paths[np.arange(paths.shape[1]) < sizes[:, None]].astype(int)
-        routes = Columns(pricing.found["cost"][found], *(np.full(len(found), part) for part in base), sizes, stops)
+        routes = Columns.from_base(base, sizes, stops).costing(pricing.found["cost"][found])
         return Priced(routes, float(pricing.found["cost"].min()), pricing.steepest)
 
     def needed_arcs(self, base: Base, costs: np.ndarray, ceiling: float) -> Steps[np.ndarray | None]:
@@ -212,8 +212,7 @@ class Pricer:
             layers.append(places[at])
             at = np.maximum(0, parents[at])
         paths = np.array(layers[::-1], int).reshape(len(layers), len(at)).T
-        heads = (np.full(len(at), part) for part in base)
-        return Columns(np.zeros(len(at)), *heads, (paths != base[0]).sum(axis=1), paths[paths != base[0]])
+        return Columns.from_base(base, (paths != base[0]).sum(axis=1), paths[paths != base[0]])
 
     def _prepare(self, base: Base, costs: np.ndarray, ceiling: float) -> Side:
         """Returns the side that serves as the backward one."""

@@ -176,7 +176,8 @@ def _adapt_penalties(search: Search) -> None:
 @kernel
 def _adapted(search: Search, penalty: float, usual: float, offenders: int) -> float:
     pressure = min(1.0, offenders - search.tolerated) + min(5.0, max(0, offenders - 4) / 2)  # a flood calls for haste
-    return _within_range(penalty * (1 + PENALTY_STEP * pressure), usual)
+    step = PENALTY_STEP * (search.agility if pressure < 0 else min(1.0, 3 * search.agility))
+    return _within_range(penalty * (1 + step * pressure), usual)
 
 
 @inlined

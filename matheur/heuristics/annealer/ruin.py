@@ -13,6 +13,8 @@ KEEP_ANOTHER_RATE = 0.7  # which grows by one customer with this chance
 TAIL_SWAP_RATE = 0.2
 CUT_RATE = 0.02
 SECOND_SEED_RATE = 0.03
+# With more customers, the seed sweeps along the routes, so that an iteration finds its data in the cache.
+MOST_MEMBERS_AT_RANDOM, SWEEP_WIDTH = 1_200, 200
 MOST_SPLIT_STRINGS = 4
 WHOLE_CUSTOMER_RATE = 0.5  # how often a removed customer loses its other visits too
 MOST_VISITS_REMOVED_TOGETHER = 8  # an order of many full loads need not be planned anew each time
@@ -32,7 +34,10 @@ def ruin(search: Search) -> None:
     elsewhere = strings // 2 if uniform(search) < SECOND_SEED_RATE * (10 if network.limited_supply else 1) else 0
     gap = other_gap = NONE
     for quota in strings - elsewhere, elsewhere:
-        seed = search.members[below(search, search.member_count)]
+        at = below(search, search.member_count)
+        if search.member_count > MOST_MEMBERS_AT_RANDOM and not search.touched.count:
+            at = (search.iterations + at % SWEEP_WIDTH) % search.member_count
+        seed = search.members[at]
         for rank in range(network.neighbour_count):
             if quota <= 0:
                 break

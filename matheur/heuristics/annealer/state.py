@@ -93,6 +93,7 @@ class Search(Struct):
     temperature: float = 0
     mean_removed: float = 10  # customers per iteration
     tolerated: float = 0  # how many routes may break each kind of limit, on average
+    agility: float = 1  # how fast the penalties adapt
     tolerated_shortage: float = 0  # how often each entry of the supply may be overdrawn
     leniency: float = 0  # the share of the cost of a larger vehicle that this iteration overlooks
     iterations: int = 0

@@ -63,7 +63,7 @@ def search(session: Session, parameters: Parameters) -> None:
 
     def improve(perturbed: int) -> float:
         """Leaves the plan at the best that it met, repaired if need be."""
-        tabu.tenure = random.integers(1 + math.sqrt(count * plan.route_end * plan.network.products))
+        tabu.tenure = int(random.integers(1 + math.isqrt(count * plan.route_end * plan.network.products)))
         tabu.step, tabu.diversification = (
             parameters.penalty_step * random.random(),
             parameters.diversification * random.random(),
@@ -85,7 +85,7 @@ def search(session: Session, parameters: Parameters) -> None:
     cost, accepted = improve(0), planner.state()
     for _ in session.passes():
         cluster = ground.network.neighbours[
-            random.choice(ground.customers), : 1 + random.integers(1 + math.sqrt(count))
+            random.choice(ground.customers), : 1 + random.integers(1 + math.isqrt(count))
         ]
         _perturb(plan, planner.enqueue(cluster))
         new_cost = improve(len(cluster))

@@ -48,7 +48,7 @@ class SplitWithDeliveries:
             routes=rows(2 * count, start=int, end=int, first_amount=float, left_over=float),
             fine=STRICT * ground.arc_cost,
         )
-        self.fixed = sum(self.full_loads[i] * cost_of(tables, 0, 0, [i]) for i in np.flatnonzero(self.full_loads))
+        self.fixed = sum(self.full_loads[i] * cost_of(tables, 0, 0, [int(i)]) for i in np.flatnonzero(self.full_loads))
 
     def __call__(self, tour: np.ndarray) -> float:
         """The cost, with a fine for each limit that cannot be kept."""

@@ -38,7 +38,7 @@ class Stretches:
         length = distances[depot, self.first] + self.length + distances[self.stops, depot]
         costs = self._priced(vehicle, length, self._durations(depot))
         for tour, start, last in np.argwhere(costs < inf) if tables.soft_times else ():
-            costs[tour, start, last] += cost_of(tables, depot, vehicle, self.stops[tour, start, : last + 1])
+            costs[tour, start, last] += cost_of(tables, depot, vehicle, self.stops[tour, start, : last + 1].tolist())
             costs[tour, start, last] -= (
                 tables.fixed_cost[vehicle] + tables.distance_cost[vehicle] * length[tour, start, last]
             )

@@ -54,6 +54,6 @@ def cut_greedily(ground: Ground, depot: int, tour: np.ndarray) -> list[tuple[int
         length = distances[np.append(depot, tour[:-1]), tour].cumsum() + distances[tour, depot]
         duration = length * ground.network.pace + service[tour].cumsum()
         beyond = np.append((length > vehicle["max_distance"]) | (duration > vehicle["max_duration"]), True)
-        stops, tour = np.split(tour, [max(1, beyond.argmax())])
+        stops, tour = np.split(tour, [max(1, int(beyond.argmax()))])
         routes.append((depot, stops))
     return routes

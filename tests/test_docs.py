@@ -1,0 +1,53 @@
+"""The code on every page runs, in the order in which it stands there, and the links lead somewhere."""
+
+import re
+import shlex
+import shutil
+import sys
+
+import pytest
+
+import matheur
+from matheur import run
+from matheur.cli import main
+from tests.builders import INSTANCES, ROOT
+
+PAGES = [
+    ROOT / "README.md",
+    *(page for name in ("docs", "models", "heuristics") for page in sorted((ROOT / name).glob("*.md"))),
+]
+BLOCK = re.compile(r"^```(sh|python|json)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+def name_of(page):
+    return str(page.relative_to(ROOT))
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if BLOCK.search(page.read_text(encoding="utf-8"))], ids=name_of
+)
+def test_the_code_runs(page, tmp_path, monkeypatch):
+    shutil.copytree(INSTANCES, tmp_path / "instances")
+    monkeypatch.chdir(tmp_path)
+    allowed, names = run.seconds_allowed, {}
+    monkeypatch.setattr(run, "seconds_allowed", lambda *limits: min(allowed(*limits), 1 if limits[1] is None else 60))
+    for language, code in BLOCK.findall(page.read_text(encoding="utf-8")):
+        if language == "python":
+            exec(code, names)
+        elif language == "json":
+            (tmp_path / "shown.json").write_text(code)
+            assert matheur.solve(matheur.read("shown.json")).routes
+        for line in re.findall(r"\bmatheur ([a-z]+ .*)", code) if language == "sh" else ():
+            monkeypatch.setattr(sys, "argv", ["matheur", *shlex.split(line)])
+            with pytest.raises(SystemExit) as ended:
+                main()
+            assert ended.value.code == 0, line
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
+def test_the_links_lead_somewhere(page):
+    for target, heading in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        linked = page.parent / target if target else page
+        assert linked.exists(), target
+        titles = re.findall(r"^#+ (.*)", linked.read_text(encoding="utf-8"), re.MULTILINE) if heading else [""]
+        assert heading in [re.sub(r"[^\w-]", "", title.lower().replace(" ", "-")) for title in titles], heading

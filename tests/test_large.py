@@ -1,0 +1,35 @@
+"""What only large problems use: no matrix, the savings start, and long routes that are not scanned whole."""
+
+import pytest
+
+import matheur
+from matheur.conclusion import is_plan
+from matheur.generator import KINDS
+from matheur.heuristics.network import network_of
+from matheur.heuristics.savings import savings_plan
+from matheur.tables import Tables
+from tests.builders import problem, solve
+
+
+@pytest.mark.parametrize("kind", [kind for kind in KINDS if kind not in ("roads", "stock")])
+def test_every_kind_without_a_matrix(kind):
+    instance = matheur.generate(kind, customers=1600, depots=1 if "windows" in kind else 3)
+    tables = Tables(instance)
+    assert not len((network := network_of(tables)).distances) and is_plan(tables, savings_plan(tables, network))
+    result = solve(instance, 1500, workers=2)
+    assert 0 < result.lower_bound < result.cost < result.history[0][1] + 1e-6
+
+
+def test_long_routes_improve():
+    instance = matheur.generate("cvrp", customers=1600, capacity=3000)
+    assert solve(instance, 6000, bound=False).cost < 0.98 * solve(instance, 1, bound=False).cost
+
+
+def test_savings_keep_direction_fleet_and_stock():
+    one_way = [[0, 5, 5, 5], [5, 0, 9, 9], [5, 1, 0, 9], [5, 9, 1, 0]]
+    tables = Tables(problem([{}] * 3, distances=one_way))
+    assert [tour.stops for tour in savings_plan(tables, network_of(tables))] == [(3, 2, 1)]
+    orders = [{"x": 5, "demand": size} for size in (3, 4, 5)]
+    for scarce in problem(orders, [{"capacity": 5, "count": 2}]), problem(orders, [{"capacity": 5}], [{"stock": 9}]):
+        tables = Tables(scarce)
+        assert [tour.stops for tour in savings_plan(tables, network_of(tables))] == [(3,), (2,)]
