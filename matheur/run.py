@@ -6,6 +6,7 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import Future, wait
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from math import inf
@@ -18,6 +19,7 @@ from matheur.validation import whole_option
 
 DEFAULT_TIME_LIMIT = 10.0
 MOST_WORKERS = 256
+SECONDS_BETWEEN_REPORTS = 0.1
 
 
 class OutOfTime(Exception):
@@ -70,6 +72,23 @@ class Run:
     @property
     def seconds_left(self) -> float:
         return 0.0 if self.interrupted or self.finished else max(0.0, self.time_limit - self.seconds)
+
+    def spent(self, iterations: int) -> float:
+        """The share of the budget that a worker has used: of the iterations, or else of the time."""
+        if self.seconds_left <= 0:
+            return 1.0
+        return self.seconds / self.time_limit if self.iterations is None else iterations / self.iterations
+
+    def wait_for(self, futures: Sequence[Future[Any]], meanwhile: Callable[[], None]) -> None:
+        """If `meanwhile` raises, the run's time ends, or the threads would work on until the limit."""
+        try:
+            meanwhile()
+            while wait(futures, SECONDS_BETWEEN_REPORTS).not_done:
+                meanwhile()
+            meanwhile()
+        except BaseException:
+            self.interrupted = True
+            raise
 
     def pause(self) -> None:
         self.paused_at = self.paused_at or time.monotonic()

@@ -1,7 +1,7 @@
 """Runs a paper's heuristic: a session with its own seed on each worker, then set partitioning if it is asked for."""
 
 from collections.abc import Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import ThreadPoolExecutor
 from importlib import import_module
 from types import ModuleType
 from typing import Any
@@ -34,13 +34,7 @@ def published(tables: Tables, run: Run, start: Sequence[Tour]) -> Outcome:
     time_limit = run.seconds + SEARCH_SHARE * run.seconds_left if recombining else run.time_limit
     with off_the_clock(run), run.changed(time_limit=time_limit), ThreadPoolExecutor(run.workers, "matheur") as threads:
         searches = [threads.submit(_module(run).search, session, parameters) for session in sessions]
-        try:
-            while wait(searches, 0.1).not_done:
-                _report(run, sessions)
-            _report(run, sessions)
-        except BaseException:
-            run.interrupted = True  # or the threads would work on until the time limit
-            raise
+        run.wait_for(searches, lambda: _report(run, sessions))
     for search in searches:
         if not isinstance(search.exception(), KeyboardInterrupt):
             search.result()

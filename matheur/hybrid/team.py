@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import ThreadPoolExecutor
 from math import inf
 from typing import NamedTuple, TypeVar
 
@@ -11,14 +11,13 @@ import numpy as np
 from matheur.heuristics.annealer.worker import NO_SOLUTION, Annealer, Solution, cheaper, everything, scale_of
 from matheur.heuristics.network import network_of
 from matheur.hybrid.shortcuts import Shortcuts, has_shortcuts
-from matheur.run import NO_BOUND, Run
+from matheur.run import NO_BOUND, SECONDS_BETWEEN_REPORTS, Run
 from matheur.tables import Tables, Tour
 
 Found = TypeVar("Found")
 
 SECONDS_PER_SLICE = 0.005  # how long a kernel runs before it looks at the clock
 ITERATIONS_PER_SLICE = 128  # the same, where the run must not depend on the clock
-SECONDS_BETWEEN_REPORTS = 0.1
 HOT, WARM, COLD = 1.8, 0.4, 0.024  # temperatures, in units of the cost of a short arc
 STRICT, USUAL = 0.05, 0.4  # how many routes may break each kind of limit, on average
 ITERATIONS_AT_100_VISITS = 100_000  # the length of one annealing run
@@ -57,10 +56,7 @@ class Worker:
 
     @property
     def spent(self) -> float:
-        run = self.run
-        if run.seconds_left <= 0:
-            return 1.0
-        return run.seconds / run.time_limit if run.iterations is None else self.iterations / run.iterations
+        return self.run.spent(self.iterations)
 
     @property
     def budget_in_iterations(self) -> float:
@@ -133,18 +129,12 @@ class Team:
         """Runs the tasks side by side, and reports progress meanwhile."""
         assert self.threads, "a team on a cluster has only the thread that it was called on"
         futures = [self.threads.submit(task) for task in tasks]
-        try:
-            while self.chores:
-                self.chores.pop()()
-            while wait(futures, SECONDS_BETWEEN_REPORTS).not_done:
-                self._report()
-            self._report()
-        except BaseException:
-            self.run.interrupted = True  # or the threads would work on until the time limit
-            raise
+        self.run.wait_for(futures, self._report)
         return [future.result() for future in futures]
 
     def _report(self) -> None:
+        while self.chores:
+            self.chores.pop()()
         if self.run.seconds >= self.reported_at + SECONDS_BETWEEN_REPORTS / 2:
             self.reported_at = self.run.seconds
             searches = (worker.annealer.search for worker in self.workers)

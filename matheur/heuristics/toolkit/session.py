@@ -34,11 +34,7 @@ class Session:
 
     @property
     def spent(self) -> float:
-        """The share of the iterations, or else of the time."""
-        run = self.run
-        if run.seconds_left <= 0:
-            return 1.0
-        return run.seconds / run.time_limit if run.iterations is None else self.passes_made / run.iterations
+        return self.run.spent(self.passes_made)
 
     def passes(self) -> Iterator[int]:
         """The main loop: counts from 1 while there is budget left."""
