@@ -5,7 +5,7 @@ import pytest
 
 import matheur
 from matheur.generator import KINDS
-from matheur.heuristics.annealer import network
+from matheur.heuristics import network
 from matheur.heuristics.annealer.worker import Annealer, everything, scale_of
 from matheur.itinerary import route_of
 from matheur.tables import Tables

@@ -89,7 +89,9 @@ CORRECTIONS = {
         "olaniyi",
         problem([{"x": 5, "demand": 3}] * 2, [{"capacity": 4}], split="any"),
         20,
-        instead(["capacity"], lambda m: [sum(3 * m.y[i, k] for k in m.vehicles) <= 4 for i in m.customers]),
+        instead(
+            ["capacity", "fleet_holds_all"], lambda m: [sum(3 * m.y[i, k] for k in m.vehicles) <= 4 for i in m.customers]
+        ),
         10,
     ),
     "olaniyi lets one vehicle deliver where another visits": (
@@ -117,7 +119,7 @@ CORRECTIONS = {
         "scherphof-kramer",
         problem([{"x": 1, "demand": 6}], depots=NEAR_AND_FAR, split="by_product"),
         18,
-        without("only_if_visited", "served"),
+        without("only_if_visited", "served", "fleet_holds_all"),
         0,
     ),
     "scherphof-kramer's flow conservation binds nothing": (

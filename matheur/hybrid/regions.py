@@ -14,6 +14,7 @@ ITERATIONS_PER_CUSTOMER = 10  # between two divisions of the plan
 LEAST_ROUTES_PER_REGION = 6
 EFFORT_FOR_FULL_HEAT = 800  # iterations per customer; with fewer, a molten plan would not set in time
 AGILE_CUSTOMERS = 100
+URGENCY = 1.5
 LARGE_TEMPERATURES = 0.8, 0.08  # the start is good, and there is no time for the cold end to pay
 
 
@@ -52,13 +53,14 @@ def search_in_regions(team: Team, cluster: Cluster | None) -> None:
 def _improve(
     _: Team, worker: Worker, tours: Sequence[Tour], share: Share, cooling: Cooling, until: float
 ) -> tuple[list[Tour], Solution]:
-    worker.annealer.load(tours, share)
+    annealer = worker.annealer
+    annealer.load(tours, share)
     # A large region takes long to answer a change of the penalties, which would swing widely at the usual pace.
-    worker.annealer.search.agility = (
-        1 if cooling.tolerated == STRICT else min(1, AGILE_CUSTOMERS / len(share.customers))
-    )
+    annealer.search.agility = 1 if cooling.tolerated == STRICT else min(1, AGILE_CUSTOMERS / len(share.customers))
     worker.anneal(cooling, until)
-    return worker.annealer.current(), worker.annealer.best()
+    if not (best := annealer.best()).tours:  # the whole plan counts only when every region keeps its limits
+        annealer.press(URGENCY)
+    return annealer.current(), best
 
 
 def _divide(team: Team, tours: Sequence[Tour], count: int) -> list[Sequence[Tour]]:
@@ -76,7 +78,10 @@ def _divide(team: Team, tours: Sequence[Tour], count: int) -> list[Sequence[Tour
 
 
 def _shares(team: Team, regions: Sequence[Sequence[Tour]]) -> list[Share]:
-    """Each region keeps the vehicles and stock that it uses, and gets a part of what is spare."""
+    """Each region keeps the vehicles and stock that it uses, and gets a part of what is spare.
+
+    Where too much is shipped, the region that ships most has to make up for it.
+    """
     vehicles = np.zeros((len(regions), *team.whole.vehicles.shape))
     supply = np.zeros((len(regions), *team.whole.supply.shape))
     for i, tours in enumerate(regions):
@@ -86,6 +91,8 @@ def _shares(team: Team, regions: Sequence[Sequence[Tour]]) -> list[Share]:
                 supply[i, tour.depot] += np.append(tour.amounts.sum(axis=0), tour.amounts.sum())
     for used, total in (vehicles, team.whole.vehicles), (supply, team.whole.supply):
         spare = total - used.sum(axis=0)
+        used += np.minimum(spare, 0) * np.equal.outer(np.arange(len(regions)), used.argmax(axis=0))
+        spare = np.maximum(spare, 0)
         even = np.floor(np.nan_to_num(spare, posinf=0) / len(regions))
         used += np.where(np.isinf(spare), np.inf, even)
         used[team.random.integers(len(regions))] += spare - len(regions) * even

@@ -49,6 +49,7 @@ class Worker:
         self.annealer, self.run = annealer, run
         self.slice = 8
         self.busy_seconds = 0.0
+        self.least_cost = inf  # of a plan for all customers; other threads read this, never the annealer
 
     @property
     def iterations(self) -> int:
@@ -69,6 +70,9 @@ class Worker:
             if run.iterations is not None:
                 self.slice = min(ITERATIONS_PER_SLICE, max(1, round((until - spent) * run.iterations)))
             self.annealer.run(self.slice, *cooling.at(spent))
+            search, network = self.annealer.search, self.annealer.network
+            if search.member_count == len(network.places) - network.depots:
+                self.least_cost = min(self.least_cost, search.best.cost)
             took = run.seconds - began
             self.busy_seconds += took
             self.slice = max(1, min(2 * self.slice, int(self.slice * SECONDS_PER_SLICE / max(took, 1e-6))))
@@ -137,9 +141,7 @@ class Team:
             self.chores.pop()()
         if self.run.seconds >= self.reported_at + SECONDS_BETWEEN_REPORTS / 2:
             self.reported_at = self.run.seconds
-            searches = (worker.annealer.search for worker in self.workers)
-            costs = [search.best.cost for search in searches if search.member_count == len(self.whole.customers)]
-            cost = min([self.answer.cost, *([] if self.shortcuts else costs)])
+            cost = min([self.answer.cost, *(worker.least_cost for worker in self.workers if not self.shortcuts)])
             self.run.report("searching", self.iterations, cost, min(cost, self.bound.value))
             if self.run.iterations is None:
                 self.stop_if_settled(cost)

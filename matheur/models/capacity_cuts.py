@@ -50,7 +50,8 @@ def short_sets(flow: np.ndarray, demand: np.ndarray, first: int, needed: Needed,
 
     A set grows from each customer by the neighbour that adds least to the flow into it, less `lean` times its size.
     """
-    count = len(flow) - first
+    if not (count := len(flow) - first):
+        return []
     seeds = np.unique(np.linspace(0, count - 1, min(count, 128)).astype(int))
     steps, rows = int(min(count, max(8, MOST_WORK / count / len(seeds)))), np.arange(len(seeds))
     ties, demand = (flow + flow.T)[first:, first:], demand[first:]

@@ -108,6 +108,11 @@ class Annealer:
         self.search.tolerated_shortage = max(tolerated_shortage, tolerated / self.limits)
         anneal(self.search, iterations)
 
+    def press(self, factor: float) -> None:
+        """Raises the price of breaking a route's limits."""
+        for name in self.scale.penalties:
+            setattr(self.search.penalties, name, factor * getattr(self.search.penalties, name))
+
     def harvest(self) -> tuple[np.ndarray, np.ndarray]:
         """Empties the pool: its routes as records, and the stops that they point into."""
         pool = self.search.pool
