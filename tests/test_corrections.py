@@ -90,7 +90,8 @@ CORRECTIONS = {
         problem([{"x": 5, "demand": 3}] * 2, [{"capacity": 4}], split="any"),
         20,
         instead(
-            ["capacity", "fleet_holds_all"], lambda m: [sum(3 * m.y[i, k] for k in m.vehicles) <= 4 for i in m.customers]
+            ["capacity", "fleet_holds_all"],
+            lambda m: [sum(3 * m.y[i, k] for k in m.vehicles) <= 4 for i in m.customers],
         ),
         10,
     ),

@@ -7,6 +7,8 @@ from matheur.conclusion import is_plan
 from matheur.generator import KINDS
 from matheur.heuristics.network import network_of
 from matheur.heuristics.savings import savings_plan
+from matheur.hybrid.renumbering import Renumbering
+from matheur.itinerary import tours_of
 from matheur.tables import Tables
 from tests.builders import problem, solve
 
@@ -34,3 +36,15 @@ def test_savings_keep_direction_fleet_and_stock():
     for scarce in problem(orders, [{"capacity": 5, "count": 2}]), problem(orders, [{"capacity": 5}], [{"stock": 9}]):
         tables = Tables(scarce)
         assert [tour.stops for tour in savings_plan(tables, network_of(tables))] == [(3,), (2,)]
+
+
+def test_renumbering_keeps_the_start_and_the_products():
+    orders = [{"id": f"c{i}", "x": -i, "demand": {"b": 2, "a": 1} if i else {"a": 3}} for i in range(450)]
+    instance = problem(orders, [{"capacity": 40}], split="any")
+    order = Renumbering(Tables(instance))
+    assert order.tables.products == order.given.products[::-1]
+    start = solve(instance, 300)
+    tours = tours_of(order.given, start.routes)
+    assert is_plan(order.tables, order.inward(tours))
+    assert [tour.stops for tour in order.outward(order.inward(tours))] == [tour.stops for tour in tours]
+    assert solve(instance, 1, start=start).cost <= start.cost

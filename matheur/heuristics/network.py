@@ -29,6 +29,7 @@ class Network(Struct):
     distances: np.ndarray  # empty where distances are computed on demand
     distances_back: np.ndarray  # transposed, so that the ways into a place lie side by side in memory
     durations: np.ndarray  # empty where time is distance times pace
+    most_distance_per_cost: float  # that of the vehicle type with the lowest rate
     pace: float
     speed: float
     on_globe: bool
@@ -114,6 +115,7 @@ def network_of(tables: Tables) -> Network:
         distances=distances,
         distances_back=distances if np.array_equal(distances, distances.T) else np.ascontiguousarray(distances.T),
         durations=durations,
+        most_distance_per_cost=1 / max(tables.distance_cost.min(), 1e-300),
         pace=1 / (problem.speed or 1),
         speed=problem.speed or 1,
         on_globe=tables.on_globe,

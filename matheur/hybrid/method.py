@@ -12,6 +12,7 @@ from matheur.hybrid.cluster import Cluster
 from matheur.hybrid.islands import search_on_islands
 from matheur.hybrid.prover import Prover
 from matheur.hybrid.regions import search_in_regions, suits_regions
+from matheur.hybrid.renumbering import Renumbering
 from matheur.hybrid.team import COLD, HOT, LARGE, STRICT, Cooling, Team
 from matheur.hybrid.unserved import who_stays_unserved
 from matheur.run import Outcome, Run
@@ -26,6 +27,14 @@ def hybrid(tables: Tables, run: Run, start: Sequence[Tour]) -> Outcome:
 
 def search_and_bound(
     tables: Tables, run: Run, start: Sequence[Tour], *, eager: bool = False, only_while_proving: bool = False
+) -> Outcome:
+    order = Renumbering(tables)
+    found = _search_and_bound(order.tables, run, order.inward(start), eager, only_while_proving)
+    return found._replace(tours=order.outward(found.tours)) if found.tours else found
+
+
+def _search_and_bound(
+    tables: Tables, run: Run, start: Sequence[Tour], eager: bool, only_while_proving: bool
 ) -> Outcome:
     with ThreadPoolExecutor(run.workers, "matheur") as threads, ExitStack() as stack:
         team = Team(tables, run, threads)

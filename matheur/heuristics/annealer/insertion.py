@@ -85,12 +85,15 @@ def quote(search: Search, index: int, customer: int, load: float, ceiling: float
         paid += search.leniency * max(0.0, step) if network.metric else 0.0
     if floor + window_cost - paid >= ceiling:
         return inf, NONE
-    return _quote_positions(search, index, customer, load, vehicle, paid, ceiling)
+    worthwhile = inf  # the detour past which no vehicle stays under the ceiling
+    if network.metric:
+        worthwhile = least_detour + (ceiling + paid - floor - window_cost) * network.most_distance_per_cost
+    return _quote_positions(search, index, customer, load, vehicle, paid, ceiling, worthwhile)
 
 
 @kernel
 def _quote_positions(
-    search: Search, index: int, customer: int, load: float, vehicle: int, paid: float, ceiling: float
+    search: Search, index: int, customer: int, load: float, vehicle: int, paid: float, ceiling: float, worthwhile: float
 ) -> tuple[float, int]:
     network, visits, route = search.network, search.plan.visits, search.plan.routes[index]
     head = search.first_head + index
@@ -112,6 +115,8 @@ def _quote_positions(
         inward = distance_back(network, customer, stop.place)
         outward = distance(network, customer, visits[visit].place)
         detour = inward + outward - stop.leg
+        if detour >= worthwhile:
+            continue
         score = rate * detour
         if not network.metric:
             score += search.penalties.distance * max(

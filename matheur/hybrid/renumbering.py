@@ -1,0 +1,45 @@
+"""Customers numbered so that neighbours lie side by side in memory: half as many iterations again at a thousand."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from matheur.tables import Tables, Tour
+
+MOST_IN_THE_CACHE = 400  # with so few customers, any order is as quick
+CUSTOMERS_PER_CACHE_LINE = 8
+
+
+class Renumbering:
+    def __init__(self, tables: Tables) -> None:
+        problem, depots = tables.problem, len(tables.depots)
+        self.given = self.tables = tables
+        self.old = np.arange(len(tables.ids))  # by new number
+        if len(tables.customers) > MOST_IN_THE_CACHE and problem.distances is None and problem.durations is None:
+            self.old[depots:] = np.concatenate(_cells(tables.points, self.old[depots:]))
+            customers = tuple(problem.customers[place - depots] for place in self.old[depots:].tolist())
+            self.tables = Tables(problem.model_copy(update={"customers": customers}))
+
+    def inward(self, tours: Sequence[Tour]) -> list[Tour]:
+        return _translated(tours, np.argsort(self.old), self.given, self.tables)
+
+    def outward(self, tours: Sequence[Tour]) -> list[Tour]:
+        return _translated(tours, self.old, self.tables, self.given)
+
+
+def _cells(points: np.ndarray, places: np.ndarray) -> list[np.ndarray]:
+    """Halves the places across their longest side, again and again."""
+    if len(places) <= CUSTOMERS_PER_CACHE_LINE:
+        return [places]
+    own = points[places]
+    places, half = places[np.argsort(own[:, np.ptp(own, axis=0).argmax()], kind="stable")], len(places) // 2
+    return _cells(points, places[:half]) + _cells(points, places[half:])
+
+
+def _translated(tours: Sequence[Tour], numbers: np.ndarray, source: Tables, target: Tables) -> list[Tour]:
+    """Products are numbered by first mention, so their order may differ too."""
+    columns = [(source.products or ()).index(product) for product in target.products or ()] or [0]
+    return [
+        tour._replace(stops=tuple(numbers[list(tour.stops)].tolist()), amounts=tour.amounts[:, columns])
+        for tour in tours
+    ]
