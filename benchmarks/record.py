@@ -25,6 +25,11 @@ class Instance(NamedTuple):
     def name(self) -> str:
         return self.path.stem
 
+    @property
+    def unbeatable(self) -> float:
+        """The cost at which a run may as well stop: a proven optimum, with room for its rounding."""
+        return self.best + 0.005 if self.proven else -1
+
     def read(self, **changes: Any) -> matheur.Problem:
         return matheur.read(self.path, fleet=self.fleet, **changes)
 

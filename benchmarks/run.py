@@ -9,13 +9,12 @@ from record import Instance, command_line, instances, print_header, print_row, r
 
 def gap_of(solver: str, instance: Instance, options: argparse.Namespace) -> float | None:
     """None without a plan."""
-    unbeatable = instance.best + 0.005 if instance.proven else -1
 
     def measure() -> dict[str, float | None]:
         if solver in PEERS:
-            task = Task(instance.read(), options.seconds, unbeatable)
+            task = Task(instance.read(), options.seconds, instance.unbeatable)
             return {"cost": best_of_seeds(PEERS[solver], task, options.seed)}
-        return solved(instance.read(), unbeatable, time_limit=options.seconds, seed=options.seed)
+        return solved(instance.read(), instance.unbeatable, time_limit=options.seconds, seed=options.seed)
 
     figures = recorded(options, f"{solver} {instance.set} {instance.name}", measure)
     assert (figures.get("lower_bound") or 0) <= instance.best * (1 + 1e-5), f"{instance.name}: bound above best"

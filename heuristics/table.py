@@ -49,7 +49,7 @@ def published_table(
     for instance in instances(options, set_name):
         if instance.name in paper[1]:
             name = " ".join([set_name, instance.name, *changes.values()])
-            enough = instance.best + 0.005 if instance.proven and not changes else -1
+            enough = -1 if changes else instance.unbeatable
             ours = _costs(name, instance.read(**changes), enough, columns, options)
             rows[instance.name] = [instance.best, paper[1][instance.name], *ours]
     _print("instance", ["best known", paper[0], *columns, "hybrid"], rows)
