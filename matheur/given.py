@@ -54,7 +54,7 @@ def _routes_in(sources: Iterable[Any]) -> Iterator[Route | list[str]]:
         elif isinstance(source, str) or not isinstance(source, Iterable):
             raise InputError(f"a plan, a route or a list of customer ids is needed, not {source!r:.40}")
         else:
-            parts = list(source)
+            parts: list[Any] = list(source)
             yield from [parts] if all(isinstance(part, str | numbers.Number) for part in parts) else _routes_in(parts)
 
 

@@ -13,6 +13,8 @@ LARGEST_NUMBER = 1e15  # past this, a float no longer holds whole numbers exactl
 
 
 def as_number(value: Any) -> float:
+    if value is None:
+        raise ValueError("must be a number, but has no value")
     if isinstance(value, bool) or (not hasattr(value, "__float__") and not isinstance(value, str)):
         raise ValueError(f"must be a number, not {value!r:.40}")
     try:

@@ -203,7 +203,7 @@ def generate(
     split: Annotated[str | None, Option(metavar="RULE", help="For stock; default any.")] = None,
 ) -> None:
     """Make a random problem that has a plan."""
-    choices: dict[str, Any] = {"depots": depots, "capacity": capacity, "products": products, "margin": margin}
-    problem = matheur.generate(kind, customers=customers, seed=seed, **choices | {"split": split})
+    choices: dict[str, Any] = {"capacity": capacity, "products": products, "margin": margin, "split": split}
+    problem = matheur.generate(kind, customers=customers, seed=seed, depots=depots, **choices)
     matheur.write(problem, output)
     show_problem(problem)

@@ -126,7 +126,7 @@ class Draft:
     """Collects a problem's records with the lines they came from, so that a fault is reported by line."""
 
     def __init__(self, **fields: Any) -> None:
-        self.fields = {"depots": [], "vehicle_types": [], "customers": []} | fields
+        self.fields: dict[str, Any] = {"depots": [], "vehicle_types": [], "customers": []} | fields
         self._lines: dict[Location, Line] = {}
 
     def add(self, section: str, line: Line, field_lines: dict[str, Line] | None = None, **record: Any) -> None:
