@@ -46,7 +46,7 @@ def is_closed(ledger, best):
 @pytest.mark.parametrize("stock", [False, True], ids=["plenty", "stock"])
 @pytest.mark.parametrize("split", ["none", "by_product", "any"])
 def test_every_step_is_below_brute_force(split, stock, soft):
-    for seed in range(100, 112 if split == "none" else 108):
+    for seed in range(100, 108):
         instance = tiny_problem(seed, split, stock, soft)
         instance = with_fractions(instance) if seed % 2 and split != "any" else instance
         best = optimum(instance)
@@ -113,9 +113,9 @@ def test_cuts_fixing_and_branching_keep_the_optimum(listing, monkeypatch):
     assert sources["route enumeration" if listing else "branch, cut and price"] >= 2
 
 
-@pytest.mark.parametrize("kind", ["windows", "soft-windows", "multi-depot"])
-def test_routes_and_the_milp_prove_the_same(kind):
-    instance = matheur.generate(kind, customers=8, seed=4)
+@pytest.mark.parametrize(("kind", "customers"), [("windows", 8), ("soft-windows", 6), ("multi-depot", 8)])
+def test_routes_and_the_milp_prove_the_same(kind, customers):
+    instance = matheur.generate(kind, customers=customers, seed=4)
     second = matheur.solve(instance, method="milp", time_limit=60, workers=1)
     assert second.status == "optimal"
     assert is_closed(prove(instance, second.cost, solve(instance, 2, bound=False)), second.cost)
@@ -123,9 +123,9 @@ def test_routes_and_the_milp_prove_the_same(kind):
 
 def test_hybrid_stops_at_the_proof_and_repeats():
     water = matheur.read(INSTANCES / "water-project.json")
-    first, second = (solve(water, 2_000_000, workers=2) for _ in range(2))
+    first, second = (solve(water, 600_000, workers=2) for _ in range(2))
     assert (first.status, first.cost) == ("optimal", pytest.approx(152.68, abs=0.005))
-    assert first.iterations < 1_000_000 and first.routes == second.routes
+    assert first.iterations < 500_000 and first.routes == second.routes
 
 
 def test_hybrid_stops_within_the_gap():

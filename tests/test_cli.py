@@ -100,6 +100,8 @@ def test_bench_measures_against_best_known_costs(run, tmp_path):
     code, shown, _ = run("bench", "=one.json", "--seeds", 2, "--iterations", 9, "--best", "best.csv", "-o", "runs.csv")
     assert code == 0 and "2/2" in shown and "10.000%" in shown
     assert (tmp_path / "runs.csv").read_text().splitlines()[2].startswith("'=one.json,hybrid,2,optimal,22,")
+    (tmp_path / "best.csv").write_text("file,best\n=one.json,\n")
+    assert "line 2: best must be a number, but has no value" in run("bench", "=one.json", "--best", "best.csv")[2]
 
 
 def test_help_loads_nothing_heavy():
@@ -109,13 +111,16 @@ def test_help_loads_nothing_heavy():
     assert not any(name in done.stderr for name in ("numpy", "numba", "pydantic"))
 
 
+def heed_ctrl_c():
+    """Processes that are started in the background inherit deafness to it."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_plan(tmp_path):
     matheur.solve(problem([{"x": 1}]), method="exact")  # fills the cache
     terminal, its_end = pty.openpty()
     command = [sys.executable, "-m", "matheur", "solve", CVRP, "--time-limit", "200", "-o", tmp_path / "plan.json"]
-    with subprocess.Popen(
-        command, stdout=subprocess.PIPE, stderr=its_end, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
-    ) as process:
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=its_end, preexec_fn=heed_ctrl_c) as process:
         os.close(its_end)
         shown = b""
         while b"best" not in shown:
@@ -128,12 +133,27 @@ def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_plan(tmp_path):
     assert matheur.check(cvrp, matheur.read_solution(tmp_path / "plan.json", cvrp)).violations == []
 
 
-def test_with_nowhere_to_cache_it_compiles_and_says_so(tmp_path):
-    code = "import tempfile; tempfile.tempdir = '/dev/null'; from matheur.cli import main; main()"
+def started_with_nowhere_to_cache(code, *arguments):
     nowhere = os.environ | {"XDG_CACHE_HOME": "/dev/null", "NUMBA_CACHE_DIR": "/dev/null"}
-    command = [sys.executable, "-c", code, "solve", CVRP, "--iterations", "100"]
-    done = subprocess.run(command, capture_output=True, text=True, env=nowhere, cwd=tmp_path, check=True)
-    assert done.stderr.count("Compiling") == 1 and "feasible" in done.stdout
+    preface = "import tempfile; tempfile.tempdir = '/dev/null'; "
+    command = [sys.executable, "-c", preface + code, *arguments]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    return subprocess.Popen(command, env=nowhere, preexec_fn=heed_ctrl_c, **pipes)
+
+
+def test_compiling_is_announced_and_can_be_interrupted():
+    with started_with_nowhere_to_cache("from matheur.cli import main; main()", "solve", CVRP) as process:
+        assert "Compiling" in process.stderr.readline()
+        process.send_signal(signal.SIGINT)
+        rest = process.stderr.read()
+    assert process.returncode == 130 and "Compiling" not in rest and "Traceback" not in rest
+
+
+def test_kernels_run_with_nowhere_to_cache(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "small.py").write_text("from matheur.heuristics.compiler import entry; twice = entry(lambda x: 2 * x)")
+    with started_with_nowhere_to_cache("import small; print(small.twice(21))") as process:
+        assert process.communicate() == ("42\n", "")
 
 
 def test_from_tables_to_a_report(run, tmp_path):

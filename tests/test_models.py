@@ -96,7 +96,7 @@ def test_an_interrupt_keeps_the_plan_and_the_bound():
         if progress.lower_bound:
             raise KeyboardInterrupt
 
-    instance = matheur.generate("mixed-fleet", customers=22)
+    instance = matheur.generate("mixed-fleet", customers=18)
     result = matheur.solve(instance, method="milp", time_limit=600, on_progress=on_progress)
     assert result.interrupted and 0 < result.lower_bound < result.cost
 

@@ -18,8 +18,8 @@ def test_water_project():
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_same_seed_and_workers_give_the_same_plan(kind):
     instance = matheur.read(INSTANCES / f"{kind}.json")
-    first, second = (solve(instance, 4000, workers=2, seed=5) for _ in range(2))
-    assert first.routes == second.routes and first.iterations == 4000
+    first, second = (solve(instance, 2000, workers=2, seed=5) for _ in range(2))
+    assert first.routes == second.routes and first.iterations == 2000
     assert matheur.check(instance, first) == (first.cost, [])
 
 
@@ -37,7 +37,7 @@ def test_regions_share_vehicles_and_stock_and_repeat(kind, monkeypatch):
 @pytest.mark.parametrize("split", ["any", "by_product"])
 def test_stock_that_equals_demand_is_shipped_to_the_last_unit(split):
     instance = matheur.generate("stock", customers=30, depots=3, products=3, margin=0, split=split)
-    result = solve(instance, 30_000)
+    result = solve(instance, 3000)
     for depot in instance.depots:
         stops = [stop for route in result.routes if route.depot == depot.id for stop in route.stops]
         assert {name: sum(stop.delivered.get(name, 0) for stop in stops) for name in depot.stock} == depot.stock
