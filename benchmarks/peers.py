@@ -131,12 +131,15 @@ def run_alkaid(task: Task, seed: int) -> list[Tour]:
         random_seed=seed,
         time_limit=task.seconds,
     )
-    visits = [[(stop, amount) for stop, amount in route if stop] for route in routes]
-    return [
-        Tour(0, 0, tuple(stop for stop, _ in route), np.array([[float(amount)] for _, amount in route]))
-        for route in visits
-        if route
-    ]
+    return [_without_repeats(visits) for route in routes if (visits := [visit for visit in route if visit[0]])]
+
+
+def _without_repeats(visits: list[tuple[int, int]]) -> Tour:
+    """Alkaid may pass a customer twice, where rounding makes that shorter. Our rules allow only the larger visit."""
+    kept = {stop: at for at, (stop, _) in sorted(enumerate(visits), key=lambda numbered: numbered[1][1])}
+    stops = sorted(kept, key=kept.get)
+    amounts = [[float(sum(amount for visited, amount in visits if visited == stop))] for stop in stops]
+    return Tour(0, 0, tuple(stops), np.array(amounts))
 
 
 def run_pyvrp_on_pieces(task: Task, seed: int) -> list[Tour]:
