@@ -29,7 +29,7 @@ def route_of(tables: Tables, tour: Tour, starts: Sequence[float] | None = None) 
     A tour that breaks a rule is timed all the same, for `check` to judge.
     """
     path = np.array([tour.depot, *tour.stops, tour.depot])
-    distance, time = (np.nan_to_num(legs, posinf=0) for legs in tables.legs(tour.depot, tour.stops))
+    distance, time = map(_finite_or_zero, tables.legs(tour.depot, tour.stops))
     gaps = tables.service[path[:-1]] + time
     if starts is None:
         times = _cheapest_times(tables, path, tour.vehicle, gaps)
@@ -101,6 +101,10 @@ def is_drivable(tables: Tables, depot: int, vehicle: int, stops: Sequence[int]) 
     )
 
 
+def _finite_or_zero(values: np.ndarray) -> np.ndarray:
+    return np.where(np.isfinite(values), values, 0)
+
+
 def _delivery(tables: Tables, amounts: np.ndarray) -> float | dict[str, float]:
     if tables.products is None:
         return float(amounts[0])
@@ -108,8 +112,8 @@ def _delivery(tables: Tables, amounts: np.ndarray) -> float | dict[str, float]:
 
 
 def _window_penalties(tables: Tables, path: np.ndarray, times: np.ndarray) -> np.ndarray:
-    early = np.nan_to_num(tables.early_penalty[path], posinf=0) * np.maximum(0, tables.earliest[path] - times)
-    return early + np.nan_to_num(tables.late_penalty[path], posinf=0) * np.maximum(0, times - tables.latest[path])
+    early = _finite_or_zero(tables.early_penalty[path]) * np.maximum(0, tables.earliest[path] - times)
+    return early + _finite_or_zero(tables.late_penalty[path]) * np.maximum(0, times - tables.latest[path])
 
 
 def _overtime_penalty(tables: Tables, vehicle: int, duration: float) -> float:

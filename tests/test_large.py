@@ -1,5 +1,7 @@
 """What only large problems use: no matrix, the savings start, and long routes that are not scanned whole."""
 
+from types import SimpleNamespace
+
 import pytest
 
 import matheur
@@ -7,6 +9,7 @@ from matheur.conclusion import is_plan
 from matheur.generator import KINDS
 from matheur.heuristics.network import network_of
 from matheur.heuristics.savings import savings_plan
+from matheur.hybrid import regions
 from matheur.hybrid.renumbering import Renumbering
 from matheur.itinerary import tours_of
 from matheur.tables import Tables
@@ -48,3 +51,11 @@ def test_renumbering_keeps_the_start_and_the_products():
     assert is_plan(order.tables, order.inward(tours))
     assert [tour.stops for tour in order.outward(order.inward(tours))] == [tour.stops for tour in tours]
     assert solve(instance, 1, start=start).cost <= start.cost
+
+
+@pytest.mark.parametrize(("seconds_per_route", "end"), [(1e-4, 1), (1e-2, 0.88), (1, 0.5)])
+def test_time_is_kept_for_writing_out_many_routes(seconds_per_route, end, monkeypatch):
+    run = SimpleNamespace(iterations=None, time_limit=100, seconds=0, seconds_left=100)
+    monkeypatch.setattr(regions, "route_of", lambda *_: setattr(run, "seconds", run.seconds + seconds_per_route))
+    team = SimpleNamespace(run=run, tables=None, leading_tours=[None] * 1000)
+    assert regions._end_of_search(team) == pytest.approx(end)

@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from functools import partial
+from statistics import median
 
 import numpy as np
 
 from matheur.heuristics.annealer.worker import NO_SOLUTION, Share, Solution
 from matheur.hybrid.cluster import Cluster
 from matheur.hybrid.team import COLD, HOT, LARGE, STRICT, USUAL, WARM, Cooling, Team, Worker
+from matheur.itinerary import route_of
 from matheur.tables import Tour
 
 ITERATIONS_PER_CUSTOMER = 10  # between two divisions of the plan
@@ -16,6 +18,9 @@ EFFORT_FOR_FULL_HEAT = 800  # iterations per customer; with fewer, a molten plan
 AGILE_CUSTOMERS = 100
 URGENCY = 1.5
 LARGE_TEMPERATURES = 0.8, 0.08  # the start is good, and there is no time for the cold end to pay
+SAMPLED_ROUTES = 7
+WITH_CHECKING = 1.3  # checking a route takes about a third as long as writing it out
+TOLERATED_OVERRUN = 1.0  # seconds
 
 
 def suits_regions(team: Team) -> bool:
@@ -29,12 +34,11 @@ def search_in_regions(team: Team, cluster: Cluster | None) -> None:
     heat = min(1, effort * (len(team.workers) + len(threads)) / EFFORT_FOR_FULL_HEAT) ** 0.5
     highest, last = LARGE_TEMPERATURES if len(team.tables.customers) >= LARGE else (HOT, COLD)
     temperature = max(last, min(highest, (WARM if team.has_start else HOT) * heat))
-    while (spent := team.spent) < 1:
-        cooling = Cooling(start, 1.0, temperature, last, USUAL if team.best.tours else STRICT)
-        until, threads = (
-            min(1.0, spent + min(ITERATIONS_PER_CUSTOMER / effort, 0.05)),
-            cluster.idle_threads() if cluster else [],
-        )
+    end = _end_of_search(team)
+    while (spent := team.spent) < end:
+        cooling = Cooling(start, end, temperature, last, USUAL if team.best.tours else STRICT)
+        until = min(end, spent + min(ITERATIONS_PER_CUSTOMER / effort, 0.05))
+        threads = cluster.idle_threads() if cluster else []
         count = min(len(team.workers) + len(threads), max(1, len(tours) // LEAST_ROUTES_PER_REGION))
         regions = _divide(team, tours, count)
         work = [(*part, cooling, until) for part in zip(regions, _shares(team, regions), strict=True)]
@@ -48,6 +52,20 @@ def search_in_regions(team: Team, cluster: Cluster | None) -> None:
         team.latest = tours = [tour for current in currents for tour in current]
         team.offer(Solution([tour for best in bests for tour in best.tours], [c for best in bests for c in best.costs]))
         team.stop_if_settled()
+
+
+def _end_of_search(team: Team) -> float:
+    """The share of the budget that leaves time to write out and check thousands of routes, judged by a sample."""
+    run, tours = team.run, team.leading_tours
+    if run.iterations is not None or run.seconds_left <= 0:
+        return 1.0
+    took = []
+    for tour in tours[:: len(tours) // SAMPLED_ROUTES + 1]:
+        began = run.seconds
+        route_of(team.tables, tour)
+        took.append(run.seconds - began)
+    needed = median(took) * len(tours) * WITH_CHECKING - TOLERATED_OVERRUN
+    return 1 - min(max(0.0, needed), run.seconds_left / 2) / run.time_limit
 
 
 def _improve(
