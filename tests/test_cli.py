@@ -133,27 +133,26 @@ def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_plan(tmp_path):
     assert matheur.check(cvrp, matheur.read_solution(tmp_path / "plan.json", cvrp)).violations == []
 
 
-def started_with_nowhere_to_cache(code, *arguments):
+def started_with_nowhere_to_cache(*arguments):
     nowhere = os.environ | {"XDG_CACHE_HOME": "/dev/null", "NUMBA_CACHE_DIR": "/dev/null"}
-    preface = "import tempfile; tempfile.tempdir = '/dev/null'; "
-    command = [sys.executable, "-c", preface + code, *arguments]
+    code = "import tempfile; tempfile.tempdir = '/dev/null'; from matheur.cli import main; main()"
+    command = [sys.executable, "-c", code, *arguments]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     return subprocess.Popen(command, env=nowhere, preexec_fn=heed_ctrl_c, **pipes)
 
 
 def test_compiling_is_announced_and_can_be_interrupted():
-    with started_with_nowhere_to_cache("from matheur.cli import main; main()", "solve", CVRP) as process:
+    with started_with_nowhere_to_cache("solve", CVRP) as process:
         assert "Compiling" in process.stderr.readline()
         process.send_signal(signal.SIGINT)
         rest = process.stderr.read()
     assert process.returncode == 130 and "Compiling" not in rest and "Traceback" not in rest
 
 
-def test_kernels_run_with_nowhere_to_cache(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    (tmp_path / "small.py").write_text("from matheur.heuristics.compiler import entry; twice = entry(lambda x: 2 * x)")
-    with started_with_nowhere_to_cache("import small; print(small.twice(21))") as process:
-        assert process.communicate() == ("42\n", "")
+def test_with_nowhere_to_cache_it_compiles_and_says_so():
+    with started_with_nowhere_to_cache("solve", CVRP, "--iterations", "100") as process:
+        shown, warned = process.communicate()
+    assert process.returncode == 0 and warned.count("Compiling") == 1 and "feasible" in shown
 
 
 def test_from_tables_to_a_report(run, tmp_path):
