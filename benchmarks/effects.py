@@ -2,10 +2,9 @@
 
 import argparse
 from statistics import mean
-from typing import Any
 from unittest.mock import patch
 
-from record import Instance, command_line, instances, print_header, print_row, recorded, solved
+from record import Instance, changed, command_line, instances, print_header, print_row
 from run import gap_of
 
 from matheur.hybrid.recombination import Recombiner
@@ -14,33 +13,22 @@ PEER_SECONDS = 60
 LIMITS = 1, 2, 4, 6, 10, 20, 60
 
 
-def gap_with(variant: str, instance: Instance, options: argparse.Namespace, **changes: Any) -> float:
-    limits = {"time_limit": options.seconds, "seed": options.seed}
-    run = f"{variant} {instance.set} {instance.name}"
-    return instance.gap(
-        recorded(options, run, lambda: solved(instance.read(), instance.unbeatable, **limits, **changes))["cost"]
-    )
-
-
 def print_parts(members: list[Instance], options: argparse.Namespace) -> None:
     print_header("instance", "default", "without recombination", "on one core")
     rows = []
     for instance in members:
         with patch.object(Recombiner, "recombine", return_value=None):
-            unaided = gap_with("unaided", instance, options)
-        rows.append([gap_with("matheur", instance, options), unaided, gap_with("alone", instance, options, workers=1)])
+            unaided = gap_of("unaided", instance, options)
+        rows.append([gap_of("matheur", instance, options), unaided, gap_of("alone", instance, options, workers=1)])
         print_row(f"{instance.set} {instance.name}", *(f"{gap:.2f}%" for gap in rows[-1]))
     print_row("mean", *(f"{mean(column):.2f}%" for column in zip(*rows, strict=True)))
 
 
 def print_race(members: list[Instance], options: argparse.Namespace) -> None:
-    def within(seconds: float) -> argparse.Namespace:
-        return argparse.Namespace(**vars(options) | {"seconds": seconds})
-
     print_header("instance", f"PyVRP after {PEER_SECONDS} s", "our time limit, s", "our gap")
     for instance in members:
-        goal = gap_of("pyvrp", instance, within(PEER_SECONDS))
-        gaps = ((limit, gap_with("matheur", instance, within(limit))) for limit in LIMITS)
+        goal = gap_of("pyvrp", instance, changed(options, seconds=PEER_SECONDS))
+        gaps = ((limit, gap_of("matheur", instance, changed(options, seconds=limit))) for limit in LIMITS)
         reached = next(((limit, f"{gap:.2f}%") for limit, gap in gaps if gap <= goal + 1e-4), ("not reached", ""))
         print_row(f"{instance.set} {instance.name}", f"{goal:.2f}%", *reached)
 

@@ -53,6 +53,10 @@ def command_line(description: str | None, seconds: float, folder: bool = True) -
     return parser
 
 
+def changed(options: argparse.Namespace, **changes: Any) -> argparse.Namespace:
+    return argparse.Namespace(**vars(options) | changes)
+
+
 def instances(options: argparse.Namespace, set_name: str) -> list[Instance]:
     with (options.folder / "best.csv").open(newline="", encoding="utf-8-sig") as file:
         rows = [row for row in csv.DictReader(file) if row["set"] == set_name]

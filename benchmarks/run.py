@@ -2,19 +2,20 @@
 
 import argparse
 from statistics import mean
+from typing import Any
 
 from peers import PEERS, Task, best_of_seeds
 from record import Instance, command_line, instances, print_header, print_row, recorded, solved
 
 
-def gap_of(solver: str, instance: Instance, options: argparse.Namespace) -> float | None:
-    """None without a plan."""
+def gap_of(solver: str, instance: Instance, options: argparse.Namespace, **choices: Any) -> float | None:
+    """None without a plan. A solver that is no peer is matheur with these choices, recorded under that name."""
 
     def measure() -> dict[str, float | None]:
         if solver in PEERS:
             task = Task(instance.read(), options.seconds, instance.unbeatable)
             return {"cost": best_of_seeds(PEERS[solver], task, options.seed)}
-        return solved(instance.read(), instance.unbeatable, time_limit=options.seconds, seed=options.seed)
+        return solved(instance.read(), instance.unbeatable, time_limit=options.seconds, seed=options.seed, **choices)
 
     figures = recorded(options, f"{solver} {instance.set} {instance.name}", measure)
     assert (figures.get("lower_bound") or 0) <= instance.best * (1 + 1e-5), f"{instance.name}: bound above best"

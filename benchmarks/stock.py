@@ -3,7 +3,7 @@
 import argparse
 from math import inf
 
-from record import STOCK_FAMILY, command_line, print_header, print_row, recorded, solved, stock_problem
+from record import STOCK_FAMILY, changed, command_line, print_header, print_row, recorded, solved, stock_problem
 
 from matheur import models
 
@@ -13,7 +13,7 @@ EXACT_SECONDS = 60
 
 
 def cost_of(shape: tuple[int, ...], seed: int, options: argparse.Namespace) -> float:
-    options = argparse.Namespace(**vars(options) | {"seed": seed})
+    options = changed(options, seed=seed)
     limits = {"time_limit": options.seconds, "seed": seed}
     return (
         recorded(options, f"matheur stock {shape} any", lambda: solved(stock_problem(*shape), **limits))["cost"] or inf
