@@ -10,7 +10,9 @@ from matheur.errors import counted, figure
 from matheur.problem import Customer, Depot, Problem, VehicleType
 from matheur.solution import Result, Route
 
-TOLERANCE = 1e-6
+TOLERANCE = 1e-6  # of a limit
+MOST_FORGIVEN = 1e-3  # or a timestamp would be forgiven half an hour
+FLOAT_PRECISION = 1e-14  # with some sums behind it
 EARTH_RADIUS_KM = 6371.0088
 
 
@@ -36,7 +38,14 @@ def check(problem: Problem, result: Result) -> Verdict:
 
 
 def _above(value: float, limit: float | None) -> bool:
-    return limit is not None and value - limit > TOLERANCE * max(1, abs(limit))
+    if limit is None or value <= limit:
+        return False
+    return value - limit > min(TOLERANCE * max(1, abs(limit)), MOST_FORGIVEN + FLOAT_PRECISION * abs(limit))
+
+
+def _dearer(cost: float, other: float) -> bool:
+    """A cost is no limit: the gap that makes a plan optimal is relative at any size."""
+    return cost - other > TOLERANCE * max(1, abs(other))
 
 
 def _differ(one: float, other: float) -> bool:
@@ -186,11 +195,12 @@ class _Audit:
     def claims(self, result: Result, cost: float) -> None:
         if math.isinf(cost):
             return
-        if result.cost is not None and _differ(result.cost, cost):
+        if result.cost is not None and (_dearer(result.cost, cost) or _dearer(cost, result.cost)):
             self.violations.append(f"the stated cost is {figure(result.cost)}, but the routes cost {figure(cost)}")
-        if result.lower_bound is not None and (result.routes or result.cost is not None):
-            self.limit(result.lower_bound, cost, "the lower bound is above the cost")
-        if result.status == "optimal" and (result.lower_bound is None or _above(cost, result.lower_bound)):
+        has_plan, bound = result.routes or result.cost is not None, result.lower_bound
+        if has_plan and bound is not None and _dearer(bound, cost):
+            self.violations.append(f"the lower bound is above the cost ({figure(bound)} > {figure(cost)})")
+        if result.status == "optimal" and (bound is None or _dearer(cost, bound)):
             self.violations.append("the status is optimal, but no lower bound meets the cost")
 
 

@@ -6,9 +6,10 @@ from typing import Any
 
 from matheur.check import check
 from matheur.errors import InputError
-from matheur.itinerary import route_of, tours_of
+from matheur.itinerary import routes_of, tours_of
 from matheur.problem import Problem
-from matheur.run import Bound, Outcome, Run, finite
+from matheur.run import NO_BOUND, Bound, Outcome, Run, finite
+from matheur.scaling import unscaled_tours
 from matheur.solution import OPTIMALITY_GAP, Result, Route
 from matheur.tables import Tables, Tour
 from matheur.version import __version__
@@ -30,29 +31,39 @@ def require_valid_start(problem: Problem, start: Result, label: str = "the start
 
 
 def is_plan(tables: Tables, tours: Sequence[Tour]) -> bool:
-    return not check(tables.problem, Result(routes=[route_of(tables, tour) for tour in tours])).violations
+    """Judged by the problem as given, whatever the scale of the tables."""
+    routes = routes_of(tables.as_given, unscaled_tours(tables, tours))
+    return not check(tables.as_given.problem, Result(routes=routes)).violations
+
+
+def is_refuted(bound: float, cost: float) -> bool:
+    """By a plan of this cost. Only rounding noise may put a bound above one, at any scale."""
+    return bound > cost * (1 + OPTIMALITY_GAP)
 
 
 def conclude(
     tables: Tables, run: Run, method: str, outcome: Outcome, rivals: Sequence[list[Route]] = (), retime: bool = True
 ) -> Result:
-    """The outcome's plan, or one of the valid `rivals` if that is cheaper."""
+    """The outcome's plan, or one of the valid `rivals` if that is cheaper. All are in the problem's own units."""
     plans = [] if outcome.tours is None else [_checked(tables, outcome.tours)]
     plans += [_retimed(tables, routes) if retime else _priced(tables, routes) for routes in rivals]
     fields: dict[str, Any] = {"routes": [], "status": "infeasible" if outcome.proven else "unknown"}
     cost, bound = inf, outcome.bound
     if plans:
         best = min(plans, key=lambda plan: plan.cost or 0)
-        cost, bound = best.cost or 0, _below(best.cost or 0, bound)
+        cost, bound = best.cost or 0, _below(best.cost or 0, bound, run)
         gap = finite((cost - bound.value) / cost) if cost else 0
         status = "optimal" if gap is not None and gap <= OPTIMALITY_GAP else "feasible"
         fields = {"routes": best.routes, "status": status, "cost": cost, "gap": gap}
-    if finite(bound.value) is not None and not outcome.proven:
+    if finite(bound.value) is not None and fields["status"] != "infeasible":
         fields |= {"lower_bound": bound.value, "bound_source": bound.source}
-    history = [*run.history, (run.seconds, cost, fields.get("lower_bound", -inf))]
+    reasons = outcome.reasons if outcome.tours is not None or not plans or not retime else []
+    last_bound = fields.get("lower_bound", -inf)
+    history = [(seconds, above, min(below, last_bound)) for seconds, above, below in run.history]
+    history.append((run.seconds, cost, last_bound))
     return Result(
         **fields,
-        reasons=list(outcome.reasons) if outcome.tours is not None or not plans or not retime else [],
+        reasons=[*reasons, *run.remarks],
         method=method,
         seed=run.seed,
         workers=run.workers,
@@ -65,12 +76,16 @@ def conclude(
     )
 
 
-def _below(cost: float, bound: Bound) -> Bound:
-    """Only rounding noise may put a bound above a plan."""
-    if bound.value > cost + OPTIMALITY_GAP * max(1, cost):
-        raise RuntimeError(f"the bound {bound.value} ({bound.source}) is above a plan of cost {cost}, which is a bug")
-    if cost == 0 and bound.value < 0:
+def _below(cost: float, bound: Bound, run: Run) -> Bound:
+    """A bound that a plan refutes is never cut down to fit."""
+    if cost == 0:
         return Bound(0, "no cost is negative")
+    if is_refuted(bound.value, cost):
+        run.remark(
+            f"The bound from {bound.source} is left out, since this plan costs less. "
+            "The plan may keep a limit only within the tolerance of the check."
+        )
+        return NO_BOUND
     return bound._replace(value=min(bound.value, cost))
 
 
@@ -79,7 +94,7 @@ def _thinned(history: list[Any], most: int = 60) -> list[Any]:
 
 
 def _checked(tables: Tables, tours: Sequence[Tour]) -> Result:
-    routes = [route_of(tables, tour) for tour in sorted(tours, key=lambda tour: tour[:3])]
+    routes = routes_of(tables, sorted(tours, key=lambda tour: tour[:3]))
     cost, violations = check(tables.problem, Result(routes=routes))
     if violations:
         raise RuntimeError(f"matheur made a plan that fails its own check, which is a bug: {violations[0]}")

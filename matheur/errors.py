@@ -45,7 +45,7 @@ def counted(count: float, noun: str) -> str:
 
 def figure(value: float) -> str:
     """A number without the noise of floating point."""
-    return f"{value:.10g}"
+    return f"{value:.10g}" if abs(value) < 1e6 else f"{value:.15g}"  # a timestamp needs all its digits
 
 
 def percent(gap: float) -> str:

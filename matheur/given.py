@@ -9,7 +9,7 @@ import numpy as np
 from matheur.errors import InputError, named, suggestion
 from matheur.itinerary import is_drivable
 from matheur.solution import Result, Route
-from matheur.tables import Tables, Tour, loosened
+from matheur.tables import Tables, Tour
 
 
 def sound_tours(tables: Tables, sources: Iterable[Any]) -> list[Tour]:
@@ -29,7 +29,7 @@ def sound_tours(tables: Tables, sources: Iterable[Any]) -> list[Tour]:
             bases = [base for base in bases if base == (depot, kind)]
         load = tables.size[list(stops)].sum() if tables.problem.split == "none" else 0
         for base in bases if stops and len(set(stops)) == len(stops) else ():
-            if load <= loosened(tables.capacity[base[1]]) and is_drivable(tables, *base, stops):
+            if load <= tables.loose.capacity[base[1]] and is_drivable(tables, *base, stops):
                 tours[*base, stops] = Tour(*base, stops, tables.demand[list(stops)])
     return list(tours.values())
 

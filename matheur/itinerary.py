@@ -1,26 +1,35 @@
 """Between tours, which methods work on, and routes with names and times, which people read."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from matheur.solution import Route, Stop
-from matheur.tables import Tables, Tour, loosened
+from matheur.tables import Tables, Tour
+from matheur.timing import cheapest_times, shortest_shifts
 
 
 def tours_of(tables: Tables, routes: list[Route]) -> list[Tour]:
     """The routes of a checked plan as tours, without the empty ones."""
-    place = {name: i for i, name in enumerate(tables.ids)}
+    place, kind = ({name: i for i, name in enumerate(names)} for names in (tables.ids, tables.vehicle_ids))
     return [
         Tour(
             place[route.depot],
-            tables.vehicle_ids.index(route.vehicle_type),
+            kind[route.vehicle_type],
             tuple(place[stop.customer] for stop in route.stops),
             np.array([tables.amounts(stop.delivered) for stop in route.stops]),
         )
         for route in routes
         if route.stops
     ]
+
+
+def routes_of(tables: Tables, tours: Iterable[Tour]) -> list[Route]:
+    """A tour that is driven many times, as a full load may be, is timed once."""
+    tours = list(tours)
+    routes = {key: route_of(tables, tour) for key, tour in {id(tour): tour for tour in tours}.items()}
+    return [routes[id(tour)] for tour in tours]
 
 
 def route_of(tables: Tables, tour: Tour, starts: Sequence[float] | None = None) -> Route:
@@ -32,7 +41,7 @@ def route_of(tables: Tables, tour: Tour, starts: Sequence[float] | None = None) 
     distance, time = map(_finite_or_zero, tables.legs(tour.depot, tour.stops))
     gaps = tables.service[path[:-1]] + time
     if starts is None:
-        times = _cheapest_times(tables, path, tour.vehicle, gaps)
+        times = cheapest_times(tables, path, tour.vehicle, gaps)
     else:
         times = np.append(starts, starts[-1] + gaps[-1])
     departures = times + tables.service[path]
@@ -78,27 +87,27 @@ def cost_of(tables: Tables, depot: int, vehicle: int, stops: Sequence[int]) -> f
     path, (distance, time) = np.array([depot, *stops, depot]), tables.legs(depot, stops)
     cost = tables.fixed_cost[vehicle] + tables.distance_cost[vehicle] * distance.sum()
     if tables.soft_times:
-        times = _cheapest_times(tables, path, vehicle, tables.service[path[:-1]] + time)
+        times = cheapest_times(tables, path, vehicle, tables.service[path[:-1]] + time)
         cost += _window_penalties(tables, path, times).sum() + _overtime_penalty(tables, vehicle, times[-1] - times[0])
     return float(cost)
 
 
 def total_cost(tables: Tables, tours: Sequence[Tour] | None) -> float:
     """Infinite without a plan."""
-    return np.inf if tours is None else sum(cost_of(tables, *tour[:3]) for tour in tours)
+    if tours is None:
+        return np.inf
+    return sum(times * cost_of(tables, *route) for route, times in Counter(tour[:3] for tour in tours).items())
 
 
 def is_drivable(tables: Tables, depot: int, vehicle: int, stops: Sequence[int]) -> bool:
     """Whether the roads exist and the hard limits on length and time can be kept."""
     path, (distance, time) = np.array([depot, *stops, depot]), tables.legs(depot, stops)
-    if np.isinf(distance).any() or distance.sum() > loosened(tables.max_distance[vehicle]):
+    if np.isinf(distance).any() or distance.sum() > tables.loose.max_distance[vehicle]:
         return False
     work = np.append(0, np.cumsum(tables.service[path[:-1]] + time))
-    latest = loosened(tables.hard_latest[path]) - work
-    shifts = _shortest_shifts(tables.hard_earliest[path] - work, latest)
-    return bool(
-        (shifts <= latest).all() and work[-1] + shifts[-1] - shifts[0] <= loosened(tables.hard_duration[vehicle])
-    )
+    latest = tables.loose.hard_latest[path] - work
+    shifts = shortest_shifts(tables.hard_earliest[path] - work, latest)
+    return bool((shifts <= latest).all() and work[-1] + shifts[-1] - shifts[0] <= tables.loose.hard_duration[vehicle])
 
 
 def _finite_or_zero(values: np.ndarray) -> np.ndarray:
@@ -119,54 +128,3 @@ def _window_penalties(tables: Tables, path: np.ndarray, times: np.ndarray) -> np
 def _overtime_penalty(tables: Tables, vehicle: int, duration: float) -> float:
     price = tables.overtime_penalty[vehicle]
     return 0.0 if np.isinf(price) else float(price * max(0, duration - tables.max_duration[vehicle]))
-
-
-def _cheapest_times(tables: Tables, path: np.ndarray, vehicle: int, gaps: np.ndarray) -> np.ndarray:
-    """Departure, each start of service, and return. `gaps` is the least time from each to the next.
-
-    The unknowns are shifts: each time less the work before it. Waiting makes them rise along the route.
-    """
-    work = np.append(0, np.cumsum(gaps))
-    shifts = _shortest_shifts(tables.earliest[path] - work, tables.latest[path] - work)
-    times = shifts + work
-    punctual = (times <= loosened(tables.latest[path])).all()
-    if not tables.soft_times or (punctual and times[-1] - times[0] <= loosened(tables.max_duration[vehicle])):
-        return times
-    return _cheapest_shifts(tables, path, vehicle, work) + work
-
-
-def _shortest_shifts(lowest: np.ndarray, highest: np.ndarray) -> np.ndarray:
-    """Serve everyone as soon as possible, but leave late enough to spare what waiting can be spared."""
-    soonest = np.maximum.accumulate(lowest)
-    return np.maximum(soonest, min(highest.min(), soonest[-1]))
-
-
-def _cheapest_shifts(tables: Tables, path: np.ndarray, vehicle: int, work: np.ndarray) -> np.ndarray:
-    """A linear program over the shifts, then earliness and lateness at each place, then overtime."""
-    from scipy import sparse
-    from scipy.optimize import linprog
-
-    size = len(path)
-    identity = sparse.eye_array(size, format="csr")
-    rows = sparse.block_array(
-        [
-            [identity[:-1] - identity[1:], None, None, None],
-            [-identity, -identity, None, None],
-            [identity, None, -identity, None],
-            [identity[[-1]] - identity[[0]], None, None, -sparse.eye_array(1)],
-        ],
-        format="csr",
-    )
-    allowed_wait = tables.max_duration[vehicle] - work[-1]
-    limits = np.hstack([np.zeros(size - 1), work - tables.earliest[path], tables.latest[path] - work, allowed_wait])
-    prices = np.hstack(
-        [np.zeros(size), tables.early_penalty[path], tables.late_penalty[path], tables.overtime_penalty[vehicle]]
-    )
-    binding, hard = np.isfinite(limits), np.isinf(prices)
-    bounds = [(0, 0 if is_hard else None) for is_hard in hard]
-    answer = linprog(np.where(hard, 0, prices), rows[binding], limits[binding], bounds=bounds)
-    if not answer.success:
-        return _shortest_shifts(tables.hard_earliest[path] - work, tables.hard_latest[path] - work)
-    shifts = np.maximum.accumulate(answer.x[:size])
-    shifts[0], shifts[-1] = min(shifts[1], tables.latest[path[0]]), shifts[-2]  # no waiting on the first or last leg
-    return shifts

@@ -6,24 +6,34 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from concurrent.futures import Future, wait
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from math import inf
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, TypeVar
 
 from matheur.errors import InputError
 from matheur.solution import OPTIMALITY_GAP, Progress
 from matheur.tables import Tour
 from matheur.validation import whole_option
 
+Found = TypeVar("Found")
+
 DEFAULT_TIME_LIMIT = 10.0
 MOST_WORKERS = 256
 SECONDS_BETWEEN_REPORTS = 0.1
+THREAD_NAME = "matheur"
 
 
 class OutOfTime(Exception):
     pass
+
+
+class SolverFailure(Exception):
+    """Nothing that the solver said in that run may be used."""
+
+    def __init__(self, solver: str, cause: str) -> None:
+        super().__init__(f"The solver {solver} failed: {cause}.")
 
 
 class Bound(NamedTuple):
@@ -63,7 +73,13 @@ class Run:
     finished: bool = False  # before its time, since the plan is good enough
     started: float = field(default_factory=time.monotonic)
     paused_at: float | None = None
+    loading_seconds: float = 0  # before the search could begin
     history: list[tuple[float, float, float]] = field(default_factory=list)  # seconds, cost, bound
+    remarks: list[str] = field(default_factory=list)  # on what qualifies the answer, whatever it is
+    cost_unit: float = 1  # a method's cost is reported times this, plus `cost_aside`
+    cost_aside: float = 0
+    highest_bound: float = inf  # that may be reported, where a method sees only some of the plans
+    give_up_at: float = inf  # if there is no plan by then
 
     @property
     def seconds(self) -> float:
@@ -73,11 +89,38 @@ class Run:
     def seconds_left(self) -> float:
         return 0.0 if self.interrupted or self.finished else max(0.0, self.time_limit - self.seconds)
 
+    @property
+    def budget(self) -> float:
+        """The seconds that loading left for the search."""
+        return max(0.0, self.time_limit - self.loading_seconds)
+
+    def moment(self, share: float) -> float:
+        """When this share of the budget is spent."""
+        return self.loading_seconds + share * self.budget
+
     def spent(self, iterations: int) -> float:
         """The share of the budget that a worker has used: of the iterations, or else of the time."""
         if self.seconds_left <= 0:
             return 1.0
-        return self.seconds / self.time_limit if self.iterations is None else iterations / self.iterations
+        if self.iterations is not None:
+            return iterations / self.iterations
+        return (self.seconds - self.loading_seconds) / self.budget
+
+    def loaded(self) -> None:
+        """The search can begin."""
+        self.loading_seconds = self.seconds
+
+    def remark(self, sentence: object) -> None:
+        if str(sentence) not in self.remarks:
+            self.remarks.append(str(sentence))
+
+    @contextmanager
+    def surviving_failure(self) -> Iterator[None]:
+        """If a solver fails in the block, the run goes on without it, and the result says so."""
+        try:
+            yield
+        except SolverFailure as failure:
+            self.remark(failure)
 
     def wait_for(self, futures: Sequence[Future[Any]], meanwhile: Callable[[], None]) -> None:
         """If `meanwhile` raises, the run's time ends, or the threads would work on until the limit."""
@@ -89,6 +132,12 @@ class Run:
         except BaseException:
             self.interrupted = True
             raise
+
+    def aside(self, task: Callable[[], Found], meanwhile: Callable[[], None] = lambda: None) -> Found:
+        """On a thread of its own, so that Ctrl-C and reports still reach the caller's."""
+        with ThreadPoolExecutor(1, THREAD_NAME) as thread:
+            self.wait_for([future := thread.submit(task)], meanwhile)
+        return future.result()
 
     def pause(self) -> None:
         self.paused_at = self.paused_at or time.monotonic()
@@ -105,9 +154,12 @@ class Run:
         self, stage: Literal["compiling", "searching"], iterations: int = 0, cost: float = inf, bound: float = -inf
     ) -> None:
         _, known_cost, known_bound = self.history[-1] if self.history else (0, inf, -inf)
-        cost, bound = min(cost, known_cost), max(bound, known_bound)
+        cost, bound = ((value + self.cost_aside) * self.cost_unit for value in (cost, bound))
+        cost, bound = min(cost, known_cost), max(min(bound, self.highest_bound), known_bound)
         if (cost, bound) != (known_cost, known_bound):
             self.history.append((self.seconds, cost, bound))
+        if cost == inf and self.seconds > self.give_up_at:
+            self.finished = True
         if self.on_progress is None:
             return
         figures = {"cost": finite(cost), "lower_bound": finite(bound)}

@@ -12,10 +12,13 @@ from matheur.conclusion import conclude, require_problem, require_valid_start
 from matheur.errors import InputError, named, suggestion
 from matheur.features import EVERYTHING, FLEET_MIX, Feature, require_ability
 from matheur.itinerary import total_cost, tours_of
+from matheur.presolve import presolved
 from matheur.problem import Problem
 from matheur.run import Outcome, Run, new_run
+from matheur.scaling import scaled_tours
 from matheur.solution import Progress, Result
 from matheur.tables import Tables, Tour
+from matheur.working import on_ordinary_roads_first, on_working_tables
 
 
 class Method(NamedTuple):
@@ -138,7 +141,12 @@ def recombine(problem: Problem, plans: Iterable[Any], *, time_limit: float | Non
         whole = [plan.routes for plan in plans if isinstance(plan, Result)]
         valid = [routes for routes in whole if not check(problem, Result(routes=routes)).violations]
         known = min((tours_of(tables, routes) for routes in valid), key=partial(total_cost, tables), default=[])
-        return conclude(tables, run, "recombine", best_plan_from(tables, run, tours, known), valid)
+
+        def choose(working: Tables, run: Run, known: Sequence[Tour]) -> Outcome:
+            return best_plan_from(working, run, scaled_tours(working, tours), known)
+
+        outcome = on_working_tables(choose, presolved(tables, closing_roads=False).tables, run, known)
+        return conclude(tables, run, "recombine", outcome, valid)
 
 
 def require_method(method: str) -> str:
@@ -164,7 +172,7 @@ def _run_method(method: Method, tables: Tables, run: Run, start: Sequence[Tour] 
     if start is None and (reasons := reasons_against(tables, run)):
         return Outcome(None, reasons, proven=True)
     try:
-        return getattr(import_module(method.module), method.function)(tables, run, start or ())
+        return on_ordinary_roads_first(getattr(import_module(method.module), method.function), tables, run, start or ())
     except KeyboardInterrupt:
         run.interrupted = True
         return Outcome(None, ["The run was interrupted before it had a plan."])

@@ -10,7 +10,7 @@ import numpy as np
 from matheur.problem import Problem
 
 EARTH_RADIUS_KM = 6371.0088
-SLACK = 1e-9  # relative; forgives the noise in 0.1 + 0.2, and is far inside the tolerance of `check`
+SLACK = 1e-9  # relative; forgives the noise in 0.1 + 0.2
 
 
 class Tour(NamedTuple):
@@ -20,6 +20,26 @@ class Tour(NamedTuple):
     vehicle: int
     stops: tuple[int, ...]
     amounts: np.ndarray
+
+
+class Units(NamedTuple):
+    """What 1 in the tables stands for in the problem, and what the time 0 does."""
+
+    cost: float = 1
+    length: float = 1
+    time: float = 1
+    load: float = 1
+    epoch: float = 0
+
+
+class Limits(NamedTuple):
+    latest: np.ndarray
+    hard_latest: np.ndarray
+    capacity: np.ndarray
+    supply: np.ndarray
+    max_distance: np.ndarray
+    max_duration: np.ndarray
+    hard_duration: np.ndarray
 
 
 def without(tours: Iterable[Tour], customers: Container[int]) -> list[Tour]:
@@ -32,7 +52,13 @@ def without(tours: Iterable[Tour], customers: Container[int]) -> list[Tour]:
 
 
 def loosened(limit: Any) -> Any:
+    """For relaxations, which may forgive too much but never too little. Plans keep `Tables.loose`."""
     return limit + SLACK * np.maximum(1, np.abs(limit))
+
+
+def tolerance(limit: Any) -> Any:
+    """By how much `check` lets a plan pass a limit, in the problem's own units."""
+    return np.minimum(1e-6 * np.maximum(1, np.abs(limit)), 1e-3 + 1e-14 * np.abs(limit))
 
 
 def _column(records: Iterable[Any], field: str, absent: float = np.inf) -> np.ndarray:
@@ -41,12 +67,16 @@ def _column(records: Iterable[Any], field: str, absent: float = np.inf) -> np.nd
 
 
 class Tables:
-    """Times are by place, with a depot's hours as its window. An infinite penalty marks a hard limit."""
+    """Times are by place, with a depot's hours as its window. An infinite penalty marks a hard limit.
+
+    They start in the problem's own units. `scaling.py` makes the copies that the methods work on.
+    """
 
     def __init__(self, problem: Problem) -> None:
-        self.problem = problem
+        self.problem, self.units = problem, Units()
+        self._as_given: Tables | None = None
         self.products = problem.products
-        self.distances = problem.distances
+        self.distances, self.durations, self.speed = problem.distances, problem.durations, problem.speed or 1
         self.depots = range(len(problem.depots))
         self.customers = range(len(problem.depots), len(problem.places))
         self.vehicles = range(len(problem.vehicle_types))
@@ -64,37 +94,44 @@ class Tables:
         self.latest = np.minimum(self.latest, _column(places, "finish_by") - self.service)
         self.early_penalty = np.where(self.earliest > 0, _column(places, "early_penalty"), np.inf)
         self.late_penalty = np.where(self.latest < np.inf, _column(places, "late_penalty"), np.inf)
-        self.hard_earliest = np.where(np.isinf(self.early_penalty), self.earliest, 0)
-        self.hard_latest = np.where(np.isinf(self.late_penalty), self.latest, np.inf)
 
     def _read_goods(self) -> None:
         depots = self.problem.depots
         self.demand = np.array([self.amounts(getattr(place, "demand", 0)) for place in self.problem.places])
-        self.size = self.demand.sum(axis=1)
         unlimited = np.full(self.demand.shape[1], np.inf)
         self.stock = np.array([unlimited if depot.stock is None else self.amounts(depot.stock) for depot in depots])
         self.depot_capacity = _column(depots, "capacity")
-        self.supply = np.column_stack([self.stock, self.depot_capacity])
 
     def _read_fleet(self) -> None:
-        fleet = self.problem.vehicle_types
+        fleet, numbers = self.problem.vehicle_types, {self.ids[depot]: depot for depot in self.depots}
         self.capacity, self.count = _column(fleet, "capacity"), _column(fleet, "count")
         self.fixed_cost, self.distance_cost = _column(fleet, "fixed_cost"), _column(fleet, "distance_cost")
         self.max_distance, self.max_duration = _column(fleet, "max_distance"), _column(fleet, "max_duration")
         self.overtime_penalty = np.where(self.max_duration < np.inf, _column(fleet, "overtime_penalty"), np.inf)
-        self.hard_duration = np.where(np.isinf(self.overtime_penalty), self.max_duration, np.inf)
-        # The (depot, vehicle type) pairs that can drive a route.
-        self.bases = [
-            (depot, vehicle)
-            for depot in self.depots
-            for vehicle in self.vehicles
-            if fleet[vehicle].depot in (None, self.ids[depot]) and self.count[vehicle] > 0
-        ]
+        self.home = np.array([-1 if vehicle.depot is None else numbers[vehicle.depot] for vehicle in fleet])
+
+    def changed(self, **arrays: Any) -> "Tables":
+        """A copy with other arrays. All that follows from them is worked out anew."""
+        tables = copy.copy(self)
+        for name in vars(self).keys() & _DERIVED:
+            delattr(tables, name)
+        vars(tables).update({"_as_given": self.as_given} | arrays)
+        return tables
+
+    def reordered(self, order: np.ndarray) -> "Tables":
+        """With place `order[i]` as place i. Only customers may move, and only where there is no matrix."""
+        places = self.problem.places
+        customers = tuple(places[place] for place in order[len(self.depots) :].tolist())
+        by_place = "service", "earliest", "latest", "early_penalty", "late_penalty", "demand", "points"
+        return self.changed(
+            problem=self.problem.model_copy(update={"customers": customers}),
+            ids=[self.ids[place] for place in order.tolist()],
+            _as_given=self._as_given and self._as_given.reordered(order),
+            **{name: getattr(self, name)[order] for name in by_place},
+        )
 
     def unrounded(self) -> "Tables":
-        tables = copy.copy(self)
-        tables.problem = self.problem.model_copy(update={"rounding": "none"})
-        return tables
+        return self.changed(problem=self.problem.model_copy(update={"rounding": "none"}))
 
     def amounts(self, quantity: float | Mapping[str, float]) -> list[float]:
         """A demand, stock or delivery as one amount per product."""
@@ -102,24 +139,93 @@ class Tables:
             return [quantity.get(product, 0.0) for product in self.products or [""]]
         return [0.0] * len(self.products) if self.products else [float(quantity)]
 
+    @property
+    def as_given(self) -> "Tables":
+        """The problem's own tables, of which these may be a changed copy."""
+        return self._as_given or self
+
+    @cached_property
+    def size(self) -> np.ndarray:
+        return self.demand.sum(axis=1)
+
+    @cached_property
+    def supply(self) -> np.ndarray:
+        """By depot: the stock of each product, then its capacity."""
+        return np.column_stack([self.stock, self.depot_capacity])
+
+    @cached_property
+    def hard_earliest(self) -> np.ndarray:
+        return np.where(np.isinf(self.early_penalty), self.earliest, 0)
+
+    @cached_property
+    def hard_latest(self) -> np.ndarray:
+        return np.where(np.isinf(self.late_penalty), self.latest, np.inf)
+
+    @cached_property
+    def hard_duration(self) -> np.ndarray:
+        return np.where(np.isinf(self.overtime_penalty), self.max_duration, np.inf)
+
+    @cached_property
+    def loose(self) -> Limits:
+        """The limits as a plan may use them: with room for the noise of floats, but well within what `check` allows."""
+
+        def widened(limit: np.ndarray, unit: float, epoch: float = 0) -> np.ndarray:
+            return np.minimum(loosened(limit), limit + tolerance(limit * unit + epoch) / unit / 2)
+
+        units = self.units
+        return Limits(
+            latest=widened(self.latest, units.time, units.epoch),
+            hard_latest=widened(self.hard_latest, units.time, units.epoch),
+            capacity=widened(self.capacity, units.load),
+            supply=widened(self.supply, units.load),
+            max_distance=widened(self.max_distance, units.length),
+            max_duration=widened(self.max_duration, units.time),
+            hard_duration=widened(self.hard_duration, units.time),
+        )
+
+    @cached_property
+    def may_drive(self) -> np.ndarray:
+        """By depot and vehicle type."""
+        return ((self.home < 0) | (self.home == np.array(self.depots)[:, None])) & (self.count > 0)
+
+    @cached_property
+    def bases(self) -> list[tuple[int, int]]:
+        """The (depot, vehicle type) pairs that can drive a route. There may be a million."""
+        return list(zip(*(numbers.tolist() for numbers in self.may_drive.nonzero()), strict=True))
+
+    @cached_property
+    def active_depots(self) -> list[int]:
+        return np.flatnonzero(self.may_drive.any(axis=1)).tolist()
+
+    @cached_property
+    def active_vehicles(self) -> list[int]:
+        return np.flatnonzero(self.count > 0).tolist()
+
     @cached_property
     def whole_units(self) -> bool:
-        """Whether deliveries must be whole numbers."""
-        sizes = (self.demand, self.stock, self.depot_capacity, self.capacity)
+        """Whether deliveries must be whole numbers. All loads in these tables are then whole too."""
+        given = self.as_given
+        sizes = (given.demand, given.stock, given.depot_capacity, given.capacity)
         return all((size == np.floor(size)).all() for size in sizes)
 
     @cached_property
     def limited_supply(self) -> bool:
-        return bool(np.isfinite(self.stock).any() or np.isfinite(self.depot_capacity).any())
+        return bool(np.isfinite(self.supply).any())
 
     @cached_property
+    def prices(self) -> np.ndarray:
+        """Of all soft limits."""
+        prices = np.concatenate([self.early_penalty, self.late_penalty, self.overtime_penalty])
+        return prices[prices < np.inf]
+
+    @property
     def soft_times(self) -> bool:
-        return any(np.isfinite(price).any() for price in (self.early_penalty, self.late_penalty, self.overtime_penalty))
+        return len(self.prices) > 0
 
     @property
     def is_metric(self) -> bool:
         """Whether the triangle inequality is certain to hold."""
-        return self.distances is None and self.problem.durations is None and self.problem.rounding == "none"
+        return self.distances is None and self.durations is None and self.problem.rounding == "none"
 
     @cached_property
     def on_globe(self) -> bool:
@@ -136,11 +242,13 @@ class Tables:
 
     def travel(self, origins: Any, targets: Any) -> tuple[np.ndarray, np.ndarray]:
         """Distance and time between places, broadcast like numpy indices. Both are infinite where no road is."""
-        problem = self.problem
-        distance = self._direct(origins, targets) if self.distances is None else self.distances[origins, targets]
-        if problem.durations is None:
-            return distance, distance / (problem.speed or 1)
-        time = problem.durations[origins, targets]
+        if self.distances is None:
+            distance = self._direct(origins, targets) / self.units.length
+        else:
+            distance = self.distances[origins, targets]
+        if self.durations is None:
+            return distance, distance / self.speed
+        time = self.durations[origins, targets]
         closed = np.isinf(distance) | np.isinf(time)
         return np.where(closed, np.inf, distance), np.where(closed, np.inf, time)
 
@@ -163,3 +271,7 @@ class Tables:
         if self.problem.rounding == "truncate1":
             return np.floor(10 * distance + 1e-9) / 10
         return distance
+
+
+# Where the places lie is slow to read, and the same in every copy.
+_DERIVED = {name for name, value in vars(Tables).items() if isinstance(value, cached_property)} - {"on_globe", "points"}

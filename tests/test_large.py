@@ -45,9 +45,9 @@ def test_renumbering_keeps_the_start_and_the_products():
     orders = [{"id": f"c{i}", "x": -i, "demand": {"b": 2, "a": 1} if i else {"a": 3}} for i in range(450)]
     instance = problem(orders, [{"capacity": 40}], split="any")
     order = Renumbering(Tables(instance))
-    assert order.tables.products == order.given.products[::-1]
+    assert order.tables.ids != Tables(instance).ids
     start = solve(instance, 300)
-    tours = tours_of(order.given, start.routes)
+    tours = tours_of(Tables(instance), start.routes)
     assert is_plan(order.tables, order.inward(tours))
     assert [tour.stops for tour in order.outward(order.inward(tours))] == [tour.stops for tour in tours]
     assert solve(instance, 1, start=start).cost <= start.cost
@@ -55,7 +55,7 @@ def test_renumbering_keeps_the_start_and_the_products():
 
 @pytest.mark.parametrize(("seconds_per_route", "end"), [(1e-4, 1), (1e-2, 0.88), (1, 0.5)])
 def test_time_is_kept_for_writing_out_many_routes(seconds_per_route, end, monkeypatch):
-    run = SimpleNamespace(iterations=None, time_limit=100, seconds=0, seconds_left=100)
+    run = SimpleNamespace(iterations=None, budget=100, seconds=0, seconds_left=100)
     monkeypatch.setattr(regions, "route_of", lambda *_: setattr(run, "seconds", run.seconds + seconds_per_route))
     team = SimpleNamespace(run=run, tables=None, leading_tours=[None] * 1000)
     assert regions._end_of_search(team) == pytest.approx(end)

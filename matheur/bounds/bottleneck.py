@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from matheur.bounds.reach import TOLERANCE, exceeds
+from matheur.tables import tolerance
 
 
 class Bottleneck(NamedTuple):
@@ -26,7 +26,7 @@ def find_bottleneck(needs: np.ndarray, eligible: np.ndarray, supply: np.ndarray)
     starved = _cut(totals, patterns, supply)
 
     def is_short(groups: np.ndarray) -> bool:
-        return _falls_short(totals[groups].sum(), supply[patterns[groups].any(axis=0)])
+        return falls_short(totals[groups].sum(), supply[patterns[groups].any(axis=0)])
 
     if not is_short(starved):
         return None
@@ -36,14 +36,15 @@ def find_bottleneck(needs: np.ndarray, eligible: np.ndarray, supply: np.ndarray)
     group = customers[starved[pattern_of]]
     group = group[np.argsort(-needs[group], kind="stable")]
     suppliers = patterns[starved].any(axis=0)
-    enough = next(i for i, total in enumerate(np.cumsum(needs[group]), 1) if _falls_short(total, supply[suppliers]))
+    enough = next(i for i, total in enumerate(np.cumsum(needs[group]), 1) if falls_short(total, supply[suppliers]))
     group = np.sort(group[:enough])
     suppliers = np.flatnonzero(eligible[group].any(axis=0))
     return Bottleneck(group, suppliers, needs[group].sum(), supply[suppliers].sum())
 
 
-def _falls_short(needed: float, supplies: np.ndarray) -> bool:
-    return bool(exceeds(needed * (1 - TOLERANCE), supplies.sum()))
+def falls_short(needed: float, supplies: np.ndarray) -> bool:
+    """Even if every order and every supply uses the tolerance of `check`."""
+    return bool(needed * (1 - 2e-6) > (supplies + tolerance(supplies)).sum())
 
 
 def _fits_greedily(totals: np.ndarray, patterns: np.ndarray, supply: np.ndarray) -> bool:

@@ -51,7 +51,7 @@ def least_fleet_cost(tables: Tables) -> float:
 
     Unless all are whole, capacities are rounded up to a fine grid.
     """
-    kinds, total = sorted({kind for _, kind in tables.bases}), tables.size.sum()
+    kinds, total = tables.active_vehicles, tables.size.sum()
     if total == 0:
         return float(tables.fixed_cost[kinds].min())
     grid = 1 if tables.whole_units and total <= 50_000 else total / 50_000

@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from matheur.models.capacity_cuts import vehicles_needed
-from matheur.models.program import Program, new_highs
+from matheur.models.highs import load, new_highs
+from matheur.models.program import Program
 from matheur.models.roads import Roads
 from matheur.tables import Tables, loosened
 
@@ -48,7 +49,7 @@ class EdgeProgram:
         self.edges = np.zeros((0, 3), int)
         self.cuts: list[Cut] = []
         self.highs: Any = new_highs(presolve="off")
-        self.highs.passModel(self._visits_and_amounts(roads).model(relaxed=True))
+        load(self.highs, self._visits_and_amounts(roads).model(relaxed=True))
         self.first_edge, self.first_cut = self.highs.getNumCol(), self.highs.getNumRow()
         apart = np.where(self.absent | self.absent.transpose(0, 2, 1), self.lengths, inf)
         count = min(FIRST_NEIGHBOURS, len(self.lengths) - 1)

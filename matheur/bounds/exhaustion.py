@@ -3,11 +3,10 @@
 from collections.abc import Iterator
 from math import inf
 
-from matheur.bounds.reach import TOLERANCE
 from matheur.errors import counted, named
 from matheur.models.columns import Columns
 from matheur.models.covering import cover
-from matheur.models.partition import partition
+from matheur.models.partition import Choice, partition
 from matheur.models.program import Effort
 from matheur.run import Outcome, Run
 from matheur.tables import Tables, Tour
@@ -16,11 +15,13 @@ MOST_CUSTOMERS = 12
 MOST_STEPS = 300_000  # about a second
 MOST_COLUMNS = 5_000
 MOST_NODES = 2_000
+MOST_BASES = 200
+LENIENCY = 1e-6  # a proof must hold against every plan that `check` would pass
 
 
 def try_all_routes(tables: Tables, run: Run) -> Outcome:
     """Some plan, a proof that there is none, or neither if that is too much work."""
-    if len(tables.customers) > MOST_CUSTOMERS:
+    if len(tables.customers) > MOST_CUSTOMERS or tables.may_drive.sum() > MOST_BASES:
         return Outcome(None)
     routes: dict[tuple[int, int, frozenset[int]], Tour] = {}
     paths = ((*base, *path) for base in tables.bases for path in _paths(tables, *base))
@@ -38,10 +39,12 @@ def try_all_routes(tables: Tables, run: Run) -> Outcome:
     columns = Columns.of(tours, [0] * len(tours))
     deadline = run.seconds + max(0.2, run.seconds_left / 3)
     effort = Effort(lambda: 0 if run.interrupted else deadline - run.seconds, MOST_NODES)
-    if tables.problem.split == "none":
-        choice = partition(tables, columns, 0, len(columns), effort, proving=True)
-    else:
-        choice = cover(tables, columns, 0, effort, proving=True)
+    choice = Choice(None, False, 0)
+    with run.surviving_failure():
+        if tables.problem.split == "none":
+            choice = partition(tables, columns, 0, len(columns), effort, proving=True)
+        else:
+            choice = cover(tables, columns, 0, effort, proving=True)
     if choice.tours is not None or not choice.complete:
         return Outcome(choice.tours)
     return Outcome(None, [no_combination(tables, counted(len(routes), "possible route"))], proven=True)
@@ -105,4 +108,4 @@ def _paths(tables: Tables, depot: int, vehicle: int) -> Iterator[tuple[tuple[int
 
 
 def _lenient(limit: float) -> float:
-    return limit + TOLERANCE * max(1, abs(limit))
+    return limit + LENIENCY * max(1, abs(limit))

@@ -9,7 +9,8 @@ from matheur.bounds.edges import Cut, EdgeProgram
 from matheur.bounds.ledger import Ledger
 from matheur.bounds.pricing.pricer import Steps
 from matheur.models.capacity_cuts import LEAST_VIOLATION, routes_owed, short_sets, vehicles_needed
-from matheur.models.program import new_highs, resume
+from matheur.models.highs import load, new_highs, run_highs
+from matheur.models.program import resume
 from matheur.models.roads import Roads
 
 SOURCE = "edge flows with cuts"
@@ -68,11 +69,11 @@ class Flow:
             mip = new_highs(presolve="off", mip_rel_gap=1e-7, time_limit=max(ledger.seconds_left(), 1e-3))
             mip.setOptionValue("mip_max_nodes", MOST_NODES if ledger.seconds_left() == inf else 2**31 - 1)
             mip.setOptionValue("mip_improving_solution_save", True)
-            mip.passModel(program.highs.getLp())
+            load(mip, program.highs.getLp())
             whole = np.append(program.visits, program.first_edge + np.arange(len(program.edges))).astype(np.int32)
             mip.changeColsIntegrality(len(whole), whole, np.ones(len(whole), np.uint8))
             mip.cbMipInterrupt.subscribe(lambda event: event.interrupt(ledger.seconds_left() <= 0))
-            mip.run()
+            run_highs(mip)
             if (info := mip.getInfo()).valid and info.mip_dual_bound < inf:
                 ledger.raise_bound(min(cutoff, info.mip_dual_bound * program.unit * (1 - 1e-7)), SOURCE)
             cuts = [cut for found in mip.getSavedMipSolutions()[-3:] for cut in self._cuts(np.array(found.col_value))]

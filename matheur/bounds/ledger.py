@@ -13,6 +13,8 @@ from matheur.run import NO_BOUND, Bound
 from matheur.solution import OPTIMALITY_GAP
 from matheur.tables import Tables, Tour
 
+_DECIMAL_UNITS = 100, 10, 1, 0.1, 0.01, 0.001
+
 
 class Ledger:
     def __init__(self, tables: Tables, gap: float = 0) -> None:
@@ -47,8 +49,7 @@ class Ledger:
     def limit_cost(self, roads: Roads) -> None:
         """Without splits, a route per customer on the longest road, with every penalty for as long as can be."""
         tables, longest = self.tables, np.max(roads.distance, where=roads.distance < inf, initial=0)
-        prices = np.concatenate([tables.early_penalty, tables.late_penalty, tables.overtime_penalty])
-        penalties = prices[prices < inf].sum() * (roads.horizon + tables.service.max())
+        penalties = tables.prices.sum() * (roads.horizon - tables.latest.min(initial=0))
         route = tables.fixed_cost.max() + 2 * longest * tables.distance_cost.max() + penalties
         self.dearest = 1 + 1.01 * route * len(tables.customers)
 
@@ -58,10 +59,10 @@ def _granule(tables: Tables) -> float:
 
     def unit(values: np.ndarray) -> float:
         values = values[np.isfinite(values)]
-        return next((u for u in (1, 0.1, 0.01) if (np.abs(values / u - np.round(values / u)) < 1e-10).all()), 0)
+        return next((u for u in _DECIMAL_UNITS if np.allclose(values / u, np.round(values / u), 1e-14, 0)), 0)
 
     if tables.soft_times or (tables.distances is not None and len(tables.ids) > 1_500):
         return 0
-    roundings = {"none": 0, "nearest": 1, "truncate1": 0.1}
-    length = roundings[tables.problem.rounding] if tables.distances is None else unit(tables.distances)
+    rounding = {"none": 0, "nearest": 1, "truncate1": 0.1}[tables.problem.rounding] / tables.units.length
+    length = rounding if tables.distances is None else unit(tables.distances)
     return min(length * unit(tables.distance_cost), unit(tables.fixed_cost))

@@ -36,7 +36,7 @@ def compile_kernel() -> None:
 def easier_problem(roads: Roads) -> Tables | None:
     """None where this bound would be too slow or say nothing."""
     tables = roads.tables
-    kinds, places = sorted({kind for _, kind in tables.bases}), len(tables.ids)
+    kinds, places = tables.active_vehicles, len(tables.ids)
     largest = tables.capacity[kinds].max()
     units = min(GRIDS[1], MOST_WORK / len(tables.bases) / places / (places + GRIDS[1] / 4))
     if not 0 < largest < tables.size.sum() or places > MOST_PLACES or units < GRIDS[0]:
@@ -59,14 +59,14 @@ def easier_problem(roads: Roads) -> Tables | None:
         depots=[{"id": tables.ids[depot]} for depot in tables.depots],
         customers=[{"id": tables.ids[i], "demand": orders[i]} for i in kept[len(tables.depots) :]],
         vehicle_types=[
-            vehicles[k].model_dump(include={"id", "depot", "count", "fixed_cost", "distance_cost"})
-            | {"capacity": rooms[k]}
+            vehicles[k].model_dump(include={"id", "depot", "count"}) | {"capacity": min(rooms[k], orders.sum())}
             for k in kinds
         ],
-        distances=distances[np.ix_(kept, kept)],
+        distances=np.zeros((len(kept), len(kept))),
         split="any",
     )
-    return Tables(problem)
+    costs = {"fixed_cost": tables.fixed_cost[kinds], "distance_cost": tables.distance_cost[kinds]}
+    return Tables(problem).changed(distances=distances[np.ix_(kept, kept)], **costs)
 
 
 class Loads:

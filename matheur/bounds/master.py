@@ -1,6 +1,7 @@
 """The restricted master: set partitioning as a linear program, to which routes and rows are added."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from math import inf
 from typing import NamedTuple
 
@@ -10,7 +11,9 @@ import numpy as np
 from matheur.bounds.pricing.pricer import Steps
 from matheur.bounds.rows import Row, coefficients
 from matheur.models.columns import Columns
-from matheur.models.program import Effort, new_highs, resume
+from matheur.models.highs import Status, load, new_highs, run_highs
+from matheur.models.program import Effort, resume
+from matheur.run import SolverFailure
 from matheur.tables import Tables
 
 _PRIMAL_SIMPLEX, _DUAL_SIMPLEX = 4, 1
@@ -76,9 +79,12 @@ class Master:
         self.rows = [row for row, stays in zip(self.rows, kept, strict=True) if stays]
 
     def solve(self) -> Steps[Relaxed | None]:
-        """None if HiGHS fails."""
+        """None if HiGHS finds no optimum, even from scratch."""
         self.highs.setOptionValue("simplex_strategy", self.strategy)
-        if not (yield from resume(self.highs)):
+        optimal = False
+        with suppress(SolverFailure):
+            optimal = yield from resume(self.highs)
+        if not optimal:
             self.highs.clearSolver()
             self.highs.setOptionValue("simplex_strategy", _DUAL_SIMPLEX)
             if not (yield from resume(self.highs)):
@@ -110,7 +116,8 @@ class Master:
         self.add_rows([row])
         self.highs.setOptionValue("simplex_strategy", _DUAL_SIMPLEX)
         self.highs.setOptionValue("simplex_iteration_limit", 150)
-        self.highs.run()
+        with suppress(SolverFailure):
+            run_highs(self.highs)
         cost = self.highs.getObjectiveValue() * self.unit
         self.keep_rows(np.arange(len(self.rows)) < len(self.rows) - 1)
         self.highs.setBasis(basis)
@@ -123,15 +130,14 @@ class Master:
         for name in "rins", "rens", "root_reduced_cost", "feasibility_jump":
             mip.setOptionValue(f"mip_heuristic_run_{name}", False)
         mip.setOptionValue("time_limit", max(effort.seconds_left(), 1e-3))
-        mip.passModel(self.highs.getLp())
+        load(mip, self.highs.getLp())
         mip.deleteCols(self.stand_ins, np.arange(self.stand_ins, dtype=np.int32))
         count = len(self.routes)
         mip.changeColsIntegrality(count, np.arange(count, dtype=np.int32), np.ones(count, np.uint8))
         mip.cbMipInterrupt.subscribe(lambda event: event.interrupt(effort.seconds_left() <= 0))
-        mip.run()
-        info, statuses = mip.getInfo(), highspy.HighsModelStatus
-        if not count or mip.getModelStatus() in (statuses.kInfeasible, statuses.kObjectiveBound):
+        if not count or run_highs(mip) in (Status.kInfeasible, Status.kObjectiveBound):
             return None, cutoff
+        info = mip.getInfo()
         found = info.primal_solution_status == highspy.kSolutionStatusFeasible
         chosen = np.flatnonzero(np.array(mip.getSolution().col_value) > 0.5) if found else None
         return chosen, min(cutoff, info.mip_dual_bound * self.unit) if info.valid else -inf

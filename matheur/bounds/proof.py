@@ -16,7 +16,7 @@ from matheur.run import Run
 class Proof:
     def __init__(self, ledger: Ledger) -> None:
         self.ledger = ledger
-        self.steps = self._steps()
+        self.steps = _steps(ledger)
         self.exhausted = False
 
     def compile(self, run: Run) -> None:
@@ -28,13 +28,15 @@ class Proof:
         ledger, taken = self.ledger, 0
         ledger.seconds_left = seconds_left
         while not self.exhausted and taken < most_steps and seconds_left() > 0:
-            self.exhausted, taken = ledger.bound.value >= ledger.cutoff or next(self.steps, True) is True, taken + 1
+            self.exhausted, taken = True, taken + 1  # which stands if a solver fails
+            self.exhausted = ledger.bound.value >= ledger.cutoff or next(self.steps, True) is True
             yield
 
-    def _steps(self) -> Steps[None]:
-        roads = Roads(self.ledger.tables)
-        if self.ledger.tables.problem.split == "none":
-            yield from Tree(self.ledger, roads).search()
-        elif easier := easier_problem(roads):
-            yield from Loads(self.ledger, easier).search()
-        yield from Flow(self.ledger, roads).search()
+
+def _steps(ledger: Ledger) -> Steps[None]:
+    roads = Roads(ledger.tables)
+    if ledger.tables.problem.split == "none":
+        yield from Tree(ledger, roads).search()
+    elif easier := easier_problem(roads):
+        yield from Loads(ledger, easier).search()
+    yield from Flow(ledger, roads).search()

@@ -1,20 +1,21 @@
 """Which depots and vehicles could serve each customer at all, if nobody else needed serving."""
 
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from matheur.errors import figure
 from matheur.paths import shortest_ways
 from matheur.run import Run
-from matheur.tables import Tables
+from matheur.tables import Tables, tolerance
 
-TOLERANCE = 1e-6  # a proof must hold against every plan that `check` would pass
+MOST_TRIALS = 3e6  # places times bases; past this, the vehicles of a depot are tried as one with the best of each
 
 
-def exceeds(value: np.ndarray | float, limit: np.ndarray | float) -> np.ndarray:
-    return np.asarray(value > limit + TOLERANCE * np.maximum(1, np.abs(limit)))
+def exceeds(value: Any, limit: Any) -> np.ndarray:
+    """A proof must hold against every plan that `check` would pass."""
+    return np.asarray(value > limit + tolerance(limit))
 
 
 class Trips(NamedTuple):
@@ -27,60 +28,91 @@ class Trips(NamedTuple):
 
 
 class Obstacle(NamedTuple):
-    """By place: what is needed, and the limit that may be too low for it."""
+    """What is needed, and the limit that may be too low for it. Both broadcast over vehicles and places."""
 
-    needed: np.ndarray
-    limit: np.ndarray
+    needed: Any
+    limit: Any
     wording: str
 
-    def explain(self, place: int) -> str:
-        return self.wording.format(needed=figure(round(self.needed[place], 4)), limit=figure(self.limit[place]))
+    def explain(self) -> str:
+        needed = float(self.needed)
+        return self.wording.format(needed=figure(round(needed, 4) if needed > 1 else needed), limit=figure(self.limit))
 
 
 class Reach:
-    def __init__(self, tables: Tables, trips_from: Callable[[Tables, int], Trips]) -> None:
-        self.tables = tables
-        self.trips = {depot: trips_from(tables, depot) for depot in sorted({d for d, _ in tables.bases})}
-        self.by_depot = np.zeros((len(tables.ids), len(tables.depots)), bool)
-        self.by_vehicle = np.zeros((len(tables.ids), len(tables.vehicles)), bool)
-        for depot, vehicle in tables.bases:
-            blocked = np.isinf(self.trips[depot].length)
-            for obstacle in self.obstacles(depot, vehicle):
-                blocked |= exceeds(obstacle.needed, obstacle.limit)
-            self.by_depot[:, depot] |= ~blocked
-            self.by_vehicle[:, vehicle] |= ~blocked
+    """Whoever is marked may be able to deliver something. Whoever is not certainly cannot."""
 
-    def obstacles(self, depot: int, vehicle: int) -> Iterator[Obstacle]:
-        """Those of the vehicle, then those of the times, then those of the depot's supply."""
-        tables, trips, everywhere = self.tables, self.trips[depot], np.ones(len(self.tables.ids))
-        split = tables.problem.split
-        lump = {"none": tables.size, "by_product": tables.demand.max(axis=1), "any": 0 * everywhere}[split]
-        what = "its order" if split == "none" else "a product in its order"
-        capacity = tables.capacity[vehicle] * everywhere
-        yield Obstacle(lump, capacity, what + " is {needed}, above the capacity of {limit}, and may not be split")
-        longest, slowest = tables.max_distance[vehicle] * everywhere, tables.hard_duration[vehicle] * everywhere
-        yield Obstacle(trips.length, longest, "a round trip is at least {needed}, above the max_distance of {limit}")
-        yield Obstacle(
-            trips.start, tables.hard_latest, "service cannot start before {needed}, but must start by {limit}"
-        )
-        closing = tables.latest[depot] * everywhere
-        yield Obstacle(trips.homecoming, closing, "there is no return before {needed}, but the depot closes at {limit}")
-        yield Obstacle(
-            trips.duration, slowest, "a round trip takes at least {needed}, above the max_duration of {limit}"
-        )
-        if split == "none" and tables.limited_supply:
-            most = tables.depot_capacity[depot] * everywhere
-            yield Obstacle(tables.size, most, "its order is {needed}, above the depot's capacity of {limit}")
-            for product, stock in enumerate(tables.stock[depot]):
-                name = of_product(tables, product).replace("{", "{{").replace("}", "}}")
-                wording = "it needs {needed}" + name + " on one visit, but the stock is {limit}"
-                yield Obstacle(tables.demand[:, product], stock * everywhere, wording)
+    def __init__(self, tables: Tables, trips_from: Callable[[Tables, int], Trips]) -> None:
+        self.tables, self.trips_from, places = tables, trips_from, len(tables.ids)
+        self.largest_lump, smallest_lump = lumps(tables)
+        self.vast = places * tables.may_drive.sum() > MOST_TRIALS
+        self.room = np.full((len(tables.depots), places), -np.inf).T  # of the largest vehicle that can get there
+        self.by_vehicle = np.zeros((places, len(tables.vehicles)), bool)
+        for depot in tables.active_depots:
+            self._try_depot(depot)
+        self.by_depot = self.holds(smallest_lump)
+        if self.vast:
+            self.by_vehicle[:] = np.outer(self.by_depot.any(axis=1), tables.count > 0)
+        self.by_vehicle &= ~exceeds(smallest_lump[:, None], tables.capacity)
+
+    def holds(self, amounts: np.ndarray) -> np.ndarray:
+        """By place and depot: whether a vehicle that can get there has room for this amount in one piece."""
+        return (amounts - tolerance(amounts))[:, None] <= self.room
+
+    def _try_depot(self, depot: int) -> None:
+        tables, trips = self.tables, self.trips_from(self.tables, depot)
+        kinds = np.flatnonzero(tables.may_drive[depot])
+        limits = np.array([tables.capacity, tables.max_distance, tables.hard_duration])[:, kinds, None]
+        capacity, longest, slowest = limits.max(axis=1, keepdims=True) if self.vast else limits
+        able = np.isfinite(trips.length) & np.ones(capacity.shape, bool)
+        for obstacle in _on_the_way(tables, depot, trips, longest, slowest, slice(None)):
+            able &= ~exceeds(obstacle.needed, obstacle.limit)
+        if tables.problem.split == "none" and tables.limited_supply:
+            able &= ~exceeds(tables.size, tables.depot_capacity[depot])
+            able &= ~exceeds(tables.demand, tables.stock[depot]).any(axis=1)
+        self.room[:, depot] = np.where(able, capacity, -np.inf).max(axis=0)
+        if not self.vast:
+            self.by_vehicle[:, kinds] |= able.T
 
     def why_not(self, depot: int, vehicle: int, customer: int) -> str:
-        if np.isinf(self.trips[depot].length[customer]):
+        trips = self.trips_from(self.tables, depot)
+        if np.isinf(trips.length[customer]):
             return "no roads lead there and back"
-        obstacles = self.obstacles(depot, vehicle)
-        return next(o.explain(customer) for o in obstacles if exceeds(o.needed[customer], o.limit[customer]))
+        obstacles = self._obstacles(depot, vehicle, customer, trips)
+        return next(obstacle.explain() for obstacle in obstacles if exceeds(obstacle.needed, obstacle.limit))
+
+    def _obstacles(self, depot: int, vehicle: int, customer: int, trips: Trips) -> Iterator[Obstacle]:
+        """Those of the vehicle, then those of the times, then those of the depot's supply."""
+        tables = self.tables
+        what = "its order" if tables.problem.split == "none" else "a product in its order"
+        too_large = what + " is {needed}, above the capacity of {limit}, and may not be split"
+        yield Obstacle(self.largest_lump[customer], tables.capacity[vehicle], too_large)
+        yield from _on_the_way(
+            tables, depot, trips, tables.max_distance[vehicle], tables.hard_duration[vehicle], customer
+        )
+        too_much = "its order is {needed}, above the depot's capacity of {limit}"
+        yield Obstacle(tables.size[customer], tables.depot_capacity[depot], too_much)
+        for product, stock in enumerate(tables.stock[depot]):
+            name = of_product(tables, product).replace("{", "{{").replace("}", "}}")
+            wording = "it needs {needed}" + name + " on one visit, but the stock is {limit}"
+            yield Obstacle(tables.demand[customer, product], stock, wording)
+
+
+def lumps(tables: Tables) -> tuple[np.ndarray, np.ndarray]:
+    """By place: the largest and the smallest part of its order that must come in one piece."""
+    if tables.problem.split != "by_product":
+        return (tables.size * (tables.problem.split == "none"),) * 2
+    largest = tables.demand.max(axis=1)
+    return largest, np.minimum(largest, tables.demand.min(axis=1, where=tables.demand > 0, initial=np.inf))
+
+
+def _on_the_way(tables: Tables, depot: int, trips: Trips, longest: Any, slowest: Any, at: Any) -> Iterator[Obstacle]:
+    length, start, homecoming, duration = (needed[at] for needed in trips)
+    yield Obstacle(length, longest, "a round trip is at least {needed}, above the max_distance of {limit}")
+    yield Obstacle(start, tables.hard_latest[at], "service cannot start before {needed}, but must start by {limit}")
+    closing = tables.latest[depot]
+    yield Obstacle(homecoming, closing, "there is no return before {needed}, but the depot closes at {limit}")
+    yield Obstacle(duration, slowest, "a round trip takes at least {needed}, above the max_duration of {limit}")
 
 
 def of_product(tables: Tables, product: int) -> str:

@@ -5,11 +5,11 @@ from functools import partial
 
 import numpy as np
 
-from matheur.bounds.bottleneck import Bottleneck, find_bottleneck
+from matheur.bounds.bottleneck import Bottleneck, falls_short, find_bottleneck
 from matheur.bounds.reach import Reach, best_trips, direct_trips, exceeds, free_trips, of_product
 from matheur.errors import counted, figure, named
 from matheur.run import OutOfTime, Run
-from matheur.tables import Tables
+from matheur.tables import Tables, tolerance
 
 MOST_REASONS = 10
 MOST_CAUSES = 4  # per customer
@@ -17,7 +17,7 @@ MOST_CAUSES = 4  # per customer
 
 def reasons_against(tables: Tables, run: Run) -> list[str]:
     """Empty unless the problem is proven to have no plan."""
-    if not tables.bases:
+    if not tables.active_vehicles:
         return [f"There is no vehicle: the count is 0 for {named('vehicle type', tables.vehicle_ids)}."]
     reasons = _reasons(tables, Reach(tables, direct_trips))
     if not reasons or tables.is_metric:
@@ -37,17 +37,17 @@ def _reasons(tables: Tables, reach: Reach) -> list[str]:
 
 
 def _out_of_reach(tables: Tables, reach: Reach) -> Iterator[str]:
-    lost = [i for i in np.flatnonzero(~reach.by_depot.any(axis=1)).tolist() if i in tables.customers]
+    lost = [i for i in np.flatnonzero(~reach.holds(reach.largest_lump).any(axis=1)).tolist() if i in tables.customers]
+    depots, kinds = tables.may_drive.nonzero()
     for customer in lost[:MOST_REASONS]:
         # The nearest depots and the largest vehicles are the ones that a planner would try.
-        bases = sorted(
-            tables.bases, key=lambda base: (reach.trips[base[0]].length[customer], -tables.capacity[base[1]])
-        )
+        trips = tables.travel(tables.depots, customer)[0] + tables.travel(customer, tables.depots)[0]
+        likeliest = np.lexsort((-tables.capacity[kinds], trips[depots]))[:MOST_CAUSES]
         causes = [
             f"with '{tables.vehicle_ids[kind]}' from '{tables.ids[depot]}', {reach.why_not(depot, kind, customer)}"
-            for depot, kind in bases[:MOST_CAUSES]
+            for depot, kind in zip(depots[likeliest], kinds[likeliest], strict=True)
         ]
-        if len(bases) > MOST_CAUSES:
+        if len(depots) > MOST_CAUSES:
             causes.append("the other vehicles and depots fail too")
         yield f"Customer '{tables.ids[customer]}' cannot be served: {'; '.join(causes)}."
     if len(lost) > MOST_REASONS:
@@ -57,12 +57,12 @@ def _out_of_reach(tables: Tables, reach: Reach) -> Iterator[str]:
 def _short_of_stock(tables: Tables, reach: Reach) -> Iterator[str]:
     for product, (needs, stock) in enumerate(zip(tables.demand.T, tables.stock.T, strict=True)):
         what, eligible = of_product(tables, product), reach.by_depot
-        if exceeds(needs.sum() * (1 - 1e-6), stock.sum()):
+        if falls_short(needs.sum(), stock):
             yield f"The customers need {figure(needs.sum())}{what}, but the depots' stock is {figure(stock.sum())}."
         elif found := find_bottleneck(needs, eligible, stock):
             yield _sentence(tables, found, what, "depot", tables.ids, "a stock of")
         elif tables.problem.split == "by_product" and (
-            found := find_bottleneck(needs, eligible & ~exceeds(needs[:, None], stock), stock)
+            found := find_bottleneck(needs, reach.holds(needs) & ~exceeds(needs[:, None], stock), stock)
         ):
             yield _sentence(tables, found, f"{what}, each from a single depot", "depot", tables.ids, "a stock of")
 
@@ -70,9 +70,7 @@ def _short_of_stock(tables: Tables, reach: Reach) -> Iterator[str]:
 def _short_of_depots(tables: Tables, reach: Reach) -> Iterator[str]:
     """A depot ships no more than its capacity, the stock that is asked of it, or what its vehicles carry."""
     asked = np.minimum(tables.stock, reach.by_depot.T @ tables.demand).sum(axis=1)
-    carried = np.zeros(len(tables.depots))
-    for depot, vehicle in tables.bases:
-        carried[depot] += _fleet_capacity(tables)[vehicle]
+    carried = np.where(tables.may_drive, _fleet_capacity(tables), 0).sum(axis=1)
     if found := find_bottleneck(tables.size, reach.by_depot, tables.depot_capacity):
         yield _sentence(tables, found, "", "depot", tables.ids, "a capacity of")
     elif not find_bottleneck(tables.size, reach.by_vehicle, _fleet_capacity(tables)):
@@ -98,14 +96,15 @@ def _short_of_vehicles(tables: Tables, reach: Reach) -> Iterator[str]:
     """Counts the orders of at least some size against how many of them the vehicles hold."""
     if tables.problem.split == "any" or np.isinf(tables.count).all():
         return
-    lumps = tables.size if tables.problem.split == "none" else tables.demand.max(axis=1)
+    lumps = reach.largest_lump
+    able = reach.by_vehicle & ~exceeds(lumps[:, None], tables.capacity)
     sizes = np.unique(lumps[lumps > 0])[::-1]
     # The count is tightest at the least size of which a vehicle holds only one, two or three.
     capacities = tables.capacity[np.isfinite(tables.capacity)]
     thresholds = {sizes[sizes > room / parts].min(initial=np.inf) for room in capacities for parts in (1, 2, 3, 4)}
     for size in sorted(thresholds - {np.inf}, reverse=True):
-        each = np.floor((tables.capacity + 1e-5 * np.maximum(1, tables.capacity)) / size)
-        if found := find_bottleneck((lumps >= size) * 1.0, reach.by_vehicle, _times(tables.count, each)):
+        each = np.floor((tables.capacity + 10 * tolerance(tables.capacity)) / size)
+        if found := find_bottleneck((lumps >= size) * 1.0, able, _times(tables.count, each)):
             fleet = named("vehicle type", (tables.vehicle_ids[i] for i in found.suppliers))
             yield (
                 f"The orders of {named('customer', _places(tables, found.customers))} need at least {figure(size)} "

@@ -13,24 +13,28 @@ from matheur.tables import Tables
 MOST_PATH_WORK = 2e6  # places squared, times depots
 
 
-def simple_bound(tables: Tables, neighbours: np.ndarray) -> Bound:
-    """`neighbours` has a row per place: a customer, then its nearest others by the shorter direction."""
-    kinds = sorted({kind for _, kind in tables.bases})
+def simple_bound(tables: Tables, neighbours: np.ndarray | None) -> Bound:
+    """`neighbours` has a row per place: a customer, then its nearest others by the shorter direction.
+
+    Without them there is no spanning tree, and no wait for SciPy.
+    """
+    kinds = tables.active_vehicles
     routes = float(vehicles_needed(tables)(tables.demand.sum(axis=0)))
     fleet = max(least_fleet_cost(tables), routes * tables.fixed_cost[kinds].min())
     rate = tables.distance_cost[kinds].min()
-    by_tree = fleet + (rate and rate * _tree_length(tables, neighbours, routes))
+    by_tree = fleet + rate * _tree_length(tables, neighbours, routes) if rate and neighbours is not None else 0
     trips, shaved = _round_trips(tables)
     by_trips = fleet + rate * (trips.max() - shaved)
     if usable := [kind for kind in kinds if tables.capacity[kind] > 0]:
         # A route is at least as long as the trip to any customer on it, and so as their mean by load.
-        rooms = np.minimum(tables.capacity[usable], max(tables.size.sum(), 1e-9))
-        shares = tables.size / rooms[:, None]
-        driving = shares * tables.distance_cost[usable, None] * trips
-        apart, together = (
-            fleet + driving.min(axis=0).sum(),
-            (driving + shares * tables.fixed_cost[usable, None]).min(0).sum(),
-        )
+        driving, with_vehicle = np.full((2, len(trips)), inf)
+        for kind in usable:
+            shares = tables.size / min(tables.capacity[kind], max(tables.size.sum(), 1e-9))
+            driving = np.minimum(driving, shares * tables.distance_cost[kind] * trips)
+            with_vehicle = np.minimum(
+                with_vehicle, shares * (tables.distance_cost[kind] * trips + tables.fixed_cost[kind])
+            )
+        apart, together = fleet + driving.sum(), with_vehicle.sum()
         by_trips = max(by_trips, max(apart, together) - shaved * tables.distance_cost[kinds].max())
     bound = max(Bound(by_tree, "spanning tree"), Bound(by_trips, "direct trips"))
     return bound._replace(value=max(0.0, float(bound.value) * (1 - 1e-8)))
@@ -47,7 +51,7 @@ def _tree_length(tables: Tables, neighbours: np.ndarray, routes: float) -> float
     customers, near = np.array(tables.customers), neighbours[len(tables.depots) :, 1:16]
     lengths = np.minimum(tables.travel(customers[:, None], near)[0], tables.travel(near, customers[:, None])[0])
     out, home = np.full((2, len(customers)), inf)
-    for depot in {depot for depot, _ in tables.bases}:
+    for depot in tables.active_depots:
         out, home = (
             np.minimum(out, tables.travel(depot, customers)[0]),
             np.minimum(home, tables.travel(customers, depot)[0]),
@@ -69,12 +73,12 @@ def _tree_length(tables: Tables, neighbours: np.ndarray, routes: float) -> float
 
 def _round_trips(tables: Tables) -> tuple[np.ndarray, float]:
     """By place: the shortest trip there and back. And by how much rounding may make a whole plan shorter than those."""
-    depots, nothing = {depot for depot, _ in tables.bases}, np.zeros(len(tables.ids))
+    depots, nothing = tables.active_depots, np.zeros(len(tables.ids))
     shaved, problem = 0.0, tables.problem
     if not tables.is_metric and len(depots) * len(nothing) ** 2 > MOST_PATH_WORK:
         if problem.distances is not None or problem.durations is not None or problem.split != "none":
             return nothing, 0
-        shaved = 2 * len(tables.customers) * (0.5 if problem.rounding == "nearest" else 0.1)
+        shaved = 2 * len(tables.customers) * (0.5 if problem.rounding == "nearest" else 0.1) / tables.units.length
         tables = tables.unrounded()
     trips = np.full(len(nothing), inf)
     for depot in depots:

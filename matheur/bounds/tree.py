@@ -116,6 +116,7 @@ class Tree:
                 continue
             if (relaxed := (yield from generation.converge())) is None or node.bound >= ledger.cutoff:
                 break
+            gap = ledger.cutoff - generation.value  # it belongs to the duals, which have just changed
             best = np.argsort(relaxed.reduced, kind="stable")[: None if node.complete else 5 * master.customers + 200]
             for row in (yield from branches(master, relaxed, gap)):
                 children.append(

@@ -8,7 +8,7 @@ from matheur.errors import InputError
 from matheur.heuristics.compiler import inlined, kernel
 from matheur.heuristics.neighbours import nearest_customers
 from matheur.heuristics.structs import Struct, rows
-from matheur.tables import EARTH_RADIUS_KM, Tables, loosened
+from matheur.tables import EARTH_RADIUS_KM, Tables
 
 NONE = -1
 NEIGHBOURS = 64
@@ -26,6 +26,7 @@ class Network(Struct):
     neighbours: np.ndarray  # a row per customer: itself, then the others, nearest first
     demand: np.ndarray
     supply: np.ndarray  # a row per depot: the stock of each product, then the depot's capacity
+    supply_noise: np.ndarray  # likewise: an overdraft that is only rounding noise
     distances: np.ndarray  # empty where distances are computed on demand
     distances_back: np.ndarray  # transposed, so that the ways into a place lie side by side in memory
     durations: np.ndarray  # empty where time is distance times pace
@@ -35,7 +36,7 @@ class Network(Struct):
     on_globe: bool
     rounding_scale: float  # a distance is floor(scale * exact + offset) / scale; 0 leaves it exact
     rounding_offset: float
-    rounding_unit: float
+    length_scale: float  # to the working scale, from whole steps of the rounding or else from the exact length
     depots: int
     products: int
     neighbour_count: int
@@ -78,8 +79,8 @@ def _direct(network: Network, origin: int, target: int) -> float:
     if network.on_globe:
         length = _great_circle(length)
     if network.rounding_scale:
-        return int(network.rounding_scale * length + network.rounding_offset) * network.rounding_unit
-    return length
+        return int(network.rounding_scale * length + network.rounding_offset) * network.length_scale
+    return length * network.length_scale
 
 
 @kernel
@@ -99,7 +100,6 @@ def network_of(tables: Tables) -> Network:
     is_rounded = problem.rounding != "none" and tables.distances is None
     timed = np.isfinite(tables.latest).any() or np.isfinite(tables.max_duration).any()
     has_windows = np.isfinite(tables.latest).any() or tables.earliest[tables.customers].any()
-    prices = np.concatenate([tables.early_penalty, tables.late_penalty, tables.overtime_penalty])
     rounding_scale, rounding_offset = {"none": (0, 0), "nearest": (1, 0.5), "truncate1": (10, 1e-9)}[problem.rounding]
     mixed_fleet = places["fleet_size"].max() > 1
     points = rows(len(places), x=float, y=float, z=float)
@@ -112,16 +112,17 @@ def network_of(tables: Tables) -> Network:
         neighbours=neighbours,
         demand=tables.demand,
         supply=tables.supply,
+        supply_noise=np.nan_to_num(tables.loose.supply, posinf=0) - np.nan_to_num(tables.supply, posinf=0),
         distances=distances,
         distances_back=distances if np.array_equal(distances, distances.T) else np.ascontiguousarray(distances.T),
         durations=durations,
         most_distance_per_cost=1 / max(tables.distance_cost.min(), 1e-300),
-        pace=1 / (problem.speed or 1),
-        speed=problem.speed or 1,
+        pace=1 / tables.speed,
+        speed=tables.speed,
         on_globe=tables.on_globe,
         rounding_scale=rounding_scale,
         rounding_offset=rounding_offset,
-        rounding_unit=1 / (rounding_scale or 1),
+        length_scale=1 / (rounding_scale or 1) / tables.units.length,
         depots=len(tables.depots),
         products=tables.demand.shape[1],
         neighbour_count=neighbours.shape[1],
@@ -131,9 +132,9 @@ def network_of(tables: Tables) -> Network:
         crumb=min(1e-8, 1e-10 * tables.size.mean()),
         metric=not has_matrix or (len(tables.customers) > NEIGHBOURS and longest_route == np.inf),
         windowed=bool(timed and (has_windows or problem.durations is not None)),
-        soft_windows=bool(timed and np.isfinite(prices[: 2 * len(places)]).any()),
-        hard_price=1 + 2 * prices[np.isfinite(prices)].sum(),
-        softest_price=prices.min(),
+        soft_windows=bool(timed and np.isfinite([tables.early_penalty, tables.late_penalty]).any()),
+        hard_price=1 + 2 * tables.prices.sum(),
+        softest_price=tables.prices.min(initial=np.inf),
         mixed_fleet=mixed_fleet,
         lumpy_costs=bool(mixed_fleet or tables.fixed_cost.any()),
         scarce_fleet=mixed_fleet and bool((tables.count < places["end_visit"][-1]).any()),
@@ -180,11 +181,11 @@ def _places(tables: Tables) -> np.ndarray:
         **dict.fromkeys(["home", "first_visit", "end_visit", "fleet_size"], int),
     )
     places["size"], places["service"] = tables.size, tables.service
-    places["earliest"], places["latest"] = tables.earliest, loosened(tables.latest)
+    places["earliest"], places["latest"] = tables.earliest, tables.loose.latest
     places["early_price"], places["late_price"] = tables.early_penalty, tables.late_penalty
     places["key"] = np.random.default_rng(0).integers(2**63, size=len(places))
     everyone, remoteness = np.arange(len(places)), np.full(len(places), np.inf)
-    for depot in sorted({depot for depot, _ in tables.bases}):
+    for depot in tables.active_depots:
         round_trip = tables.travel(depot, everyone)[0] + tables.travel(everyone, depot)[0]
         places["home"][round_trip < remoteness] = depot
         remoteness = np.minimum(remoteness, round_trip)
@@ -218,22 +219,17 @@ def _most_visits(tables: Tables) -> np.ndarray:
 def _vehicles(tables: Tables, longest_route: float) -> np.ndarray:
     numbers = ["capacity", "max_load", "fixed_cost", "distance_cost", "max_distance", "max_duration", "overtime_price"]
     vehicles = rows(len(tables.vehicles), **dict.fromkeys(numbers, float), key=np.int64, depot=int)
-    vehicles["capacity"], vehicles["max_load"] = tables.capacity, loosened(tables.capacity)
+    vehicles["capacity"], vehicles["max_load"] = tables.capacity, tables.loose.capacity
     vehicles["fixed_cost"], vehicles["distance_cost"] = tables.fixed_cost, tables.distance_cost
-    vehicles["max_distance"] = np.minimum(loosened(tables.max_distance), longest_route)
-    vehicles["max_duration"], vehicles["overtime_price"] = loosened(tables.max_duration), tables.overtime_penalty
+    vehicles["max_distance"] = np.minimum(tables.loose.max_distance, longest_route)
+    vehicles["max_duration"], vehicles["overtime_price"] = tables.loose.max_duration, tables.overtime_penalty
     # In the pool, routes that differ only in an unlimited vehicle compete, unless splits could use its capacity.
     matters = np.isfinite(tables.count) | (tables.problem.split != "none")
     vehicles["key"] = matters * np.random.default_rng(1).integers(2**63, size=len(vehicles))
-    homes = [vehicle.depot for vehicle in tables.problem.vehicle_types]
-    vehicles["depot"] = [NONE if home is None else tables.ids.index(home) for home in homes]
+    vehicles["depot"] = tables.home
     return vehicles
 
 
 def _fleets(tables: Tables) -> np.ndarray:
-    fleets = np.full((len(tables.depots), len(tables.vehicles)), NONE, np.int32)
-    filled = [0] * len(tables.depots)
-    for depot, vehicle in tables.bases:
-        fleets[depot, filled[depot]] = vehicle
-        filled[depot] += 1
-    return fleets
+    kinds = np.argsort(~tables.may_drive, axis=1, kind="stable")
+    return np.where(np.take_along_axis(tables.may_drive, kinds, axis=1), kinds, NONE).astype(np.int32)

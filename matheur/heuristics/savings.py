@@ -6,7 +6,7 @@ from matheur.heuristics.annealer.segments import joined, stop_at
 from matheur.heuristics.compiler import entry, inlined, kernel
 from matheur.heuristics.network import NONE, Network, distance, travel_time
 from matheur.heuristics.structs import Struct, rows
-from matheur.tables import Tables, Tour, loosened
+from matheur.tables import Tables, Tour
 
 _ROWS_AT_ONCE = 2_000
 
@@ -75,12 +75,12 @@ def _pairs(tables: Tables, network: Network) -> np.ndarray:
 
 def _within_fleet(tables: Tables, network: Network, routes: list[list[int]]) -> list[Tour]:
     """The fullest routes get a vehicle and stock first."""
-    free, spare, tours = tables.count.copy(), loosened(tables.supply), []
+    free, spare, tours = tables.count.copy(), tables.loose.supply.copy(), []
     by_size = np.argsort(tables.capacity, kind="stable").tolist()
     for stops in sorted(routes, key=lambda stops: -tables.size[stops].sum()):
         depot, amounts = int(network.places["home"][stops[0]]), tables.demand[stops]
         drawn, own = np.append(amounts.sum(axis=0), amounts.sum()), set(network.fleets[depot].tolist())
-        kind = next((k for k in by_size if k in own and free[k] and drawn[-1] <= loosened(tables.capacity[k])), None)
+        kind = next((k for k in by_size if k in own and free[k] and drawn[-1] <= tables.loose.capacity[k]), None)
         if kind is not None and (drawn <= spare[depot]).all():
             free[kind], spare[depot] = free[kind] - 1, spare[depot] - drawn
             tours.append(Tour(depot, kind, tuple(stops), amounts))

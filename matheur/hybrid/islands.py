@@ -69,7 +69,7 @@ def _island(team: Team, worker: Worker, end: float, best: Solution) -> tuple[Sol
 
 def _ends_of_rounds(team: Team, with_opening: bool) -> list[float]:
     """As shares of the budget. A short opening gives the bound a good plan to start from."""
-    run_share, start = team.run_length / team.workers[0].budget_in_iterations, min(team.spent, 1 - FINISH)
+    run_share, start = team.run_length / max(1, team.workers[0].budget_in_iterations), min(team.spent, 1 - FINISH)
     opening = [start := min(start + min(run_share, OPENING), 1 - FINISH)] if with_opening else []
     rounds = min(max(1, round((1 - FINISH - start) / run_share)), MOST_ROUNDS)
     return [*opening, *np.linspace(start, 1 - FINISH, rounds + 1)[1:].tolist(), 1.0]
@@ -105,11 +105,12 @@ def _recombine(team: Team, worker: Worker, recombiner: Recombiner, end: float) -
     run, best = team.run, team.best
     if run.iterations is None:
         share = 1 if end == 1 else recombiner.time_share
-        deadline = run.seconds + share * (run.time_limit * end - run.seconds)
+        deadline = run.seconds + share * (run.moment(end) - run.seconds)
         effort = Effort(lambda: min(run.seconds_left, deadline - run.seconds))
     else:
         effort = Effort(lambda: run.seconds_left, NODES_PER_MIP)
-    if effort.seconds_left() > 0 and (tours := recombiner.recombine(best, effort)):
-        worker.annealer.load(tours, team.whole)
-        best = cheaper(best, worker.annealer.best())
+    with run.surviving_failure():
+        if effort.seconds_left() > 0 and (tours := recombiner.recombine(best, effort)):
+            worker.annealer.load(tours, team.whole)
+            best = cheaper(best, worker.annealer.best())
     return best

@@ -1,24 +1,30 @@
 """The default method from start to end."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, contextmanager
 from math import inf
 
 from matheur.bounds.exhaustion import no_combination, try_all_routes
+from matheur.bounds.simple import simple_bound
+from matheur.conclusion import is_plan
 from matheur.heuristics.compiler import off_the_clock
 from matheur.heuristics.savings import savings_plan
 from matheur.hybrid.cluster import Cluster
+from matheur.hybrid.full_loads import FullLoads, full_loads
 from matheur.hybrid.islands import search_on_islands
 from matheur.hybrid.prover import Prover
 from matheur.hybrid.regions import search_in_regions, suits_regions
 from matheur.hybrid.renumbering import Renumbering
 from matheur.hybrid.team import COLD, HOT, LARGE, STRICT, Cooling, Team
 from matheur.hybrid.unserved import who_stays_unserved
-from matheur.run import Outcome, Run
+from matheur.itinerary import total_cost
+from matheur.run import NO_BOUND, THREAD_NAME, Outcome, Run
 from matheur.tables import Tables, Tour
 
 WARM_UP = 0.005  # the share of the budget that gauges how fast the search runs
+POLISHING_SECONDS_PER_VISIT, MOST_POLISHING_SECONDS = 1e-3, 0.25
+SECONDS_PER_FULL_LOAD = 2e-5  # to check it and write it out
 
 
 def hybrid(tables: Tables, run: Run, start: Sequence[Tour]) -> Outcome:
@@ -28,22 +34,37 @@ def hybrid(tables: Tables, run: Run, start: Sequence[Tour]) -> Outcome:
 def search_and_bound(
     tables: Tables, run: Run, start: Sequence[Tour], *, eager: bool = False, only_while_proving: bool = False
 ) -> Outcome:
+    if direct := full_loads(tables):
+        return _beside_full_loads(tables, run, direct)
     order = Renumbering(tables)
     found = _search_and_bound(order.tables, run, order.inward(start), eager, only_while_proving)
     return found._replace(tours=order.outward(found.tours)) if found.tours else found
 
 
+def _beside_full_loads(tables: Tables, run: Run, direct: FullLoads) -> Outcome:
+    """What is proven about the rest says nothing of the whole."""
+    bound, writing = simple_bound(tables, None) if run.bound else NO_BOUND, SECONDS_PER_FULL_LOAD * len(direct.tours)
+    with run.changed(bound=False, cost_aside=total_cost(tables, direct.tours), time_limit=run.time_limit - writing):
+        found = _search_and_bound(direct.rest, run, (), False, False)
+    if found.tours is None:
+        return Outcome(None, who_stays_unserved(tables, ()) if found.proven else found.reasons, bound=bound)
+    return found._replace(tours=[*direct.tours, *found.tours], bound=bound)
+
+
 def _search_and_bound(
     tables: Tables, run: Run, start: Sequence[Tour], eager: bool, only_while_proving: bool
 ) -> Outcome:
-    with ThreadPoolExecutor(run.workers, "matheur") as threads, ExitStack() as stack:
-        team = Team(tables, run, threads)
+    with ThreadPoolExecutor(run.workers, THREAD_NAME) as threads, ExitStack() as stack:
+        team, tried = Team(tables, run, threads), Outcome(None)
         try:
-            if (impossible := _first_plan(team, tables, start)) is not None:
-                return impossible
-            prover, client = Prover(team, tables, eager), run.options.get("client")
+            start = _first_plan(team, start)
+            if not team.best.tours and (tried := _try_everything(team, tables)).proven:
+                return tried
+            hurried = stack.enter_context(_time_to_polish(team))
+            team.together([lambda: _warm_up(team, COLD if start or tried.tours else HOT)])
+            prover, client = Prover(team, tables, eager, hurried), None if hurried else run.options.get("client")
             cluster = None if client is None else stack.enter_context(closing(Cluster(client, team, tables.problem)))
-            if suits_regions(team) and not prover.share:
+            if hurried or (suits_regions(team) and not prover.share):
                 search_in_regions(team, cluster)
             else:
                 search_on_islands(team, prover, cluster, only_while_proving)
@@ -54,36 +75,53 @@ def _search_and_bound(
                 raise
     if team.answer.tours:
         return Outcome(team.answer.tours, iterations=team.iterations, bound=team.bound)
+    if tried.tours and is_plan(tables, tried.tours):  # it needs more of the tolerance of `check` than the search uses
+        return Outcome(tried.tours, iterations=team.iterations)
     if team.bound.value == inf:
         return Outcome(None, [no_combination(tables, "routes that keep the limits")], proven=True)
     return Outcome(None, who_stays_unserved(tables, team.latest), iterations=team.iterations, bound=team.bound)
 
 
-def _first_plan(team: Team, tables: Tables, start: Sequence[Tour]) -> Outcome | None:
-    """Returns an outcome only if there is proven to be no plan."""
+def _first_plan(team: Team, start: Sequence[Tour]) -> Sequence[Tour]:
+    """However short the time. Returns the tours that it was built on."""
     team.has_start = bool(start)
     with off_the_clock(team.run):
         team.workers[0].annealer.compile()
-        if not start and len(tables.customers) >= LARGE:
+        if not start and len(team.tables.customers) >= LARGE:
             start = savings_plan(team.tables, team.network)
-    team.together([lambda: _begin(team, start)])
-    if not team.best.tours:
-        [found] = team.together([lambda: try_all_routes(tables, team.run)])
-        if found.proven:
-            return found
-        if found.tours:
-            team.together([lambda: _begin(team, found.tours or ())])
-    return None
+    team.run.loaded()
+    team.together([lambda: _construct(team, start)])
+    return start
 
 
-def _begin(team: Team, start: Sequence[Tour]) -> None:
-    """Makes a first plan, however short the time, and warms up."""
-    first = team.workers[0]
-    first.annealer.construct(start, team.whole)
-    team.offer(first.annealer.best())
-    team.latest = first.annealer.current()
+def _try_everything(team: Team, tables: Tables) -> Outcome:
+    [found] = team.together([lambda: try_all_routes(tables, team.run)])
+    if found.tours:
+        team.together([lambda: _construct(team, found.tours or ())])
+    return found
+
+
+def _construct(team: Team, start: Sequence[Tour]) -> None:
+    annealer = team.workers[0].annealer
+    annealer.construct(start, team.whole)
+    team.offer(annealer.best())
+    team.latest = annealer.current()
     team.visits = sum(len(tour.stops) for tour in team.latest)
+
+
+@contextmanager
+def _time_to_polish(team: Team) -> Iterator[bool]:
+    """A first plan is poor, so the search gets a moment even past the limit. Says whether it came to that."""
+    run, least = team.run, min(MOST_POLISHING_SECONDS, POLISHING_SECONDS_PER_VISIT * max(20, team.visits))
+    if run.seconds_left >= least:
+        yield False
+        return
+    with run.changed(loading_seconds=run.seconds, time_limit=run.seconds + least, iterations=None):
+        yield True
+
+
+def _warm_up(team: Team, temperature: float) -> None:
+    first = team.workers[0]
     first.annealer.load(team.latest, team.whole)
-    temperature = COLD if start else HOT
     first.anneal(Cooling(0, 1, temperature, temperature, STRICT), first.spent + WARM_UP)
     team.offer(first.annealer.best())

@@ -15,7 +15,7 @@ from matheur.heuristics.toolkit.ground import Ground, require_dense
 from matheur.heuristics.toolkit.session import Session
 from matheur.hybrid.unserved import who_stays_unserved
 from matheur.itinerary import total_cost
-from matheur.run import Outcome, Run
+from matheur.run import THREAD_NAME, Outcome, Run
 from matheur.tables import Tables, Tour
 from matheur.validation import explaining
 
@@ -28,11 +28,19 @@ def admit(tables: Tables, run: Run) -> None:
 
 
 def published(tables: Tables, run: Run, start: Sequence[Tour]) -> Outcome:
-    ground, parameters, recombining = Ground(tables), _parameters(run), "recombine" in run.options
+    ground, parameters, recombining = (
+        Ground(tables),
+        _at_working_scale(_parameters(run), tables),
+        "recombine" in run.options,
+    )
     seeds = np.random.SeedSequence(run.seed).spawn(run.workers)
     sessions = [Session(ground, run, start, seed, recombining) for seed in seeds]
     time_limit = run.seconds + SEARCH_SHARE * run.seconds_left if recombining else run.time_limit
-    with off_the_clock(run), run.changed(time_limit=time_limit), ThreadPoolExecutor(run.workers, "matheur") as threads:
+    with (
+        off_the_clock(run),
+        run.changed(time_limit=time_limit),
+        ThreadPoolExecutor(run.workers, THREAD_NAME) as threads,
+    ):
         searches = [threads.submit(_module(run).search, session, parameters) for session in sessions]
         run.wait_for(searches, lambda: _report(run, sessions))
     for search in searches:
@@ -60,6 +68,20 @@ def _report(run: Run, sessions: Sequence[Session]) -> None:
 
 def _module(run: Run) -> ModuleType:
     return import_module(f"matheur.heuristics.papers.{run.method.replace('-', '_')}")
+
+
+def _at_working_scale(parameters: Any, tables: Tables) -> Any:
+    """The user's values are in the problem's units. The papers' own suit the working scale."""
+    units = tables.units
+    unit_of = {"cost": units.cost, "cost per length": units.cost / units.length}
+    fields = type(parameters).model_fields
+    scaled = {
+        name: getattr(parameters, name) / unit_of[kind]
+        for name in parameters.model_fields_set
+        for kind in fields[name].metadata
+        if isinstance(kind, str)
+    }
+    return parameters.model_copy(update=scaled)
 
 
 def _parameters(run: Run) -> Any:

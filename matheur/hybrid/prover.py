@@ -10,7 +10,7 @@ from matheur.heuristics.annealer.worker import Solution
 from matheur.hybrid.team import Team, Worker
 from matheur.itinerary import cost_of
 from matheur.models.columns import Columns
-from matheur.tables import Tables, loosened
+from matheur.tables import Tables
 
 MOST_PLACES = 1_600
 MOST_ARCS = 3e7  # over all depots and vehicle types
@@ -19,13 +19,14 @@ ITERATIONS_PER_STEP = 200  # as long as a step of a proof, where the run must no
 SHARES = (40, 0.9), (6, 0.4)
 SHARES_WITH_SPLITS = (40, 0.9), (1, 0.1)
 SHARE_WITH_GAP = 0.4
+SECONDS_FOR_A_TREE = 1  # with less, importing SciPy would take much of the time
 
 
 class Prover:
-    def __init__(self, team: Team, tables: Tables, eager: bool) -> None:
-        """Call it once the team knows its speed. An eager prover takes all the time that it can use."""
+    def __init__(self, team: Team, tables: Tables, eager: bool, hurried: bool) -> None:
+        """Call it once the team knows its speed. An eager prover takes all the time it can use, a hurried one none."""
         self.team, self.ledger, self.seen = team, Ledger(tables, team.run.gap), inf
-        self.share = self._share(eager) if team.run.bound else 0.0  # of the budget, still to spend
+        self.share = self._share(eager) if team.run.bound and not hurried else 0.0  # of the budget, still to spend
         if team.run.bound:
             team.chores.append(self._start_simply)
         if self.share:
@@ -36,7 +37,7 @@ class Prover:
 
     def _share(self, eager: bool) -> float:
         team, tables = self.team, self.ledger.tables
-        if len(tables.ids) > MOST_PLACES or len(tables.bases) * len(tables.ids) ** 2 > MOST_ARCS:
+        if len(tables.ids) > MOST_PLACES or tables.may_drive.sum() * len(tables.ids) ** 2 > MOST_ARCS:
             return 0
         runs = team.workers[0].budget_in_iterations / team.run_length
         shares = SHARES if tables.problem.split == "none" else SHARES_WITH_SPLITS
@@ -45,7 +46,8 @@ class Prover:
         return (0.85 if alone else 1) if eager else share / (1 + alone)
 
     def _start_simply(self) -> None:
-        self.ledger.raise_bound(*simple_bound(self.ledger.tables, self.team.network.neighbours))
+        neighbours = self.team.network.neighbours if self.team.run.seconds_left > SECONDS_FOR_A_TREE else None
+        self.ledger.raise_bound(*simple_bound(self.ledger.tables, neighbours))
         self.team.bound = self.ledger.bound
 
     def work(self, worker: Worker, end: float) -> Solution:
@@ -53,14 +55,15 @@ class Prover:
         team, run, ledger, began = self.team, self.team.run, self.ledger, worker.spent
         share = max(0.0, min(self.share, end - began))
         if run.iterations is None:
-            deadline, steps = run.seconds + share * run.time_limit, inf
+            deadline, steps = run.seconds + share * run.budget, inf
         else:
             deadline, steps = inf, share * run.iterations / ITERATIONS_PER_STEP
         self._listen()
-        for _ in self.proof.work(lambda: min(run.seconds_left, deadline - run.seconds), steps):
-            team.bound = ledger.bound
-            if run.iterations is None:
-                self._listen()
+        with run.surviving_failure():
+            for _ in self.proof.work(lambda: min(run.seconds_left, deadline - run.seconds), steps):
+                team.bound = ledger.bound
+                if run.iterations is None:
+                    self._listen()
         self.share = 0 if self.proof.exhausted else self.share - share
         if ledger.cost < team.answer.cost * (1 - 1e-9):
             return Solution(list(ledger.tours), [cost_of(ledger.tables, *tour[:3]) for tour in ledger.tours])
@@ -70,7 +73,7 @@ class Prover:
         """Those of the master's best routes that can really be driven, with their true costs."""
         tables, routes = self.ledger.tables, self.ledger.routes
         self.ledger.routes, costs = Columns.of([], []), np.full(len(routes), inf)
-        light = routes.total(tables.size) <= loosened(tables.capacity[routes.vehicle])
+        light = routes.total(tables.size) <= tables.loose.capacity[routes.vehicle]
         for i, stops in enumerate([] if tables.soft_times else routes.paths()):
             if light[i] and len(set(stops)) == len(stops):
                 costs[i] = cost_of(tables, routes.depot[i], routes.vehicle[i], stops)

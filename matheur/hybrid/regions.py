@@ -65,7 +65,7 @@ def _end_of_search(team: Team) -> float:
         route_of(team.tables, tour)
         took.append(run.seconds - began)
     needed = median(took) * len(tours) * WITH_CHECKING - TOLERATED_OVERRUN
-    return 1 - min(max(0.0, needed), run.seconds_left / 2) / run.time_limit
+    return 1 - min(max(0.0, needed), run.seconds_left / 2) / run.budget
 
 
 def _improve(

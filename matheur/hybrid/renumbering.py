@@ -12,19 +12,17 @@ CUSTOMERS_PER_CACHE_LINE = 8
 
 class Renumbering:
     def __init__(self, tables: Tables) -> None:
-        problem, depots = tables.problem, len(tables.depots)
-        self.given = self.tables = tables
+        self.tables, depots = tables, len(tables.depots)
         self.old = np.arange(len(tables.ids))  # by new number
-        if len(tables.customers) > MOST_IN_THE_CACHE and problem.distances is None and problem.durations is None:
+        if len(tables.customers) > MOST_IN_THE_CACHE and tables.distances is None and tables.durations is None:
             self.old[depots:] = np.concatenate(_cells(tables.points, self.old[depots:]))
-            customers = tuple(problem.customers[place - depots] for place in self.old[depots:].tolist())
-            self.tables = Tables(problem.model_copy(update={"customers": customers}))
+            self.tables = tables.reordered(self.old)
 
     def inward(self, tours: Sequence[Tour]) -> list[Tour]:
-        return _translated(tours, np.argsort(self.old), self.given, self.tables)
+        return _translated(tours, np.argsort(self.old))
 
     def outward(self, tours: Sequence[Tour]) -> list[Tour]:
-        return _translated(tours, self.old, self.tables, self.given)
+        return _translated(tours, self.old)
 
 
 def _cells(points: np.ndarray, places: np.ndarray) -> list[np.ndarray]:
@@ -36,10 +34,5 @@ def _cells(points: np.ndarray, places: np.ndarray) -> list[np.ndarray]:
     return _cells(points, places[:half]) + _cells(points, places[half:])
 
 
-def _translated(tours: Sequence[Tour], numbers: np.ndarray, source: Tables, target: Tables) -> list[Tour]:
-    """Products are numbered by first mention, so their order may differ too."""
-    columns = [(source.products or ()).index(product) for product in target.products or ()] or [0]
-    return [
-        tour._replace(stops=tuple(numbers[list(tour.stops)].tolist()), amounts=tour.amounts[:, columns])
-        for tour in tours
-    ]
+def _translated(tours: Sequence[Tour], numbers: np.ndarray) -> list[Tour]:
+    return [tour._replace(stops=tuple(numbers[list(tour.stops)].tolist())) for tour in tours]

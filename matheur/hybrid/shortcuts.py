@@ -4,8 +4,6 @@ Carrying such empty visits through the search would double its work. So the sear
 paths instead, and the visits are put into its plans afterwards, as far as no route meets a customer twice.
 """
 
-import copy
-
 import numpy as np
 
 from matheur.heuristics.annealer.worker import Solution
@@ -28,8 +26,7 @@ class Shortcuts:
         self.original = tables
         self.direct = tables.matrices()[0]
         self.shortest = all_shortest_ways(tables)
-        self.tables = copy.copy(tables)
-        self.tables.distances = self.shortest
+        self.tables = tables.changed(distances=self.shortest)
 
     def spelt_out(self, solution: Solution) -> Solution:
         tables, tours, costs = self.original, [], []

@@ -61,7 +61,7 @@ class Worker:
 
     @property
     def budget_in_iterations(self) -> float:
-        return self.run.iterations or self.run.time_limit * max(1, self.iterations) / max(1e-6, self.busy_seconds)
+        return self.run.iterations or self.run.budget * max(1, self.iterations) / max(1e-6, self.busy_seconds)
 
     def anneal(self, cooling: Cooling, until: float) -> None:
         run = self.run

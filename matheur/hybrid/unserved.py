@@ -6,15 +6,15 @@ import numpy as np
 
 from matheur.errors import counted, named
 from matheur.itinerary import is_drivable
-from matheur.tables import Tables, Tour, loosened
+from matheur.tables import Tables, Tour
 
 
 def who_stays_unserved(tables: Tables, tours: Sequence[Tour]) -> list[str]:
     """Goes through the search's last attempt, and leaves out each visit that would break a limit."""
-    spare, unserved = loosened(tables.supply), set()
+    spare, unserved = tables.loose.supply.copy(), set()
     for tour in tours:
         kept: list[int] = []
-        room, sound = loosened(tables.capacity[tour.vehicle]), is_drivable(tables, tour.depot, tour.vehicle, tour.stops)
+        room, sound = tables.loose.capacity[tour.vehicle], is_drivable(tables, tour.depot, tour.vehicle, tour.stops)
         for stop, amounts in zip(tour.stops, tour.amounts, strict=True):
             drawn = np.append(amounts, amounts.sum())
             fits = drawn[-1] <= room and (drawn <= spare[tour.depot]).all()

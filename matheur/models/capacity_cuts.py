@@ -14,7 +14,7 @@ Needed = Callable[[np.ndarray], np.ndarray]  # the last axis of its argument is 
 
 def vehicles_needed(tables: Tables) -> Needed:
     """From the total demand of some orders, of at least one customer, to the least number of routes that serve them."""
-    usable = [vehicle for vehicle in np.argsort(-tables.capacity) if any(vehicle == v for _, v in tables.bases)]
+    usable = [vehicle for vehicle in np.argsort(-tables.capacity) if tables.count[vehicle] > 0]
     # The largest vehicles first, as far as the first kind that is plentiful.
     counts = np.minimum(tables.count[usable], len(tables.customers) + 1).astype(int)
     plentiful = np.flatnonzero(counts > len(tables.customers))
@@ -35,7 +35,7 @@ def routes_owed(tables: Tables, depot: int) -> Needed:
     others = np.delete(np.arange(len(tables.depots)), depot)
     stock = np.minimum(tables.stock[others], tables.depot_capacity[others, None]).sum(axis=0)
     most = np.minimum(tables.depot_capacity[others], tables.stock[others].sum(axis=1)).sum()
-    room = max((tables.capacity[kind] for home, kind in tables.bases if home == depot), default=np.inf)
+    room = max(tables.capacity[tables.may_drive[depot]], default=np.inf)
     room = loosened(min(room, 1 + tables.size.sum()))
 
     def needed(demand: np.ndarray) -> np.ndarray:

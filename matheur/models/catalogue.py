@@ -8,14 +8,17 @@ from matheur.conclusion import require_problem
 from matheur.errors import InputError, suggestion
 from matheur.features import EVERYTHING, Feature, able, features_of, require_ability
 from matheur.models.data import Data
-from matheur.models.reading import ArcReading
 from matheur.models.roads import Roads
 from matheur.models.vehicles import Fleet, fleet_for
+from matheur.presolve import presolved
 from matheur.problem import Problem
-from matheur.tables import Tables
+from matheur.scaling import in_units, units_for
+from matheur.tables import Tables, Units
 from matheur.validation import whole_option
 
 MOST_VARIABLES = 300_000  # Pyomo needs about ten seconds for these, and no solver would close the gap
+IDLE_ROUTES = 100  # added constraints may ask for early times too
+LATEST_EPOCH = 1e6  # in working units; if the depots open later, the variables count from then
 
 _MIXED_FLEET = Feature.FLEET | Feature.CAPACITY | Feature.WHOLE_ORDERS
 _STOCK = Feature.FLEET | Feature.SUPPLY | Feature.SPLIT_PRODUCTS
@@ -44,21 +47,34 @@ def build(problem: Problem, formulation: str | None = None, *, vehicles: int | N
     `vehicles` caps the vehicles of each type at each depot. If that may cut off the optimum, `solve` says so.
     """
     most = inf if vehicles is None else whole_option("vehicles", vehicles, 1)
-    blueprint = require_small(blueprint_for(Tables(require_problem(problem)), formulation, most=most))
-    roads = blueprint.roads
+    given = Tables(require_problem(problem))
+    require_formulation(given, formulation)
+    tables, beyond = presolved(given, idle_routes=IDLE_ROUTES)
+    if (units := units_for(tables)).epoch > LATEST_EPOCH * units.time:
+        tables = in_units(tables, Units(epoch=units.epoch))
+    blueprint = require_small(blueprint_for(tables, formulation, most=most))
+    roads, fleet = blueprint.roads, blueprint.fleet
     # Added constraints may ask for any time within the windows, unless those are so wide as to ruin the numerics.
-    closing = roads.tables.latest[roads.tables.latest < inf].max(initial=0)
+    closing = tables.latest[tables.latest < inf].max(initial=0)
     roads.set_horizon(max(roads.horizon, min(closing, 100 * roads.horizon)))
-    return model_of(blueprint)
+    model = model_of(blueprint._replace(fleet=fleet._replace(beyond=min(fleet.beyond, beyond))))
+    if tables.units.epoch:
+        from matheur.models.timestamps import restore_epoch
+
+        restore_epoch(model, tables.units.epoch)
+    return model
 
 
-def blueprint_for(tables: Tables, formulation: str | None, ceiling: float = inf, most: float = inf) -> Blueprint:
-    """`ceiling` is the cost of a known plan."""
+def require_formulation(tables: Tables, formulation: str | None) -> None:
     if formulation is not None:
         if formulation not in FORMULATIONS:
             raise InputError(f"unknown formulation '{formulation}'; {suggestion(str(formulation), FORMULATIONS)}")
         require_ability(tables, "formulation", formulation, FORMULATIONS)
-    require_room(len(tables.ids) ** 2 * max(1, len(tables.bases) // 2))
+
+
+def blueprint_for(tables: Tables, formulation: str | None, ceiling: float = inf, most: float = inf) -> Blueprint:
+    """`ceiling` is the cost of a known plan."""
+    require_room(least_variables(tables))
     roads = Roads(tables)
     arcs = {base: int(roads.usable(*base).sum()) for base in tables.bases}
     blueprints = []
@@ -74,7 +90,14 @@ def blueprint_for(tables: Tables, formulation: str | None, ceiling: float = inf,
     return min(blueprints, key=lambda blueprint: blueprint.variables)
 
 
+def least_variables(tables: Tables) -> int:
+    """A guess that takes no time."""
+    return len(tables.ids) ** 2 * max(1, int(tables.may_drive.sum()) // 2)
+
+
 def model_of(blueprint: Blueprint) -> Any:
+    from matheur.models.reading import ArcReading  # Pyomo loads slowly
+
     data = Data(blueprint.roads, blueprint.fleet)
     model = import_module(f"matheur.models.formulations.{blueprint.name.replace('-', '_')}").formulate(data)
     model.reading = ArcReading(model, data, blueprint.fleet.beyond)

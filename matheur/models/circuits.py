@@ -13,15 +13,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from ortools.sat.python import cp_model
 
-from matheur.conclusion import is_plan
 from matheur.features import Feature, features_of
-from matheur.models.columns import Columns
-from matheur.models.covering import quantities
-from matheur.models.program import Effort
+from matheur.models.outcomes import as_plan, outcome_of
+from matheur.models.partition import Choice
 from matheur.models.roads import Roads
-from matheur.models.solving import outcome_of
 from matheur.models.vehicles import Fleet
-from matheur.run import Bound, Outcome, Run
+from matheur.run import THREAD_NAME, Bound, Outcome, Run, SolverFailure
 from matheur.tables import Tour, loosened
 
 TICKS = 2**29  # in the largest amount of a kind that is not whole; finer ones would leave too few bits for their price
@@ -42,10 +39,11 @@ class Scale(NamedTuple):
 
 def scale_for(largest: float, *data: np.ndarray) -> Scale:
     values = np.concatenate([array[np.isfinite(array)] for array in data])
-    for factor in 1, 10, 100, 1000:
-        if largest * factor <= TICKS and (np.abs(values * factor - np.round(values * factor)) < 1e-9).all():
+    largest = max(largest, np.abs(values).max(initial=0), 1e-9)
+    for factor in (10**digits for digits in range(7) if largest * 10**digits <= TICKS):
+        if np.allclose(values * factor, np.round(values * factor), rtol=1e-12, atol=0):
             return Scale(factor, True)
-    return Scale(TICKS / max(largest, values.max(initial=0), 1e-9), False)
+    return Scale(TICKS / largest, False)
 
 
 class Circuit(NamedTuple):
@@ -62,8 +60,10 @@ class CircuitModel:
         self.roads, self.model = roads, cp_model.CpModel()
         self.costs: list[tuple[float, Any, int]] = []  # price, variable, its upper limit
         self.goods = scale_for(tables.size.sum(), tables.demand, tables.supply, tables.capacity)
-        if tables.problem.split == "any" and not tables.whole_units:  # the best quantities may be any fraction
-            self.goods = Scale(TICKS / max(tables.size.sum(), 1e-9), False)
+        if tables.problem.split == "any":  # the best quantities may be any whole number, or else any fraction
+            finest = TICKS / max(tables.size.sum(), 1e-9)
+            countable = tables.whole_units and tables.units.load <= finest
+            self.goods = Scale(tables.units.load, True) if countable else Scale(finest, False)
         self.lengths = scale_for(0, roads.distance, tables.max_distance)
         self.times = scale_for(roads.horizon, roads.gap, tables.earliest, tables.latest, tables.max_duration)
         self.circuits = [self._circuit(*base) for base, number in fleet.numbers.items() for _ in range(number)]
@@ -176,8 +176,8 @@ class CircuitModel:
             for arc, x in circuit.arcs.items():
                 self.model.add_hint(x, arc in driven)
 
-    def tours(self, solver: Any) -> list[Tour] | None:
-        """None if no quantities in real numbers go with the routes."""
+    def tours(self, solver: Any) -> list[Tour]:
+        """Their quantities are rounded to ticks."""
         tables, tours = self.tables, []
         for circuit in (c for c in self.circuits if solver.value(c.visits[c.depot])):
             following = dict(arc for arc, x in circuit.arcs.items() if solver.value(x))
@@ -185,13 +185,17 @@ class CircuitModel:
             while following[stops[-1]] != circuit.depot:
                 stops.append(following[stops[-1]])
             units = [[solver.value(circuit.units.get((i, p), 0)) for p in range(tables.demand.shape[1])] for i in stops]
-            amounts = np.array(units, float) * (1 if tables.problem.split == "any" else tables.demand[stops])
-            tours.append(Tour(circuit.depot, circuit.vehicle, tuple(stops), amounts))
-        if tables.problem.split != "any" or self.goods == Scale(1, True):
-            return tours
-        routes = Columns.of(tours, [0] * len(tours))
-        real = quantities(tables, routes, Effort())
-        return None if real is None else routes.tours(real)
+            unit = 1 / self.goods.factor if tables.problem.split == "any" else tables.demand[stops]
+            tours.append(Tour(circuit.depot, circuit.vehicle, tuple(stops), np.array(units, float) * unit))
+        return tours
+
+    def plan(self, solver: Any) -> Choice:
+        tours = self.tours(solver)
+        if (
+            self.tables.problem.split == "any" and not self.goods.exact
+        ):  # better exact quantities than nearly right ones
+            tours = [tour._replace(amounts=0 * tour.amounts) for tour in tours]
+        return as_plan(self.tables, tours)
 
     def forbid(self, solver: Any) -> None:
         arcs = [x for circuit in self.circuits for x in circuit.arcs.values()]
@@ -200,21 +204,23 @@ class CircuitModel:
 
 def solve_circuits(roads: Roads, fleet: Fleet, run: Run, start: Sequence[Tour]) -> Outcome:
     circuits, bound, tours, branches = CircuitModel(roads, fleet), -inf, None, 0
+    whole = True  # the model still has every plan
     if start:
         circuits.hint(start)
     while tours is None and run.seconds_left > 0:
         solver, status = _search(circuits.model, run)
         branches += solver.num_branches
         if status == cp_model.MODEL_INVALID:
-            raise RuntimeError(f"CP-SAT refused the model, which is a bug: {circuits.model.validate()}")
-        bound = inf if status == cp_model.INFEASIBLE else max(bound, solver.best_objective_bound / circuits.cost_factor)
+            raise SolverFailure("CP-SAT", circuits.model.validate().partition("\n")[0] or "it refused the model")
+        if whole:
+            least = inf if status == cp_model.INFEASIBLE else solver.best_objective_bound / circuits.cost_factor
+            bound = max(bound, least)
         if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
             break
-        found = circuits.tours(solver)
-        if found is not None and is_plan(roads.tables, found):
-            tours = found
-        else:
+        tours, impossible, _ = circuits.plan(solver)
+        if tours is None:
             circuits.forbid(solver)
+            whole = whole and impossible
     return outcome_of(roads.tables, tours, Bound(bound, "circuits with cpsat"), fleet.beyond, branches)
 
 
@@ -227,7 +233,7 @@ def _search(model: Any, run: Run) -> tuple[Any, Any]:
     settings.num_workers, settings.linearization_level = run.workers, 2
     if run.iterations is not None:
         settings.num_workers, settings.max_deterministic_time = 1, run.iterations * WORK_PER_ITERATION
-    with ThreadPoolExecutor(1, "matheur") as thread:
+    with ThreadPoolExecutor(1, THREAD_NAME) as thread:
         search = thread.submit(solver.solve, model)
         try:
             while wait([search], 0.1).not_done and not run.interrupted:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.models.columns import Columns
+from matheur.models.equilibration import unit_for
 from matheur.models.program import Answer, Effort, Program
 from matheur.tables import Tables, Tour, loosened
 
@@ -49,13 +50,13 @@ def _program(tables: Tables, columns: Columns, most: float) -> Program:
     program.add(program.rows(once, once)[columns.stops], drives[columns.owner], 1)
     program.add(program.rows(-inf, tables.count)[columns.vehicle], drives, 1)
     if tables.limited_supply:
-        supply = program.rows(-inf, loosened(tables.supply))
+        supply = program.rows(-inf, loosened(tables.supply) / unit_for(tables.size.max()))
         program.add(supply[columns.depot], drives[:, None], _shipments(tables, columns))
     return program
 
 
 def _shipments(tables: Tables, columns: Columns) -> np.ndarray:
-    return columns.total(np.column_stack([tables.demand, tables.size]))
+    return columns.total(np.column_stack([tables.demand, tables.size])) / unit_for(tables.size.max())
 
 
 def _reduced_costs(tables: Tables, columns: Columns, answer: Answer) -> np.ndarray:

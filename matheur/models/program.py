@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 import highspy
 import numpy as np
 
+from matheur.models.highs import Status, load, new_highs, run_highs
+
 _OPTIONS = {
     # These programs are small and come with a good start, so the solver's costlier preparations do not pay.
     "mip_heuristic_run_feasibility_jump": False,
@@ -20,26 +22,16 @@ _WORK_BETWEEN_PAUSES = 1e8  # pivots times entries
 _MOST_PAUSES = 300  # more means that the simplex method is cycling
 
 
-def new_highs(**options: Any) -> Any:
-    """Silent, on one thread (HiGHS fixes the number at its first use), and with a gap that is a proof."""
-    highs = highspy.Highs()
-    for name, value in (
-        {"output_flag": False, "threads": 1, "mip_rel_gap": 1e-7, "mip_abs_gap": 0.0} | options
-    ).items():
-        highs.setOptionValue(name, value)
-    return highs
-
-
 def resume(highs: Any) -> Generator[None, None, bool]:
     """Solves a linear program, with a pause after each few pivots. True if it is optimal."""
     size = highs.getNumNz() + 10 * highs.getNumRow()
     highs.setOptionValue("simplex_iteration_limit", int(max(300, _WORK_BETWEEN_PAUSES / (1 + size))))
     for _ in range(_MOST_PAUSES):
-        highs.run()
+        status = run_highs(highs)
         yield
-        if highs.getModelStatus() != highspy.HighsModelStatus.kIterationLimit:
+        if status != Status.kIterationLimit:
             break
-    return bool(highs.getModelStatus() == highspy.HighsModelStatus.kOptimal)
+    return bool(status == Status.kOptimal)
 
 
 class Effort(NamedTuple):
@@ -85,14 +77,13 @@ class Program:
             "presolve": "off" if relaxed or proving else "on",
         }
         highs = new_highs(**options)
-        highs.passModel(self.model(relaxed))
+        load(highs, self.model(relaxed))
         if start is not None:
             highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start.astype(float))
         highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(effort.seconds_left() <= 0))
-        highs.run()
-        status, info, solution = highs.getModelStatus(), highs.getInfo(), highs.getSolution()
+        status, info, solution = run_highs(highs), highs.getInfo(), highs.getSolution()
         found = info.primal_solution_status == highspy.kSolutionStatusFeasible
-        complete = status in (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible)
+        complete = status in (Status.kOptimal, Status.kInfeasible)
         values = np.array(solution.col_value) if found else None
         cost = info.objective_function_value if found else inf
         bound = cost if complete and not found else info.mip_dual_bound

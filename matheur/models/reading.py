@@ -113,7 +113,8 @@ class ArcReading(Reading):
     def _without_noise(self, amounts: np.ndarray, demand: np.ndarray) -> np.ndarray:
         if self.data.split != "any":
             return demand * (amounts > demand / 2)
-        return np.round(amounts) + 0.0 if self.tables.whole_units else np.clip(amounts, 0, demand)
+        unit = self.tables.units.load
+        return np.round(amounts * unit) / unit + 0.0 if self.tables.whole_units else np.clip(amounts, 0, demand)
 
 
 def _is_set(variable: Any) -> bool:

@@ -10,7 +10,7 @@ from matheur.models.columns import Columns
 from matheur.models.covering import cover
 from matheur.models.partition import Choice, partition
 from matheur.models.program import Effort
-from matheur.run import Outcome, Run
+from matheur.run import Outcome, Run, SolverFailure
 from matheur.tables import Tables, Tour
 
 MOST_ROUTES = 20_000  # beside a whole plan; the linear program picks columns from these
@@ -38,7 +38,11 @@ def best_plan_from(tables: Tables, run: Run, tours: Sequence[Tour], known: Seque
     columns = Columns.of(pool, [cost_of(tables, *tour[:3]) for tour in pool])
     most = MOST_COLUMNS if tables.problem.split == "none" else MOST_COLUMNS_WITH_SPLITS
     effort = Effort(lambda: run.seconds_left, run.iterations or Effort().nodes)
-    choice = recombined(tables, columns, len(known), effort, most if known else inf)
+    try:
+        choice = recombined(tables, columns, len(known), effort, most if known else inf)
+    except SolverFailure as failure:
+        run.remark(failure)
+        return Outcome(None)
     if choice.tours is not None and is_plan(tables, choice.tours):
         return Outcome(choice.tours)
     cause = "make no plan" if choice.complete else "gave no plan in time"

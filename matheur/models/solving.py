@@ -1,17 +1,20 @@
 """From a Pyomo model to routes: cuts at the root, then the solver, until its answer is a plan."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from math import inf
 from typing import Any
 
 from matheur.check import check
-from matheur.conclusion import conclude, is_plan, require_valid_start
-from matheur.errors import InputError, figure, named
+from matheur.conclusion import conclude, require_valid_start
+from matheur.errors import InputError
 from matheur.itinerary import route_of, tours_of
-from matheur.models.solvers import Highs, PyomoSolver, require_solver
+from matheur.models.outcomes import as_plan, outcome_of
+from matheur.models.solvers import Highs, PyomoSolver
 from matheur.run import Bound, Outcome, Run, new_run
+from matheur.scaling import units_for
 from matheur.solution import Progress, Result
-from matheur.tables import Tables, Tour
+from matheur.tables import Tour
 
 MOST_CUT_ROUNDS = 50
 CUTTING_SHARE = 0.25  # of the time
@@ -34,11 +37,13 @@ def solve(
         raise InputError(f"a model from matheur.models is needed, not {type(model).__name__}")
     if solver == "cpsat":
         raise InputError("'cpsat' cannot see a Pyomo model; use matheur.solve(problem, method='milp', solver='cpsat')")
-    tables, run = model.reading.tables, new_run(time_limit, workers=1, gap=gap, on_progress=on_progress)
+    tables, run = model.reading.tables.as_given, new_run(time_limit, workers=1, gap=gap, on_progress=on_progress)
     if start is not None:
         require_valid_start(tables.problem, start)
     with run.catching_ctrl_c():
-        outcome = optimise(model, run, solver, [] if start is None else tours_of(tables, start.routes))
+        outcome, tours = Outcome(None), [] if start is None else tours_of(tables, start.routes)
+        with run.surviving_failure():
+            outcome = optimise(model, run, solver, tours, cost_unit=units_for(model.reading.tables).cost)
         if outcome.tours and model.reading.is_extended(model) and (times := model.reading.times(model)):
             # Added constraints may be about times, so the model's own are kept.
             routes = [route_of(tables, tour, starts) for tour, starts in zip(outcome.tours, times, strict=True)]
@@ -47,47 +52,61 @@ def solve(
         return conclude(tables, run, "milp", outcome)
 
 
-def optimise(model: Any, run: Run, solver_name: str, start: Sequence[Tour]) -> Outcome:
-    reading, bound, tours, nodes = model.reading, -inf, None, 0
-    honest = reading.prices_plans(model)
-    solver: Highs | PyomoSolver
-    if solver_name == "highs":
-        solver = Highs(model, run, reports=honest and reading.beyond == inf)
-        bound = _cut_at_the_root(model, run, solver)
-    else:
-        require_solver(solver_name)
-        solver = PyomoSolver(model, run, solver_name)
-    while tours is None and run.seconds_left > 0:
-        attempt = solver.solve(reading.start_values(model, start) if start else [])
-        bound, nodes = max(bound, attempt.bound), nodes + attempt.nodes
-        if not attempt.found:
-            break
-        if is_plan(reading.tables, found := reading.tours(model)):
-            tours = found
-        elif model.rejected_plans.active and len(model.rejected_plans) < MOST_CUT_ROUNDS:
-            solver.add(reading.cut(model) or [reading.reject(model)])
+def optimise(model: Any, run: Run, solver_name: str, start: Sequence[Tour], cost_unit: float = 1) -> Outcome:
+    """`cost_unit` brings the model's costs to the working scale. It may raise SolverFailure."""
+    reading, honest = model.reading, model.reading.prices_plans(model)
+    source, cost_unit = f"{model.name} with {solver_name}", cost_unit if honest else 1
+    try:
+        if solver_name == "highs":
+            highs = Highs(model, run, honest and reading.beyond == inf, cost_unit)
+            tours, bound, nodes = _until_a_plan(model, run, highs, start, _cut_at_the_root(model, run, highs))
         else:
-            return Outcome(None, ["The model's solutions break the problem's rules; was a constraint taken out?"])
+            tours, bound, nodes = _until_a_plan(model, run, PyomoSolver(model, run, solver_name, cost_unit), start)
+    except _NoPlans:
+        return Outcome(None, ["The model's solutions break the problem's rules; was a constraint taken out?"])
+    if bound == inf and solver_name != "highs":
+        return _second_opinion(model, run, solver_name, start, cost_unit)
     if not honest and bound < inf:
         bound = -inf
     if tours and reading.is_extended(model):
         bound = _without_forced_waste(model, tours, bound)
-    return outcome_of(reading.tables, tours, Bound(bound, f"{model.name} with {solver_name}"), reading.beyond, nodes)
+    return outcome_of(reading.tables, tours, Bound(bound, source), reading.beyond, nodes)
 
 
-def outcome_of(tables: Tables, tours: Sequence[Tour] | None, bound: Bound, beyond: float, nodes: int) -> Outcome:
-    """`beyond` is the least cost of the plans that the model leaves out."""
-    reasons = []
-    if -inf < beyond < bound.value:
-        reasons.append(f"The cap on vehicles may cut off cheaper plans, down to a cost of {figure(round(beyond, 2))}.")
-    if tours is None and bound.value == inf:
-        customers = named("customer", tables.ids[len(tables.depots) :])
-        fleet = named("vehicle type", tables.vehicle_ids)
-        reasons.append(f"The model ({bound.source}) has no solution that serves {customers} with {fleet}.")
-    elif tours is None:
-        reasons.append(f"The solver ({bound.source}) found no plan in time; the method 'hybrid' may.")
-    bound = bound._replace(value=min(bound.value, beyond))
-    return Outcome(tours, reasons, tours is None and bound.value == inf, nodes, bound)
+class _NoPlans(Exception):
+    pass
+
+
+def _until_a_plan(
+    model: Any, run: Run, solver: Highs | PyomoSolver, start: Sequence[Tour], bound: float = -inf
+) -> tuple[Sequence[Tour] | None, float, int]:
+    """The plan if any, a bound, and the nodes that it took. A solution that is no plan is cut off."""
+    reading, nodes, whole = model.reading, 0, True  # the model still has every plan
+    while run.seconds_left > 0:
+        attempt = solver.solve(reading.start_values(model, start) if start else [])
+        bound, nodes = max(bound, attempt.bound) if whole else bound, nodes + attempt.nodes
+        if not attempt.found:
+            break
+        # Added constraints may be about quantities, so the model's own are kept.
+        choice = as_plan(reading.tables, reading.tours(model), repacking=not reading.is_extended(model))
+        if choice.tours is not None:
+            return choice.tours, bound, nodes
+        if not model.rejected_plans.active or len(model.rejected_plans) >= MOST_CUT_ROUNDS:
+            raise _NoPlans
+        cuts = reading.cut(model)
+        whole = whole and (bool(cuts) or choice.complete)
+        solver.add(cuts or [reading.reject(model)])
+    return None, bound, nodes
+
+
+def _second_opinion(model: Any, run: Run, solver_name: str, start: Sequence[Tour], cost_unit: float) -> Outcome:
+    """We do not know another solver's tolerances and presolve, so its "infeasible" proves nothing."""
+    outcome = Outcome(None)
+    with suppress(InputError):  # the model may not be linear
+        outcome = optimise(model, run, "highs", start, cost_unit)
+    if not outcome.proven:
+        run.remark(f"The solver '{solver_name}' called the model infeasible, which HiGHS could not confirm.")
+    return outcome
 
 
 def _cut_at_the_root(model: Any, run: Run, solver: Highs) -> float:
@@ -104,6 +123,6 @@ def _cut_at_the_root(model: Any, run: Run, solver: Highs) -> float:
 
 def _without_forced_waste(model: Any, tours: Sequence[Tour], bound: float) -> float:
     """An added constraint can inflate the objective but not the plan's cost; the bound is then of no use."""
-    tables, times = model.reading.tables, model.reading.times(model) or [None] * len(tours)
+    tables, times = model.reading.tables.as_given, model.reading.times(model) or [None] * len(tours)
     cost = sum(route_of(tables, tour, starts).cost or 0 for tour, starts in zip(tours, times, strict=True))
     return bound if bound <= cost * (1 + 1e-6) else -inf

@@ -71,7 +71,8 @@ class Pricer:
             )
         # Ties between paths must break the same way in every branch, or each could discard what the other needs.
         noise = np.random.default_rng(0).random((places, places))
-        self.noise = 1e-11 * (noise + noise.T) * np.max(roads.distance, where=roads.distance < inf, initial=1e-9)
+        shortest = np.min(roads.distance, where=roads.distance > 0, initial=1)
+        self.noise = 1e-11 * (noise + noise.T) * (shortest + np.nan_to_num(roads.distance, posinf=0))
 
     def _resources(self) -> list[tuple[str, Resource]]:
         return [(name, resource) for name, resource in zip(_RESOURCES, self.resources[:3], strict=True) if resource]

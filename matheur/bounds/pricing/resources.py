@@ -104,5 +104,7 @@ def _clock(roads: Roads) -> Resource:
         low, high = (ways.soonest, ways.last) if price == inf else (tables.earliest, tables.latest)
         end = loosened(loosened(ways.last[depot]))
         low = np.minimum(low + half, end)
-        windows[depot, vehicle] = Window(low, np.clip(loosened(loosened(np.maximum(high, 0))) + half, low, end), price)
+        # The backward labels count from the end, and so lose digits if it is far off.
+        high = np.clip(loosened(loosened(np.maximum(high, 0))) + 1e-14 * end + half, low, end)
+        windows[depot, vehicle] = Window(low, high, price)
     return Resource(roads.time + half[:, None] + half, windows)

@@ -92,7 +92,7 @@ def _time_for_cheapest_vehicle(search: Search, index: int) -> int:
 @inlined
 def overdraft(search: Search, depot: int, column: int) -> float:
     lack = -search.plan.spare[depot, column]
-    return lack if lack > 1e-9 * max(1.0, search.network.supply[depot, column]) else 0.0
+    return lack if lack > search.network.supply_noise[depot, column] else 0.0
 
 
 @kernel

@@ -14,7 +14,7 @@ from matheur.heuristics.toolkit.planner import Planner
 from matheur.heuristics.toolkit.plans import TRIAL, Plan
 from matheur.heuristics.toolkit.polishing import THREE_OPT, TWO_OPT, polish, restring
 from matheur.heuristics.toolkit.population import adapted
-from matheur.heuristics.toolkit.session import Positive, Session, Share, Size
+from matheur.heuristics.toolkit.session import Cost, Positive, Session, Share, Size
 from matheur.heuristics.toolkit.starts import borderline, closeness
 from matheur.validation import Record
 
@@ -32,7 +32,7 @@ class Parameters(Record):
     cross: Positive = 0.15
     inverted_cross: Positive = 0.1
     two_opt: Share = 0.5
-    temperature: Positive = 10
+    temperature: Cost = 10
     cooling: Share = 0.9
     cooling_steps: Size = 30
     coolings: Size = 6  # how often the temperature falls in the run

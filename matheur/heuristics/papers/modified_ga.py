@@ -9,7 +9,7 @@ from pydantic import Field
 
 from matheur.heuristics.toolkit.inserting import reinsert, reinsert_clusters
 from matheur.heuristics.toolkit.planner import Planner
-from matheur.heuristics.toolkit.session import Members, Positive, Session, Share, Size
+from matheur.heuristics.toolkit.session import Cost, Members, Session, Share, Size
 from matheur.heuristics.toolkit.sharing import SplitWithDeliveries
 from matheur.validation import Record
 
@@ -18,7 +18,7 @@ class Parameters(Record):
     population: Members = 100
     best_bonus: Annotated[float, Field(ge=1, le=2)] = 1.5  # k of (27)
     mutation_rate: Share = 0.5
-    spacing: Positive = 1  # delta
+    spacing: Cost = 1  # delta
     most_crossovers: Size = 200_000  # a_max
     most_without_gain: Size = 20_000  # b_max
     mutation_tries: Annotated[int, Field(ge=1, le=1_000)] = 20

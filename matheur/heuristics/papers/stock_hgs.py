@@ -9,7 +9,7 @@ from matheur.heuristics.toolkit import allocation, plans, stock_moves
 from matheur.heuristics.toolkit.planner import Planner
 from matheur.heuristics.toolkit.plans import Plan
 from matheur.heuristics.toolkit.population import Population, adapted, tournament
-from matheur.heuristics.toolkit.session import Members, Positive, Session, Share
+from matheur.heuristics.toolkit.session import CostPerLength, Members, Session, Share
 from matheur.heuristics.toolkit.splitting import Stretches, cheapest_routes
 from matheur.heuristics.toolkit.starts import cut_greedily, nearest_neighbour
 from matheur.validation import Record
@@ -22,7 +22,7 @@ class Parameters(Record):
     offspring: Members = 12  # lambda
     education_rate: Share = 1
     feasible_share: Share = 0.3
-    penalty: Positive = 10  # omega, at first
+    penalty: CostPerLength = 10  # omega, at first
 
 
 class _Individual(NamedTuple):

@@ -19,6 +19,8 @@ Size = Annotated[int, Field(ge=1, le=10**9)]
 Members = Annotated[int, Field(ge=2, le=2_000)]
 Share = Annotated[float, Field(ge=0, le=1)]
 Positive = Annotated[float, Field(gt=0, le=1e15)]
+Cost = Annotated[Positive, "cost"]
+CostPerLength = Annotated[Positive, "cost per length"]
 
 
 class Session:

@@ -15,7 +15,7 @@ from matheur.heuristics.network import NONE, Network, distance, travel_time
 from matheur.heuristics.structs import Struct, rows
 from matheur.heuristics.toolkit.ground import STRICT, Ground
 from matheur.itinerary import cost_of
-from matheur.tables import Tour, loosened
+from matheur.tables import Tour
 
 LABELS = 8  # per position; the first is for an order that is still whole
 
@@ -39,7 +39,7 @@ class SplitWithDeliveries:
         self.room, count = tables.capacity[0], len(ground.customers)
         self.full_loads = np.zeros(len(tables.ids), int)
         if tables.problem.split == "any" and 0 < self.room < inf:
-            self.full_loads = np.maximum(0, np.ceil(tables.size / loosened(self.room)) - 1).astype(int)
+            self.full_loads = np.maximum(0, np.ceil(tables.size / tables.loose.capacity[0]) - 1).astype(int)
         self.sharing = Sharing(
             network=ground.network,
             tour=np.zeros(count, np.int64),

@@ -11,7 +11,7 @@ import numpy as np
 from matheur.features import Feature, features_of
 from matheur.heuristics.toolkit.ground import Ground
 from matheur.itinerary import cost_of
-from matheur.tables import Tables, Tour, loosened
+from matheur.tables import Tables, Tour
 
 Base = tuple[int, int]
 MOST_OVERLOAD = 1.5  # where it has a price
@@ -24,7 +24,7 @@ class Stretches:
     def __init__(self, ground: Ground, tours: np.ndarray, penalty: float = inf) -> None:
         """With a `penalty` per unit, a route may be too heavy, too long or too slow."""
         self.ground, self.tables, self.penalty, count = ground, ground.tables, penalty, tours.shape[1]
-        room = loosened(self.tables.capacity.max()) * (1 if penalty == inf else MOST_OVERLOAD)
+        room = self.tables.loose.capacity.max() * (1 if penalty == inf else MOST_OVERLOAD)
         width = max(1, int(np.searchsorted(np.cumsum(np.sort(self.tables.size[tours[0]])), room, side="right")))
         positions = np.arange(count)[:, None] + np.arange(width)
         self.beyond = positions >= count
@@ -54,13 +54,13 @@ class Stretches:
             detour = _running(np.minimum, ground.through_depot[self.legs] - ground.distances[self.legs], inf)
             length = np.minimum(length, self.length + detour + ground.distances[self.stops, self.first])
         duration = length * ground.network.pace + tables.service[self.stops].cumsum(axis=-1)
-        return np.min([self._priced(kind, length, duration) for kind in {kind for _, kind in tables.bases}], axis=0)
+        return np.min([self._priced(kind, length, duration) for kind in tables.active_vehicles], axis=0)
 
     def _priced(self, vehicle: int, length: np.ndarray, duration: np.ndarray) -> np.ndarray:
         limits = self.ground.network.vehicles[vehicle]
         excess = np.maximum(0, self.load - limits["max_load"]) + np.maximum(0, length - limits["max_distance"])
         timely = duration < inf
-        excess += np.maximum(0, np.where(timely, duration, 0) - loosened(self.tables.hard_duration[vehicle]))
+        excess += np.maximum(0, np.where(timely, duration, 0) - self.tables.loose.hard_duration[vehicle])
         fine = np.where(excess > 0, inf, 0) if self.penalty == inf else self.penalty * excess
         return np.where(self.beyond | ~timely, inf, limits["fixed_cost"] + limits["distance_cost"] * length + fine)
 
@@ -70,9 +70,9 @@ class Stretches:
         time = network.durations if len(network.durations) else network.distances * network.pace
         work = time[depot, self.first] + _running(np.add, time[self.legs] + tables.service[self.legs[0]], 0)
         soonest = np.maximum(tables.earliest[depot], np.maximum.accumulate(tables.hard_earliest[stops] - work, axis=-1))
-        latest = loosened(tables.hard_latest[stops]) - work
+        latest = tables.loose.hard_latest[stops] - work
         work = work + tables.service[stops] + time[stops, depot]
-        closing = loosened(tables.latest[depot]) - work
+        closing = tables.loose.latest[depot] - work
         timely = np.logical_and.accumulate(soonest <= latest, axis=-1) & (soonest <= closing)
         return np.where(timely, work + np.maximum(0, soonest - np.minimum.accumulate(latest, axis=-1)), inf)
 
@@ -105,9 +105,7 @@ def best_tour(tables: Tables, stops: Sequence[int], rotations: bool) -> Tour:
     """With the depot, vehicle and first stop that make it cheapest, by trying them all."""
     load = tables.size[list(stops)].sum()
     orders = [(*stops[i:], *stops[:i]) for i in range(len(stops) if rotations else 1)]
-    options = [
-        (*base, order) for base in tables.bases if load <= loosened(tables.capacity[base[1]]) for order in orders
-    ]
+    options = [(*base, order) for base in tables.bases if load <= tables.loose.capacity[base[1]] for order in orders]
     depot, vehicle, order = min(options, key=lambda option: cost_of(tables, *option))
     return Tour(depot, vehicle, order, tables.demand[list(order)])
 
@@ -117,7 +115,7 @@ def split_within_limits(stretches: Stretches, tour: np.ndarray) -> list[Tour] | 
     tables = stretches.tables
     costs = np.array([stretches.costs_from(*base)[0] for base in tables.bases])
     onward = shortest_paths(costs.min(axis=0)[None])[0]
-    limits = loosened(np.append(tables.count, tables.supply))
+    limits = np.append(tables.count, tables.loose.supply)
     drawn = np.pad(np.column_stack([tables.demand, tables.size])[tour].cumsum(axis=0), ((1, 0), (0, 0)))
     labels: list[dict[bytes, tuple[float, np.ndarray, list[Tour]]]] = [{} for _ in range(len(tour) + 1)]
     labels[0][b""] = 0.0, np.zeros(len(limits)), []

@@ -7,6 +7,7 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.environ import quicksum
 
+from matheur.models.covering import MOST_COUNTED
 from matheur.models.data import Data
 
 Model = Any
@@ -107,8 +108,10 @@ def whole_orders(m: Model, data: Data) -> None:
 
 
 def amounts(data: Data) -> Any:
-    """The domain of a quantity."""
-    return pyo.NonNegativeIntegers if data.tables.whole_units else pyo.NonNegativeReals
+    """The domain of a quantity. Where a unit is too small to be counted, the plan is rounded afterwards."""
+    tables = data.tables
+    counted = tables.whole_units and tables.units.load == 1 and tables.size.max() <= MOST_COUNTED
+    return pyo.NonNegativeIntegers if counted else pyo.NonNegativeReals
 
 
 def vehicle_capacity(m: Model, data: Data) -> None:

@@ -1,0 +1,68 @@
+"""The same problem, written down in other numbers. Each change gives it, and the factor on its cost."""
+
+import numpy as np
+
+PENALTIES = "early_penalty", "late_penalty", "overtime_penalty"
+MOMENTS = "open", "close", "earliest", "latest", "finish_by"
+LOADS = "demand", "stock", "capacity"
+
+
+def _changed(problem, changes, **fields):
+    def changed(name, value):
+        if value is None or name not in changes:
+            return value
+        return (
+            {key: changes[name](part) for key, part in value.items()}
+            if isinstance(value, dict)
+            else changes[name](value)
+        )
+
+    for section in "customers", "depots", "vehicle_types":
+        fields[section] = [
+            {name: changed(name, value) for name, value in record} for record in getattr(problem, section)
+        ]
+    return problem.replace(**fields)
+
+
+def _times(factor, *names):
+    return dict.fromkeys(names, lambda value: value * factor)
+
+
+def costs_times(problem, factor):
+    return _changed(problem, _times(factor, "fixed_cost", "distance_cost", *PENALTIES)), factor
+
+
+def times_times(problem, factor):
+    changes = _times(factor, "service", "max_duration", *MOMENTS) | _times(1 / factor, *PENALTIES)
+    durations = None if problem.durations is None else problem.durations * factor
+    return _changed(problem, changes, durations=durations, speed=(problem.speed or 1) / factor), 1
+
+
+def loads_times(problem, factor):
+    return _changed(problem, _times(factor, *LOADS)), 1
+
+
+def later_by(problem, shift):
+    return _changed(problem, dict.fromkeys(MOMENTS, lambda moment: moment + shift)), 1
+
+
+def closed_roads_as(problem, entry):
+    """A road that only the durations close stays closed, since a slow road may be a cheap one."""
+    if problem.distances is None:
+        return problem, 1
+    closed = np.isinf(problem.distances)
+    durations = None if problem.durations is None else np.where(closed, entry, problem.durations)
+    return problem.replace(distances=np.where(closed, entry, problem.distances), durations=durations), 1
+
+
+def no_limit_as(problem, limit):
+    absent = {"depots": ("close", "capacity"), "vehicle_types": ("capacity", "max_distance"), "customers": ()}
+    return problem.replace(
+        **{
+            section: [
+                dict(record) | {name: limit for name in names if getattr(record, name) is None}
+                for record in getattr(problem, section)
+            ]
+            for section, names in absent.items()
+        }
+    ), 1
