@@ -40,6 +40,24 @@ def test_solve_writes_plans_that_check_and_start_accept(run):
         assert run("solve", CVRP, "--iterations", 1, "--start", name, "--rounding", "nearest")[0] == 0
 
 
+def test_another_cost_in_a_sol_is_pointed_out(run, tmp_path):
+    matheur.write(problem([{"x": 1, "y": 1}]), "one.json")
+    (tmp_path / "one.sol").write_text("Route #1: 1\nCost 2\n")
+    for command, *rest in ["check"], ["report", "-o", "plan.csv"], ["solve", "--iterations", 1, "--start"]:
+        code, shown, _ = run(command, "one.json", *rest, "one.sol")
+        assert code == 0 and "one.sol: the file states a cost of 2" in shown and "--rounding nearest" in shown
+    assert "note" not in run("check", "one.json", "one.sol", "--rounding", "nearest")[1]
+
+
+@pytest.mark.parametrize("place", [{}, {"x": None, "y": None, "lat": 50, "lon": 5}])
+def test_geojson_says_when_its_coordinates_are_not_degrees(run, tmp_path, place):
+    matheur.write(problem([place], depots=[place]), "one.json")
+    for command, *rest in ["solve", "--iterations", 1, "-o", "plan.json"], ["report", "plan.json"]:
+        shown = run(command, "one.json", *rest, "-o", "map.geojson")[1]
+        note = json.loads((tmp_path / "map.geojson").read_text()).get("note", "")
+        assert ("not the degrees" in shown) == ("not the degrees" in note) == (not place)
+
+
 def test_a_broken_plan_fails_check_and_is_no_start(run, tmp_path):
     (tmp_path / "short.sol").write_text("Route #1: 1 2\n")
     code, shown, _ = run("check", CVRP, "short.sol")

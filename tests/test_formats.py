@@ -1,16 +1,26 @@
 import json
 
+import numpy as np
 import pytest
 
 import matheur
-from tests.builders import SAMPLES, problem, solve
+from tests.builders import SAMPLES, plan, problem, solve
 
 PROBLEM_FILES = ["small.vrp", "matrix.vrp", "solomon.txt", "cordeau.txt", "golden.txt", "dimacs.txt", "problem-1.json"]
+PROBLEM_FILES += ["kinds.vrp", "depots.vrp", "orlib.txt"]
 
 
 def read_text(tmp_path, text, name="input", **options):
     (tmp_path / name).write_text(text, encoding="utf-8")
     return matheur.read(tmp_path / name, **options)
+
+
+def read_changed(tmp_path, sample, *changes, **options):
+    text = (SAMPLES / sample).read_text(encoding="utf-8")
+    for old, new in changes:
+        assert old in text
+        text = text.replace(old, new)
+    return read_text(tmp_path, text, **options)
 
 
 def fields(records, *names):
@@ -128,10 +138,47 @@ def test_a_sol_gets_its_times_worked_out(tmp_path):
 )
 def test_bad_input_names_the_place_and_the_cause(tmp_path, name, old, new, message):
     with pytest.raises(matheur.InputError, match=f"input: .*{message}"):
-        read_text(tmp_path, (SAMPLES / name).read_text(encoding="utf-8").replace(old, new))
+        read_changed(tmp_path, name, (old, new))
 
 
 def test_times_on_the_globe_need_a_speed():
     place = {"x": None, "y": None, "lat": 50, "lon": 5}
     with pytest.raises(matheur.InputError, match="speed"):
         problem([place | {"latest": 9}], depots=[place])
+
+
+@pytest.mark.parametrize("path", [None, 3, b"a.json", ["a.json"], "a\0.json", "\ud800.json", "a" * 5000 + ".json"])
+def test_a_bad_path_is_an_input_error(path):
+    some = problem([{}])
+    for call in matheur.read, lambda path: matheur.read_solution(path, some), lambda path: matheur.write(some, path):
+        with pytest.raises(matheur.InputError):
+            call(path)
+
+
+@pytest.mark.parametrize("option", ["split", "rounding", "fleet", "speed_kmh", "depots", "durations", "encoding"])
+@pytest.mark.parametrize("value", [-1, ["none"], np.zeros(2), object(), "\0", "no such thing"])
+def test_a_bad_option_is_an_input_error(option, value):
+    with pytest.raises(matheur.InputError):
+        matheur.read(SAMPLES / "small.vrp", **{option: value})
+
+
+@pytest.mark.parametrize("other", [None, "small.vrp", {}])
+def test_a_plan_is_read_only_for_a_problem(other):
+    with pytest.raises(matheur.InputError, match="a Problem is needed"):
+        matheur.read_solution(SAMPLES / "solution-1.json", other)
+
+
+@pytest.mark.parametrize(
+    ("changes", "extension"),
+    [
+        ({"routes": plan(("hub", "van", 0, [("stranger", 0, 0)])).routes}, "sol"),
+        ({"seconds": float("nan")}, "json"),
+        ({"reasons": ["\ud800"]}, "json"),
+        ({"routes": None}, "json"),
+        ({"problem": "small.vrp"}, "sol"),
+    ],
+)
+def test_a_result_that_cannot_be_written_is_an_input_error(tmp_path, changes, extension):
+    result = matheur.Result(routes=[], problem=problem([{}])).model_copy(update=changes)
+    with pytest.raises(matheur.InputError, match=f"plan.{extension}: "):
+        matheur.write(result, tmp_path / f"plan.{extension}")

@@ -10,7 +10,16 @@ from typer import Argument, Exit, Option
 
 import matheur
 from matheur.cli import options
-from matheur.cli.terminal import BROKEN_PLAN, EXIT_CODES, INTERRUPTED, ProgressLine, say, show_problem, show_result
+from matheur.cli.terminal import (
+    BROKEN_PLAN,
+    EXIT_CODES,
+    INTERRUPTED,
+    ProgressLine,
+    say,
+    show_notes,
+    show_problem,
+    show_result,
+)
 from matheur.errors import counted
 
 if TYPE_CHECKING:
@@ -49,7 +58,8 @@ def solve(
     problem = read(problem_file)
     exports = [output for output in outputs or () if method == "milp" and output.suffix.lower() in MODEL_FILES]
     job.prepare(read, problem, [output for output in outputs or () if output not in exports])
-    plan = None if start is None else matheur.read_solution(start, problem)
+    plan, notes = (None, []) if start is None else _read_plan(start, problem)
+    show_notes(notes)  # at once, since they may explain why the start is refused
     if plan is not None:
         require_valid_start(problem, plan, f"{start}: the start")
     for output in exports:
@@ -112,6 +122,7 @@ class _Job:
         finally:  # if a disk is full, the plan is still shown
             show_problem(problem)
             show_result(problem, result)
+        _show_output_notes(problem, self.outputs)
         return result
 
 
@@ -123,14 +134,28 @@ def _try_outputs(read: options.Reader, problem: "Problem", outputs: list[Path]) 
         read.protect(output)
 
 
+def _show_output_notes(problem: "Problem", outputs: list[Path]) -> None:
+    from matheur.formats import output_notes
+
+    show_notes(output_notes(outputs, problem))
+
+
+def _read_plan(path: Path, problem: "Problem") -> tuple["Result", list[str]]:
+    from matheur.formats import read_plan
+
+    plan, notes = read_plan(path, problem)
+    return plan, [f"{path}: {note}" for note in notes]
+
+
 def check(read: options.Reader, problem_file: options.ProblemFile, solution: options.SolutionFile) -> None:
     """Recompute a plan's cost and test every rule.
 
     Exits 1 if the plan breaks one.
     """
     problem = read(problem_file)
-    plan = matheur.read_solution(solution, problem)
+    plan, notes = _read_plan(solution, problem)
     show_problem(problem)
+    show_notes(notes)
     say(f"valid: cost {_checked_cost(problem, plan):.2f}, {counted(len(plan.routes), 'route')}")
 
 
@@ -148,14 +173,16 @@ def report(
 
     problem = read(problem_file)
     _try_outputs(read, problem, outputs)
-    plan = matheur.read_solution(solution, problem)
+    plan, notes = _read_plan(solution, problem)
     show_problem(problem)
+    show_notes(notes)
     if plan.routes or plan.status not in ("infeasible", "unknown"):
         _checked_cost(problem, matheur.Result(routes=plan.routes))
     plan = detailed(plan)[1]
     for output in outputs:
         matheur.write(plan, output)
     say(" ".join(summary(plan)))
+    _show_output_notes(problem, outputs)
 
 
 def _checked_cost(problem: "Problem", plan: "Result") -> float:

@@ -2,7 +2,7 @@
 
 import shutil
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 from matheur.errors import counted, figure, percent, printable
@@ -68,7 +68,11 @@ def show_problem(problem: "Problem") -> None:
     meaning = _ROUNDINGS[problem.rounding] if problem.distances is None else "unused: distances come from the matrix"
     rules = f"split {problem.split}; rounding {problem.rounding} ({meaning})"
     say(f"{problem.name or 'problem'}: {', '.join(sizes)}; {rules}")
-    for note in problem.notes:
+    show_notes(problem.notes)
+
+
+def show_notes(notes: Iterable[str]) -> None:
+    for note in notes:
         say(f"note: {note}")
 
 

@@ -1,25 +1,26 @@
 """Reading by content and writing by extension. Each format has a module of its own."""
 
-import os
 import re
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
+from matheur.conclusion import require_problem
 from matheur.errors import InputError, listing
-from matheur.formats import cordeau, dimacs, geojson, golden, native, sol, solomon, spreadsheets, vrplib
+from matheur.formats import geojson, native, sol, spreadsheets, tour, vrplib
+from matheur.formats.arguments import FilePath, as_path, at_path, require_choice, require_content, require_text
+from matheur.formats.detection import Parser, is_json, parser_for
 from matheur.formats.fleets import with_fleet
+from matheur.formats.orders import Plan
 from matheur.formats.output import replace_atomically, require_writable
-from matheur.formats.text import Lines, prefixed, read_text
+from matheur.formats.text import read_text
 from matheur.formats.workbook import is_workbook
 from matheur.problem import Problem, Rounding, Split
 from matheur.report import page, picture
-from matheur.sheets.titles import title_of
 from matheur.solution import Result
 from matheur.validation import as_number
 
-FilePath = str | os.PathLike[str]
 Writers = dict[str, Callable[..., str | bytes]]
 
 _PROBLEM_WRITERS: Writers = {".json": native.render_problem, ".xlsx": spreadsheets.render_template}
@@ -39,7 +40,6 @@ _REQUIREMENTS: dict[str, Callable[[Problem], None]] = {
     ".svg": picture.require_matplotlib,
     ".sol": sol.require_fit,
 }
-_PARSERS_BY_HEADER_LENGTH = {2: dimacs.parse, 4: cordeau.parse, 6: golden.parse}
 
 
 def read(
@@ -60,20 +60,21 @@ def read(
     `depots`, `vehicles`, `distances` and `durations` are tables that go with a table of customers.
     """
     files = {"depots": depots, "vehicles": vehicles, "distances": distances, "durations": durations}
-    beside, file = {kind: Path(name) for kind, name in files.items() if name is not None}, Path(path)
+    beside = {kind: as_path(name, kind) for kind, name in files.items() if name is not None}
+    require_choice("split", split, get_args(Split))
+    require_choice("rounding", rounding, get_args(Rounding))
+    require_text(fleet=fleet, encoding=encoding)
     changes: dict[str, Any] = {"split": split, "rounding": rounding, "speed": _per_minute(speed_kmh)}
     changes = {name: value for name, value in changes.items() if value is not None}
-    with prefixed(os.fspath(path)):
+    with at_path(path) as file:
         text = None if file.is_dir() or is_workbook(file) else read_text(file, encoding)
-        if text is None or (parser := _parser_for(text, bool(beside))) is None:
+        if text is None or (parser := parser_for(text, bool(beside))) is None:
             problem = spreadsheets.read_problem(file, beside, encoding, changes)
         elif beside:
             raise InputError(f"is a whole problem, so it takes no table of {' or '.join(beside)}")
         else:
-            name = file.stem.encode(errors="replace").decode()
-            problem = native.parse_problem(text, name, changes) if _is_json(text) else parser(text, name)
-            problem = problem.replace(**changes) if changes and not _is_json(text) else problem
-        if rounding not in (None, "none") and problem.distances is not None:
+            problem = _parse(parser, text, file.stem.encode(errors="replace").decode(), changes)
+        if rounding and problem.rounding != "none" and problem.distances is not None:
             raise InputError("rounding applies to distances from coordinates, but this problem has a matrix")
         if speed_kmh is not None and problem.durations is not None:
             raise InputError("a speed has no use here, since this problem has a matrix of durations")
@@ -81,31 +82,60 @@ def read(
 
 
 def read_solution(path: FilePath, problem: Problem) -> Result:
-    """Read a plan for `problem` from JSON, a VRPLIB .sol or a table of stops. It is not checked."""
-    with prefixed(os.fspath(path)):
-        text = "" if is_workbook(Path(path)) else read_text(Path(path))
-        if _is_json(text):
-            return native.parse_result(text, problem)
+    """Read a plan for `problem` from JSON, a VRPLIB .sol, a TSPLIB .tour or a table of stops. It is not checked.
+
+    Where a .sol or a .tour states another cost than its routes have, the result's `reasons` say so.
+    """
+    result, notes = read_plan(path, problem)
+    return result.model_copy(update={"reasons": [*result.reasons, *notes]})
+
+
+def read_plan(path: FilePath, problem: Problem) -> Plan:
+    with at_path(path) as file:
+        require_problem(problem)
+        text = "" if is_workbook(file) else read_text(file)
+        if is_json(text):
+            return Plan(native.parse_result(text, problem), [])
+        if tour.is_tour(text):
+            return tour.parse(text, problem)
         is_table = not text or re.search(r"\bcustomer\W*[,;\t|]|[,;\t|]\W*customer\b", text[:10_000], re.IGNORECASE)
-        return (is_table and spreadsheets.read_plan(Path(path), problem)) or sol.parse(text, problem)
+        if is_table and (result := spreadsheets.read_plan(file, problem)):
+            return Plan(result, [])
+        return sol.parse(text, problem)
 
 
 def write(content: Problem | Result, path: FilePath) -> None:
     """Write a problem or a result in the format that the extension names, replacing the file atomically."""
-    with prefixed(os.fspath(path)):
-        if not isinstance(content, Problem | Result):
-            raise InputError(f"a Problem or a Result is needed, not {type(content).__name__}")
-        writer = _writer_for(path, _PROBLEM_WRITERS if isinstance(content, Problem) else _RESULT_WRITERS)
-        replace_atomically(Path(path), writer(content))
+    with at_path(path) as file:
+        require_content(content)
+        writer = _writer_for(file, _PROBLEM_WRITERS if isinstance(content, Problem) else _RESULT_WRITERS)
+        replace_atomically(file, writer(content))
 
 
 def require_result_path(path: FilePath, problem: Problem) -> None:
     """Fails now if a result for `problem` could not be written to `path` later."""
-    with prefixed(os.fspath(path)):
-        _writer_for(path, _RESULT_WRITERS)
-        if requirement := _REQUIREMENTS.get(Path(path).suffix.lower()):
+    with at_path(path) as file:
+        _writer_for(file, _RESULT_WRITERS)
+        if requirement := _REQUIREMENTS.get(file.suffix.lower()):
             requirement(problem)
-        require_writable(Path(path))
+        require_writable(file)
+
+
+def output_notes(paths: list[Path], problem: Problem) -> list[str]:
+    """What a person should know about the results written to these files."""
+    maps = [path for path in paths if path.suffix.lower() == ".geojson"]
+    return [f"{path}: {caveat}" for path in maps if (caveat := geojson.caveat(problem))]
+
+
+def _parse(parser: Parser, text: str, name: str, changes: dict[str, Any]) -> Problem:
+    if parser is native.parse_problem:
+        return native.parse_problem(text, name, changes)
+    if parser is vrplib.parse:  # it may have to round a matrix
+        problem = vrplib.parse(text, name, changes.get("rounding"))
+        changes = {field: value for field, value in changes.items() if field != "rounding"}
+    else:
+        problem = parser(text, name)
+    return problem.replace(**changes) if changes else problem
 
 
 def _per_minute(speed_kmh: float | None) -> float | None:
@@ -117,40 +147,8 @@ def _per_minute(speed_kmh: float | None) -> float | None:
     return None if speed_kmh is None else float(speed_kmh) / 60
 
 
-def _writer_for(path: FilePath, writers: Writers) -> Callable[..., str | bytes]:
-    extension = Path(path).suffix.lower()
+def _writer_for(path: Path, writers: Writers) -> Callable[..., str | bytes]:
+    extension = path.suffix.lower()
     if extension not in writers:
         raise InputError(f"the extension picks the format, and '{extension}' is none of {listing(writers)}")
     return writers[extension]
-
-
-def _is_json(text: str) -> bool:
-    """Also behind comments or a code fence, so that the error is one about JSON."""
-    return re.match(r"(\s*(//|#|```).*\n)*+\s*(\{|\[\s*[]{\[\d\"]|\[\s*$)", text) is not None
-
-
-def _parser_for(text: str, has_tables_beside: bool) -> Callable[[str, str], Problem] | None:
-    """None for a table of customers."""
-    if _is_json(text):
-        return native.parse_problem
-    head = text.lstrip()[:10_000]
-    titles = (
-        [title_of("customers", cell.strip('" ')) for cell in re.split("[,;\t|]", line)] for line in head.split("\n")
-    )
-    if any(len({title.field for title in row if title}) >= 2 - has_tables_beside for row in titles) and not re.search(
-        "CUST\\s+NO", head
-    ):
-        return None
-    first = Lines(head).take("its first line").text
-    if first.startswith("//"):
-        return golden.parse
-    if re.search(r"^\s*VEHICLE\s*$", head, re.MULTILINE | re.IGNORECASE):
-        return solomon.parse
-    if re.search(r"^\s*(NAME|TYPE|DIMENSION)\b", head, re.MULTILINE | re.IGNORECASE):
-        return vrplib.parse
-    if has_tables_beside:
-        return None
-    if re.match(r"[-+]?\d", first) and len(first.split()) in _PARSERS_BY_HEADER_LENGTH:
-        return _PARSERS_BY_HEADER_LENGTH[len(first.split())]
-    formats = "JSON, a workbook, CSV, VRPLIB, Solomon, Cordeau, Golden, DIMACS split"
-    raise InputError(f"line 1: not a problem in a known format ({formats})")

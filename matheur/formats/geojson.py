@@ -9,6 +9,12 @@ from matheur.problem import Place, Problem
 from matheur.report.facts import colour, detailed
 from matheur.solution import Result
 
+_PLANE = "the coordinates are plane x and y, not the degrees that GeoJSON (RFC 7946) expects, so a map misplaces them"
+
+
+def caveat(problem: Problem) -> str | None:
+    return _PLANE if any(place.x is not None for place in problem.places) else None
+
 
 def require_fit(problem: Problem) -> None:
     for place in problem.places:
@@ -33,6 +39,8 @@ def render(result: Result) -> str:
             own = {"kind": kind, "id": place.id} | ({"visits": visits[place.id]} if kind == "customer" else {})
             features.append(_feature("Point", where[place.id], place.extra | own))
     about = result.model_dump(include={"status", "cost", "lower_bound", "gap", "reasons"})
+    if note := caveat(problem):
+        about = {"note": note} | about
     return json.dumps({"type": "FeatureCollection", **about, "features": features}, ensure_ascii=False) + "\n"
 
 

@@ -83,7 +83,10 @@ def _dump(value: Any, indent: str = "") -> str:
         return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
     if isinstance(value, list) and value and isinstance(value[0], dict | list | str):
         return "[\n" + ",\n".join(inner + _dump(entry, inner) for entry in value) + f"\n{indent}]"
-    return json.dumps(_tidy(value), ensure_ascii=False, allow_nan=False)
+    try:
+        return json.dumps(_tidy(value), ensure_ascii=False, allow_nan=False)
+    except ValueError:
+        raise InputError(f"JSON holds only finite numbers, so it cannot hold {value!r:.60}") from None
 
 
 def _tidy(value: Any) -> Any:

@@ -39,5 +39,7 @@ def _scratch_beside(path: Path) -> Iterator[tuple[Path, Path]]:
             yield scratch, target
         finally:
             scratch.unlink(missing_ok=True)
+    except UnicodeError:
+        raise InputError("cannot be written: the text holds half of a Unicode surrogate pair") from None
     except OSError as error:
         raise InputError(f"cannot be written: {error.strerror}") from None

@@ -1,16 +1,28 @@
 """VRPLIB solutions, which hold only the order of customers."""
 
 import re
+from bisect import bisect_right
+from itertools import accumulate
+from typing import NamedTuple
 
-from matheur.errors import InputError
-from matheur.formats.text import Lines
-from matheur.itinerary import route_of
+from matheur.errors import InputError, counted
+from matheur.formats.orders import Order, Plan, node_numbers, plan_of
+from matheur.formats.stated_cost import COST
+from matheur.formats.text import Line, Lines
+from matheur.formats.vrplib.fleet import vehicles_in_order
+from matheur.given import known
 from matheur.problem import Problem
 from matheur.solution import Result
-from matheur.tables import Tables, Tour
 
-_ROUTE = re.compile(r"route\s*#?\s*\d+\s*:(.*)", re.IGNORECASE)
-_REMARK = re.compile(r"(?!route)([a-z]\w*)\s*:?\s*(.*)", re.IGNORECASE)
+_ROUTE = re.compile(r"route\s*#?\s*(\d{1,18})\s*:(.*)", re.IGNORECASE)
+_COST = re.compile(rf"(?:total[ _])?cost\s*[:=]?\s*({COST})(\s+\D.*)?", re.IGNORECASE)
+_REMARK = re.compile(r"(?!route)[a-z]", re.IGNORECASE)
+
+
+class _Row(NamedTuple):
+    line: Line
+    number: int
+    stops: list[int]
 
 
 def require_fit(problem: Problem) -> None:
@@ -18,24 +30,54 @@ def require_fit(problem: Problem) -> None:
         raise InputError("a .sol file serves only one depot, one vehicle type and no splits; use .json")
 
 
-def parse(text: str, problem: Problem) -> Result:
-    """The stated cost is not carried over: other programs round and scale it in their own ways."""
-    require_fit(problem)
-    tables, routes, recognised = Tables(problem), [], False
+def parse(text: str, problem: Problem) -> Plan:
+    rows, cost, recognised = [], None, False
     for line in Lines(text):
         if route := _ROUTE.fullmatch(line.text):
-            stops = [line.whole(line.value(word, "a customer"), "a customer") for word in route[1].split()]
-            for stop in stops:
-                if stop not in tables.customers:
-                    raise line.error(f"there is no customer {stop}; they are numbered 1 to {len(tables.customers)}")
-            if stops:
-                routes.append(route_of(tables, Tour(0, 0, tuple(stops), tables.demand[stops])))
-        elif not _REMARK.fullmatch(line.text):
+            stops = [line.whole(line.value(word, "a customer"), "a customer") for word in route[2].split()]
+            rows.append(_Row(line, int(route[1]), stops))
+        elif stated := _COST.fullmatch(line.text):
+            cost = stated[1]
+        elif not _REMARK.match(line.text):
             raise line.error("expected 'Route #1: 3 1 2' or 'Cost 123'")
         recognised |= line.text.lower().startswith(("route", "cost", "status"))
     if not recognised:
-        raise InputError("line 1: this is neither a JSON plan nor a VRPLIB solution")
-    return Result(routes=routes, problem=problem)
+        raise InputError("line 1: this is neither a JSON plan nor a VRPLIB solution or tour")
+    places, vehicles = _places_by_number(problem, rows), _vehicles_by_route(problem, rows)
+    orders = [Order(tuple(places[stop] for stop in row.stops), vehicles.get(row.number)) for row in rows if row.stops]
+    return plan_of(problem, orders, cost)
+
+
+def _places_by_number(problem: Problem, rows: list[_Row]) -> dict[int, int]:
+    """Places count from 0, depots first. Another numbering is taken only if it has just the customers of the plan."""
+    usual, used = range(len(problem.depots), len(problem.places)), {stop for row in rows for stop in row.stops}
+    nodes = node_numbers(problem)
+    depots = set(nodes[: usual.start])
+    as_in_the_file = [position for position, node in enumerate(sorted(nodes)) if node not in depots]
+    customers_alone = list(range(1, len(usual) + 1))
+    if sorted(used) in (as_in_the_file, customers_alone):
+        return dict(zip(sorted(used), usual, strict=True))
+    for row in rows:
+        for stop in (stop for stop in row.stops if stop not in usual):
+            cause = f"there is no customer {stop}; they are numbered {usual.start} to {usual.stop - 1}"
+            reload = f". {stop} is a depot, and matheur does not model reloading on the way"
+            raise row.line.error(cause + reload * (stop < usual.start and stop in row.stops[1:-1]))
+    return {place: place for place in usual}
+
+
+def _vehicles_by_route(problem: Problem, rows: list[_Row]) -> dict[int, int]:
+    """Where vehicles differ and can be counted, route k is vehicle k."""
+    if len(problem.vehicle_types) == 1 or (fleet := vehicles_in_order(problem)) is None:
+        return {}
+    first = 0 if any(row.number == 0 for row in rows) else 1
+    ends, vehicles = list(accumulate(count for _, count in fleet)), {}
+    for line, number, _ in (row for row in rows if row.stops):
+        if number - first >= ends[-1]:
+            raise line.error(f"route {number} stands for a vehicle, but the fleet has {counted(ends[-1], 'vehicle')}")
+        if number in vehicles:
+            raise line.error(f"route {number} stands for a vehicle, and is given twice")
+        vehicles[number] = fleet[bisect_right(ends, number - first)][0]
+    return vehicles
 
 
 def render(result: Result) -> str:
@@ -43,7 +85,7 @@ def render(result: Result) -> str:
         raise InputError("a .sol file numbers the customers, so the result must know its problem")
     require_fit(result.problem)
     number = {customer.id: i for i, customer in enumerate(result.problem.customers, 1)}
-    orders = (" ".join(str(number[stop.customer]) for stop in route.stops) for route in result.routes)
-    lines = [f"Route #{i}: {order}" for i, order in enumerate(orders, 1)]
+    orders = ([known("customer", stop.customer, number) for stop in route.stops] for route in result.routes)
+    lines = [f"Route #{i}: {' '.join(map(str, order))}" for i, order in enumerate(orders, 1)]
     lines.append(f"Status {result.status}" if result.cost is None else f"Cost {result.cost:.12g}")
     return "\n".join(lines) + "\n"

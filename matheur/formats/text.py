@@ -12,6 +12,7 @@ from matheur.problem import Problem, refuse_beyond
 from matheur.validation import as_number
 
 MAX_FILE_BYTES = 2**31
+NO_LIMIT = 999_999  # as the length of a route in published files
 
 _MARKS = [
     (codecs.BOM_UTF8, "utf-8"),
@@ -127,6 +128,7 @@ class Draft:
 
     def __init__(self, **fields: Any) -> None:
         self.fields: dict[str, Any] = {"depots": [], "vehicle_types": [], "customers": []} | fields
+        self.notes: list[str] = []
         self._lines: dict[Location, Line] = {}
 
     def add(self, section: str, line: Line, field_lines: dict[str, Line] | None = None, **record: Any) -> None:
@@ -137,7 +139,7 @@ class Draft:
 
     def problem(self) -> Problem:
         try:
-            return Problem(**self.fields)
+            return Problem(**self.fields)._with_notes(self.notes)
         except InputError as error:
             line = self._lines.get(error.location[:3]) or self._lines.get(error.location[:2])
             raise (line.error(str(error)) if line else error) from None

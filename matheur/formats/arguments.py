@@ -1,0 +1,56 @@
+"""What callers hand to the readers and writers."""
+
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from matheur.errors import InputError, suggestion
+from matheur.formats.text import prefixed
+from matheur.problem import Problem
+from matheur.solution import Result
+from matheur.validation import explaining
+
+FilePath = str | os.PathLike[str]
+
+
+def as_path(path: FilePath, what: str = "the path") -> Path:
+    try:
+        if b"\0" not in os.fsencode(file := Path(path)):
+            return file
+    except TypeError:
+        raise InputError(f"{what} must be text or a Path, not {type(path).__name__}") from None
+    except UnicodeError:
+        pass
+    raise InputError(f"{what} {os.fspath(path)!r} holds a character that no file's name can have")
+
+
+@contextmanager
+def at_path(path: FilePath) -> Iterator[Path]:
+    """Whatever goes wrong with the file becomes an InputError that names it."""
+    file = as_path(path)
+    with prefixed(os.fspath(path)):
+        try:
+            yield file
+        except OSError as error:
+            raise InputError(f"cannot be opened: {error.strerror}") from None
+
+
+def require_content(content: object) -> None:
+    if isinstance(content, Result):
+        with explaining(content):  # its lists can be edited, and `model_copy` checks nothing
+            Result.model_validate(dict(content))
+    elif not isinstance(content, Problem):
+        raise InputError(f"a Problem or a Result is needed, not {type(content).__name__}")
+
+
+def require_text(**options: object) -> None:
+    for name, value in options.items():
+        if value is not None and not (isinstance(value, str) and value.isprintable()):
+            raise InputError(f"{name} must be a name, not {value!r:.40}")
+
+
+def require_choice(name: str, value: str | None, choices: Sequence[str]) -> None:
+    require_text(**{name: value})
+    if value is not None and value not in choices:
+        raise InputError(f"unknown {name} '{value}'; {suggestion(value, choices)}")

@@ -1,0 +1,61 @@
+"""Telling the format of a problem from its content."""
+
+import re
+from collections.abc import Callable
+
+from matheur.errors import InputError
+from matheur.formats import cordeau, dimacs, golden, native, orlib, solomon, tour, vrplib
+from matheur.formats.text import Lines
+from matheur.problem import Problem
+from matheur.sheets.titles import title_of
+
+Parser = Callable[[str, str], Problem]
+
+_PARSERS_BY_HEADER_LENGTH = {2: dimacs.parse, 4: cordeau.parse, 6: golden.parse}
+_SHORTEST_CORDEAU_PLACE = 7
+
+
+def is_json(text: str) -> bool:
+    """Also behind comments or a code fence, so that the error is one about JSON."""
+    return re.match(r"(\s*(//|#|```).*\n)*+\s*(\{|\[\s*[]{\[\d\"]|\[\s*$)", text) is not None
+
+
+def parser_for(text: str, has_tables_beside: bool) -> Parser | None:
+    """None for a table of customers."""
+    if is_json(text):
+        return native.parse_problem
+    head = text.lstrip()[:10_000]
+    if tour.is_tour(head):
+        raise InputError("is a tour, not a problem; `check` takes the problem first and then the plan")
+    if _has_line(head, r"(NODE_COORD|EDGE_WEIGHT)_SECTION\s*$"):  # whatever its comments and names look like
+        return vrplib.parse
+    if _has_titles(head, 1 if has_tables_beside else 2) and not re.search(r"CUST\s+NO", head):
+        return None
+    first = Lines(head).take("its first line").text
+    if first.startswith("//"):
+        return golden.parse
+    if _has_line(head, r"VEHICLE\s*$"):
+        return solomon.parse
+    if _has_line(head, r"(NAME|TYPE|DIMENSION)\b"):
+        return vrplib.parse
+    if has_tables_beside:
+        return None
+    if re.match(r"[-+]?\d", first) and len(first.split()) in _PARSERS_BY_HEADER_LENGTH:
+        return orlib.parse if _is_orlib(head) else _PARSERS_BY_HEADER_LENGTH[len(first.split())]
+    formats = "JSON, a workbook, CSV, VRPLIB, Solomon, Cordeau, Golden, OR-Library, DIMACS split"
+    raise InputError(f"line 1: not a problem in a known format ({formats})")
+
+
+def _has_line(head: str, start: str) -> bool:
+    return re.search(rf"^\s*{start}", head, re.MULTILINE | re.IGNORECASE) is not None
+
+
+def _has_titles(head: str, least: int) -> bool:
+    rows = ([title_of("customers", cell.strip('" ')) for cell in re.split("[,;\t|]", row)] for row in head.split("\n"))
+    return any(len({title.field for title in row if title}) >= least for row in rows)
+
+
+def _is_orlib(head: str) -> bool:
+    """Its first two lines have the shape of Cordeau's, but its customers have three numbers."""
+    widths = [len(line.text.split()) for line in Lines(head)]
+    return widths[0] == 4 and 3 in widths and max(widths) < _SHORTEST_CORDEAU_PLACE
