@@ -66,6 +66,7 @@ def test_a_worked_out_matrix_has_the_depot_first(tmp_path):
         ('COMMENT : "2.047e+01"', "none"),
         ("COMMENT : 20.47 (20.91 before)", "none"),
         ("COMMENT : (Trucks: 1, Best value: 20.47)", "none"),
+        ("COMMENT : 20.47 is the best found", "none"),
         ("BEST_KNOWN : 20.47", "none"),
         ("BEST_KNOWN : 20.000", "nearest"),
         ("COMMENT : (Trucks: 1, Optimal value: 20)", "nearest"),

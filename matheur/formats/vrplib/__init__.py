@@ -17,9 +17,9 @@ _KEYS = {"NAME", "TYPE", "DIMENSION", *nodes.KEYS, *distances.KEYS, *fleet.KEYS}
 _SECTIONS = {*nodes.SECTIONS, *distances.SECTIONS, *fleet.SECTIONS}
 
 _COST = r"(\d+\.\d+(?:e[-+]?\d+)?)"
-_COST_ALONE = re.compile(rf"[\s\"(]*{_COST}\s*(?:[\"(),;]|$)", re.IGNORECASE)
+_COST_ALONE = re.compile(rf"[\s\"(]*{_COST}\s*(?:[\"(),;]|$|(?:is the )?(?:best|optimal)\b)", re.IGNORECASE)
 _COST_IN_WORDS = re.compile(
-    rf"\b(?:best|bks|opt|optimal|optimum)(?:[\s_-]+(?:known|value|cost|solution|length|is|of))*[\s:=]*{_COST}"
+    rf"\b(?:best|bks|opt|optimal|optimum)(?:[\s_-]+(?:known|value|cost|solution|length|found|is|of))*[\s:=]*{_COST}"
     r"(?![.]?\d|\s*%)",
     re.IGNORECASE,
 )
