@@ -7,10 +7,8 @@ have one for each subset row whose members the path has met an odd number of tim
 from math import inf
 from typing import Any
 
-from numba.cpython.unsafe.numbers import trailing_zeros
-
 from matheur.bounds.pricing.state import BUCKETS, NONE, Pricing, Side
-from matheur.heuristics.compiler import inlined
+from matheur.heuristics.compiler import inlined, trailing_zeros
 
 Label = Any
 
