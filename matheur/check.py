@@ -3,7 +3,7 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Container, Mapping
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from matheur.errors import counted, figure
@@ -26,7 +26,12 @@ class Verdict(NamedTuple):
 def check(problem: Problem, result: Result) -> Verdict:
     """Recompute the cost of `result` and test it against every rule of `problem`."""
     audit = _Audit(problem)
-    cost = math.fsum(audit.route(f"route {number}", route) for number, route in enumerate(result.routes, 1))
+    costs, number = [], 1
+    for _, repeats in groupby(result.routes, id):  # a full load may be driven thousands of times
+        route, *others = repeats
+        costs.append(audit.route(f"route {number}", route, 1 + len(others)) * (1 + len(others)))
+        number += 1 + len(others)
+    cost = math.fsum(costs)
     for customer in problem.customers:
         audit.customer(customer)
     for depot in problem.depots:
@@ -83,7 +88,7 @@ class _Audit:
         if limit is not None and _above(value, limit):
             self.violations.append(f"{sentence} ({figure(value)} > {figure(limit)})")
 
-    def route(self, label: str, route: Route) -> float:
+    def route(self, label: str, route: Route, times: int) -> float:
         mentioned: list[tuple[str, str, Container[str]]] = [("depot", route.depot, self.depots)]
         mentioned += [("vehicle type", route.vehicle_type, self.vehicles)]
         mentioned += [("customer", stop.customer, self.customers) for stop in route.stops]
@@ -92,23 +97,23 @@ class _Audit:
             self.violations += unknown
             return math.inf
         depot, vehicle = self.depots[route.depot], self.vehicles[route.vehicle_type]
-        self.used[vehicle.id] += 1
+        self.used[vehicle.id] += times
         if vehicle.depot not in (None, depot.id):
             self.violations.append(f"{label} leaves '{depot.id}', but '{vehicle.id}' belongs to '{vehicle.depot}'")
         for name, visits in Counter(stop.customer for stop in route.stops).items():
             if visits > 1:
                 self.violations.append(f"{label} visits customer '{name}' {visits} times")
-        self.unload(label, route, vehicle)
+        self.unload(label, route, vehicle, times)
         return self.drive(label, route, depot, vehicle)
 
-    def unload(self, label: str, route: Route, vehicle: VehicleType) -> None:
+    def unload(self, label: str, route: Route, vehicle: VehicleType, times: int) -> None:
         load = 0.0
         for stop in route.stops:
             delivered = _by_product(stop.delivered)
-            self.received[stop.customer].append(delivered)
+            self.received[stop.customer] += [delivered] * times
             for product, amount in delivered.items():
                 load += amount
-                self.shipped[route.depot][product] += amount
+                self.shipped[route.depot][product] += amount * times
                 if amount < 0 or (self.whole_units and abs(amount - round(amount)) > TOLERANCE):
                     fault = "negative" if amount < 0 else "not a whole number"
                     what = f"{figure(amount)}{_of(product)}"
@@ -173,8 +178,11 @@ class _Audit:
         if self.problem.split == "none" and len(visits) > 1:
             self.violations.append(f"{who} is visited {len(visits)} times, but split is 'none'")
         demand = _by_product(customer.demand)
-        for product in sorted(set(demand).union(*visits)):
-            parts = [visit[product] for visit in visits if visit.get(product)]
+        parts_of: dict[str, list[float]] = {product: [] for product in demand}
+        for visit in visits:
+            for product, amount in visit.items():
+                parts_of.setdefault(product, []).extend([amount] if amount else [])
+        for product, parts in sorted(parts_of.items()):
             if _differ(sum(parts), wanted := demand.get(product, 0)):
                 self.violations.append(f"{who} gets {figure(sum(parts))}{_of(product)}, but ordered {figure(wanted)}")
             if self.problem.split == "by_product" and len(parts) > 1:

@@ -48,6 +48,11 @@ def figure(value: float) -> str:
     return f"{value:.10g}" if abs(value) < 1e6 else f"{value:.15g}"  # a timestamp needs all its digits
 
 
+def money(cost: float, thousands: str = "") -> str:
+    """With two decimals, unless those would hide it."""
+    return f"{cost:.5g}" if 0 < cost < 0.1 else f"{cost:{thousands}.2f}"
+
+
 def percent(gap: float) -> str:
     """Rounded up, since it is a promise."""
     return f"{math.ceil(gap * 1e4 - 1e-9) / 100:.2f}%"
@@ -55,4 +60,6 @@ def percent(gap: float) -> str:
 
 def printable(text: str) -> str:
     """With control characters spelt out, so that users' text cannot command a terminal."""
+    if text.isprintable():
+        return text
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)

@@ -1,10 +1,12 @@
 """Between tours, which methods work on, and routes with names and times, which people read."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
+from matheur.repeats import map_once_each
 from matheur.solution import Route, Stop
 from matheur.tables import Tables, Tour
 from matheur.timing import cheapest_times, shortest_shifts
@@ -25,11 +27,8 @@ def tours_of(tables: Tables, routes: list[Route]) -> list[Tour]:
     ]
 
 
-def routes_of(tables: Tables, tours: Iterable[Tour]) -> list[Route]:
-    """A tour that is driven many times, as a full load may be, is timed once."""
-    tours = list(tours)
-    routes = {key: route_of(tables, tour) for key, tour in {id(tour): tour for tour in tours}.items()}
-    return [routes[id(tour)] for tour in tours]
+def routes_of(tables: Tables, tours: Sequence[Tour]) -> list[Route]:
+    return map_once_each(partial(route_of, tables), tours)
 
 
 def route_of(tables: Tables, tour: Tour, starts: Sequence[float] | None = None) -> Route:
@@ -117,7 +116,8 @@ def _finite_or_zero(values: np.ndarray) -> np.ndarray:
 def _delivery(tables: Tables, amounts: np.ndarray) -> float | dict[str, float]:
     if tables.products is None:
         return float(amounts[0])
-    return {product: float(amount) for product, amount in zip(tables.products, amounts, strict=False) if amount}
+    columns = np.flatnonzero(amounts)
+    return dict(zip([tables.products[column] for column in columns.tolist()], amounts[columns].tolist(), strict=True))
 
 
 def _window_penalties(tables: Tables, path: np.ndarray, times: np.ndarray) -> np.ndarray:

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from matheur.repeats import map_once_each
 from matheur.run import Outcome
 from matheur.tables import Tables, Tour, Units
 
@@ -66,9 +67,7 @@ def unscaled_tours(working: Tables, tours: Sequence[Tour]) -> Sequence[Tour]:
     """From the units of `working` to the problem's."""
     if working.units.load == 1:
         return tours
-    distinct = {id(tour): tour for tour in tours}  # a full load may be driven thousands of times
-    unscaled = {key: tour._replace(amounts=_unscaled_amounts(working, tour)) for key, tour in distinct.items()}
-    return [unscaled[id(tour)] for tour in tours]
+    return map_once_each(lambda tour: tour._replace(amounts=_unscaled_amounts(working, tour)), tours)
 
 
 def unscaled_outcome(working: Tables, outcome: Outcome) -> Outcome:

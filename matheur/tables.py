@@ -76,6 +76,7 @@ class Tables:
         self.problem, self.units = problem, Units()
         self._as_given: Tables | None = None
         self.products = problem.products
+        self._columns = {product: column for column, product in enumerate(self.products or ())}
         self.distances, self.durations, self.speed = problem.distances, problem.durations, problem.speed or 1
         self.depots = range(len(problem.depots))
         self.customers = range(len(problem.depots), len(problem.places))
@@ -133,11 +134,15 @@ class Tables:
     def unrounded(self) -> "Tables":
         return self.changed(problem=self.problem.model_copy(update={"rounding": "none"}))
 
-    def amounts(self, quantity: float | Mapping[str, float]) -> list[float]:
+    def amounts(self, quantity: float | Mapping[str, float]) -> np.ndarray:
         """A demand, stock or delivery as one amount per product."""
+        amounts = np.zeros(len(self._columns) or 1)
         if isinstance(quantity, Mapping):
-            return [quantity.get(product, 0.0) for product in self.products or [""]]
-        return [0.0] * len(self.products) if self.products else [float(quantity)]
+            for product in quantity.keys() & self._columns.keys():
+                amounts[self._columns[product]] = quantity[product]
+        elif not self.products:
+            amounts[0] = quantity
+        return amounts
 
     @property
     def as_given(self) -> "Tables":
@@ -251,6 +256,12 @@ class Tables:
         time = self.durations[origins, targets]
         closed = np.isinf(distance) | np.isinf(time)
         return np.where(closed, np.inf, distance), np.where(closed, np.inf, time)
+
+    def there_and_back(self, depot: int) -> tuple[tuple[np.ndarray, np.ndarray], ...]:
+        """The travel from the depot to each place, and from each place to it."""
+        everyone = np.arange(len(self.ids))
+        there = self.travel(depot, everyone)
+        return there, there if self.distances is None and self.durations is None else self.travel(everyone, depot)
 
     def legs(self, depot: int, stops: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
         path = np.array([depot, *stops, depot])

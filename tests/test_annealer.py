@@ -8,13 +8,14 @@ from matheur.generator import KINDS
 from matheur.heuristics import network
 from matheur.heuristics.annealer.worker import Annealer, everything, scale_of
 from matheur.itinerary import route_of
+from matheur.run import Run
 from matheur.tables import Tables
 from tests.tiny import tiny_problem
 
 
 def annealer_for(tables):
     roads = network.network_of(tables)
-    annealer = Annealer(roads, scale_of(tables, roads), np.random.SeedSequence(1))
+    annealer = Annealer(roads, scale_of(tables, roads), np.random.SeedSequence(1), Run())
     annealer.construct([], everything(tables))
     annealer.load(annealer.current(), everything(tables))
     return annealer

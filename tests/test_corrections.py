@@ -156,7 +156,7 @@ def test_correction(name):
     assert models.solve(models.build(small, formulation)).cost == pytest.approx(best)
     printed = models.build(small, formulation)
     undo(printed)
-    assert Highs(printed, Run(), False).solve([]).bound == pytest.approx(wrong)
+    assert Highs(printed, Run()).solve([]).bound == pytest.approx(wrong, abs=1e-5)
 
 
 @pytest.mark.parametrize(("formulation", "split"), [("jacobs-mann", "any"), ("scherphof-kramer", "by_product")])

@@ -53,7 +53,7 @@ def test_renumbering_keeps_the_start_and_the_products():
     assert solve(instance, 1, start=start).cost <= start.cost
 
 
-@pytest.mark.parametrize(("seconds_per_route", "end"), [(1e-4, 1), (1e-2, 0.88), (1, 0.5)])
+@pytest.mark.parametrize(("seconds_per_route", "end"), [(1e-4, 1), (1e-2, 0.753), (1, 0.5)])
 def test_time_is_kept_for_writing_out_many_routes(seconds_per_route, end, monkeypatch):
     run = SimpleNamespace(iterations=None, budget=100, seconds=0, seconds_left=100)
     monkeypatch.setattr(regions, "route_of", lambda *_: setattr(run, "seconds", run.seconds + seconds_per_route))

@@ -58,9 +58,13 @@ def least_fleet_cost(tables: Tables) -> float:
     rooms = np.minimum(tables.capacity[kinds], total)
     rooms = np.ceil((rooms if grid == 1 and tables.whole_units else loosened(rooms)) / grid).astype(int)
     cheapest = np.append(0, np.full(int(total / grid), inf))  # by the load to be held
-    for room, cost in zip(rooms.tolist(), tables.fixed_cost[kinds].tolist(), strict=True):
-        while 0 < room < 2 * len(cheapest):  # one vehicle of the type, then two, then four
-            cheapest = np.minimum(cheapest, cheapest[np.maximum(0, np.arange(len(cheapest)) - room)] + cost)
+    largest = 0
+    for cost, room in sorted(zip(tables.fixed_cost[kinds].tolist(), rooms.tolist(), strict=True)):
+        if room <= largest:  # a cheaper type holds as much
+            continue
+        largest = room
+        while room < 2 * len(cheapest):  # one vehicle of the type, then two, then four
+            cheapest = np.minimum(cheapest, np.append(np.zeros(room), cheapest)[: len(cheapest)] + cost)
             room, cost = 2 * room, 2 * cost
     return float(cheapest[-1]) if cheapest[-1] < inf else 0.0
 

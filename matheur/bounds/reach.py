@@ -121,8 +121,7 @@ def of_product(tables: Tables, product: int) -> str:
 
 def direct_trips(tables: Tables, depot: int) -> Trips:
     """Straight out and back, which is the best only where the triangle inequality holds."""
-    everyone = np.arange(len(tables.ids))
-    (out, drive_out), (home, drive_home) = tables.travel(depot, everyone), tables.travel(everyone, depot)
+    (out, drive_out), (home, drive_home) = tables.there_and_back(depot)
     return _trips(tables, out + home, tables.earliest[depot] + drive_out, drive_out, drive_home)
 
 

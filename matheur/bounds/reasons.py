@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from functools import partial
+from itertools import islice
 
 import numpy as np
 
@@ -38,20 +39,24 @@ def _reasons(tables: Tables, reach: Reach) -> list[str]:
 
 def _out_of_reach(tables: Tables, reach: Reach) -> Iterator[str]:
     lost = [i for i in np.flatnonzero(~reach.holds(reach.largest_lump).any(axis=1)).tolist() if i in tables.customers]
-    depots, kinds = tables.may_drive.nonzero()
     for customer in lost[:MOST_REASONS]:
-        # The nearest depots and the largest vehicles are the ones that a planner would try.
-        trips = tables.travel(tables.depots, customer)[0] + tables.travel(customer, tables.depots)[0]
-        likeliest = np.lexsort((-tables.capacity[kinds], trips[depots]))[:MOST_CAUSES]
         causes = [
             f"with '{tables.vehicle_ids[kind]}' from '{tables.ids[depot]}', {reach.why_not(depot, kind, customer)}"
-            for depot, kind in zip(depots[likeliest], kinds[likeliest], strict=True)
+            for depot, kind in islice(_likeliest_bases(tables, customer), MOST_CAUSES)
         ]
-        if len(depots) > MOST_CAUSES:
+        if tables.may_drive.sum() > MOST_CAUSES:
             causes.append("the other vehicles and depots fail too")
         yield f"Customer '{tables.ids[customer]}' cannot be served: {'; '.join(causes)}."
     if len(lost) > MOST_REASONS:
         yield f"Nor can {named('customer', _places(tables, lost[MOST_REASONS:]))}."
+
+
+def _likeliest_bases(tables: Tables, customer: int) -> Iterator[tuple[int, int]]:
+    """The nearest depots and the largest vehicles are the ones that a planner would try."""
+    trips = tables.travel(tables.depots, customer)[0] + tables.travel(customer, tables.depots)[0]
+    kinds = np.argsort(-tables.capacity, kind="stable")
+    for depot in np.argsort(trips, kind="stable").tolist():
+        yield from ((depot, kind) for kind in kinds[tables.may_drive[depot, kinds]].tolist())
 
 
 def _short_of_stock(tables: Tables, reach: Reach) -> Iterator[str]:

@@ -20,7 +20,7 @@ from matheur.cli.terminal import (
     show_problem,
     show_result,
 )
-from matheur.errors import counted
+from matheur.errors import counted, money
 
 if TYPE_CHECKING:
     from matheur.problem import Problem
@@ -156,7 +156,7 @@ def check(read: options.Reader, problem_file: options.ProblemFile, solution: opt
     plan, notes = _read_plan(solution, problem)
     show_problem(problem)
     show_notes(notes)
-    say(f"valid: cost {_checked_cost(problem, plan):.2f}, {counted(len(plan.routes), 'route')}")
+    say(f"valid: cost {money(_checked_cost(problem, plan))}, {counted(len(plan.routes), 'route')}")
 
 
 def report(

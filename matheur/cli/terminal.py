@@ -3,9 +3,11 @@
 import shutil
 import sys
 from collections.abc import Iterable, Sequence
+from functools import partial
 from typing import TYPE_CHECKING
 
-from matheur.errors import counted, figure, percent, printable
+from matheur.errors import counted, figure, money, percent, printable
+from matheur.repeats import map_once_each
 
 if TYPE_CHECKING:
     from matheur.problem import Problem
@@ -37,8 +39,8 @@ class ProgressLine:
             self.announced = True
             warn("Compiling the search. This happens once, and does not count toward the time limit.")
         elif progress.stage == "searching" and sys.stderr.isatty():
-            best = "no plan yet" if progress.cost is None else f"best {progress.cost:,.2f}"
-            best += "" if progress.lower_bound is None else f"  bound {progress.lower_bound:,.2f}"
+            best = "no plan yet" if progress.cost is None else f"best {money(progress.cost, ',')}"
+            best += "" if progress.lower_bound is None else f"  bound {money(progress.lower_bound, ',')}"
             self._show(f"{progress.seconds:5.1f} s  {progress.iterations:,} iterations  {best}  (Ctrl-C stops here)")
 
     def clear(self) -> None:
@@ -53,13 +55,10 @@ class ProgressLine:
 
 def show_table(header: Sequence[str], rows: Sequence[Sequence[str]], left: Sequence[str]) -> None:
     """Columns named in `left` are text; the others are numbers."""
-    table = [[printable(cell) for cell in row] for row in (header, *rows)]
-    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-    for row in table:
-        cells = zip(header, row, widths, strict=True)
-        print(
-            "  ".join(cell.ljust(width) if name in left else cell.rjust(width) for name, cell, width in cells).rstrip()
-        )
+    columns = [list(map(printable, column)) for column in zip(header, *rows, strict=True)]
+    sides = ["<" if name in left else ">" for name in header]
+    layout = "  ".join(f"{{:{side}{max(map(len, column))}}}" for side, column in zip(sides, columns, strict=True))
+    print("\n".join(map(str.rstrip, map(layout.format, *columns))))
 
 
 def show_problem(problem: "Problem") -> None:
@@ -79,15 +78,17 @@ def show_notes(notes: Iterable[str]) -> None:
 def show_result(problem: "Problem", result: "Result") -> None:
     if result.routes:
         header = "route", "depot", "vehicle", "leaves", "returns", "load", "distance", "cost", "stops"
-        rows = [_route_row(problem, number, route) for number, route in enumerate(result.routes, 1)]
-        show_table(header, rows, left=("depot", "vehicle", "stops"))
+        rows = map_once_each(partial(_route_row, problem), result.routes)
+        show_table(
+            header, [(str(number), *row) for number, row in enumerate(rows, 1)], left=("depot", "vehicle", "stops")
+        )
     effort = f"{result.method}, {result.seconds:.1f} s{', interrupted' if result.interrupted else ''}"
     if result.cost is None:
         say(f"{result.status}: no plan ({effort})")
     else:
-        say(f"{result.status}: cost {result.cost:.2f}, {counted(len(result.routes), 'route')}, checked ({effort})")
+        say(f"{result.status}: cost {money(result.cost)}, {counted(len(result.routes), 'route')}, checked ({effort})")
     if result.lower_bound is not None:
-        say(f"lower bound {result.lower_bound:.2f} ({result.bound_source}){_promise(result)}")
+        say(f"lower bound {money(result.lower_bound)} ({result.bound_source}){_promise(result)}")
     for reason in result.reasons:
         say(f"- {reason}")
 
@@ -102,13 +103,13 @@ def _promise(result: "Result") -> str:
     )
 
 
-def _route_row(problem: "Problem", number: int, route: "Route") -> list[str]:
+def _route_row(problem: "Problem", route: "Route") -> list[str]:
     from matheur.sheets.cells import clock_or_number
 
     times = [clock_or_number(moment or 0, problem.clock) for moment in (route.departure, route.arrival)]
-    totals = [figure(round(route.load or 0, 2)), f"{route.distance or 0:.2f}", f"{route.cost or 0:.2f}"]
+    totals = [figure(round(route.load or 0, 2)), f"{route.distance or 0:.2f}", money(route.cost or 0)]
     stops = " ".join(stop.customer if problem.split == "none" else _delivery(stop) for stop in route.stops)
-    return [str(number), route.depot, route.vehicle_type, *times, *totals, stops]
+    return [route.depot, route.vehicle_type, *times, *totals, stops]
 
 
 def _delivery(stop: "Stop") -> str:

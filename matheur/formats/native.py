@@ -8,6 +8,7 @@ import numpy as np
 
 from matheur.errors import InputError
 from matheur.problem import Problem
+from matheur.repeats import map_once_each
 from matheur.solution import Result
 from matheur.validation import explaining
 
@@ -42,7 +43,7 @@ def render_problem(problem: Problem) -> str:
 
 def render_result(result: Result) -> str:
     fields = result.model_dump(exclude={"routes"}, warnings=False)
-    fields["routes"] = [route.model_dump(exclude_none=True, warnings=False) for route in result.routes]
+    fields["routes"] = map_once_each(lambda route: route.model_dump(exclude_none=True, warnings=False), result.routes)
     return _dump(fields) + "\n"
 
 
@@ -82,7 +83,7 @@ def _dump(value: Any, indent: str = "") -> str:
         lines = [f"{inner}{json.dumps(name)}: {_dump(entry, inner)}" for name, entry in value.items()]
         return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
     if isinstance(value, list) and value and isinstance(value[0], dict | list | str):
-        return "[\n" + ",\n".join(inner + _dump(entry, inner) for entry in value) + f"\n{indent}]"
+        return "[\n" + ",\n".join(map_once_each(lambda entry: inner + _dump(entry, inner), value)) + f"\n{indent}]"
     try:
         return json.dumps(_tidy(value), ensure_ascii=False, allow_nan=False)
     except ValueError:

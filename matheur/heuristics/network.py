@@ -16,6 +16,7 @@ MOST_PLACES_IN_A_MATRIX = 1_500  # past this, computing a distance is quicker th
 LONG_ROUTE = 40  # stops; windows make the nearest positions less telling
 MOST_VISITS = 2_000_000
 SPARE_VISITS = 3  # how many more parts than it needs an order may be split into
+PASSING_VISITS = 300  # for all customers together; room for more would slow the search
 
 
 class Network(Struct):
@@ -184,9 +185,9 @@ def _places(tables: Tables) -> np.ndarray:
     places["earliest"], places["latest"] = tables.earliest, tables.loose.latest
     places["early_price"], places["late_price"] = tables.early_penalty, tables.late_penalty
     places["key"] = np.random.default_rng(0).integers(2**63, size=len(places))
-    everyone, remoteness = np.arange(len(places)), np.full(len(places), np.inf)
+    remoteness = np.full(len(places), np.inf)
     for depot in tables.active_depots:
-        round_trip = tables.travel(depot, everyone)[0] + tables.travel(everyone, depot)[0]
+        round_trip = sum(length for length, _ in tables.there_and_back(depot))
         places["home"][round_trip < remoteness] = depot
         remoteness = np.minimum(remoteness, round_trip)
     places["remoteness"] = np.nan_to_num(remoteness, posinf=0)
@@ -199,16 +200,21 @@ def _places(tables: Tables) -> np.ndarray:
 def _most_visits(tables: Tables) -> np.ndarray:
     """By place: how many visits the search has room for."""
     visits = np.ones(len(tables.ids))
-    if tables.problem.split == "by_product":
-        visits = (tables.demand > 0).sum(axis=1) + SPARE_VISITS
-    elif tables.problem.split == "any":
+    if tables.problem.split != "none":
         usable = (tables.count > 0) & (tables.capacity > 0)
         capacity, count = tables.capacity[usable], tables.count[usable]
         # Enough to use the smallest vehicles, unless they are absurdly small beside the others.
         smallest = max(capacity.min(initial=np.inf), capacity[np.isinf(count)].max(initial=0) / 100)
         loads = np.minimum(np.ceil(tables.size / smallest), np.minimum(count, MOST_VISITS).sum())
-        sources = min(len(tables.depots), 2 * SPARE_VISITS) if tables.limited_supply else 1
-        visits = loads + SPARE_VISITS + sources
+        sources = len(tables.depots) if tables.limited_supply else 1
+        if tables.problem.split == "any":
+            visits = loads + min(sources, 2 * SPARE_VISITS)
+        else:  # whole products may leave each vehicle half empty
+            visits = np.minimum((tables.demand > 0).sum(axis=1), 2 * loads + sources)
+        # Where roads are missing, every route may have to pass the same customer.
+        has_matrix = tables.problem.distances is not None or tables.durations is not None
+        passing = min(visits.sum(), PASSING_VISITS // len(tables.customers)) if has_matrix else 0
+        visits = visits + max(SPARE_VISITS, passing)
     visits[tables.depots] = 0
     if visits.sum() > MOST_VISITS:
         largest = tables.ids[int(visits.argmax())]

@@ -9,10 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.itinerary import cost_of
+from matheur.models.capacity_cuts import vehicles_needed
 from matheur.tables import Tables, Tour
 
-MOST_LOADS_SEARCHED = 100  # for one customer, or on average
-MOST_LOADS_IN_ALL = 3_000
+MOST_LOADS_SEARCHED = 100  # for one customer
+MOST_LOADS_IN_ALL = 3_000  # past this, smaller orders give up their full loads too
 LOADS_LEFT = 3  # of an order, to share vehicles with others
 MOST_BASES_TRIED = 20
 
@@ -24,15 +25,17 @@ class FullLoads(NamedTuple):
 
 def full_loads(tables: Tables) -> FullLoads | None:
     """None where the search can take all loads itself."""
-    largest = tables.capacity[tables.active_vehicles].max()
-    if tables.problem.split != "any" or not 0 < largest < inf:
+    if tables.problem.split != "any" or not tables.size.any():
         return None
-    loads = tables.size / largest
+    total = tables.demand.sum(axis=0)
+    typical_load = total.sum() / float(vehicles_needed(tables)(total))  # with the largest vehicles first
+    loads = tables.size / typical_load
     crowded = np.flatnonzero(loads > (MOST_LOADS_SEARCHED if loads.sum() < MOST_LOADS_IN_ALL else 2 * LOADS_LEFT))
-    rest = tables.changed(
-        **{name: getattr(tables, name).copy() for name in ("demand", "count", "stock", "depot_capacity")}
-    )
-    tours = [tour for customer in crowded.tolist() for tour in _send_loads(rest, customer, LOADS_LEFT * largest)]
+    if not len(crowded):
+        return None
+    shrinking = "demand", "count", "stock", "depot_capacity"
+    rest = tables.changed(**{name: getattr(tables, name).copy() for name in shrinking})
+    tours = [tour for customer in crowded.tolist() for tour in _send_loads(rest, customer, LOADS_LEFT * typical_load)]
     # The search needs a vehicle, and arrays that follow from what is left.
     return FullLoads(tours, rest.changed()) if tours and rest.count.any() else None
 
@@ -54,7 +57,7 @@ def _send_loads(rest: Tables, customer: int, left: float) -> list[Tour]:
 
 def _cheapest_bases(tables: Tables, customer: int) -> list[tuple[int, int]]:
     """Those that can make the trip, by its cost per unit."""
-    depots, kinds = (tables.may_drive & (tables.capacity > 0)).nonzero()
+    depots, kinds = (tables.may_drive & (tables.capacity > 0) & (tables.capacity < inf)).nonzero()
     trips = tables.travel(depots, customer)[0] + tables.travel(customer, depots)[0]
     depots, kinds, trips = (column[trips < inf] for column in (depots, kinds, trips))
     per_unit = (tables.fixed_cost[kinds] + tables.distance_cost[kinds] * trips) / tables.capacity[kinds]

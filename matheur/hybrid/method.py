@@ -17,7 +17,7 @@ from matheur.hybrid.prover import Prover
 from matheur.hybrid.regions import search_in_regions, suits_regions
 from matheur.hybrid.renumbering import Renumbering
 from matheur.hybrid.team import COLD, HOT, LARGE, STRICT, Cooling, Team
-from matheur.hybrid.unserved import who_stays_unserved
+from matheur.hybrid.unserved import NO_PLAN_NOR_PROOF, who_stays_unserved
 from matheur.itinerary import total_cost
 from matheur.run import NO_BOUND, THREAD_NAME, Outcome, Run
 from matheur.tables import Tables, Tour
@@ -47,7 +47,7 @@ def _beside_full_loads(tables: Tables, run: Run, direct: FullLoads) -> Outcome:
     with run.changed(bound=False, cost_aside=total_cost(tables, direct.tours), time_limit=run.time_limit - writing):
         found = _search_and_bound(direct.rest, run, (), False, False)
     if found.tours is None:
-        return Outcome(None, who_stays_unserved(tables, ()) if found.proven else found.reasons, bound=bound)
+        return Outcome(None, [NO_PLAN_NOR_PROOF] if found.proven else found.reasons, bound=bound)
     return found._replace(tours=[*direct.tours, *found.tours], bound=bound)
 
 
@@ -58,6 +58,8 @@ def _search_and_bound(
         team, tried = Team(tables, run, threads), Outcome(None)
         try:
             start = _first_plan(team, start)
+            if team.workers[0].annealer.search.waiting:
+                return Outcome(None, who_stays_unserved(tables, team.latest))
             if not team.best.tours and (tried := _try_everything(team, tables)).proven:
                 return tried
             hurried = stack.enter_context(_time_to_polish(team))

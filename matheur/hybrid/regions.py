@@ -19,8 +19,8 @@ AGILE_CUSTOMERS = 100
 URGENCY = 1.5
 LARGE_TEMPERATURES = 0.8, 0.08  # the start is good, and there is no time for the cold end to pay
 SAMPLED_ROUTES = 7
-WITH_CHECKING = 1.3  # checking a route takes about a third as long as writing it out
-TOLERATED_OVERRUN = 1.0  # seconds
+WITH_CHECKING = 2.5  # checking and saving a route take longer than working out its details
+TOLERATED_OVERRUN = 0.3  # seconds
 
 
 def suits_regions(team: Team) -> bool:

@@ -8,7 +8,15 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from matheur.heuristics.annealer.worker import NO_SOLUTION, Annealer, Solution, cheaper, everything, scale_of
+from matheur.heuristics.annealer.worker import (
+    NO_SOLUTION,
+    Annealer,
+    Solution,
+    cheaper,
+    everything,
+    next_slice,
+    scale_of,
+)
 from matheur.heuristics.network import network_of
 from matheur.hybrid.shortcuts import Shortcuts, has_shortcuts
 from matheur.run import NO_BOUND, SECONDS_BETWEEN_REPORTS, Run
@@ -16,8 +24,7 @@ from matheur.tables import Tables, Tour
 
 Found = TypeVar("Found")
 
-SECONDS_PER_SLICE = 0.005  # how long a kernel runs before it looks at the clock
-ITERATIONS_PER_SLICE = 128  # the same, where the run must not depend on the clock
+ITERATIONS_PER_SLICE = 128  # where the run must not depend on the clock
 HOT, WARM, COLD = 1.8, 0.4, 0.024  # temperatures, in units of the cost of a short arc
 STRICT, USUAL = 0.05, 0.4  # how many routes may break each kind of limit, on average
 ITERATIONS_AT_100_VISITS = 100_000  # the length of one annealing run
@@ -75,7 +82,7 @@ class Worker:
                 self.least_cost = min(self.least_cost, search.best.cost)
             took = run.seconds - began
             self.busy_seconds += took
-            self.slice = max(1, min(2 * self.slice, int(self.slice * SECONDS_PER_SLICE / max(took, 1e-6))))
+            self.slice = next_slice(self.slice, took)
 
 
 class Team:
@@ -90,7 +97,7 @@ class Team:
             np.random.SeedSequence(run.seed).spawn(run.workers + 1),
         )
         self.random = np.random.default_rng(own_seed)
-        self.workers = [Worker(Annealer(self.network, scale, seed), run) for seed in seeds]
+        self.workers = [Worker(Annealer(self.network, scale, seed, run), run) for seed in seeds]
         self.best = NO_SOLUTION  # as the annealers see it
         self.answer = NO_SOLUTION  # as the user will
         self.latest: Sequence[Tour] = []  # where to go on from while there is no plan

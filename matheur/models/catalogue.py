@@ -49,7 +49,9 @@ def build(problem: Problem, formulation: str | None = None, *, vehicles: int | N
     most = inf if vehicles is None else whole_option("vehicles", vehicles, 1)
     given = Tables(require_problem(problem))
     require_formulation(given, formulation)
-    tables, beyond = presolved(given, idle_routes=IDLE_ROUTES)
+    # Huge roads stay in the model, unless their times would swamp all others.
+    timed = features_of(given) & Feature.WINDOWS or (given.max_duration < inf).any()
+    tables, beyond = presolved(given, closing_roads=bool(timed), idle_routes=IDLE_ROUTES)
     if (units := units_for(tables)).epoch > LATEST_EPOCH * units.time:
         tables = in_units(tables, Units(epoch=units.epoch))
     blueprint = require_small(blueprint_for(tables, formulation, most=most))

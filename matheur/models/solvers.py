@@ -22,6 +22,7 @@ from matheur.run import Run, SolverFailure
 Start = Sequence[tuple[Any, int]]
 
 ABSOLUTE_NOISE = 1e-6  # in a bound, where a typical leg costs 50
+DEAREST = 1e9  # a higher cost would drown the others, and a lower one keeps the bound valid
 
 # The names of each solver's options for the time limit and the relative gap.
 _OPTION_NAMES = {
@@ -62,8 +63,9 @@ class Attempt(NamedTuple):
 class Highs:
     """Pyomo's own interfaces to HiGHS swallow Ctrl-C and capture standard output, so only its compiler is used."""
 
-    def __init__(self, model: Any, run: Run, reports: bool, cost_unit: float = 1) -> None:
-        self.run, self.reports, self.cost_unit = run, reports, cost_unit
+    def __init__(self, model: Any, run: Run, cost_unit: float = 1) -> None:
+        self.run, self.cost_unit, self.prices_plans = run, cost_unit, model.reading.prices_plans(model)
+        self.reports = self.prices_plans and model.reading.beyond == inf
         self.highs = new_highs(**_HIGHS_OPTIONS, mip_rel_gap=max(run.gap, 1e-7), random_seed=run.seed % 2**31)
         self.highs.setOptionValue("mip_max_nodes", min(run.iterations or inf, 2**31 - 1))
         self.progress = progress = [0, inf, -inf]  # nodes, cost and bound
@@ -96,11 +98,13 @@ class Highs:
         self.whole = np.array([variable.is_integer() for variable in self.variables], bool)
         self.units, row_units = scales(matrix, limit, np.maximum(most, -least), self.whole)
         matrix.data = matrix.data * self.units[matrix.col] / row_units[matrix.row]
-        matrix.data[np.abs(matrix.data) < 1e-9] = 0
+        negligible = np.abs(matrix.data) < 1e-9
+        dropped, matrix.data[negligible] = np.abs(matrix.data[negligible]).max(initial=0), 0
         matrix, limit = matrix.tocsc(), limit / row_units
         matrix.eliminate_zeros()
         costs = form.c.toarray()[0] * self.units / self.cost_unit
-        self.noise = ABSOLUTE_NOISE + 1e-9 * np.abs(costs).max(where=~self.whole, initial=0)
+        costs = np.where(least >= 0, np.minimum(costs, DEAREST), costs) if self.prices_plans else costs
+        self.noise = ABSOLUTE_NOISE + len(limit) * dropped * np.abs(costs).max(where=~self.whole, initial=0)
         lp = highspy.HighsLp()
         lp.num_row_, lp.num_col_, lp.offset_ = len(limit), len(self.variables), self.offset / self.cost_unit
         lp.col_cost_, lp.col_lower_, lp.col_upper_ = costs, least / self.units, most / self.units

@@ -8,7 +8,7 @@ from typing import Any
 from matheur.check import check
 from matheur.conclusion import conclude, require_valid_start
 from matheur.errors import InputError
-from matheur.itinerary import route_of, tours_of
+from matheur.itinerary import route_of, total_cost, tours_of
 from matheur.models.outcomes import as_plan, outcome_of
 from matheur.models.solvers import Highs, PyomoSolver
 from matheur.run import Bound, Outcome, Run, new_run
@@ -18,6 +18,7 @@ from matheur.tables import Tour
 
 MOST_CUT_ROUNDS = 50
 CUTTING_SHARE = 0.25  # of the time
+USUAL_COSTS = 10, 1e8  # of a plan at the working scale
 
 
 def solve(
@@ -54,11 +55,24 @@ def solve(
 
 def optimise(model: Any, run: Run, solver_name: str, start: Sequence[Tour], cost_unit: float = 1) -> Outcome:
     """`cost_unit` brings the model's costs to the working scale. It may raise SolverFailure."""
-    reading, honest = model.reading, model.reading.prices_plans(model)
-    source, cost_unit = f"{model.name} with {solver_name}", cost_unit if honest else 1
+    if not model.reading.prices_plans(model):
+        return _optimise(model, run, solver_name, start, 1)
+    tables, (least, most) = model.reading.tables, USUAL_COSTS
+    found = _optimise(model, run, solver_name, start, cost_unit)
+    cost = total_cost(tables, found.tours)
+    if run.is_settled(cost, found.bound.value) or cost in (0, inf) or least < cost / cost_unit < most:
+        return found
+    # Prices lie so far apart that only the plan could tell which of them matter.
+    again = _optimise(model, run, solver_name, found.tours or (), cost / 1_000) if run.seconds_left > 0 else found
+    best = again if total_cost(tables, again.tours) <= cost * (1 + 1e-9) else found
+    return best._replace(bound=max(found.bound, again.bound))
+
+
+def _optimise(model: Any, run: Run, solver_name: str, start: Sequence[Tour], cost_unit: float) -> Outcome:
+    reading = model.reading
     try:
         if solver_name == "highs":
-            highs = Highs(model, run, honest and reading.beyond == inf, cost_unit)
+            highs = Highs(model, run, cost_unit)
             tours, bound, nodes = _until_a_plan(model, run, highs, start, _cut_at_the_root(model, run, highs))
         else:
             tours, bound, nodes = _until_a_plan(model, run, PyomoSolver(model, run, solver_name, cost_unit), start)
@@ -66,11 +80,11 @@ def optimise(model: Any, run: Run, solver_name: str, start: Sequence[Tour], cost
         return Outcome(None, ["The model's solutions break the problem's rules; was a constraint taken out?"])
     if bound == inf and solver_name != "highs":
         return _second_opinion(model, run, solver_name, start, cost_unit)
-    if not honest and bound < inf:
+    if not reading.prices_plans(model) and bound < inf:
         bound = -inf
     if tours and reading.is_extended(model):
         bound = _without_forced_waste(model, tours, bound)
-    return outcome_of(reading.tables, tours, Bound(bound, source), reading.beyond, nodes)
+    return outcome_of(reading.tables, tours, Bound(bound, f"{model.name} with {solver_name}"), reading.beyond, nodes)
 
 
 class _NoPlans(Exception):
@@ -103,7 +117,7 @@ def _second_opinion(model: Any, run: Run, solver_name: str, start: Sequence[Tour
     """We do not know another solver's tolerances and presolve, so its "infeasible" proves nothing."""
     outcome = Outcome(None)
     with suppress(InputError):  # the model may not be linear
-        outcome = optimise(model, run, "highs", start, cost_unit)
+        outcome = _optimise(model, run, "highs", start, cost_unit)
     if not outcome.proven:
         run.remark(f"The solver '{solver_name}' called the model infeasible, which HiGHS could not confirm.")
     return outcome

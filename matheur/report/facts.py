@@ -6,7 +6,7 @@ import numpy as np
 
 from matheur.check import check
 from matheur.conclusion import require_valid_start
-from matheur.errors import InputError, counted, percent
+from matheur.errors import InputError, counted, money, percent
 from matheur.itinerary import route_of, tours_of
 from matheur.problem import Problem
 from matheur.solution import Result
@@ -39,12 +39,12 @@ def summary(result: Result) -> list[str]:
     if result.cost is None:
         opening = "No plan can keep all the limits." if result.status == "infeasible" else "No plan was found."
         return [opening, *result.reasons]
-    lines = [f"This plan has {counted(len(result.routes), 'route')} and costs {result.cost:,.2f}."]
+    lines = [f"This plan has {counted(len(result.routes), 'route')} and costs {money(result.cost, ',')}."]
     if result.status == "optimal":
         lines.append("It is proven that no plan is cheaper.")
     elif result.lower_bound is not None and result.gap is not None:
         lines.append(
-            f"No plan can cost less than {result.lower_bound:,.2f}, so at most {percent(result.gap)} could be saved."
+            f"No plan can cost less than {money(result.lower_bound, ',')}, so at most {percent(result.gap)} could be saved."
         )
     else:
         lines.append("It keeps every limit. How much cheaper a plan could be was not worked out.")

@@ -2,13 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from functools import cache
+from functools import cache, partial
 from math import inf
 from typing import Any
 
 import numpy as np
 
-from matheur.errors import figure, percent
+from matheur.errors import figure, money, percent
 from matheur.features import Feature, features_of
 from matheur.problem import Problem
 from matheur.report.facts import colour, detailed, positions, summary
@@ -28,7 +28,7 @@ def _templates() -> Any:
     pages = jinja2.Environment(
         loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
     )
-    pages.filters |= {"amount": _amount, "money": "{:,.2f}".format, "percent": percent}
+    pages.filters |= {"amount": _amount, "money": partial(money, thousands=","), "percent": percent}
     return pages
 
 

@@ -41,7 +41,8 @@ def gather_routes(search: Search, customer: int, attempt: int) -> None:
     network, plan, nearby = search.network, search.plan, search.nearby
     clear(nearby)
     if attempt == 0:
-        include(nearby, network.places[customer].home if uniform(search) < 0.5 else below(search, network.depots))
+        at_home = uniform(search) < 0.5 or search.hurried
+        include(nearby, network.places[customer].home if at_home else below(search, network.depots))
         return
     for i in range(search.touched.count):
         if plan.routes[search.touched.items[i]].size:
@@ -70,6 +71,8 @@ def quote(search: Search, index: int, customer: int, load: float, ceiling: float
     least_detour = place.shortcut
     if route.size == 0:
         least_detour = distance_back(network, customer, route.depot) + distance(network, customer, route.depot)
+        if least_detour >= ceiling * network.most_distance_per_cost:  # spares trying every vehicle of a far depot
+            return inf, NONE
     load += route.load
     # Without the triangle inequality, another stop can also cure a route's lateness.
     duration = route.duration if network.metric else 0.0

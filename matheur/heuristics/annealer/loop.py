@@ -69,7 +69,7 @@ def _recreate(search: Search, ceiling: float, iterating: bool) -> bool:
     _sort_removed(search)
     lenient = iterating and network.lumpy_costs and uniform(search) < LENIENCY_RATE
     search.leniency = uniform(search) if lenient else 0.0
-    alone = iterating and uniform(search) < NEW_ROUTE_RATE
+    alone = uniform(search) < NEW_ROUTE_RATE if iterating else search.hurried
     complete = True
     for i in range(removed.count):
         if network.splits:

@@ -99,6 +99,7 @@ def _in_stock(search: Search, depot: int) -> bool:
 def _shortlist(search: Search, count: int) -> int:
     """Keeps the cheapest offer, a few more that have room, and the first that can take everything."""
     offers, kept, wanted = search.offers, 0, search.left[0, search.network.products]
+    least_room = _smallest_part(search)
     for i in range(count):
         offers[kept] = offers[i]
         if _widen(search, kept, False):
@@ -107,9 +108,19 @@ def _shortlist(search: Search, count: int) -> int:
         needless = False
         for earlier in range(kept):
             needless |= offers[earlier].depot == offers[kept].depot and offers[earlier].room >= wanted
-        if kept == 0 or (offers[kept].room > search.network.crumb and not needless):
+        if kept == 0 or (offers[kept].room > least_room and not needless):
             kept = min(kept + 1, MOST_OFFERS)
     return kept
+
+
+@inlined
+def _smallest_part(search: Search) -> float:
+    """An offer is of use only with more room than this."""
+    network, smallest = search.network, inf
+    for product in range(0 if network.divisible else network.products):
+        if search.left[0, product] > 0:
+            smallest = min(smallest, search.left[0, product])
+    return network.crumb if smallest == inf else max(network.crumb, smallest - network.crumb)
 
 
 @kernel

@@ -1,5 +1,7 @@
 """What one worker's search remembers. Everything is allocated here, so that the kernels allocate nothing."""
 
+import mmap
+
 import numpy as np
 
 from matheur.heuristics.compiler import inlined, kernel
@@ -22,7 +24,7 @@ class Plan(Struct):
 
     visits: np.ndarray
     times: np.ndarray  # by visit: the route up to it and the route from it on, as segments
-    amounts: np.ndarray  # by visit and product
+    amounts: np.ndarray  # by visit and product; without splits, the orders themselves
     routes: np.ndarray
     free: np.ndarray  # by vehicle type: how many are not on the road
     spare: np.ndarray  # what is left of Network.supply; negative where too much is shipped
@@ -90,6 +92,7 @@ class Search(Struct):
     route_end: int = 0  # no route from here on has been used
     route_count: int = 1
     loaded: bool = False  # Python has just written `plan`
+    hurried: bool = False  # whoever is waiting gets a route of their own, which takes no search
     temperature: float = 0
     mean_removed: float = 10  # customers per iteration
     tolerated: float = 0  # how many routes may break each kind of limit, on average
@@ -139,7 +142,7 @@ def new_search(network: Network, penalties: dict[str, float], seed: int) -> Sear
         shared=_index_set(places),
         reached=_index_set(routes),
         members=np.zeros(places, np.int32),
-        missing=np.zeros_like(network.demand),
+        missing=np.zeros(network.demand.shape),
         ranks=np.zeros(places),
         moving=np.zeros(2 * places, np.int32),
         gaps=np.zeros(2 + 2 * NEIGHBOURS_ON_A_LONG_ROUTE, np.int64),
@@ -166,7 +169,7 @@ def _new_plan(network: Network, visits: int, routes: int) -> Plan:
             (visits + routes) * network.windowed,
             **{f"{side}_{name}": float for side in ("head", "tail") for name in segment},
         ),
-        amounts=np.zeros((visits, network.products)),
+        amounts=_mostly_unused(visits, network.products) if network.splits else network.demand[network.depots :],
         routes=rows(
             routes,
             **dict.fromkeys(["cost", "load", "distance", "service", "duration", "warp", "window_cost"], float),
@@ -180,6 +183,11 @@ def _new_plan(network: Network, visits: int, routes: int) -> Plan:
     plan.visits["place"][:visits] = np.repeat(np.arange(len(slots)), slots)
     plan.routes["vehicle"] = NONE
     return plan
+
+
+def _mostly_unused(count: int, width: int) -> np.ndarray:
+    """Zeros that take memory only where they are written. numpy's own come in huge pages."""
+    return np.frombuffer(mmap.mmap(-1, 8 * count * width, access=mmap.ACCESS_COPY), float).reshape(count, width)
 
 
 def _new_pool() -> Pool:

@@ -1,6 +1,6 @@
 """One thread's annealer, as Python sees it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,10 +8,13 @@ import numpy as np
 from matheur.heuristics.annealer.loop import anneal
 from matheur.heuristics.annealer.state import Plan, new_search
 from matheur.heuristics.network import NONE, Network
+from matheur.run import Run
 from matheur.tables import Tables, Tour, without
 
 UNLIMITED = 2**30
 CONSTRUCTION_STRICTNESS = 1e4  # a first plan breaks a limit only where it must
+SECONDS_OF_GRACE = 0.25
+SECONDS_PER_SLICE = 0.005  # how long a kernel runs before it looks at the clock
 
 
 class Share(NamedTuple):
@@ -45,6 +48,11 @@ def cheaper(first: Solution, second: Solution) -> Solution:
     return second if second.cost < first.cost * (1 - 1e-12) else first
 
 
+def next_slice(steps: int, seconds: float) -> int:
+    """Given how long the last one took."""
+    return max(1, min(2 * steps, int(steps * SECONDS_PER_SLICE / max(seconds, 1e-6))))
+
+
 def everything(tables: Tables) -> Share:
     return Share(np.array(tables.customers), np.minimum(tables.count, UNLIMITED).astype(int), tables.supply)
 
@@ -66,8 +74,8 @@ def _first_positive(*values: float) -> float:
 
 
 class Annealer:
-    def __init__(self, network: Network, scale: Scale, seed: np.random.SeedSequence) -> None:
-        self.network, self.scale = network, scale
+    def __init__(self, network: Network, scale: Scale, seed: np.random.SeedSequence, run: Run) -> None:
+        self.network, self.scale, self.clock = network, scale, run
         self.limits = max(1, np.isfinite(network.supply).sum())
         self.random = np.random.default_rng(seed)
         self.search = new_search(network, scale.penalties, int(self.random.integers(2**63)))
@@ -76,7 +84,31 @@ class Annealer:
         anneal(self.search, 0)
 
     def load(self, tours: Sequence[Tour], share: Share) -> None:
-        """Starts from these tours. Customers of the share whom they do not serve are put in."""
+        """Starts from these tours. Customers of the share whom they do not serve are put in, while there is time."""
+        self._take_over(tours, share)
+        self._insert_waiting(lambda: self.clock.seconds_left > 0)
+
+    def construct(self, tours: Sequence[Tour], share: Share) -> None:
+        """As `load`, but a limit is broken only where there is no other way, and it may run a little late."""
+        clock = self.clock
+        grace = max(SECONDS_OF_GRACE, clock.loading_seconds)  # a problem that is slow to load is slow to build
+        deadline = max(clock.time_limit, clock.seconds + grace)
+        self._set_penalties(CONSTRUCTION_STRICTNESS)
+        self._take_over(tours, share)
+        self._insert_waiting(lambda: clock.seconds < deadline and not clock.interrupted)
+        self.search.hurried, deadline = True, clock.seconds + SECONDS_OF_GRACE
+        self._insert_waiting(lambda: clock.seconds < deadline)
+        self.search.hurried = False
+        self._set_penalties(1)
+
+    def _insert_waiting(self, has_time: Callable[[], bool]) -> None:
+        steps = 8
+        while self.search.waiting and has_time():
+            began = self.clock.seconds
+            anneal(self.search, min(steps, self.search.waiting))
+            steps = next_slice(steps, self.clock.seconds - began)
+
+    def _take_over(self, tours: Sequence[Tour], share: Share) -> None:
         search, tours = self.search, self._within_room(tours)
         served = np.zeros(len(self.network.places), bool)
         served[[stop for tour in tours for stop in tour.stops]] = True
@@ -84,7 +116,8 @@ class Annealer:
         members = np.append(waiting, share.customers[served[share.customers]])
         search.members[: len(members)] = members
         search.member_count, search.waiting = len(members), len(waiting)
-        search.missing[waiting] = self.network.demand[waiting]
+        if self.network.splits:
+            search.missing[waiting] = self.network.demand[waiting]
         for plan in search.plan, search.current, search.best:
             self._empty(plan, share)
         self._write(tours)
@@ -93,13 +126,7 @@ class Annealer:
         for indices in search.unsaved, search.unpooled:
             indices.holds[:], indices.count = False, 0
         search.loaded = True
-        anneal(search, 1 + len(waiting))
-
-    def construct(self, tours: Sequence[Tour], share: Share) -> None:
-        """As `load`, but a limit is broken only where there is no other way."""
-        self._set_penalties(CONSTRUCTION_STRICTNESS)
-        self.load(tours, share)
-        self._set_penalties(1)
+        anneal(search, 1)
 
     def run(self, iterations: int, temperature: float, tolerated: float, tolerated_shortage: float) -> None:
         """The temperature is in units of the cost of a short arc."""
@@ -163,8 +190,7 @@ class Annealer:
         heads["next"] = heads["previous"] = first_head + heads["route"]
         heads["place"][: network.depots] = plan.routes["depot"][: network.depots] = range(network.depots)
         plan.visits["route"][:first_head] = NONE
-        plan.amounts[:] = network.demand[plan.visits["place"][:first_head]]
-        plan.visits["load"][:first_head] = plan.amounts.sum(axis=1)
+        plan.visits["load"][:first_head] = network.places["size"][plan.visits["place"][:first_head]]
         plan.free[:], plan.spare[:] = share.vehicles, share.supply
         plan.cost = plan.broken = plan.shortage = 0
 
@@ -177,13 +203,13 @@ class Annealer:
                 unused[stop] += 1
             plan.visits["next"][[head, *visits]] = [*visits, head]
             plan.visits["route"][visits], plan.visits["place"][head] = index, tour.depot
-            plan.amounts[visits] = tour.amounts
+            if self.network.splits:
+                plan.amounts[visits], plan.visits["load"][visits] = tour.amounts, tour.amounts.sum(axis=1)
             route = plan.routes[index]
             route["depot"], route["vehicle"], route["size"] = tour.depot, tour.vehicle, len(visits)
             plan.free[tour.vehicle] -= 1
             if self.network.limited_supply:
                 plan.spare[tour.depot] -= np.append(tour.amounts.sum(axis=0), tour.amounts.sum())
-        plan.visits["load"][: search.first_head] = plan.amounts.sum(axis=1)
         shared = np.flatnonzero(unused - self.network.places["first_visit"] > 1)
         search.shared.holds[:], search.shared.count = False, len(shared)
         search.shared.holds[shared], search.shared.items[: len(shared)] = True, shared
