@@ -1,5 +1,6 @@
 """bench: methods x instances x seeds, as a table."""
 
+import time
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -11,11 +12,13 @@ from typer import Argument, Exit, Option
 import matheur
 from matheur.cli import options
 from matheur.cli.terminal import INTERRUPTED, ProgressLine, show_table, warn
-from matheur.errors import InputError
+from matheur.errors import InputError, counted
 
 if TYPE_CHECKING:
     from matheur.formats.records import Trial
     from matheur.problem import Problem
+
+SECONDS_WITHOUT_WORKERS = 15  # enough for Dask to restart one
 
 
 def bench(
@@ -69,8 +72,17 @@ def bench(
                 write_record(record, output)
     except KeyboardInterrupt:
         warn("Interrupted.")
-    _show_summary({trial: record[trial] for trial in wanted if trial in record}, {str(f): c for f, c in known.items()})
-    raise Exit(0 if all(trial in record for trial in wanted) else INTERRUPTED)
+    except _ClusterFailure as failure:
+        left = f"{sum(trial not in record for trial in wanted)} of {counted(len(wanted), 'run')} not done"
+        raise InputError(f"{failure}; {left}{', --resume goes on' if output else ''}") from None
+    finally:
+        if done := {trial: record[trial] for trial in wanted if trial in record}:
+            _show_summary(done, {str(file): cost for file, cost in known.items()})
+    raise Exit(0 if len(done) == len(wanted) else INTERRUPTED)
+
+
+class _ClusterFailure(Exception):
+    pass
 
 
 Figures = dict[str, Any]
@@ -101,20 +113,48 @@ def _on_cluster(
     scheduler: str, trials: list["Trial"], problems: dict[str, "Problem"], limits: dict[str, Any]
 ) -> Iterator[tuple["Trial", Figures]]:
     """Dask gives the run of a worker that dies to another."""
-    from matheur.hybrid.cluster import connected, threads_of
+    from matheur.hybrid.cluster import SECONDS_BETWEEN_LOOKS, connected, first_threads, result_of
 
     with connected(scheduler, None) as client:
-        from distributed import as_completed
+        if first_threads(client) is None:
+            raise _ClusterFailure("the scheduler was lost")
+        try:
+            futures = {t: client.submit(partial(_figures, problems[t.file], t, limits), pure=False) for t in trials}
+        except Exception as error:  # Dask has many ways to say that the connection is lost
+            raise _ClusterFailure(f"the cluster did not take the runs: {error!r}") from None
+        while futures:
+            time.sleep(SECONDS_BETWEEN_LOOKS / 5)
+            for trial in list(futures):
+                if figures := result_of(futures[trial]):
+                    futures.pop(trial).release()  # or Dask would repeat it when its worker dies
+                    yield trial, figures
+            if futures:
+                _require_workers(client)
+                _require_no_failure(futures)
 
-        threads_of(client, wait=True)
-        futures = {client.submit(partial(_figures, problems[t.file], t, limits), pure=False): t for t in trials}
-        for future in as_completed(futures, loop=client.loop):
+
+def _require_workers(client: Any) -> None:
+    from matheur.hybrid.cluster import SECONDS_BETWEEN_LOOKS, SECONDS_OF_SILENCE, threads_of
+
+    deadline = time.monotonic() + SECONDS_WITHOUT_WORKERS
+    if (threads := threads_of(client, SECONDS_OF_SILENCE)) == []:
+        warn(f"The cluster has no workers left. Waiting {counted(SECONDS_WITHOUT_WORKERS, 'second')} for one.")
+    while threads == [] and time.monotonic() < deadline:
+        time.sleep(SECONDS_BETWEEN_LOOKS)
+        threads = threads_of(client, SECONDS_OF_SILENCE)
+    if not threads:
+        raise _ClusterFailure("the scheduler was lost" if threads is None else "the cluster has no workers left")
+
+
+def _require_no_failure(futures: dict["Trial", Any]) -> None:
+    for trial, future in futures.items():
+        if future.status in ("error", "cancelled"):
             try:
-                yield futures[future], future.result()
+                future.result()
             except InputError:
                 raise
             except Exception as error:  # the worker's own, or Dask's about a lost connection
-                raise InputError(f"the cluster failed on {futures[future].file}: {error!r}; --resume goes on") from None
+                raise _ClusterFailure(f"the cluster failed on {trial.file}: {error!r}") from None
 
 
 def _show_summary(record: dict["Trial", Figures], known: dict[str, float]) -> None:
