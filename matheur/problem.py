@@ -18,7 +18,6 @@ from matheur.validation import (
     Record,
     Text,
     as_amount,
-    explaining,
 )
 
 MAX_CUSTOMERS = 100_000
@@ -44,7 +43,7 @@ def _as_matrix(rows: Any) -> np.ndarray:
     rows = np.asarray(rows) if isinstance(rows, np.matrix) else rows
     matrix = np.empty((len(rows), len(rows)))
     for i, row in enumerate(rows):
-        if not isinstance(row, list | tuple | np.ndarray):
+        if not isinstance(row, list | tuple | np.ndarray) or getattr(row, "ndim", 1) == 0:
             raise InputError("must be a list of numbers", (i,))
         if len(row) != len(rows):
             raise InputError(f"has {len(row)} entries, but the matrix has {len(rows)} rows and must be square", (i,))
@@ -167,11 +166,10 @@ class Problem(Record):
         for name, limit in ("customers", MAX_CUSTOMERS), ("depots", MAX_DEPOTS), ("vehicle_types", MAX_VEHICLE_TYPES):
             if isinstance(fields.get(name), list | tuple):
                 refuse_beyond(len(fields[name]), limit, name)
-        with explaining(fields):
-            super().__init__(**fields)
+        super().__init__(**fields)
         self._notes = tuple(notes)
 
-    def replace(self, **changes: Any) -> "Problem":
+    def replace(self, /, **changes: Any) -> "Problem":
         """A copy with some fields changed, validated again."""
         return Problem(**dict(self) | changes)._with_notes(self._notes)
 

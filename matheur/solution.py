@@ -1,15 +1,17 @@
 """What a run returns. Optional fields are for people to read; `check` never relies on them."""
 
 from dataclasses import dataclass
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, ClassVar, Literal, get_args
 
-from pydantic import Field, FiniteFloat
+from pydantic import Field
 
+from matheur.arguments import require_choice, require_finite
 from matheur.errors import InputError
 from matheur.problem import Problem
-from matheur.validation import Id, Record, as_number, quantity_of
+from matheur.validation import Figure, Id, Record, Whole, as_number, quantity_of, whole_option
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+Stage = Literal["compiling", "searching"]
 
 OPTIMALITY_GAP = 1e-6
 
@@ -22,14 +24,14 @@ class Stop(_PlanRecord):
     """One visit. `distance` and `cost` cover the leg that leads here; `load` is what is aboard on leaving."""
 
     customer: Id
-    start: FiniteFloat
+    start: Figure
     delivered: Annotated[float | dict[str, float], quantity_of(as_number)]
-    arrival: FiniteFloat | None = None
-    wait: FiniteFloat | None = None
-    departure: FiniteFloat | None = None
-    load: FiniteFloat | None = None
-    distance: FiniteFloat | None = None
-    cost: FiniteFloat | None = None
+    arrival: Figure | None = None
+    wait: Figure | None = None
+    departure: Figure | None = None
+    load: Figure | None = None
+    distance: Figure | None = None
+    cost: Figure | None = None
     extra: dict[str, str | None] | None = None
 
 
@@ -41,12 +43,12 @@ class Route(_PlanRecord):
 
     depot: Id
     vehicle_type: Id
-    departure: FiniteFloat
-    arrival: FiniteFloat | None = None
-    wait: FiniteFloat | None = None
-    load: FiniteFloat | None = None
-    distance: FiniteFloat | None = None
-    cost: FiniteFloat | None = None
+    departure: Figure
+    arrival: Figure | None = None
+    wait: Figure | None = None
+    load: Figure | None = None
+    distance: Figure | None = None
+    cost: Figure | None = None
     extra: dict[str, str | None] | None = None
     vehicle_extra: dict[str, str | None] | None = None
     stops: list[Stop]
@@ -57,16 +59,16 @@ class Result(_PlanRecord):
 
     format: Literal["matheur-solution/1"] = "matheur-solution/1"
     status: Status = "feasible"
-    cost: FiniteFloat | None = None
-    lower_bound: FiniteFloat | None = None
-    gap: FiniteFloat | None = None
+    cost: Figure | None = None
+    lower_bound: Figure | None = None
+    gap: Figure | None = None
     bound_source: str | None = None
     reasons: list[str] = Field(default_factory=list)
     method: str | None = None
-    seed: int | None = None
-    workers: int | None = None
-    iterations: int | None = None
-    seconds: float | None = None
+    seed: Whole | None = None
+    workers: Whole | None = None
+    iterations: Whole | None = None
+    seconds: Figure | None = None
     interrupted: bool = False
     version: str | None = None
     history: list[tuple[float, float | None, float | None]] = Field(default_factory=list)  # seconds, cost, bound
@@ -92,8 +94,16 @@ class Result(_PlanRecord):
 class Progress:
     """What `on_progress` is told. `cost` and `lower_bound` are None until there is one."""
 
-    stage: Literal["compiling", "searching"]
+    stage: Stage
     seconds: float
     iterations: int
     cost: float | None
     lower_bound: float | None = None
+
+    def __post_init__(self) -> None:
+        require_choice("stage", self.stage, get_args(Stage))
+        require_finite("seconds", self.seconds)
+        whole_option("iterations", self.iterations, 0)
+        for name in "cost", "lower_bound":
+            if (value := getattr(self, name)) is not None:
+                require_finite(name, value)

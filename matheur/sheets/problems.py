@@ -58,9 +58,10 @@ class Reading:
             raise
 
     def _ids(self, section: str) -> list[str]:
-        ids = (
-            r.get("id") if isinstance(r, Mapping) else getattr(r, "id", None) for r in self.fields.get(section) or ()
-        )
+        records: Any = self.fields.get(section)
+        if not np.iterable(records):  # the problem will say what is wrong
+            return []
+        ids = (record.get("id") if isinstance(record, Mapping) else getattr(record, "id", None) for record in records)
         return [str(name) for name in ids if name is not None]
 
     def _settings(self, sheet: Sheet) -> dict[str, Any]:
@@ -108,6 +109,8 @@ def from_frames(fields: Mapping[str, Any]) -> tuple[dict[str, Any], list[str]]:
     for name, frame in fields.items():
         if name not in kinds or not hasattr(frame, "columns"):
             continue
+        if not hasattr(frame, "notna"):
+            raise InputError(f"{name}: must be a list or a pandas data frame, not {frame!r:.40}", (name,))
         titles, labels = list(frame.columns), list(frame.index)
         grid = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
         numbered = labels == list(range(len(labels))) and frame.index.name is None

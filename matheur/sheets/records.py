@@ -6,15 +6,12 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-from pydantic import ValidationError
-
 from matheur.errors import figure, listing
 from matheur.problem import Customer, Depot, VehicleType
 from matheur.sheets import cells
 from matheur.sheets.sheet import Row
 from matheur.sheets.table import Table, is_blank
 from matheur.sheets.titles import SYNONYMS, Title
-from matheur.validation import cause_of
 
 MODELS: dict[str, Any] = {"customers": Customer, "depots": Depot, "vehicles": VehicleType}
 MOMENTS = "earliest", "latest", "finish_by", "open", "close"
@@ -85,11 +82,8 @@ class Records:
         for row, fields in zip(table.rows, self.fields, strict=True):
             if row is table.rows[-1] and re.fullmatch(r"(grand )?totals?:?|sum", str(row(0) or fields.get("id")), re.I):
                 table.fault(row, None, "looks like a row of totals; remove it")
-            try:
-                MODELS[table.kind].model_validate(fields)
-            except ValidationError as failure:
-                for fault in failure.errors(include_url=False):
-                    self.blame(row, fields, *cause_of(fault))
+            for location, cause in MODELS[table.kind]._faults_in(fields):
+                self.blame(row, fields, location, cause)
 
     def blame(self, row: Row, fields: dict[str, Any], location: tuple[Any, ...], cause: str) -> None:
         table = self.table
