@@ -2,13 +2,14 @@
 
 import inspect
 from collections.abc import Callable
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
-from matheur.errors import InputError, listing, suggestion
+from matheur.arguments import amount_option, require_choice
+from matheur.errors import InputError, listing
 from matheur.problem import MAX_CUSTOMERS, MAX_DEPOTS, MAX_PRODUCTS, Problem, Split
-from matheur.validation import as_amount, whole_option
+from matheur.validation import whole_option
 
 SIDE = 100
 DAY = 600
@@ -31,8 +32,7 @@ def generate(
     split: Split | None = None,
 ) -> Problem:
     """A random problem; docs/command-line.md lists the kinds. An option that the kind has no use for is refused."""
-    if kind not in KINDS:
-        raise InputError(f"unknown kind '{kind}'; {suggestion(str(kind), KINDS)}")
+    require_choice("kind", kind, KINDS)
     given = {"depots": depots, "capacity": capacity, "products": products, "margin": margin, "split": split}
     options = {name: value for name, value in given.items() if value is not None}
     if unused := sorted(options.keys() - inspect.signature(KINDS[kind]).parameters.keys()):
@@ -131,10 +131,8 @@ def _stock(
     split: Split = "any",
 ) -> Fields:
     """Stock is `margin` percent above demand. It is dealt out order by order, to depots of uneven luck."""
-    try:
-        surplus = as_amount(margin) / 100
-    except ValueError as error:
-        raise InputError(f"margin {error}") from None
+    require_choice("split", split, get_args(Split))
+    surplus = amount_option("margin", margin) / 100
     customers, bases = _places(random, "c", count), _places(random, "d", depots)
     demand = random.integers(1, 11, (count, products)) * (random.random((count, products)) < 0.7)
     demand[np.arange(count), random.integers(products, size=count)] += demand.sum(axis=1) == 0

@@ -6,6 +6,7 @@ import warnings
 from importlib.util import find_spec
 from typing import Any
 
+from matheur.arguments import refusal, require_instance
 from matheur.conclusion import require_problem
 from matheur.errors import InputError, printable
 from matheur.problem import Problem
@@ -23,11 +24,17 @@ def require_matplotlib(_: Problem | None = None) -> None:
 def plot(problem: Problem, result: Result | None = None, *, ax: Any = None) -> Any:
     """Draws the places and the routes, on `ax` if it is given. Returns the matplotlib figure."""
     require_matplotlib()
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    result = None if result is None else detailed(result, require_problem(problem))[1]
+    require_problem(problem)
+    if not isinstance(ax, Axes | None):
+        raise refusal("ax", "a matplotlib Axes", ax)
+    if result is not None:
+        require_instance("result", result, Result)
+        result = detailed(result, problem)[1]
     ax = ax or Figure(figsize=(9, 8), layout="constrained").add_subplot()
-    (points, real), depots = positions(require_problem(problem)), len(problem.depots)
+    (points, real), depots = positions(problem), len(problem.depots)
     row, size = {place.id: i for i, place in enumerate(problem.places)}, min(1.0, (100 / len(points)) ** 0.3)
     ax.scatter(*points[depots:].T, s=16 * size**2, color="#6b7785", zorder=2)
     for number, route in enumerate(result.routes if result else (), 1):

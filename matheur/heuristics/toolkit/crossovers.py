@@ -1,9 +1,12 @@
 """Crossovers of two orders of the same items, which may be ids or numbers. Each returns one child."""
 
+import numbers
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
+from matheur.arguments import listed, refusal
 from matheur.errors import InputError
 
 Seed = int | np.random.Generator | None
@@ -33,26 +36,54 @@ def obx(first: Any, second: Any, *, seed: Seed = None, positions: Any = None) ->
     """Order-based crossover: the items at some positions of `second` take that order among themselves in `first`."""
     items, ranks = _ranked(first, second)
     if positions is None:
-        random = np.random.default_rng(seed)
+        random = _generator(seed)
         positions = np.flatnonzero(random.random(len(items)) < random.random() / 2)
-    chosen, child = ranks[np.unique(np.asarray(positions, int))], np.arange(len(items))
+    else:
+        positions = _positions(len(items), positions)
+    chosen, child = ranks[positions], np.arange(len(items))
     child[np.sort(chosen)] = chosen
     return items[child]
 
 
 def _ranked(first: Any, second: Any) -> tuple[np.ndarray, np.ndarray]:
     """`first`, and for each item of `second` its position in `first`."""
-    first, second = np.asarray(first), np.asarray(second)
-    one, other = np.argsort(first), np.argsort(second)
+    (first, one), (second, other) = _sorted("first", first), _sorted("second", second)
     if not np.array_equal(first[one], second[other]) or (first[one[1:]] == first[one[:-1]]).any():
-        raise InputError("the parents must hold the same items, each once")
+        raise InputError("the parents first and second must hold the same items, each once")
     ranks = np.empty(len(first), int)
     ranks[other] = one
     return first, ranks
 
 
-def _cuts(length: int, seed: Seed, cuts: tuple[int, int] | None) -> tuple[int, int]:
-    a, b = sorted(np.random.default_rng(seed).integers(length + 1, size=2).tolist()) if cuts is None else cuts
-    if not 0 <= a <= b <= length:
-        raise InputError(f"the cuts must be in order and from 0 to {length}, not {cuts}")
-    return a, b
+def _sorted(name: str, parent: Any) -> tuple[np.ndarray, np.ndarray]:
+    """The items, and the order that sorts them."""
+    with suppress(TypeError, ValueError):
+        if (items := np.asarray(parent)).ndim == 1:
+            return items, np.argsort(items)
+    raise refusal(name, "a list of ids or of numbers", parent)
+
+
+def _generator(seed: Seed) -> np.random.Generator:
+    with suppress(TypeError, ValueError):
+        if not isinstance(seed, bool):
+            return np.random.default_rng(seed)
+    raise refusal("seed", "a whole number of at least 0, or a numpy Generator", seed)
+
+
+def _cuts(length: int, seed: Seed, cuts: tuple[int, int] | None) -> list[int]:
+    if cuts is None:
+        return sorted(_generator(seed).integers(length + 1, size=2).tolist())
+    ends = listed("cuts", cuts, "two positions")
+    whole = all(isinstance(end, numbers.Integral) and not isinstance(end, bool) for end in ends)
+    if not (whole and len(ends) == 2 and 0 <= ends[0] <= ends[1] <= length):
+        raise refusal("the cuts", f"two whole numbers, in order and from 0 to {length}", cuts)
+    return ends
+
+
+def _positions(length: int, positions: Any) -> np.ndarray:
+    """In order, and each once. Negative ones count from the end."""
+    with suppress(TypeError, ValueError, OverflowError):
+        given = np.asarray(positions, float)
+        if np.asarray(positions).dtype != bool and np.isin(given, np.arange(-length, length)).all():
+            return np.unique(given.astype(int) % length)
+    raise refusal("positions", f"a list of whole numbers from 0 to {length - 1}", positions)
