@@ -6,6 +6,7 @@ from collections.abc import Container, Mapping
 from itertools import pairwise
 from typing import NamedTuple
 
+from matheur.arguments import require_instance
 from matheur.errors import counted, figure
 from matheur.problem import Customer, Depot, Problem, VehicleType
 from matheur.solution import Result, Route
@@ -23,6 +24,8 @@ class Verdict(NamedTuple):
 
 def check(problem: Problem, result: Result) -> Verdict:
     """Recompute the cost of `result` and test it against every rule of `problem`."""
+    require_instance("problem", problem, Problem)
+    require_instance("result", result, Result)
     audit = _Audit(problem)
     cost = math.fsum(audit.route(f"route {number}", route) for number, route in enumerate(result.routes, 1))
     for customer in problem.customers:

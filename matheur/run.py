@@ -12,6 +12,7 @@ from dataclasses import dataclass, field
 from math import inf
 from typing import Any, Literal, NamedTuple
 
+from matheur.arguments import require_callback
 from matheur.errors import InputError
 from matheur.solution import OPTIMALITY_GAP, Progress
 from matheur.tables import Tour
@@ -158,6 +159,7 @@ def new_run(
     **others: Any,
 ) -> Run:
     """From the options as users give them."""
+    require_callback("on_progress", others.get("on_progress"))
     return Run(
         time_limit=seconds_allowed(time_limit, iterations),
         iterations=None if iterations is None else whole_option("iterations", iterations, 1),

@@ -6,10 +6,11 @@ from functools import partial
 from importlib import import_module
 from typing import Any, NamedTuple
 
+from matheur.arguments import require_choice, require_flags, require_names
 from matheur.bounds.reasons import reasons_against
 from matheur.check import check
 from matheur.conclusion import conclude, require_problem, require_valid_start
-from matheur.errors import InputError, named, suggestion
+from matheur.errors import InputError, named
 from matheur.features import EVERYTHING, FLEET_MIX, Feature, require_ability
 from matheur.itinerary import total_cost, tours_of
 from matheur.problem import Problem
@@ -76,6 +77,8 @@ def solve(
     The run ends sooner if the plan is proven optimal, or within `gap` percent of the bound.
     Ctrl-C ends the search, and the result says `interrupted`. Bad options and a broken start raise InputError.
     """
+    require_flags(bound=bound, recombine=recombine)
+    require_names(formulation=formulation, solver=solver)
     special: dict[str, Any] = {
         "gap": gap,
         "bound": None if bound else False,
@@ -128,13 +131,13 @@ def recombine(problem: Problem, plans: Iterable[Any], *, time_limit: float | Non
 
     A plan is a Result or a list of routes. A route is a Route, or a list of customer ids for any depot and vehicle.
     """
-    from matheur.given import sound_tours
+    from matheur.given import plans_in, sound_tours
     from matheur.models.recombining import best_plan_from
 
     run, tables = new_run(time_limit, workers=1), Tables(require_problem(problem))
-    plans = [plans] if isinstance(plans, Result) else list(plans)
+    plans = plans_in(plans, "plans")
     with run.catching_ctrl_c():
-        tours = sound_tours(tables, plans)
+        tours = sound_tours(tables, plans, "plans")
         whole = [plan.routes for plan in plans if isinstance(plan, Result)]
         valid = [routes for routes in whole if not check(problem, Result(routes=routes)).violations]
         known = min((tours_of(tables, routes) for routes in valid), key=partial(total_cost, tables), default=[])
@@ -142,8 +145,7 @@ def recombine(problem: Problem, plans: Iterable[Any], *, time_limit: float | Non
 
 
 def require_method(method: str) -> str:
-    if method not in METHODS:
-        raise InputError(f"unknown method '{method}'; {suggestion(str(method), METHODS)}")
+    require_choice("method", method, METHODS)
     return method
 
 

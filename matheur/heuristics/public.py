@@ -5,6 +5,7 @@ from math import inf
 
 import numpy as np
 
+from matheur.arguments import amount_option, listed, require_flags
 from matheur.conclusion import conclude, is_plan, require_problem
 from matheur.errors import InputError
 from matheur.features import EVERYTHING, FLEET_MIX, Feature, features_of, require_ability
@@ -20,7 +21,7 @@ from matheur.problem import Problem
 from matheur.run import Outcome, Run
 from matheur.solution import Result
 from matheur.tables import Tables, Tour
-from matheur.validation import as_amount, whole_option
+from matheur.validation import whole_option
 
 _ROTATABLE = FLEET_MIX | Feature.WHOLE_PRODUCTS | Feature.SPLIT_ORDERS | Feature.SPLIT_PRODUCTS
 _BATCH = 4_000_000  # stretches at once
@@ -31,6 +32,7 @@ def split(problem: Problem, giant_tour: Sequence[str], *, rotations: bool = Fals
 
     Orders are divided only where there is one depot, one vehicle type, one product and no soft limit.
     """
+    require_flags(rotations=rotations)
     tables, run = Tables(require_problem(problem)), Run()
     tour, tours = np.array(giant_tour_of(tables, giant_tour), int), list[Tour]()
     if rotations:
@@ -88,14 +90,15 @@ def _batches(
     penalty: float | None,
     able: Feature = EVERYTHING,
 ) -> Iterable[np.ndarray]:
+    require_flags(rotations=rotations)
     ground = _ground(problem)
     require_ability(ground.tables, "function", "split_costs", {"split_costs": able})
     if rotations:
         require_ability(ground.tables, "option", "rotations", {"rotations": _ROTATABLE})
-    tours = np.array([giant_tour_of(ground.tables, tour) for tour in giant_tours], int)
+    tours = np.array([giant_tour_of(ground.tables, tour) for tour in listed("giant_tours", giant_tours, "tours")], int)
     at_once = max(1, _BATCH // len(ground.customers) ** 2)
     for first in range(0, len(tours), at_once):
-        price = inf if penalty is None else _amount("penalty", penalty)
+        price = inf if penalty is None else amount_option("penalty", penalty)
         yield splitting.Stretches(ground, tours[first : first + at_once], price).costs(rotations)
 
 
@@ -103,6 +106,7 @@ def improve(
     problem: Problem, giant_tour: Sequence[str], *, rotations: bool = True, neighbours: int = 20, seed: int = 0
 ) -> Result:
     """Split, then shifts, swaps, exchanges of tails and 2-opt among near neighbours, until no move gains."""
+    require_flags(rotations=rotations)
     ground, run = _ground(problem), Run(seed=whole_option("seed", seed, 0))
     require_ability(ground.tables, "function", "improve", {"improve": FLEET_MIX})
     educator = Educator(ground, run, np.random.default_rng(seed), whole_option("neighbours", neighbours, 1), rotations)
@@ -117,7 +121,7 @@ def nearest_neighbour(problem: Problem, *, first: str | None = None) -> list[str
     """A giant tour that always goes on to the nearest customer."""
     ground = _ground(problem)
     customers = {ground.tables.ids[i]: i for i in ground.tables.customers}
-    start = ground.customers[0] if first is None else known("customer", first, customers)
+    start = ground.customers[0] if first is None else known("customer", first, customers, "first")
     return _ids(ground, starts.nearest_neighbour_tour(ground, start))
 
 
@@ -136,7 +140,7 @@ def sweep(problem: Problem) -> dict[str, list[str]]:
 def borderline(problem: Problem, *, ratio: float = 0.9) -> dict[str, str | None]:
     """By customer: its nearest depot, or None if the distance to it is `ratio` of that to the next or more."""
     ground = _ground(problem)
-    homes, ids = starts.borderline(ground, _amount("ratio", ratio)), ground.tables.ids
+    homes, ids = starts.borderline(ground, amount_option("ratio", ratio)), ground.tables.ids
     return {ids[i]: None if homes[i] == NONE else ids[homes[i]] for i in ground.customers}
 
 
@@ -149,10 +153,3 @@ def _ground(problem: Problem) -> Ground:
 
 def _ids(ground: Ground, places: np.ndarray) -> list[str]:
     return [ground.tables.ids[place] for place in places]
-
-
-def _amount(name: str, value: float) -> float:
-    try:
-        return as_amount(value)
-    except ValueError as error:
-        raise InputError(f"{name} {error}") from None

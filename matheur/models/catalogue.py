@@ -4,8 +4,9 @@ from importlib import import_module
 from math import inf
 from typing import Any, NamedTuple
 
+from matheur.arguments import require_choice
 from matheur.conclusion import require_problem
-from matheur.errors import InputError, suggestion
+from matheur.errors import InputError
 from matheur.features import EVERYTHING, Feature, able, features_of, require_ability
 from matheur.models.data import Data
 from matheur.models.reading import ArcReading
@@ -55,8 +56,7 @@ def build(problem: Problem, formulation: str | None = None, *, vehicles: int | N
 def blueprint_for(tables: Tables, formulation: str | None, ceiling: float = inf, most: float = inf) -> Blueprint:
     """`ceiling` is the cost of a known plan."""
     if formulation is not None:
-        if formulation not in FORMULATIONS:
-            raise InputError(f"unknown formulation '{formulation}'; {suggestion(str(formulation), FORMULATIONS)}")
+        require_choice("formulation", formulation, FORMULATIONS)
         require_ability(tables, "formulation", formulation, FORMULATIONS)
     require_room(len(tables.ids) ** 2 * max(1, len(tables.bases) // 2))
     roads = Roads(tables)

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from math import inf
 from typing import Any
 
+from matheur.arguments import require_names
 from matheur.check import check
 from matheur.conclusion import conclude, is_plan, require_valid_start
 from matheur.errors import InputError, figure, named
@@ -32,6 +33,7 @@ def solve(
     """
     if not hasattr(model, "reading"):
         raise InputError(f"a model from matheur.models is needed, not {type(model).__name__}")
+    require_names(solver=solver)
     if solver == "cpsat":
         raise InputError("'cpsat' cannot see a Pyomo model; use matheur.solve(problem, method='milp', solver='cpsat')")
     tables, run = model.reading.tables, new_run(time_limit, workers=1, gap=gap, on_progress=on_progress)
