@@ -5,6 +5,7 @@ from contextlib import suppress
 from math import inf
 from typing import Any
 
+from matheur.arguments import require_names
 from matheur.check import check
 from matheur.conclusion import conclude, require_valid_start
 from matheur.errors import InputError
@@ -36,6 +37,7 @@ def solve(
     """
     if not hasattr(model, "reading"):
         raise InputError(f"a model from matheur.models is needed, not {type(model).__name__}")
+    require_names(solver=solver)
     if solver == "cpsat":
         raise InputError("'cpsat' cannot see a Pyomo model; use matheur.solve(problem, method='milp', solver='cpsat')")
     tables, run = model.reading.tables.as_given, new_run(time_limit, workers=1, gap=gap, on_progress=on_progress)
