@@ -60,9 +60,8 @@ def _tree_length(tables: Tables, neighbours: np.ndarray, routes: float) -> float
     weights, ends = np.column_stack([lengths, rooted]), np.column_stack([near, np.zeros(len(near), int)])
     finite = weights < inf
     offset = weights[finite].mean() + 1e-9 if finite.any() else 1  # SciPy takes a zero for a missing edge
-    graph = coo_array(
-        (weights[finite] + offset, (customers[finite.nonzero()[0]], ends[finite])), (len(tables.ids),) * 2
-    )
+    edges = np.array([customers[finite.nonzero()[0]], ends[finite]], np.int32)  # SciPy before 1.17.1 takes no wider
+    graph = coo_array((weights[finite] + offset, tuple(edges)), (len(tables.ids),) * 2)
     tree = minimum_spanning_tree(graph.tocsr()).data
     return float(np.maximum(0, tree - offset).sum() + routes * np.nan_to_num(home.min(), posinf=0))
 
