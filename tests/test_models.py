@@ -1,6 +1,7 @@
 """Building, extending, solving and exporting models, and the method `milp`."""
 
 import runpy
+import sys
 from math import inf
 
 import highspy
@@ -23,9 +24,17 @@ def test_the_scripts_reach_an_optimum(script, capsys):
 
 @pytest.mark.parametrize("solver", ["highs", "cpsat", "appsi_highs"])
 def test_milp_proves_with_each_solver(solver):
+    if solver == "cpsat":
+        pytest.importorskip("ortools")
     result = matheur.solve(LINE, method="milp", solver=solver)
     assert (result.status, result.cost, result.gap) == ("optimal", 6, pytest.approx(0, abs=1e-6))
     assert solver in result.bound_source
+
+
+def test_cpsat_without_ortools_is_refused(monkeypatch):
+    monkeypatch.setitem(sys.modules, "ortools", None)
+    with pytest.raises(matheur.InputError, match="'cpsat' needs the package ortools"):
+        matheur.solve(LINE, method="milp", solver="cpsat")
 
 
 @pytest.mark.parametrize(

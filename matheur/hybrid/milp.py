@@ -1,6 +1,7 @@
 """The method `milp`: a short search for a start, then a compact model."""
 
 from collections.abc import Sequence
+from importlib.util import find_spec
 from math import inf
 
 from matheur.errors import InputError
@@ -22,6 +23,8 @@ def admit(tables: Tables, run: Run) -> None:
     formulation, solver = run.options.get("formulation"), run.options.get("solver", "highs")
     if solver == "cpsat" and formulation not in (None, "general"):
         raise InputError(f"'cpsat' has a circuit model of its own for every problem, so it cannot use '{formulation}'")
+    if solver == "cpsat" and not find_spec("ortools"):
+        raise InputError("the solver 'cpsat' needs the package ortools, which is not installed; use 'highs'")
     if solver not in ("highs", "cpsat"):
         require_solver(solver)
     require_small(blueprint_for(tables, formulation, ceiling=0))  # a known plan will say how many vehicles to add
