@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Sequence
+from importlib.util import find_spec
 from math import inf
 
 from matheur.conclusion import is_refuted
@@ -32,6 +33,8 @@ def admit(tables: Tables, run: Run) -> None:
     formulation, solver = run.options.get("formulation"), run.options.get("solver", "highs")
     if solver == "cpsat" and formulation not in (None, "general"):
         raise InputError(f"'cpsat' has a circuit model of its own for every problem, so it cannot use '{formulation}'")
+    if solver == "cpsat" and not find_spec("ortools"):
+        raise InputError("the solver 'cpsat' needs the package ortools, which is not installed; use 'highs'")
     if solver not in ("highs", "cpsat"):
         from matheur.models.solvers import require_solver
 
