@@ -3,7 +3,8 @@
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
-Item, Mapped = TypeVar("Item"), TypeVar("Mapped")
+Item = TypeVar("Item")
+Mapped = TypeVar("Mapped")
 
 
 def map_once_each(function: Callable[[Item], Mapped], items: Sequence[Item]) -> list[Mapped]:

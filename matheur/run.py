@@ -3,6 +3,7 @@
 import numbers
 import os
 import signal
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -23,6 +24,7 @@ Found = TypeVar("Found")
 DEFAULT_TIME_LIMIT = 10.0
 MOST_WORKERS = 256
 SECONDS_BETWEEN_REPORTS = 0.1
+MOST_EXTRA_SECONDS = 0.25
 THREAD_NAME = "matheur"
 
 
@@ -110,6 +112,14 @@ class Run:
     def loaded(self) -> None:
         """The search can begin."""
         self.loading_seconds = self.seconds
+
+    @contextmanager
+    def lasting_at_least(self, seconds: float = MOST_EXTRA_SECONDS) -> Iterator[bool]:
+        """A first plan is poor, so a search gets a moment even past the limit. Says whether it came to that."""
+        now, seconds = self.seconds, min(seconds, MOST_EXTRA_SECONDS)
+        extended = {"loading_seconds": now, "time_limit": now + seconds, "iterations": None}
+        with self.changed(**extended if (is_short := self.seconds_left < seconds) else {}):
+            yield is_short
 
     def remark(self, sentence: object) -> None:
         if str(sentence) not in self.remarks:
@@ -229,7 +239,8 @@ def seconds_allowed(time_limit: float | None, iterations: int | None) -> float:
 
 
 def _within(value: Any, end: float, rule: str) -> float:
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not 0 <= float(value) < end:
+    is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    if not is_number or not 0 <= value < min(end, sys.float_info.max):
         raise InputError(f"{rule}, not {value!r}")
     return float(value)
 

@@ -12,7 +12,7 @@ from typer import Argument, Exit, Option
 import matheur
 from matheur.cli import options
 from matheur.cli.terminal import INTERRUPTED, ProgressLine, show_table, warn
-from matheur.errors import InputError, counted
+from matheur.errors import InputError, counted, money
 
 if TYPE_CHECKING:
     from matheur.formats.records import Trial
@@ -66,7 +66,7 @@ def bench(
             _on_cluster(scheduler, waiting, problems, limits) if scheduler else _here(waiting, problems, limits)
         ):
             record[trial] = figures
-            cost = "" if figures["cost"] is None else f" {figures['cost']:.2f}"
+            cost = "" if figures["cost"] is None else f" {money(figures['cost'])}"
             warn(f"{trial.file} {trial.method} seed {trial.seed}: {figures['status']}{cost}")
             if output is not None:
                 write_record(record, output)
@@ -168,7 +168,7 @@ def _show_summary(record: dict["Trial", Figures], known: dict[str, float]) -> No
             rivals = (figures["cost"] for trial, figures in record.items() if trial.file == file)
             reference = known.get(file, min(cost for cost in rivals if cost is not None))
             gaps[method].append(100 * (mean(costs) / reference - 1) if reference else 0)
-            cells = [f"{min(costs):.2f}", f"{mean(costs):.2f}", f"{gaps[method][-1]:.3f}%"]
+            cells = [money(min(costs)), money(mean(costs)), f"{gaps[method][-1]:.3f}%"]
         seconds = mean(figures["seconds"] or 0 for figures in runs)
         rows.append([file, method, f"{len(costs)}/{len(runs)}", *cells, f"{seconds:.1f}"])
     rows += [["mean", method, "", "", "", f"{mean(found):.3f}%", ""] for method, found in gaps.items() if found]

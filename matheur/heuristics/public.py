@@ -1,6 +1,7 @@
 """The toolkit for users: problems and customer ids in, plans and ids out."""
 
 from collections.abc import Iterable, Sequence
+from functools import partial
 from math import inf
 
 import numpy as np
@@ -17,11 +18,13 @@ from matheur.heuristics.toolkit.educator import Educator
 from matheur.heuristics.toolkit.ground import Ground
 from matheur.heuristics.toolkit.sharing import SplitWithDeliveries
 from matheur.itinerary import total_cost
+from matheur.presolve import presolved
 from matheur.problem import Problem
 from matheur.run import Outcome, Run
 from matheur.solution import Result
 from matheur.tables import Tables, Tour
 from matheur.validation import whole_option
+from matheur.working import on_ordinary_roads_first
 
 _ROTATABLE = FLEET_MIX | Feature.WHOLE_PRODUCTS | Feature.SPLIT_ORDERS | Feature.SPLIT_PRODUCTS
 _BATCH = 4_000_000  # stretches at once
@@ -34,19 +37,18 @@ def split(problem: Problem, giant_tour: Sequence[str], *, rotations: bool = Fals
     """
     require_flags(rotations=rotations)
     tables, run = Tables(require_problem(problem)), Run()
-    tour, tours = np.array(giant_tour_of(tables, giant_tour), int), list[Tour]()
+    tour = np.array(giant_tour_of(tables, giant_tour), int)
     if rotations:
         require_ability(tables, "option", "rotations", {"rotations": _ROTATABLE})
-    if len(tour):
-        plans = (
-            [plan for plan in _splits(Ground(tables), tour, rotations) if plan and is_plan(tables, plan)]
-            if tables.bases
-            else []
-        )
-        if not plans:
-            return conclude(tables, run, "split", Outcome(None, ["No routes in this order keep the limits."]))
-        tours = min(plans, key=lambda plan: total_cost(tables, plan))
-    return conclude(tables, run, "split", Outcome(tours))
+
+    def best_split(working: Tables, *_: object) -> Outcome:
+        plans = _splits(Ground(working), tour, rotations) if working.active_vehicles else ()
+        sound = (plan for plan in plans if plan and is_plan(working, plan))
+        best = min(sound, key=partial(total_cost, working), default=None)
+        return Outcome(best, () if best else ["No routes in this order keep the limits."])
+
+    found = on_ordinary_roads_first(best_split, tables, run, ()) if len(tour) else Outcome([])
+    return conclude(tables, run, "split", found)
 
 
 def _splits(ground: Ground, tour: np.ndarray, rotations: bool) -> Iterable[list[Tour] | None]:
@@ -107,14 +109,18 @@ def improve(
 ) -> Result:
     """Split, then shifts, swaps, exchanges of tails and 2-opt among near neighbours, until no move gains."""
     require_flags(rotations=rotations)
-    ground, run = _ground(problem), Run(seed=whole_option("seed", seed, 0))
-    require_ability(ground.tables, "function", "improve", {"improve": FLEET_MIX})
-    educator = Educator(ground, run, np.random.default_rng(seed), whole_option("neighbours", neighbours, 1), rotations)
-    educator.split(np.array(giant_tour_of(ground.tables, giant_tour)))
-    educator.improve()
-    sound = educator.individual().true_cost < inf
-    found = Outcome(educator.tours()) if sound else Outcome(None, ["A limit stayed broken."])
-    return conclude(ground.tables, run, "improve", found)
+    tables, run = _tables(problem), Run(seed=whole_option("seed", seed, 0))
+    require_ability(tables, "function", "improve", {"improve": FLEET_MIX})
+    neighbours, tour = whole_option("neighbours", neighbours, 1), np.array(giant_tour_of(tables, giant_tour))
+
+    def descend(working: Tables, *_: object) -> Outcome:
+        educator = Educator(Ground(working), run, np.random.default_rng(seed), neighbours, rotations)
+        educator.split(tour)
+        educator.improve()
+        sound = educator.individual().true_cost < inf
+        return Outcome(educator.tours()) if sound else Outcome(None, ["A limit stayed broken."])
+
+    return conclude(tables, run, "improve", on_ordinary_roads_first(descend, tables, run, ()))
 
 
 def nearest_neighbour(problem: Problem, *, first: str | None = None) -> list[str]:
@@ -127,7 +133,7 @@ def nearest_neighbour(problem: Problem, *, first: str | None = None) -> list[str
 
 def lin_kernighan(problem: Problem, giant_tour: Sequence[str]) -> list[str]:
     """A shorter closed tour through the customers, if chains of reversals find one."""
-    ground = _ground(problem)
+    ground = Ground(presolved(_tables(problem)).tables)
     return _ids(ground, improver.lin_kernighan(ground, np.array(giant_tour_of(ground.tables, giant_tour))))
 
 
@@ -145,10 +151,14 @@ def borderline(problem: Problem, *, ratio: float = 0.9) -> dict[str, str | None]
 
 
 def _ground(problem: Problem) -> Ground:
+    return Ground(_tables(problem))
+
+
+def _tables(problem: Problem) -> Tables:
     tables = Tables(require_problem(problem))
-    if not tables.customers or not tables.bases:
+    if not tables.customers or not tables.active_vehicles:
         raise InputError("the problem needs at least one customer and one vehicle")
-    return Ground(tables)
+    return tables
 
 
 def _ids(ground: Ground, places: np.ndarray) -> list[str]:

@@ -11,7 +11,6 @@ from typing import Any, NamedTuple
 
 from matheur.errors import InputError
 from matheur.hybrid.team import Team, Worker
-from matheur.problem import Problem
 from matheur.run import Run
 from matheur.tables import Tables
 from matheur.version import __version__
@@ -97,9 +96,9 @@ class _Errand(NamedTuple):
 
 
 class Cluster:
-    def __init__(self, client: Any, team: Team, problem: Problem) -> None:
+    def __init__(self, client: Any, team: Team, tables: Tables) -> None:
         """Waits, off the clock, until the workers have the problem and the compiled search."""
-        self.client, self.team, self.problem, self.token = client, team, problem, uuid.uuid4().hex
+        self.client, self.team, self.tables, self.token = client, team, tables, uuid.uuid4().hex
         self.copies: dict[str, Any] = {}  # of the problem, by worker
         self.numbers: dict[Thread, int] = {}
         self.pending: dict[Thread, Any] = {}
@@ -136,12 +135,13 @@ class Cluster:
         """Has that thread call `task(team, worker, *arguments)`. None if it has gone."""
         team, run, first, address = self.team, self.team.run, self.team.workers[0], thread[0]
         number = self.numbers.setdefault(thread, len(self.numbers) + 1)
-        pace = run.seconds + SECONDS_OF_GRACE / 3, first.iterations, first.busy_seconds, team.visits, team.has_start
-        errand = _Errand((self.token, number), __version__, run.seed, run.time_limit, run.iterations, *pace)
+        seconds = run.seconds - run.loading_seconds + SECONDS_OF_GRACE / 3
+        pace = seconds, first.iterations, first.busy_seconds, team.visits, team.has_start
+        errand = _Errand((self.token, number), __version__, run.seed, run.budget, run.iterations, *pace)
         try:
             if address not in self.copies:
                 self.copies[address] = self.client.submit(
-                    _Parcel.same, _Parcel(self.problem), workers=[address], pure=False
+                    _Parcel.same, _Parcel(self.tables), workers=[address], pure=False
                 )
             future = self.client.submit(
                 _on_worker, self.copies[address], _Parcel((errand, task, arguments)), workers=[address], pure=False
@@ -218,7 +218,7 @@ def _on_worker(problem: _Parcel, parcel: _Parcel) -> Any:
             run = Run(
                 time_limit=errand.time_limit, iterations=errand.iterations, seed=errand.seed + (errand.key[1] << 64)
             )
-            team = _teams[errand.key] = Team(Tables(problem.content), run, None)
+            team = _teams[errand.key] = Team(problem.content, run, None)
             weakref.finalize(problem, _teams.pop, errand.key, None)
             team.workers[0].annealer.compile()
     [worker] = team.workers

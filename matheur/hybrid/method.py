@@ -1,8 +1,8 @@
 """The default method from start to end."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing
 from math import inf
 
 from matheur.bounds.exhaustion import no_combination, try_all_routes
@@ -23,7 +23,8 @@ from matheur.run import NO_BOUND, THREAD_NAME, Outcome, Run
 from matheur.tables import Tables, Tour
 
 WARM_UP = 0.005  # the share of the budget that gauges how fast the search runs
-POLISHING_SECONDS_PER_VISIT, MOST_POLISHING_SECONDS = 1e-3, 0.25
+MOST_WARM_UP_SECONDS = 0.1
+POLISHING_SECONDS_PER_VISIT = 1e-3
 SECONDS_PER_FULL_LOAD = 2e-5  # to check it and write it out
 
 
@@ -62,10 +63,10 @@ def _search_and_bound(
                 return Outcome(None, who_stays_unserved(tables, team.latest))
             if not team.best.tours and (tried := _try_everything(team, tables)).proven:
                 return tried
-            hurried = stack.enter_context(_time_to_polish(team))
+            hurried = stack.enter_context(run.lasting_at_least(POLISHING_SECONDS_PER_VISIT * max(20, team.visits)))
             team.together([lambda: _warm_up(team, COLD if start or tried.tours else HOT)])
             prover, client = Prover(team, tables, eager, hurried), None if hurried else run.options.get("client")
-            cluster = None if client is None else stack.enter_context(closing(Cluster(client, team, tables.problem)))
+            cluster = None if client is None else stack.enter_context(closing(Cluster(client, team, tables)))
             if hurried or (suits_regions(team) and not prover.share):
                 search_in_regions(team, cluster)
             else:
@@ -111,19 +112,9 @@ def _construct(team: Team, start: Sequence[Tour]) -> None:
     team.visits = sum(len(tour.stops) for tour in team.latest)
 
 
-@contextmanager
-def _time_to_polish(team: Team) -> Iterator[bool]:
-    """A first plan is poor, so the search gets a moment even past the limit. Says whether it came to that."""
-    run, least = team.run, min(MOST_POLISHING_SECONDS, POLISHING_SECONDS_PER_VISIT * max(20, team.visits))
-    if run.seconds_left >= least:
-        yield False
-        return
-    with run.changed(loading_seconds=run.seconds, time_limit=run.seconds + least, iterations=None):
-        yield True
-
-
 def _warm_up(team: Team, temperature: float) -> None:
     first = team.workers[0]
     first.annealer.load(team.latest, team.whole)
-    first.anneal(Cooling(0, 1, temperature, temperature, STRICT), first.spent + WARM_UP)
+    share = WARM_UP if team.run.iterations else min(WARM_UP, MOST_WARM_UP_SECONDS / max(team.run.budget, 1))
+    first.anneal(Cooling(0, 1, temperature, temperature, STRICT), first.spent + share)
     team.offer(first.annealer.best())

@@ -35,10 +35,12 @@ def published(tables: Tables, run: Run, start: Sequence[Tour]) -> Outcome:
     )
     seeds = np.random.SeedSequence(run.seed).spawn(run.workers)
     sessions = [Session(ground, run, start, seed, recombining) for seed in seeds]
+    run.loaded()
     time_limit = run.seconds + SEARCH_SHARE * run.seconds_left if recombining else run.time_limit
     with (
         off_the_clock(run),
         run.changed(time_limit=time_limit),
+        run.lasting_at_least(),
         ThreadPoolExecutor(run.workers, THREAD_NAME) as threads,
     ):
         searches = [threads.submit(_module(run).search, session, parameters) for session in sessions]

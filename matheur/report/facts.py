@@ -43,9 +43,8 @@ def summary(result: Result) -> list[str]:
     if result.status == "optimal":
         lines.append("It is proven that no plan is cheaper.")
     elif result.lower_bound is not None and result.gap is not None:
-        lines.append(
-            f"No plan can cost less than {money(result.lower_bound, ',')}, so at most {percent(result.gap)} could be saved."
-        )
+        least = money(result.lower_bound, ",")
+        lines.append(f"No plan can cost less than {least}, so at most {percent(result.gap)} could be saved.")
     else:
         lines.append("It keeps every limit. How much cheaper a plan could be was not worked out.")
     return [*lines, *result.reasons]
