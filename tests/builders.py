@@ -1,11 +1,17 @@
 """Short ways to write small problems."""
 
+import os
 from pathlib import Path
 
 import matheur
 
 ROOT = Path(__file__).parent.parent
 INSTANCES, SAMPLES = ROOT / "instances", ROOT / "tests" / "samples"
+
+
+def seeds(first, count):
+    """`.ci/run` asks for several times as many."""
+    return range(first, first + count * int(os.environ.get("MATHEUR_MORE_SEEDS", 1)))
 
 
 def problem(customers, vehicles=({},), depots=({},), **fields):

@@ -1,4 +1,4 @@
-"""The same problem, written down in other numbers. Each change gives it, and the factor on its cost."""
+"""The same problem, written down in other numbers."""
 
 import numpy as np
 
@@ -29,30 +29,31 @@ def _times(factor, *names):
 
 
 def costs_times(problem, factor):
+    """With the factor on its cost."""
     return _changed(problem, _times(factor, "fixed_cost", "distance_cost", *PENALTIES)), factor
 
 
 def times_times(problem, factor):
     changes = _times(factor, "service", "max_duration", *MOMENTS) | _times(1 / factor, *PENALTIES)
     durations = None if problem.durations is None else problem.durations * factor
-    return _changed(problem, changes, durations=durations, speed=(problem.speed or 1) / factor), 1
+    return _changed(problem, changes, durations=durations, speed=(problem.speed or 1) / factor)
 
 
 def loads_times(problem, factor):
-    return _changed(problem, _times(factor, *LOADS)), 1
+    return _changed(problem, _times(factor, *LOADS))
 
 
 def later_by(problem, shift):
-    return _changed(problem, dict.fromkeys(MOMENTS, lambda moment: moment + shift)), 1
+    return _changed(problem, dict.fromkeys(MOMENTS, lambda moment: moment + shift))
 
 
 def closed_roads_as(problem, entry):
     """A road that only the durations close stays closed, since a slow road may be a cheap one."""
     if problem.distances is None:
-        return problem, 1
+        return problem
     closed = np.isinf(problem.distances)
     durations = None if problem.durations is None else np.where(closed, entry, problem.durations)
-    return problem.replace(distances=np.where(closed, entry, problem.distances), durations=durations), 1
+    return problem.replace(distances=np.where(closed, entry, problem.distances), durations=durations)
 
 
 def no_limit_as(problem, limit):
@@ -65,4 +66,4 @@ def no_limit_as(problem, limit):
             ]
             for section, names in absent.items()
         }
-    ), 1
+    )

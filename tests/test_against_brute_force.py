@@ -7,7 +7,7 @@ from matheur.bounds.exhaustion import try_all_routes
 from matheur.bounds.reasons import reasons_against
 from matheur.run import Run
 from matheur.tables import Tables
-from tests.builders import solve
+from tests.builders import seeds, solve
 from tests.tiny import optimum, tiny_problem
 
 
@@ -16,7 +16,7 @@ from tests.tiny import optimum, tiny_problem
 @pytest.mark.parametrize("split", ["none", "by_product", "any"])
 def test_search_and_proofs_agree_with_brute_force(split, stock, soft):
     solvable = 0
-    for seed in range(16 if split == "none" else 22):
+    for seed in seeds(0, 25):
         problem = tiny_problem(seed, split, stock, soft)
         best, result, tables = optimum(problem), solve(problem), Tables(problem)
         assert try_all_routes(tables, Run()).proven == (best == inf), seed

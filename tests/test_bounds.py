@@ -17,7 +17,7 @@ from matheur.heuristics.neighbours import nearest_customers
 from matheur.itinerary import tours_of
 from matheur.models.roads import Roads
 from matheur.tables import Tables
-from tests.builders import INSTANCES, plan, problem, solve
+from tests.builders import INSTANCES, plan, problem, seeds, solve
 from tests.test_awkward_problems import OPTIMA
 from tests.tiny import optimum, tiny_problem, with_fractions
 
@@ -46,7 +46,7 @@ def is_closed(ledger, best):
 @pytest.mark.parametrize("stock", [False, True], ids=["plenty", "stock"])
 @pytest.mark.parametrize("split", ["none", "by_product", "any"])
 def test_every_step_is_below_brute_force(split, stock, soft):
-    for seed in range(100, 108):
+    for seed in seeds(100, 12 if split == "none" else 8):
         instance = tiny_problem(seed, split, stock, soft)
         instance = with_fractions(instance) if seed % 2 and split != "any" else instance
         best = optimum(instance)
@@ -56,7 +56,7 @@ def test_every_step_is_below_brute_force(split, stock, soft):
 
 @pytest.mark.parametrize("stock", [False, True], ids=["plenty", "stock"])
 def test_edge_flows_hold_without_splits_too(stock):
-    for seed in range(130, 145):
+    for seed in seeds(130, 15):
         instance = tiny_problem(seed, "none", stock, soft=seed % 2 == 0)
         ledger = Ledger(Tables(instance))
         assert_never_above(optimum(instance), ledger, Flow(ledger, Roads(ledger.tables)).search())

@@ -60,3 +60,17 @@ def test_a_degree_of_latitude_is_111_km():
 @pytest.mark.parametrize("claim", [{"cost": 9}, {"lower_bound": 11}, {"status": "optimal"}])
 def test_false_claims_are_violations(claim):
     assert len(matheur.check(problem([A]), plan(VISIT).model_copy(update=claim)).violations) == 1
+
+
+@pytest.mark.parametrize(
+    ("latest", "forgiven", "too_late"), [(0.5, 9e-7, 2e-6), (100, 9e-5, 2e-4), (1.7e9, 9e-4, 2e-3), (1e15, 5, 20)]
+)
+def test_the_tolerance_is_relative_but_capped(latest, forgiven, too_late):
+    for late, violations in (forgiven, 0), (too_late, 1):
+        verdict = matheur.check(problem([{"latest": latest}]), plan(("hub", "van", 0, [("a", latest + late, 0)])))
+        assert len(verdict.violations) == violations
+
+
+def test_a_large_cost_is_optimal_within_a_relative_gap():
+    claims = {"status": "optimal", "cost": 1e10, "lower_bound": 1e10 - 5000}
+    assert not matheur.check(problem([A], [{"distance_cost": 1e9}]), plan(VISIT).model_copy(update=claims)).violations

@@ -14,6 +14,7 @@ from matheur.models.roads import Roads
 from matheur.models.vehicles import fleet_for
 from matheur.run import Run
 from matheur.tables import Tables
+from tests.builders import seeds
 from tests.test_awkward_problems import IMPOSSIBLE, OPTIMA
 from tests.tiny import optimum, tiny_problem, without_fields
 
@@ -36,7 +37,7 @@ def assert_all_agree(problem, best, formulations=None):
 
 @pytest.mark.parametrize("split", ["none", "by_product", "any"])
 def test_all_features_at_once(split):
-    for seed in range(8):
+    for seed in seeds(0, 8):
         problem = tiny_problem(seed, split, stock=seed % 2 == 0, soft=seed % 4 < 2)
         assert_all_agree(problem, optimum(problem))
 

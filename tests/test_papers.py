@@ -33,23 +33,25 @@ def test_near_hybrid_and_repeatable(method):
     assert first.cost <= 1.08 * solve(instance, 10_000, bound=False).cost
 
 
+def tiny_ground(method, seed):
+    split, stock, soft, dropped = GROUNDS[method][2]
+    instance = without_fields(tiny_problem(seed, split, stock, soft), *dropped).replace(durations=None)
+    if method == "modified-ga":
+        orders = [
+            dict(c) | {"demand": sum(c.demand.values()) if instance.products else c.demand} for c in instance.customers
+        ]
+        places = [i for i in range(len(instance.places)) if i == 0 or i >= len(instance.depots)]
+        roads = None if instance.distances is None else instance.distances[places][:, places]
+        instance = instance.replace(depots=instance.depots[:1], customers=orders, distances=roads)
+    return instance if split == "none" else instance.replace(vehicle_types=instance.vehicle_types[:1])
+
+
 @pytest.mark.parametrize("method", GROUNDS)
 def test_tiny_problems(method):
-    _, passes, (split, stock, soft, dropped) = GROUNDS[method]
     solvable = solved = 0
     for seed in range(14):
-        instance = without_fields(tiny_problem(seed, split, stock, soft), *dropped).replace(durations=None)
-        if method == "modified-ga":
-            orders = [
-                dict(c) | {"demand": sum(c.demand.values()) if instance.products else c.demand}
-                for c in instance.customers
-            ]
-            places = [i for i in range(len(instance.places)) if i == 0 or i >= len(instance.depots)]
-            roads = None if instance.distances is None else instance.distances[places][:, places]
-            instance = instance.replace(depots=instance.depots[:1], customers=orders, distances=roads)
-        if split != "none":
-            instance = instance.replace(vehicle_types=instance.vehicle_types[:1])
-        best, result = optimum(instance), solve(instance, passes // 4, method=method)
+        instance = tiny_ground(method, seed)
+        best, result = optimum(instance), solve(instance, GROUNDS[method][1] // 4, method=method)
         solvable, solved = solvable + (best < inf), solved + (result.cost is not None)
         assert result.cost is None or result.cost >= best - 1e-9
     assert solved >= 0.75 * solvable > 0

@@ -98,13 +98,13 @@ def _paths(tables: Tables, depot: int, vehicle: int) -> Iterator[tuple[tuple[int
             (there, load, length, work, soonest, last) if on_time and load <= capacity and length <= longest else None
         )
 
-    def extend(stops: tuple[int, ...], state: State) -> Iterator[tuple[tuple[int, ...], bool]]:
+    unextended: list[tuple[tuple[int, ...], State]] = [((), (depot, 0, 0, 0, earliest[depot], latest[depot]))]
+    while unextended:
+        stops, state = unextended.pop()
         for customer in tables.customers:
             if customer not in stops and (there := moved(state, customer)):
                 yield (*stops, customer), moved(there, depot) is not None
-                yield from extend((*stops, customer), there)
-
-    return extend((), (depot, 0, 0, 0, earliest[depot], latest[depot]))
+                unextended.append(((*stops, customer), there))
 
 
 def _lenient(limit: float) -> float:

@@ -31,7 +31,7 @@ def reasons_against(tables: Tables, run: Run) -> list[str]:
 
 
 def _reasons(tables: Tables, reach: Reach) -> list[str]:
-    for proof in _out_of_reach, _short_of_stock, _short_of_depots, _short_of_capacity, _short_of_vehicles:
+    for proof in PROOFS:
         if reasons := list(proof(tables, reach)):
             return reasons
     return []
@@ -118,6 +118,9 @@ def _short_of_vehicles(tables: Tables, reach: Reach) -> Iterator[str]:
                 f"{figure(found.available)} of these {figure(found.needed)}."
             )
             return
+
+
+PROOFS = _out_of_reach, _short_of_stock, _short_of_depots, _short_of_capacity, _short_of_vehicles
 
 
 def _fleet_capacity(tables: Tables) -> np.ndarray:

@@ -8,6 +8,7 @@ from math import inf
 from matheur.bounds.exhaustion import no_combination, try_all_routes
 from matheur.bounds.simple import simple_bound
 from matheur.conclusion import is_plan
+from matheur.heuristics.annealer.worker import UTMOST_STRICTNESS
 from matheur.heuristics.compiler import off_the_clock
 from matheur.heuristics.savings import savings_plan
 from matheur.hybrid.cluster import Cluster
@@ -19,7 +20,7 @@ from matheur.hybrid.renumbering import Renumbering
 from matheur.hybrid.team import COLD, HOT, LARGE, STRICT, Cooling, Team
 from matheur.hybrid.unserved import NO_PLAN_NOR_PROOF, who_stays_unserved
 from matheur.itinerary import total_cost
-from matheur.run import NO_BOUND, THREAD_NAME, Outcome, Run
+from matheur.run import NO_BOUND, THREAD_NAME, Outcome, OutOfTime, Run
 from matheur.tables import Tables, Tour
 
 WARM_UP = 0.005  # the share of the budget that gauges how fast the search runs
@@ -59,8 +60,6 @@ def _search_and_bound(
         team, tried = Team(tables, run, threads), Outcome(None)
         try:
             start = _first_plan(team, start)
-            if team.workers[0].annealer.search.waiting:
-                return Outcome(None, who_stays_unserved(tables, team.latest))
             if not team.best.tours and (tried := _try_everything(team, tables)).proven:
                 return tried
             hurried = stack.enter_context(run.lasting_at_least(POLISHING_SECONDS_PER_VISIT * max(20, team.visits)))
@@ -71,7 +70,9 @@ def _search_and_bound(
                 search_in_regions(team, cluster)
             else:
                 search_on_islands(team, prover, cluster, only_while_proving)
-            team.together([])
+            team.report_at_once()
+        except OutOfTime:  # to finish the first plan
+            pass
         except KeyboardInterrupt:  # while compiling, or a second Ctrl-C
             run.interrupted = True
             if not team.answer.tours:
@@ -110,6 +111,12 @@ def _construct(team: Team, start: Sequence[Tour]) -> None:
     team.offer(annealer.best())
     team.latest = annealer.current()
     team.visits = sum(len(tour.stops) for tour in team.latest)
+    if annealer.search.waiting:
+        raise OutOfTime
+    if not team.best.tours and team.run.seconds_left > 0 and len(team.tables.customers) < LARGE:
+        # A limit may have been missed by so little that it cost nothing.
+        annealer.construct((), team.whole, UTMOST_STRICTNESS)
+        team.offer(annealer.best())
 
 
 def _warm_up(team: Team, temperature: float) -> None:

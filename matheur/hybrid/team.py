@@ -143,6 +143,10 @@ class Team:
         self.run.wait_for(futures, self._report)
         return [future.result() for future in futures]
 
+    def report_at_once(self) -> None:
+        self.reported_at = -inf
+        self._report()
+
     def _report(self) -> None:
         while self.chores:
             self.chores.pop()()

@@ -12,7 +12,7 @@ from matheur.run import Run
 from matheur.tables import Tables, Tour, without
 
 UNLIMITED = 2**30
-CONSTRUCTION_STRICTNESS = 1e4  # a first plan breaks a limit only where it must
+STRICTNESS, UTMOST_STRICTNESS = 1e4, 1e14  # of a first plan's penalties, relative to the usual ones
 SECONDS_OF_GRACE = 0.25
 SECONDS_PER_SLICE = 0.005  # how long a kernel runs before it looks at the clock
 
@@ -88,12 +88,12 @@ class Annealer:
         self._take_over(tours, share)
         self._insert_waiting(lambda: self.clock.seconds_left > 0)
 
-    def construct(self, tours: Sequence[Tour], share: Share) -> None:
+    def construct(self, tours: Sequence[Tour], share: Share, strictness: float = STRICTNESS) -> None:
         """As `load`, but a limit is broken only where there is no other way, and it may run a little late."""
         clock = self.clock
         grace = max(SECONDS_OF_GRACE, clock.loading_seconds)  # a problem that is slow to load is slow to build
         deadline = max(clock.time_limit, clock.seconds + grace)
-        self._set_penalties(CONSTRUCTION_STRICTNESS)
+        self._set_penalties(strictness)
         self._take_over(tours, share)
         self._insert_waiting(lambda: clock.seconds < deadline and not clock.interrupted)
         self.search.hurried, deadline = True, clock.seconds + SECONDS_OF_GRACE
