@@ -159,8 +159,10 @@ def test_the_key_covers_layouts_settings_the_processor_and_versions(monkeypatch)
     monkeypatch.setattr(fingerprint, "processor", lambda: "another")
     assert first_use()[1]
     monkeypatch.setattr(fingerprint, "_tools", fingerprint._tools.__wrapped__)
-    for newer in "numba", "llvmlite":
-        monkeypatch.setattr(fingerprint, "version", lambda package, newer=newer: package == newer)
+    versions = {package: fingerprint.version(package) for package in ("numba", "llvmlite")}
+    monkeypatch.setattr(fingerprint, "version", versions.get)
+    for package in versions:
+        versions[package] += ".1"
         assert first_use()[1]
     monkeypatch.setattr(sys, "version", f"{sys.version} again")
     assert [first_use()[1], first_use()[1]] == [True, False]
