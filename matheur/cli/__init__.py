@@ -1,5 +1,7 @@
 """The `matheur` command. Commands import what they need when they run, so that --help is quick."""
 
+import atexit
+import gc
 import sys
 
 import typer
@@ -30,6 +32,9 @@ def _matheur(
 
 
 def main() -> None:
+    # Looking for garbage among fresh modules and records, and again at the exit, would take a fifth of a short run.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     for stream in sys.stdout, sys.stderr:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")

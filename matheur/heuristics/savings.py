@@ -21,17 +21,24 @@ class Chains(Struct):
     reversible: bool
 
 
-def savings_plan(tables: Tables, network: Network) -> list[Tour]:
-    """It keeps every limit, and leaves out the customers for whom it cannot."""
+def compile_savings(tables: Tables, network: Network) -> None:
+    _merge(_new_chains(tables, network, np.zeros(0, np.int64)))
+
+
+def _new_chains(tables: Tables, network: Network, pairs: np.ndarray) -> Chains:
     numbers = dict.fromkeys(["load", "length", "service", "duration", "warp", "earliest", "latest"], float)
-    chains = Chains(
+    return Chains(
         network=network,
         customers=rows(len(tables.ids), **numbers, **dict.fromkeys(["one", "other", "far_end"], int), first=bool),
         kinds=_workhorses(tables, network),
-        pairs=_pairs(tables, network),
+        pairs=pairs,
         reversible=not network.windowed and network.distances_back is network.distances,
     )
-    _merge(chains)
+
+
+def savings_plan(tables: Tables, network: Network) -> list[Tour]:
+    """It keeps every limit, and leaves out the customers for whom it cannot."""
+    _merge(chains := _new_chains(tables, network, _pairs(tables, network)))
     one, other, far_end = (chains.customers[name].tolist() for name in ("one", "other", "far_end"))
     routes = []
     for start in np.flatnonzero(chains.customers["first"]).tolist():

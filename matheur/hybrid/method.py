@@ -10,7 +10,7 @@ from matheur.bounds.simple import simple_bound
 from matheur.conclusion import is_plan
 from matheur.heuristics.annealer.worker import UTMOST_STRICTNESS
 from matheur.heuristics.compiler import off_the_clock
-from matheur.heuristics.savings import savings_plan
+from matheur.heuristics.savings import compile_savings, savings_plan
 from matheur.hybrid.cluster import Cluster
 from matheur.hybrid.full_loads import FullLoads, full_loads
 from matheur.hybrid.islands import search_on_islands
@@ -26,6 +26,7 @@ from matheur.tables import Tables, Tour
 WARM_UP = 0.005  # the share of the budget that gauges how fast the search runs
 MOST_WARM_UP_SECONDS = 0.1
 POLISHING_SECONDS_PER_VISIT = 1e-3
+FEW, SECONDS_PER_CUSTOMER = 200, 2e-3  # with more customers and less time, a start from savings pays
 SECONDS_PER_FULL_LOAD = 2e-5  # to check it and write it out
 
 
@@ -89,9 +90,13 @@ def _search_and_bound(
 def _first_plan(team: Team, start: Sequence[Tour]) -> Sequence[Tour]:
     """However short the time. Returns the tours that it was built on."""
     team.has_start = bool(start)
+    count = len(team.tables.customers)
     with off_the_clock(team.run):
         team.workers[0].annealer.compile()
-        if not start and len(team.tables.customers) >= LARGE:
+        if count >= FEW:  # now, so that a later run with less time need not wait for it
+            compile_savings(team.tables, team.network)
+        short_of_time = count >= FEW and team.run.seconds_left < count * SECONDS_PER_CUSTOMER
+        if not start and (count >= LARGE or short_of_time):
             start = savings_plan(team.tables, team.network)
     team.run.loaded()
     team.together([lambda: _construct(team, start)])

@@ -1,5 +1,6 @@
 """The bound beside the search: how much time it gets, and what the two tell each other."""
 
+import sys
 from math import inf
 
 import numpy as np
@@ -46,7 +47,8 @@ class Prover:
         return (0.85 if alone else 1) if eager else share / (1 + alone)
 
     def _start_simply(self) -> None:
-        neighbours = self.team.network.neighbours if self.team.run.seconds_left > SECONDS_FOR_A_TREE else None
+        has_time = self.team.run.seconds_left > SECONDS_FOR_A_TREE or "scipy.sparse.csgraph" in sys.modules
+        neighbours = self.team.network.neighbours if has_time else None
         self.ledger.raise_bound(*simple_bound(self.ledger.tables, neighbours))
         self.team.bound = self.ledger.bound
 

@@ -18,6 +18,7 @@ EFFORT_FOR_FULL_HEAT = 800  # iterations per customer; with fewer, a molten plan
 AGILE_CUSTOMERS = 100
 URGENCY = 1.5
 LARGE_TEMPERATURES = 0.8, 0.08  # the start is good, and there is no time for the cold end to pay
+BRIEF_SECONDS, BRIEF_ROUND_SECONDS = 0.5, 0.05
 SAMPLED_ROUTES = 7
 WITH_CHECKING = 2.5  # checking and saving a route take longer than working out its details
 TOLERATED_OVERRUN = 0.3  # seconds
@@ -34,10 +35,13 @@ def search_in_regions(team: Team, cluster: Cluster | None) -> None:
     heat = min(1, effort * (len(team.workers) + len(threads)) / EFFORT_FOR_FULL_HEAT) ** 0.5
     highest, last = LARGE_TEMPERATURES if len(team.tables.customers) >= LARGE else (HOT, COLD)
     temperature = max(last, min(highest, (WARM if team.has_start else HOT) * heat))
-    end = _end_of_search(team)
+    end, round_share = _end_of_search(team), min(ITERATIONS_PER_CUSTOMER / effort, 0.05)
+    # A brief search has no time to come back from broken limits, nor to divide the plan often.
+    if brief := team.run.iterations is None and team.run.budget < BRIEF_SECONDS:
+        round_share = BRIEF_ROUND_SECONDS / max(team.run.budget, BRIEF_ROUND_SECONDS)
     while (spent := team.spent) < end:
-        cooling = Cooling(start, end, temperature, last, USUAL if team.best.tours else STRICT)
-        until = min(end, spent + min(ITERATIONS_PER_CUSTOMER / effort, 0.05))
+        cooling = Cooling(start, end, temperature, last, USUAL if team.best.tours and not brief else STRICT)
+        until = min(end, spent + round_share)
         threads = cluster.idle_threads() if cluster else []
         count = min(len(team.workers) + len(threads), max(1, len(tours) // LEAST_ROUTES_PER_REGION))
         regions = _divide(team, tours, count)
