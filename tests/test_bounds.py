@@ -1,5 +1,6 @@
 """No bound may pass the optimum, however early it is cut off and whatever it was told."""
 
+import itertools
 from collections import Counter
 from math import inf
 
@@ -153,3 +154,36 @@ def test_recombine_takes_plans_and_bare_routes():
     assert "customer 'd'" in matheur.recombine(pairs, [left, [["a", "d"]]]).reasons[0]
     with pytest.raises(matheur.InputError, match="unknown customer 'e'"):
         matheur.recombine(pairs, [[["e"]]])
+
+
+def test_arcs_are_fixed_with_the_gap_of_the_present_duals(monkeypatch):
+    """A smaller gap would drop arcs that a better plan needs."""
+    narrow, insisted = tree.Tree._narrow, []
+
+    def checking(self, generation, gap, insist=False):
+        insisted.append(insist)
+        assert gap >= self.ledger.cutoff - generation.value
+        return narrow(self, generation, gap, insist)
+
+    def converge_to_weaker_duals(generation):
+        relaxed = yield from converge(generation)
+        generation.value -= 1e-3 * next(calls)
+        return relaxed
+
+    def no_branches(*_):
+        yield
+        return []
+
+    converge, calls = tree.Generation.converge, itertools.count()
+    monkeypatch.setattr(tree.Tree, "_narrow", checking)
+    monkeypatch.setattr(tree.Tree, "_tighten", lambda *_: False)
+    monkeypatch.setattr(tree.Generation, "converge", converge_to_weaker_duals)
+    monkeypatch.setattr(tree, "branches", no_branches)
+    monkeypatch.setattr(tree, "MOST_LISTED", 0)
+    for seed in range(3):
+        instance = matheur.generate("mixed-fleet", customers=8, seed=seed, capacity=60)
+        best = solve(instance, bound=False)
+        ledger = Ledger(Tables(instance))
+        ledger.consider(tours_of(ledger.tables, best.routes))
+        assert_never_above(best.cost, ledger, tree.Tree(ledger, Roads(ledger.tables)).search())
+    assert any(insisted)

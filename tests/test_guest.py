@@ -1,6 +1,7 @@
 """A run leaves the caller's process as it found it."""
 
 import gc
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 
 import highspy
@@ -10,6 +11,7 @@ import matheur
 from matheur import models
 from tests.builders import problem, solve
 
+OURS = "matheur", "highspy"
 SPLIT = problem([{"x": 1, "demand": 0.7}, {"x": 2, "demand": 0.6}], [{"capacity": 0.65}], split="any")
 RUNS = {
     "hybrid": lambda: solve(matheur.generate("cvrp", customers=12), 40_000, gap=0.001),
@@ -29,16 +31,19 @@ HIGHS_USERS = {
 @pytest.mark.parametrize("name", RUNS)
 def test_its_memory_does_not_wait_for_the_garbage_collector(name):
     """The collector counts objects, and a few of ours hold many megabytes."""
+
+    def ours():
+        return Counter(type(thing) for thing in gc.get_objects() if str(type(thing).__module__).startswith(OURS))
+
     RUNS[name]()
     gc.collect()
-    gc.set_debug(gc.DEBUG_SAVEALL)
+    gc.disable()
     try:
+        before = ours()
         RUNS[name]()
-        gc.collect()
-        assert not {type(thing) for thing in gc.garbage if type(thing).__module__.startswith(("matheur", "highspy"))}
+        assert not ours() - before
     finally:
-        gc.set_debug(0)
-        gc.garbage.clear()
+        gc.enable()
 
 
 def callers_own_solve(threads):

@@ -116,9 +116,11 @@ def _cheapest_routes(problem, depot, vehicle):
     """By the set of customers that must be on the route. With splits, others may be passed through."""
     everyone = range(len(problem.customers))
     groups = [frozenset(group) for size in everyone for group in combinations(everyone, size + 1)]
-    exact = {
-        group: min(route_cost(problem, depot, vehicle, order) for order in permutations(group)) for group in groups
-    }
+    whole = [sum(_pieces(problem, c)[0].values()) * (problem.split == "none") for c in problem.customers]
+    exact = dict.fromkeys(groups, inf)
+    for group in groups:
+        if vehicle.capacity is None or sum(whole[customer] for customer in group) <= vehicle.capacity:
+            exact[group] = min(route_cost(problem, depot, vehicle, order) for order in permutations(group))
     if problem.split == "none":
         return exact
     return {group: min(cost for larger, cost in exact.items() if larger >= group) for group in groups}

@@ -16,27 +16,32 @@ MOST_STEPS = 300_000  # about a second
 MOST_COLUMNS = 5_000
 MOST_NODES = 2_000
 MOST_BASES = 200
+DEAREST = 1e6  # costs only steer the choice here, and must not disturb the proof
 LENIENCY = 1e-6  # a proof must hold against every plan that `check` would pass
 
 
 def try_all_routes(tables: Tables, run: Run) -> Outcome:
-    """Some plan, a proof that there is none, or neither if that is too much work."""
+    """A good plan, a proof that there is none, or neither if that is too much work."""
     if len(tables.customers) > MOST_CUSTOMERS or tables.may_drive.sum() > MOST_BASES:
         return Outcome(None)
-    routes: dict[tuple[int, int, frozenset[int]], Tour] = {}
+    routes: dict[tuple[int, int, frozenset[int]], tuple[float, tuple[int, ...]]] = {}  # the shortest, with its length
     paths = ((*base, *path) for base in tables.bases for path in _paths(tables, *base))
-    for step, (depot, vehicle, stops, closes) in enumerate(paths):
+    for step, (depot, vehicle, stops, length) in enumerate(paths):
         if step > MOST_STEPS or (step > 5_000 and run.seconds_left <= 0):
             return Outcome(None)
-        if closes and (key := (depot, vehicle, frozenset(stops))) not in routes:
-            routes[key] = Tour(depot, vehicle, stops, tables.demand[:0])
+        if length < routes.get(key := (depot, vehicle, frozenset(stops)), (inf,))[0]:
+            routes[key] = length, stops
     if missed := sorted(set(tables.customers).difference(*(stops for _, _, stops in routes))):
         names = named("customer", (tables.ids[customer] for customer in missed))
         return Outcome(None, [f"No route that keeps the limits can serve {names}: every one was tried."], proven=True)
-    tours = [tour for tour in routes.values() for _ in range(_copies(tables, tour))]
+    tours, costs = [], []
+    for (depot, vehicle, _), (length, stops) in routes.items():
+        copies = _copies(tables, tour := Tour(depot, vehicle, stops, tables.demand[:0]))
+        tours += [tour] * copies
+        costs += [min(DEAREST, tables.fixed_cost[vehicle] + tables.distance_cost[vehicle] * length)] * copies
     if len(tours) > MOST_COLUMNS:
         return Outcome(None)
-    columns = Columns.of(tours, [0] * len(tours))
+    columns = Columns.of(tours, costs)
     deadline = run.seconds + max(0.2, run.seconds_left / 3)
     effort = Effort(lambda: 0 if run.interrupted else deadline - run.seconds, MOST_NODES)
     choice = Choice(None, False, 0)
@@ -71,8 +76,8 @@ def no_combination(tables: Tables, routes: str) -> str:
     return f"No combination of the {routes} serves {customers}{within}."
 
 
-def _paths(tables: Tables, depot: int, vehicle: int) -> Iterator[tuple[tuple[int, ...], bool]]:
-    """Each order of customers that keeps the hard limits so far, and whether the way home keeps them too."""
+def _paths(tables: Tables, depot: int, vehicle: int) -> Iterator[tuple[tuple[int, ...], float]]:
+    """Each order of customers that keeps the hard limits so far, and its length if the way home keeps them too."""
     distance, time = (matrix.tolist() for matrix in tables.matrices())
     earliest, service = tables.hard_earliest.tolist(), tables.service.tolist()
     latest = [_lenient(limit) for limit in tables.hard_latest.tolist()]
@@ -103,7 +108,8 @@ def _paths(tables: Tables, depot: int, vehicle: int) -> Iterator[tuple[tuple[int
         stops, state = unextended.pop()
         for customer in tables.customers:
             if customer not in stops and (there := moved(state, customer)):
-                yield (*stops, customer), moved(there, depot) is not None
+                home = moved(there, depot)
+                yield (*stops, customer), inf if home is None else home[2]
                 unextended.append(((*stops, customer), there))
 
 

@@ -12,14 +12,18 @@ Status = highspy.HighsModelStatus
 
 _ANSWERS = Status.kOptimal, Status.kModelEmpty, Status.kInfeasible, Status.kObjectiveBound
 _LIMITS = Status.kTimeLimit, Status.kIterationLimit, Status.kSolutionLimit, Status.kInterrupt
+_OPTIONS = {
+    "output_flag": False,
+    "threads": 1,
+    "mip_rel_gap": 1e-7,  # the usual gaps are no proof
+    "mip_abs_gap": 0.0,
+    "mip_find_analytic_centre": False,  # rounding it can take minutes, and heeds neither the clock nor Ctrl-C
+}
 
 
 def new_highs(**options: Any) -> Any:
-    """Silent, on one thread, and with a gap that is a proof."""
     highs = highspy.Highs()
-    for name, value in (
-        {"output_flag": False, "threads": 1, "mip_rel_gap": 1e-7, "mip_abs_gap": 0.0} | options
-    ).items():
+    for name, value in (_OPTIONS | options).items():
         highs.setOptionValue(name, value)
     return highs
 

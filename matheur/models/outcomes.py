@@ -32,7 +32,7 @@ def outcome_of(tables: Tables, tours: Sequence[Tour] | None, bound: Bound, beyon
     reasons = []
     if -inf < beyond < bound.value:
         least = figure(float(f"{beyond * tables.units.cost:.6g}"))
-        reasons.append(f"The cap on vehicles, or leaving out huge roads, may cut off plans that cost {least} or more.")
+        reasons.append(f"A cap on vehicles, or leaving out huge roads, may cut off plans that cost {least} or more.")
     if tours is None and bound.value == inf:
         customers = named("customer", tables.ids[len(tables.depots) :])
         fleet = named("vehicle type", tables.vehicle_ids)
