@@ -8,7 +8,7 @@ from matheur.heuristics.network import network_of
 from matheur.hybrid.team import Team
 from matheur.run import Run
 from matheur.solve import METHODS
-from matheur.tables import Tables
+from matheur.tables import Tables, Tour
 from tests.builders import problem, solve
 from tests.test_papers import GROUNDS
 
@@ -67,6 +67,14 @@ def test_a_thousand_products_come_on_few_visits():
     instance = problem(orders, [{"capacity": 100}], split="by_product")
     assert network_of(Tables(instance)).places["end_visit"][-1] < 12 * 60
     assert solve(instance, 1, bound=False).status == "feasible"
+
+
+def test_a_large_order_is_not_dumped_on_a_shortlist_of_nearly_full_routes():
+    instance = problem([{"x": 50, "demand": 9}] * 12 + [{"x": 50, "demand": 200}], [{"capacity": 10}], split="any")
+    tables = Tables(instance)
+    team = Team(tables, Run(), None)
+    team.workers[0].annealer.construct([Tour(0, 0, (i,), tables.demand[[i]]) for i in range(1, 13)], team.whole)
+    assert team.workers[0].annealer.best().tours
 
 
 def test_every_route_may_pass_the_same_customer():

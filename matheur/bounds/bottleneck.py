@@ -19,8 +19,9 @@ def find_bottleneck(needs: np.ndarray, eligible: np.ndarray, supply: np.ndarray)
     customers = np.flatnonzero((needs > 0) & ~eligible[:, np.isinf(supply)].any(axis=1))
     if not len(customers):
         return None
-    patterns, pattern_of = np.unique(eligible[customers], axis=0, return_inverse=True)
-    totals = np.bincount(pattern_of, needs[customers])
+    packed = np.packbits(eligible[customers], axis=1)  # rows of booleans sort a hundred times more slowly
+    _, firsts, pattern_of = np.unique(np.ascontiguousarray(packed).view(f"V{packed.shape[1]}").ravel(), True, True)
+    patterns, totals = eligible[customers[firsts]], np.bincount(pattern_of, needs[customers])
     if _fits_greedily(totals, patterns, supply):
         return None
     starved = _cut(totals, patterns, supply)

@@ -42,8 +42,10 @@ class Obstacle(NamedTuple):
 class Reach:
     """Whoever is marked may be able to deliver something. Whoever is not certainly cannot."""
 
-    def __init__(self, tables: Tables, trips_from: Callable[[Tables, int], Trips]) -> None:
-        self.tables, self.trips_from, places = tables, trips_from, len(tables.ids)
+    def __init__(
+        self, tables: Tables, trips_from: Callable[[Tables, int], Trips], has_time: Callable[[], bool] = lambda: True
+    ) -> None:
+        self.tables, self.trips_from, self.has_time, places = tables, trips_from, has_time, len(tables.ids)
         self.largest_lump, smallest_lump = lumps(tables)
         self.vast = places * tables.may_drive.sum() > MOST_TRIALS
         self.room = np.full((len(tables.depots), places), -np.inf).T  # of the largest vehicle that can get there

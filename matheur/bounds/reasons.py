@@ -14,18 +14,21 @@ from matheur.tables import Tables, tolerance
 
 MOST_REASONS = 10
 MOST_CAUSES = 4  # per customer
+LEAST_SECONDS, SHARE_OF_TIME = 0.2, 0.1  # for the products one by one; the search needs the rest
 
 
 def reasons_against(tables: Tables, run: Run) -> list[str]:
     """Empty unless the problem is proven to have no plan."""
     if not tables.active_vehicles:
         return [f"There is no vehicle: the count is 0 for {named('vehicle type', tables.vehicle_ids)}."]
-    reasons = _reasons(tables, Reach(tables, direct_trips))
+    deadline = run.seconds + max(LEAST_SECONDS, SHARE_OF_TIME * run.seconds_left)
+    reach_by = partial(Reach, tables, has_time=lambda: run.seconds < deadline and not run.interrupted)
+    reasons = _reasons(tables, reach_by(direct_trips))
     if not reasons or tables.is_metric:
         return reasons
     # Detours may be shorter here, so those reasons are no proof yet. Shortest paths take long, and are a last resort.
     try:
-        return _reasons(tables, Reach(tables, free_trips)) or _reasons(tables, Reach(tables, partial(best_trips, run)))
+        return _reasons(tables, reach_by(free_trips)) or _reasons(tables, reach_by(partial(best_trips, run)))
     except OutOfTime:
         return []
 
@@ -61,10 +64,12 @@ def _likeliest_bases(tables: Tables, customer: int) -> Iterator[tuple[int, int]]
 
 def _short_of_stock(tables: Tables, reach: Reach) -> Iterator[str]:
     for product, (needs, stock) in enumerate(zip(tables.demand.T, tables.stock.T, strict=True)):
-        what, eligible = of_product(tables, product), reach.by_depot
+        what = of_product(tables, product)
         if falls_short(needs.sum(), stock):
             yield f"The customers need {figure(needs.sum())}{what}, but the depots' stock is {figure(stock.sum())}."
-        elif found := find_bottleneck(needs, eligible, stock):
+        elif not reach.has_time():
+            continue
+        elif found := find_bottleneck(needs, reach.by_depot, stock):
             yield _sentence(tables, found, what, "depot", tables.ids, "a stock of")
         elif tables.problem.split == "by_product" and (
             found := find_bottleneck(needs, reach.holds(needs) & ~exceeds(needs[:, None], stock), stock)

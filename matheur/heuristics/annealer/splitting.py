@@ -30,8 +30,8 @@ def insert_parts(search: Search, customer: int, alone: bool) -> None:
         while offers == 0:
             gather_routes(search, customer, attempt)
             offers = _collect_offers(search, customer)
+            offers = _shortlist(search, offers)
             attempt += 1
-        offers = _shortlist(search, offers)
         rounds -= 1
         unused = place.end_visit - place.first_visit - visit_count(search, customer)
         chosen, is_last = _cheapest_cover(search, offers, min(MOST_PARTS, max(1, min(unused, rounds))))
@@ -48,6 +48,9 @@ def insert_parts(search: Search, customer: int, alone: bool) -> None:
             offers -= 1
             for i in range(chosen, offers):
                 search.offers[i] = search.offers[i + 1]
+            offers = _shortlist(search, offers)
+            if _room_on_offer(search, offers) < left[0, total]:  # routes that missed the shortlist may have more
+                attempt, offers = 1, 0
 
 
 @kernel
@@ -111,6 +114,15 @@ def _shortlist(search: Search, count: int) -> int:
         if kept == 0 or (offers[kept].room > least_room and not needless):
             kept = min(kept + 1, MOST_OFFERS)
     return kept
+
+
+@inlined
+def _room_on_offer(search: Search, count: int) -> float:
+    room = 0.0
+    for i in range(count):
+        opens_a_route = search.offers[i].route < search.network.depots  # which can be done again and again
+        room += inf if opens_a_route else max(0.0, search.offers[i].room)
+    return room
 
 
 @inlined
