@@ -11,7 +11,7 @@ import pytest
 import matheur
 from matheur.formats import workbook
 from matheur.generator import KINDS
-from tests.builders import INSTANCES, problem, solve
+from tests.builders import INSTANCES, SAMPLES, problem, solve
 
 CLEAN = "id,x,y,demand,earliest,latest,address\n007,1.5,2,1200,08:30,13:00,Café Müller\nb,3,4.25,2,,,\n"
 DEPOTS, VEHICLES = "id,x,y\nhub,0,0\n", "id,capacity\nvan,2000\n"
@@ -239,3 +239,12 @@ def test_data_frames():
     made = matheur.Problem(customers=customers, depots=[{"id": "hub"}], vehicle_types=vehicles, distances=distances)
     assert [(c.id, c.demand, c.latest) for c in made.customers] == [("a", {"tea": 1}, 540), ("b", 0, None)]
     assert made.vehicle_types[0].id == "van" and made.distances.tolist() == [[0, 6, 5], [np.inf, 0, 3], [2, 1, 0]]
+
+
+@pytest.mark.parametrize(("problem_name", "plan_name"), [("problem.xlsx", "plan.xlsx"), ("problem", "plan.csv")])
+def test_frozen_sheets_open_whole(problem_name, plan_name):
+    frozen = matheur.read(SAMPLES / "problem-1.json")
+    assert matheur.read(SAMPLES / "sheets-1" / problem_name) == frozen
+    expected = matheur.read_solution(SAMPLES / "solution-1.json", frozen)
+    found = matheur.read_solution(SAMPLES / "sheets-1" / plan_name, frozen)
+    assert matheur.check(frozen, found) == (pytest.approx(expected.cost), [])

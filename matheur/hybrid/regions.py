@@ -25,7 +25,8 @@ TOLERATED_OVERRUN = 0.3  # seconds
 
 
 def suits_regions(team: Team) -> bool:
-    short_of_time = team.workers[0].budget_in_iterations < team.run_length
+    runs = 3 if len(team.tables.customers) >= LARGE else 1  # islands give up the start from savings, which takes time
+    short_of_time = team.workers[0].budget_in_iterations < runs * team.run_length
     return short_of_time and len(team.leading_tours) >= 2 * LEAST_ROUTES_PER_REGION
 
 
