@@ -54,6 +54,8 @@ def _without_huge_roads(tables: Tables) -> tuple[Tables, float]:
         if (least := _least_cost_of_length(tables, distances.min(where=huge, initial=inf))) > dearest:
             distances[huge], beyond = inf, least
     if durations is not None:
+        if distances is not None:
+            durations[np.isinf(distances)] = inf  # the time of a closed road must not stretch the day
         huge = durations > _ordinary_maximum(durations, len(tables.depots))
         by_target = _least_cost_of_time(tables, durations.min(where=huge, initial=inf))
         durations[huge & (by_target > dearest)] = inf

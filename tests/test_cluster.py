@@ -144,7 +144,7 @@ def test_bench_goes_on_with_a_worker_that_joins(doomed, before, bench):
     assert code == 0 and "no workers left" in said and "8/8" in shown
 
 
-@pytest.mark.parametrize("step", [(method, "_first_plan"), (cluster_module.Cluster, "submit")])
+@pytest.mark.parametrize("step", [(method, "make_first_plan"), (cluster_module.Cluster, "submit")])
 def test_a_scheduler_lost_during_set_up(doomed, before, step):
     instance = matheur.generate("cvrp", customers=20)
     before(*step, doomed.close)
@@ -157,7 +157,7 @@ def test_a_scheduler_that_falls_silent(doomed, before, monkeypatch):
         await asyncio.sleep(60)
 
     monkeypatch.setattr(cluster_module, "SECONDS_OF_SILENCE", 0.2)
-    before(method, "_first_plan", lambda: doomed.scheduler.handlers.update(ncores=silence))
+    before(method, "make_first_plan", lambda: doomed.scheduler.handlers.update(ncores=silence))
     began = time.monotonic()
     found = solve(matheur.generate("cvrp", customers=20), 300, scheduler=doomed.scheduler_address, bound=False)
     assert found.status == "feasible" and time.monotonic() - began < 30

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from math import inf
 
 from matheur.errors import counted, named
+from matheur.itinerary import cost_of
 from matheur.models.columns import Columns
 from matheur.models.covering import cover
 from matheur.models.partition import Choice, partition
@@ -12,6 +13,7 @@ from matheur.run import Outcome, Run
 from matheur.tables import Tables, Tour
 
 MOST_CUSTOMERS = 12
+MOST_CUSTOMERS_TIMED = 4  # with more, penalties take too long to work out for every route
 MOST_STEPS = 300_000  # about a second
 MOST_COLUMNS = 5_000
 MOST_NODES = 2_000
@@ -24,21 +26,22 @@ def try_all_routes(tables: Tables, run: Run) -> Outcome:
     """A good plan, a proof that there is none, or neither if that is too much work."""
     if len(tables.customers) > MOST_CUSTOMERS or tables.may_drive.sum() > MOST_BASES:
         return Outcome(None)
-    routes: dict[tuple[int, int, frozenset[int]], tuple[float, tuple[int, ...]]] = {}  # the shortest, with its length
+    routes: dict[tuple[int, int, frozenset[int]], tuple[float, tuple[int, ...]]] = {}  # the cheapest, with its cost
     paths = ((*base, *path) for base in tables.bases for path in _paths(tables, *base))
     for step, (depot, vehicle, stops, length) in enumerate(paths):
         if step > MOST_STEPS or (step > 5_000 and run.seconds_left <= 0):
             return Outcome(None)
-        if length < routes.get(key := (depot, vehicle, frozenset(stops)), (inf,))[0]:
-            routes[key] = length, stops
+        cost = inf if length == inf else min(DEAREST, _rough_cost(tables, depot, vehicle, stops, length))
+        if cost < routes.get(key := (depot, vehicle, frozenset(stops)), (inf,))[0]:
+            routes[key] = cost, stops
     if missed := sorted(set(tables.customers).difference(*(stops for _, _, stops in routes))):
         names = named("customer", (tables.ids[customer] for customer in missed))
         return Outcome(None, [f"No route that keeps the limits can serve {names}: every one was tried."], proven=True)
     tours, costs = [], []
-    for (depot, vehicle, _), (length, stops) in routes.items():
+    for (depot, vehicle, _), (cost, stops) in routes.items():
         copies = _copies(tables, tour := Tour(depot, vehicle, stops, tables.demand[:0]))
         tours += [tour] * copies
-        costs += [min(DEAREST, tables.fixed_cost[vehicle] + tables.distance_cost[vehicle] * length)] * copies
+        costs += [cost] * copies
     if len(tours) > MOST_COLUMNS:
         return Outcome(None)
     columns = Columns.of(tours, costs)
@@ -53,6 +56,12 @@ def try_all_routes(tables: Tables, run: Run) -> Outcome:
     if choice.tours is not None or not choice.complete:
         return Outcome(choice.tours)
     return Outcome(None, [no_combination(tables, counted(len(routes), "possible route"))], proven=True)
+
+
+def _rough_cost(tables: Tables, depot: int, vehicle: int, stops: tuple[int, ...], length: float) -> float:
+    if tables.soft_times and len(tables.customers) <= MOST_CUSTOMERS_TIMED:
+        return cost_of(tables, depot, vehicle, stops)
+    return tables.fixed_cost[vehicle] + tables.distance_cost[vehicle] * length
 
 
 def _copies(tables: Tables, tour: Tour) -> int:

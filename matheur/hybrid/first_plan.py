@@ -2,8 +2,6 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from matheur.bounds.exhaustion import try_all_routes
 from matheur.heuristics.annealer.worker import UTMOST_STRICTNESS
 from matheur.heuristics.compiler import off_the_clock
@@ -52,9 +50,8 @@ def warm_up(team: Team, temperature: float) -> None:
 
 
 def _is_maze(tables: Tables) -> bool:
-    """With splits and closed roads, a route may have to pass several customers in a row and deliver nothing."""
-    is_small = len(tables.customers) <= MOST_CUSTOMERS_IN_A_MAZE
-    return is_small and tables.problem.split != "none" and bool(np.isinf(tables.matrices()[0]).any())
+    """With splits and no triangle inequality, the best route may pass several customers and deliver nothing."""
+    return len(tables.customers) <= MOST_CUSTOMERS_IN_A_MAZE and tables.problem.split != "none" and not tables.is_metric
 
 
 def _construct(team: Team, start: Sequence[Tour]) -> None:
