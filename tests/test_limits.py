@@ -61,6 +61,11 @@ def test_thousands_of_full_loads():
     assert len(matheur.check(instance, matheur.Result(routes=result.routes[:1] * 2 + result.routes)).violations) == 3
 
 
+def test_full_loads_leave_a_vehicle_that_another_customer_needs():
+    fleet = [{"capacity": 1, "count": 1, "distance_cost": 0.5}, {"capacity": 1, "max_distance": 5}]
+    assert solve(problem([{"x": 1, "demand": 150}, {"x": 9, "demand": 1}], fleet, split="any"), 300).cost == 309
+
+
 def test_a_thousand_products_come_on_few_visits():
     sizes = np.random.default_rng(0).integers(2, 4, (12, 1000))
     orders = [{"x": i, "demand": {f"p{j}": size for j, size in enumerate(row)}} for i, row in enumerate(sizes)]

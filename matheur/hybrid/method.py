@@ -16,7 +16,7 @@ from matheur.hybrid.prover import Prover
 from matheur.hybrid.regions import search_in_regions, suits_regions
 from matheur.hybrid.renumbering import Renumbering
 from matheur.hybrid.team import COLD, HOT, Team
-from matheur.hybrid.unserved import NO_PLAN_NOR_PROOF, who_stays_unserved
+from matheur.hybrid.unserved import who_stays_unserved
 from matheur.itinerary import total_cost
 from matheur.run import NO_BOUND, THREAD_NAME, Outcome, OutOfTime, Run
 from matheur.tables import Tables, Tour
@@ -32,20 +32,20 @@ def hybrid(tables: Tables, run: Run, start: Sequence[Tour]) -> Outcome:
 def search_and_bound(
     tables: Tables, run: Run, start: Sequence[Tour], *, eager: bool = False, only_while_proving: bool = False
 ) -> Outcome:
-    if direct := full_loads(tables):
-        return _beside_full_loads(tables, run, direct)
+    if (direct := full_loads(tables)) and (found := _beside_full_loads(tables, run, direct)):
+        return found
     order = Renumbering(tables)
     found = _search_and_bound(order.tables, run, order.inward(start), eager, only_while_proving)
     return found._replace(tours=order.outward(found.tours)) if found.tours else found
 
 
-def _beside_full_loads(tables: Tables, run: Run, direct: FullLoads) -> Outcome:
-    """What is proven about the rest says nothing of the whole."""
+def _beside_full_loads(tables: Tables, run: Run, direct: FullLoads) -> Outcome | None:
+    """None if they leave no plan for the rest, which says nothing of the whole problem."""
     bound, writing = simple_bound(tables, None) if run.bound else NO_BOUND, SECONDS_PER_FULL_LOAD * len(direct.tours)
     with run.changed(bound=False, cost_aside=total_cost(tables, direct.tours), time_limit=run.time_limit - writing):
         found = _search_and_bound(direct.rest, run, (), False, False)
     if found.tours is None:
-        return Outcome(None, [NO_PLAN_NOR_PROOF] if found.proven else found.reasons, bound=bound)
+        return None if found.proven else found._replace(bound=bound)
     return found._replace(tours=[*direct.tours, *found.tours], bound=bound)
 
 

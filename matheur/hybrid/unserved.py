@@ -8,8 +8,6 @@ from matheur.errors import counted, named
 from matheur.itinerary import is_drivable
 from matheur.tables import Tables, Tour
 
-NO_PLAN_NOR_PROOF = "No plan was found in time, nor a proof that none exists. More time, vehicles or slack may help."
-
 
 def who_stays_unserved(tables: Tables, tours: Sequence[Tour]) -> list[str]:
     """Goes through the search's last attempt, and leaves out each visit that would break a limit."""
@@ -26,7 +24,7 @@ def who_stays_unserved(tables: Tables, tours: Sequence[Tour]) -> list[str]:
                 spare[tour.depot] -= drawn
             else:
                 unserved.add(stop)
-    reasons = [NO_PLAN_NOR_PROOF]
+    reasons = ["No plan was found in time, nor a proof that none exists. More time, vehicles or slack may help."]
     if unserved:
         names = named("customer", (tables.ids[stop] for stop in sorted(unserved)), most=50)
         reasons.append(
