@@ -26,9 +26,9 @@ def require_choice(name: str, value: Any, choices: Collection[str]) -> None:
 
 
 def require_names(**names: Any) -> None:
-    """Each is text, or None."""
+    """Each is printable text, or None."""
     for name, value in names.items():
-        if not isinstance(value, str | None):
+        if value is not None and not (isinstance(value, str) and value.isprintable()):
             raise refusal(name, "a name", value)
 
 

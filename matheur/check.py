@@ -31,9 +31,9 @@ def check(problem: Problem, result: Result) -> Verdict:
     audit = _Audit(problem)
     costs, number = [], 1
     for _, repeats in groupby(result.routes, id):  # a full load may be driven thousands of times
-        route, *others = repeats
-        costs.append(audit.route(f"route {number}", route, 1 + len(others)) * (1 + len(others)))
-        number += 1 + len(others)
+        trips = list(repeats)
+        costs.append(audit.route(f"route {number}", trips[0], len(trips)) * len(trips))
+        number += len(trips)
     cost = math.fsum(costs)
     for customer in problem.customers:
         audit.customer(customer)

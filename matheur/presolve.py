@@ -118,8 +118,7 @@ def _least_cost_of_time(tables: Tables, time: float) -> np.ndarray:
 
 def _opening_late(tables: Tables, most_work: float, idle_routes: float) -> Tables:
     """Whatever a route does before the first time that the problem names, it may as well do just before it."""
-    earliest = tables.earliest.copy()
-    opening = earliest[tables.depots].min()
+    earliest, opening = tables.earliest.copy(), tables.first_opening
     first = min(earliest.min(where=earliest > opening, initial=inf), tables.latest.min())
     if not opening + (1 + idle_routes) * most_work < first < inf:
         return tables
@@ -134,7 +133,7 @@ def _round_down(moment: float, margin: float) -> float:
 
 
 def _without_huge_limits(tables: Tables, most_length: float, most_work: float) -> Tables:
-    opening = tables.earliest[tables.depots].min()
+    opening = tables.first_opening
     day = tables.earliest.max() - opening + most_work  # waiting any longer gains nothing
 
     def unless_huge(limit: np.ndarray, most: float, start: float = 0) -> np.ndarray:

@@ -11,11 +11,11 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from math import inf
-from typing import Any, Literal, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from matheur.arguments import require_callback
 from matheur.errors import InputError
-from matheur.solution import OPTIMALITY_GAP, Progress
+from matheur.solution import OPTIMALITY_GAP, Progress, Stage
 from matheur.tables import Tour
 from matheur.validation import whole_option
 
@@ -161,9 +161,7 @@ class Run:
         """Whether a plan is proven optimal, or as near to it as the user asked."""
         return bound >= cost * (1 - max(self.gap, OPTIMALITY_GAP / 2)) and cost < inf
 
-    def report(
-        self, stage: Literal["compiling", "searching"], iterations: int = 0, cost: float = inf, bound: float = -inf
-    ) -> None:
+    def report(self, stage: Stage, iterations: int = 0, cost: float = inf, bound: float = -inf) -> None:
         _, known_cost, known_bound = self.history[-1] if self.history else (0, inf, -inf)
         cost, bound = ((value + self.cost_aside) * self.cost_unit for value in (cost, bound))
         cost, bound = min(cost, known_cost), max(min(bound, self.highest_bound), known_bound)

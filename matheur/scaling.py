@@ -30,12 +30,8 @@ def units_for(tables: Tables) -> Units:
         length=_unit_for(length, TYPICAL_LEG),
         time=_unit_for(time, TYPICAL_LEG),
         load=_load_unit(tables),
-        epoch=_opening_time(tables),
+        epoch=tables.first_opening,
     )
-
-
-def _opening_time(tables: Tables) -> float:
-    return float(tables.earliest[tables.depots].min())
 
 
 def in_units(tables: Tables, units: Units) -> Tables:
@@ -85,7 +81,7 @@ def _typical_leg(tables: Tables) -> tuple[float, float]:
     """Its length and its time, or 0."""
     places = np.unique(np.linspace(0, len(tables.ids) - 1, SAMPLED_PLACES).astype(int))
     lengths, times = (legs[places[:, None] != places] for legs in tables.travel(places[:, None], places))
-    spans = np.concatenate([tables.service, tables.max_duration, tables.latest - _opening_time(tables)])
+    spans = np.concatenate([tables.service, tables.max_duration, tables.latest - tables.first_opening])
     return _median(lengths), _median(times) or _median(spans)
 
 

@@ -158,6 +158,11 @@ class Tables:
         """By depot: the stock of each product, then its capacity."""
         return np.column_stack([self.stock, self.depot_capacity])
 
+    @property
+    def first_opening(self) -> float:
+        """Of any depot."""
+        return float(self.earliest[self.depots].min())
+
     @cached_property
     def hard_earliest(self) -> np.ndarray:
         return np.where(np.isinf(self.early_penalty), self.earliest, 0)

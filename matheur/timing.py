@@ -42,6 +42,10 @@ class _Windows(NamedTuple):
     early_price: np.ndarray
     late_price: np.ndarray
 
+    @property
+    def kinks(self) -> np.ndarray:
+        return np.concatenate([self.earliest, self.latest])
+
     def slopes(self, shifts: np.ndarray) -> np.ndarray:
         return self.late_price * (shifts > self.latest) - self.early_price * (shifts < self.earliest)
 
@@ -59,8 +63,7 @@ def _cheapest_shifts(windows: _Windows, allowed_wait: float, overtime_price: flo
         squeezed = np.clip(shifts, first, first + allowed_wait)
         return windows.slopes(squeezed)[squeezed != shifts].sum()
 
-    kinks = np.concatenate([windows.earliest, windows.latest])
-    first = _lowest_point(np.append(kinks, kinks - allowed_wait), slope)
+    first = _lowest_point(np.append(windows.kinks, windows.kinks - allowed_wait), slope)
     return np.clip(shifts, first, first + allowed_wait)
 
 
@@ -70,14 +73,14 @@ def _first_shift(windows: _Windows, shifts: np.ndarray, reward: float) -> float:
     def slope(first: float) -> float:
         return windows.slopes(np.full_like(shifts, first))[shifts < first].sum() - reward
 
-    return _lowest_point(np.concatenate([windows.earliest, windows.latest]), slope)
+    return _lowest_point(windows.kinks, slope)
 
 
 def _last_shift(windows: _Windows, shifts: np.ndarray, reward: float) -> float:
     def slope(last: float) -> float:
         return windows.slopes(np.full_like(shifts, last))[shifts > last].sum() + reward
 
-    return _lowest_point(np.concatenate([windows.earliest, windows.latest]), slope)
+    return _lowest_point(windows.kinks, slope)
 
 
 def _lowest_point(kinks: np.ndarray, slope: Callable[[float], float]) -> float:

@@ -19,8 +19,9 @@ def find_bottleneck(needs: np.ndarray, eligible: np.ndarray, supply: np.ndarray)
     customers = np.flatnonzero((needs > 0) & ~eligible[:, np.isinf(supply)].any(axis=1))
     if not len(customers):
         return None
-    packed = np.packbits(eligible[customers], axis=1)  # rows of booleans sort a hundred times more slowly
-    _, firsts, pattern_of = np.unique(np.ascontiguousarray(packed).view(f"V{packed.shape[1]}").ravel(), True, True)
+    packed = np.packbits(eligible[customers], axis=1)  # rows of booleans sort far more slowly
+    rows = np.ascontiguousarray(packed).view(f"V{packed.shape[1]}").ravel()
+    _, firsts, pattern_of = np.unique(rows, return_index=True, return_inverse=True)
     patterns, totals = eligible[customers[firsts]], np.bincount(pattern_of, needs[customers])
     if _fits_greedily(totals, patterns, supply):
         return None

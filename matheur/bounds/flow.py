@@ -66,7 +66,7 @@ class Flow:
             if len(program.edges) + wanted.sum() > MOST_WHOLE_EDGES:
                 return
             program.let_in(wanted)
-            mip = new_highs(presolve="off", mip_rel_gap=1e-7, time_limit=max(ledger.seconds_left(), 1e-3))
+            mip = new_highs(presolve="off", time_limit=max(ledger.seconds_left(), 1e-3))
             mip.setOptionValue("mip_max_nodes", MOST_NODES if ledger.seconds_left() == inf else 2**31 - 1)
             mip.setOptionValue("mip_improving_solution_save", True)
             load(mip, program.highs.getLp())

@@ -28,7 +28,8 @@ class Proof:
         ledger, taken = self.ledger, 0
         ledger.seconds_left = seconds_left
         while not self.exhausted and taken < most_steps and seconds_left() > 0:
-            self.exhausted, taken = True, taken + 1  # which stands if a solver fails
+            taken += 1
+            self.exhausted = True  # stays so if a solver fails in the step
             self.exhausted = ledger.bound.value >= ledger.cutoff or next(self.steps, True) is True
             yield
 

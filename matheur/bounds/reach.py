@@ -1,6 +1,7 @@
 """Which depots and vehicles could serve each customer at all, if nobody else needed serving."""
 
 from collections.abc import Callable, Iterator
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -46,7 +47,8 @@ class Reach:
         self, tables: Tables, trips_from: Callable[[Tables, int], Trips], has_time: Callable[[], bool] = lambda: True
     ) -> None:
         self.tables, self.trips_from, self.has_time, places = tables, trips_from, has_time, len(tables.ids)
-        self.largest_lump, smallest_lump = lumps(tables)
+        self.largest_lump, smallest_lump = _lumps(tables)
+        self._explained_trips = cache(partial(trips_from, tables))  # those of all depots would not fit in memory
         self.vast = places * tables.may_drive.sum() > MOST_TRIALS
         self.room = np.full((len(tables.depots), places), -np.inf).T  # of the largest vehicle that can get there
         self.by_vehicle = np.zeros((places, len(tables.vehicles)), bool)
@@ -77,7 +79,7 @@ class Reach:
             self.by_vehicle[:, kinds] |= able.T
 
     def why_not(self, depot: int, vehicle: int, customer: int) -> str:
-        trips = self.trips_from(self.tables, depot)
+        trips = self._explained_trips(depot)
         if np.isinf(trips.length[customer]):
             return "no roads lead there and back"
         obstacles = self._obstacles(depot, vehicle, customer, trips)
@@ -100,7 +102,7 @@ class Reach:
             yield Obstacle(tables.demand[customer, product], stock, wording)
 
 
-def lumps(tables: Tables) -> tuple[np.ndarray, np.ndarray]:
+def _lumps(tables: Tables) -> tuple[np.ndarray, np.ndarray]:
     """By place: the largest and the smallest part of its order that must come in one piece."""
     if tables.problem.split != "by_product":
         return (tables.size * (tables.problem.split == "none"),) * 2

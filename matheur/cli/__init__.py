@@ -32,7 +32,7 @@ def _matheur(
 
 
 def main() -> None:
-    # Looking for garbage among fresh modules and records, and again at the exit, would take a fifth of a short run.
+    # Looking for garbage among fresh modules and records, and again at the exit, would slow a short run.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
     for stream in sys.stdout, sys.stderr:

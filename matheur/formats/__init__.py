@@ -6,10 +6,11 @@ from functools import partial
 from pathlib import Path
 from typing import Any, get_args
 
+from matheur.arguments import require_choice, require_names
 from matheur.conclusion import require_problem
 from matheur.errors import InputError, listing
 from matheur.formats import geojson, native, sol, spreadsheets, tour, vrplib
-from matheur.formats.arguments import FilePath, as_path, at_path, require_choice, require_content, require_text
+from matheur.formats.arguments import FilePath, as_path, at_path, require_content
 from matheur.formats.detection import Parser, is_json, parser_for
 from matheur.formats.fleets import with_fleet
 from matheur.formats.orders import Plan
@@ -61,9 +62,11 @@ def read(
     """
     files = {"depots": depots, "vehicles": vehicles, "distances": distances, "durations": durations}
     beside = {kind: as_path(name, kind) for kind, name in files.items() if name is not None}
-    require_choice("split", split, get_args(Split))
-    require_choice("rounding", rounding, get_args(Rounding))
-    require_text(fleet=fleet, encoding=encoding)
+    require_names(split=split, rounding=rounding, fleet=fleet, encoding=encoding)
+    if split is not None:
+        require_choice("split", split, get_args(Split))
+    if rounding is not None:
+        require_choice("rounding", rounding, get_args(Rounding))
     changes: dict[str, Any] = {"split": split, "rounding": rounding, "speed": _per_minute(speed_kmh)}
     changes = {name: value for name, value in changes.items() if value is not None}
     with at_path(path) as file:

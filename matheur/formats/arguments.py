@@ -1,15 +1,14 @@
 """What callers hand to the readers and writers."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from matheur.errors import InputError, suggestion
+from matheur.errors import InputError
 from matheur.formats.text import prefixed
 from matheur.problem import Problem
 from matheur.solution import Result
-from matheur.validation import explaining
 
 FilePath = str | os.PathLike[str]
 
@@ -38,19 +37,6 @@ def at_path(path: FilePath) -> Iterator[Path]:
 
 def require_content(content: object) -> None:
     if isinstance(content, Result):
-        with explaining(content):  # its lists can be edited, and `model_copy` checks nothing
-            Result.model_validate(dict(content))
+        Result.model_validate(dict(content))  # its lists can be edited, and `model_copy` checks nothing
     elif not isinstance(content, Problem):
         raise InputError(f"a Problem or a Result is needed, not {type(content).__name__}")
-
-
-def require_text(**options: object) -> None:
-    for name, value in options.items():
-        if value is not None and not (isinstance(value, str) and value.isprintable()):
-            raise InputError(f"{name} must be a name, not {value!r:.40}")
-
-
-def require_choice(name: str, value: str | None, choices: Sequence[str]) -> None:
-    require_text(**{name: value})
-    if value is not None and value not in choices:
-        raise InputError(f"unknown {name} '{value}'; {suggestion(value, choices)}")

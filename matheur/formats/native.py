@@ -10,7 +10,6 @@ from matheur.errors import InputError
 from matheur.problem import Problem
 from matheur.repeats import map_once_each
 from matheur.solution import Result
-from matheur.validation import explaining
 
 _PROBLEM_FORMAT, _RESULT_FORMAT = (model.model_fields["format"].default for model in (Problem, Result))
 
@@ -20,9 +19,7 @@ def parse_problem(text: str, name: str, changes: dict[str, Any] | None = None) -
 
 
 def parse_result(text: str, problem: Problem) -> Result:
-    fields = _load(text, _RESULT_FORMAT)
-    with explaining(fields):
-        return Result.model_validate(fields | {"problem": problem})
+    return Result.model_validate(_load(text, _RESULT_FORMAT) | {"problem": problem})
 
 
 def render_problem(problem: Problem) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 
 from matheur.errors import InputError
 from matheur.formats.stated_cost import notes_on
-from matheur.itinerary import cost_of, route_of
+from matheur.itinerary import cost_of, routes_of
 from matheur.problem import Problem
 from matheur.solution import Result
 from matheur.tables import Tables, Tour, loosened
@@ -33,7 +33,7 @@ def node_numbers(problem: Problem) -> list[int]:
 def plan_of(problem: Problem, orders: list[Order], stated_cost: str | None) -> Plan:
     tables, notes = Tables(problem), list[str]()
     tours = _tours_for(tables, orders, notes)
-    result = Result(routes=[route_of(tables, tour) for tour in tours], problem=problem)
+    result = Result(routes=routes_of(tables, tours), problem=problem)
     return Plan(result, notes + notes_on(stated_cost, result, tables, tours))
 
 
@@ -56,12 +56,11 @@ def _tours_for(tables: Tables, orders: list[Order], notes: list[str]) -> list[To
 
 
 def _bases_for(tables: Tables, order: Order) -> list[tuple[int, int]]:
-    fleet = tables.problem.vehicle_types
     return [
         (depot, vehicle)
         for vehicle in (tables.vehicles if order.vehicle is None else [order.vehicle])
         for depot in tables.depots
-        if fleet[vehicle].depot in (None, tables.ids[depot])
+        if tables.home[vehicle] in (-1, depot)
     ]
 
 

@@ -17,7 +17,6 @@ from matheur.hybrid.unserved import who_stays_unserved
 from matheur.itinerary import total_cost
 from matheur.run import THREAD_NAME, Outcome, Run
 from matheur.tables import Tables, Tour
-from matheur.validation import explaining
 
 SEARCH_SHARE = 0.85  # of the time, where recombination follows
 
@@ -28,11 +27,8 @@ def admit(tables: Tables, run: Run) -> None:
 
 
 def published(tables: Tables, run: Run, start: Sequence[Tour]) -> Outcome:
-    ground, parameters, recombining = (
-        Ground(tables),
-        _at_working_scale(_parameters(run), tables),
-        "recombine" in run.options,
-    )
+    ground, parameters = Ground(tables), _at_working_scale(_parameters(run), tables)
+    recombining = "recombine" in run.options
     seeds = np.random.SeedSequence(run.seed).spawn(run.workers)
     sessions = [Session(ground, run, start, seed, recombining) for seed in seeds]
     run.loaded()
@@ -90,5 +86,5 @@ def _parameters(run: Run) -> Any:
     given = run.options.get("parameters", {})
     if not isinstance(given, Mapping):
         raise InputError(f"parameters must be {{name: value}}, not {given!r:.40}")
-    with prefixed(f"parameters of '{run.method}'"), explaining(given):
+    with prefixed(f"parameters of '{run.method}'"):
         return _module(run).Parameters.model_validate(given)

@@ -4,7 +4,7 @@ import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from math import inf
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,10 +19,8 @@ from matheur.heuristics.annealer.worker import (
 )
 from matheur.heuristics.network import network_of
 from matheur.hybrid.shortcuts import Shortcuts, has_shortcuts
-from matheur.run import NO_BOUND, SECONDS_BETWEEN_REPORTS, Run
+from matheur.run import NO_BOUND, SECONDS_BETWEEN_REPORTS, Found, Run
 from matheur.tables import Tables, Tour
-
-Found = TypeVar("Found")
 
 ITERATIONS_PER_SLICE = 128  # where the run must not depend on the clock
 HOT, WARM, COLD = 1.8, 0.4, 0.024  # temperatures, in units of the cost of a short arc

@@ -191,9 +191,8 @@ class CircuitModel:
 
     def plan(self, solver: Any) -> Choice:
         tours = self.tours(solver)
-        if (
-            self.tables.problem.split == "any" and not self.goods.exact
-        ):  # better exact quantities than nearly right ones
+        if self.tables.problem.split == "any" and not self.goods.exact:
+            # Its quantities are only nearly right, so they are worked out anew.
             tours = [tour._replace(amounts=0 * tour.amounts) for tour in tours]
         return as_plan(self.tables, tours)
 

@@ -6,8 +6,8 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from matheur.arguments import refusal
 from matheur.errors import InputError
+from matheur.formats.arguments import as_path
 from matheur.formats.output import replace_atomically
 from matheur.formats.text import prefixed
 
@@ -18,10 +18,9 @@ def write(model: Any, path: str | os.PathLike[str]) -> None:
     """Write a Pyomo model as .lp or .mps, with the names of its variables and constraints."""
     if not hasattr(model, "component_objects") or not hasattr(model, "write"):
         raise InputError(f"model must be a Pyomo model, not {type(model).__name__}")
-    if not isinstance(path, str | os.PathLike) or not isinstance(name := os.fspath(path), str) or "\0" in name:
-        raise refusal("path", "the name of a file", path)
-    with prefixed(name), tempfile.TemporaryDirectory() as folder:
-        extension = Path(path).suffix.lower()
+    file = as_path(path, "path")
+    with prefixed(os.fspath(path)), tempfile.TemporaryDirectory() as folder:
+        extension = file.suffix.lower()
         if extension not in (".lp", ".mps"):
             raise InputError(f"a model is written as '.lp' or '.mps', not as '{extension}'")
         scratch = Path(folder, f"model{extension}")
@@ -29,7 +28,7 @@ def write(model: Any, path: str | os.PathLike[str]) -> None:
             model.write(str(scratch), io_options={"labeler": _Labeler()})
         except (ValueError, RuntimeError) as error:  # Pyomo's, about such things as a term that is not linear
             raise InputError(f"the model cannot be written as '{extension}': {error}") from None
-        replace_atomically(Path(path), scratch.read_bytes())
+        replace_atomically(file, scratch.read_bytes())
 
 
 class _Labeler:
