@@ -7,7 +7,7 @@ from unittest.mock import patch
 from record import Instance, changed, command_line, instances, print_header, print_row
 from run import gap_of
 
-from matheur.hybrid.recombination import Recombiner
+from matheur.methods.hybrid.recombination import Recombiner
 
 PEER_SECONDS = 60
 LIMITS = 1, 2, 4, 6, 10, 20, 60

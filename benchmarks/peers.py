@@ -12,10 +12,11 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.check import check
-from matheur.itinerary import route_of
+from matheur.core.arrays import Tables
+from matheur.core.evaluation import route_of
+from matheur.core.tours import Tour
 from matheur.problem import Problem
 from matheur.solution import Result
-from matheur.tables import Tables, Tour
 
 NO_LIMIT = 2**44
 CORES = len(os.sched_getaffinity(0))

@@ -2,16 +2,16 @@
 
 from typing import TYPE_CHECKING
 
-from matheur.lazy import export_lazily
-from matheur.version import __version__
+from matheur.core.lazy import export_lazily
+from matheur.core.version import __version__
 
 if TYPE_CHECKING:
     from matheur import heuristics as heuristics
     from matheur import models as models
     from matheur.check import Verdict, check
-    from matheur.errors import InputError
     from matheur.formats import read, read_solution, write
     from matheur.generator import generate
+    from matheur.inputs.errors import InputError
     from matheur.problem import Customer, Depot, Problem, VehicleType
     from matheur.report.picture import plot
     from matheur.solution import Progress, Result, Route, Stop
@@ -42,7 +42,7 @@ __all__ = [
 
 _MODULES = {
     "check": ("Verdict", "check"),
-    "errors": ("InputError",),
+    "inputs.errors": ("InputError",),
     "formats": ("read", "read_solution", "write"),
     "generator": ("generate",),
     "problem": ("Customer", "Depot", "Problem", "VehicleType"),

@@ -6,8 +6,8 @@ from collections.abc import Container, Mapping
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from matheur.arguments import require_instance
-from matheur.errors import counted, figure
+from matheur.inputs.arguments import require_instance
+from matheur.inputs.errors import counted, figure
 from matheur.problem import Customer, Depot, Problem, VehicleType
 from matheur.solution import Result, Route
 

@@ -6,10 +6,9 @@ from typing import Any, get_args
 
 import numpy as np
 
-from matheur.arguments import amount_option, require_choice
-from matheur.errors import InputError, listing
+from matheur.inputs.arguments import amount_option, require_choice, whole_option
+from matheur.inputs.errors import InputError, listing
 from matheur.problem import MAX_CUSTOMERS, MAX_DEPOTS, MAX_PRODUCTS, Problem, Split
-from matheur.validation import whole_option
 
 SIDE = 100
 DAY = 600

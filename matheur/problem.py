@@ -6,8 +6,8 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import Field, PlainValidator, PrivateAttr, model_validator
 
-from matheur.errors import InputError, Location, figure, suggestion
-from matheur.validation import (
+from matheur.inputs.errors import InputError, Location, figure, suggestion
+from matheur.inputs.records import (
     LARGEST_NUMBER,
     Amount,
     Count,

@@ -5,10 +5,10 @@ from typing import Annotated, ClassVar, Literal, get_args
 
 from pydantic import Field
 
-from matheur.arguments import require_choice, require_finite
-from matheur.errors import InputError
+from matheur.inputs.arguments import require_choice, require_finite, whole_option
+from matheur.inputs.errors import InputError
+from matheur.inputs.records import Figure, Id, Record, Whole, as_number, quantity_of
 from matheur.problem import Problem
-from matheur.validation import Figure, Id, Record, Whole, as_number, quantity_of, whole_option
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 Stage = Literal["compiling", "searching"]

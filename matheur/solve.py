@@ -6,20 +6,21 @@ from functools import partial
 from importlib import import_module
 from typing import Any, NamedTuple
 
-from matheur.arguments import require_choice, require_flags, require_names
 from matheur.bounds.reasons import reasons_against
 from matheur.check import check
-from matheur.conclusion import conclude, require_problem, require_valid_start
-from matheur.errors import InputError, named
-from matheur.features import EVERYTHING, FLEET_MIX, Feature, require_ability
-from matheur.itinerary import total_cost, tours_of
-from matheur.presolve import presolved
+from matheur.core.arrays import Tables
+from matheur.core.evaluation import total_cost, tours_of
+from matheur.core.features import EVERYTHING, FLEET_MIX, Feature, require_ability
+from matheur.core.pipeline import on_ordinary_roads_first, on_working_tables
+from matheur.core.presolve import presolved
+from matheur.core.results import conclude, require_problem, require_valid_start
+from matheur.core.run import Outcome, Run, new_run
+from matheur.core.scaling import scaled_tours
+from matheur.core.tours import Tour
+from matheur.inputs.arguments import require_choice, require_flags, require_names
+from matheur.inputs.errors import InputError, named
 from matheur.problem import Problem
-from matheur.run import Outcome, Run, new_run
-from matheur.scaling import scaled_tours
 from matheur.solution import Progress, Result
-from matheur.tables import Tables, Tour
-from matheur.working import on_ordinary_roads_first, on_working_tables
 
 
 class Method(NamedTuple):
@@ -33,7 +34,7 @@ class Method(NamedTuple):
 
 
 def _paper(abilities: Feature) -> Method:
-    return Method("matheur.hybrid.papers", "published", abilities, ("parameters", "recombine"), admits=True)
+    return Method("matheur.methods.hybrid.papers", "published", abilities, ("parameters", "recombine"), admits=True)
 
 
 _SPLITS = Feature.WHOLE_PRODUCTS | Feature.SPLIT_ORDERS | Feature.SPLIT_PRODUCTS
@@ -41,9 +42,9 @@ _STOCK = Feature.DEPOTS | Feature.ROUTE_LIMITS | Feature.SUPPLY | _SPLITS
 _ONE_DEPOT = Feature.CAPACITY | Feature.COUNT | Feature.ROUTE_LIMITS | Feature.DURATIONS
 _CLUSTER = "scheduler", "client"
 METHODS = {
-    "hybrid": Method("matheur.hybrid.method", "hybrid", options=("gap", "bound", *_CLUSTER)),
-    "exact": Method("matheur.hybrid.exact", "exact", options=("gap", *_CLUSTER)),
-    "milp": Method("matheur.hybrid.milp", "milp", options=("gap", "formulation", "solver"), admits=True),
+    "hybrid": Method("matheur.methods.hybrid.method", "hybrid", options=("gap", "bound", *_CLUSTER)),
+    "exact": Method("matheur.methods.hybrid.exact", "exact", options=("gap", *_CLUSTER)),
+    "milp": Method("matheur.methods.hybrid.milp", "milp", options=("gap", "formulation", "solver"), admits=True),
     "chu-beasley": _paper(FLEET_MIX),
     "implicit-ils": _paper(FLEET_MIX),
     "implicit-hgs": _paper(FLEET_MIX),
@@ -110,7 +111,7 @@ def solve(
         if start is not None:
             require_valid_start(problem, start)
         if options.keys() & set(_CLUSTER):
-            from matheur.hybrid.cluster import connected
+            from matheur.methods.hybrid.cluster import connected
 
             options["client"] = stack.enter_context(connected(scheduler, client))
         outcome = _run_method(METHODS[method], tables, run, None if start is None else tours_of(tables, start.routes))
@@ -134,8 +135,8 @@ def recombine(problem: Problem, plans: Iterable[Any], *, time_limit: float | Non
 
     A plan is a Result or a list of routes. A route is a Route, or a list of customer ids for any depot and vehicle.
     """
-    from matheur.given import plans_in, sound_tours
-    from matheur.models.recombining import best_plan_from
+    from matheur.core.user_routes import plans_in, sound_tours
+    from matheur.partitioning.recombining import best_plan_from
 
     run, tables = new_run(time_limit, workers=1), Tables(require_problem(problem))
     plans = plans_in(plans, "plans")

@@ -8,8 +8,8 @@ import sys
 import pytest
 
 import matheur
-from matheur import run
 from matheur.cli import main
+from matheur.core import run
 from tests.builders import INSTANCES, ROOT
 
 PAGES = [

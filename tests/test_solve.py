@@ -5,9 +5,9 @@ import sys
 import pytest
 
 import matheur
+from matheur.core.run import Outcome
 from matheur.generator import KINDS
-from matheur.hybrid import method
-from matheur.run import Outcome
+from matheur.methods.hybrid import method
 from tests.builders import INSTANCES, plan, problem, solve
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from matheur.tables import tolerance
+from matheur.core.arrays import tolerance
 
 
 class Bottleneck(NamedTuple):

@@ -8,8 +8,8 @@ from matheur.bounds.cuts import arc_flow
 from matheur.bounds.master import Master, Relaxed
 from matheur.bounds.pricing.pricer import Steps
 from matheur.bounds.rows import ArcRow, all_customers, coefficients, entering
-from matheur.models.columns import Columns
-from matheur.tables import Tables
+from matheur.core.arrays import Tables
+from matheur.partitioning.columns import Columns
 
 TRIED = 5, 4, 8  # how many candidates of each kind are tried on the master
 

@@ -5,9 +5,9 @@ from math import ceil, inf
 import numpy as np
 
 from matheur.bounds.rows import ArcRow, SubsetRow, all_customers, base_numbers, entering
-from matheur.models.capacity_cuts import LEAST_VIOLATION, short_sets, vehicles_needed
-from matheur.models.columns import Columns
-from matheur.tables import Tables, loosened
+from matheur.core.arrays import Tables, loosened
+from matheur.core.capacity_cuts import LEAST_VIOLATION, short_sets, vehicles_needed
+from matheur.partitioning.columns import Columns
 
 MOST_CAPACITY_CUTS = 40  # per round
 MOST_SUBSET_CUTS_PER_CUSTOMER = 3  # likewise

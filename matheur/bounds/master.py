@@ -10,11 +10,11 @@ import numpy as np
 
 from matheur.bounds.pricing.pricer import Steps
 from matheur.bounds.rows import Row, coefficients
-from matheur.models.columns import Columns
-from matheur.models.highs import Status, load, new_highs, run_highs
-from matheur.models.program import Effort, resume
-from matheur.run import SolverFailure
-from matheur.tables import Tables
+from matheur.core.arrays import Tables
+from matheur.core.run import SolverFailure
+from matheur.partitioning.columns import Columns
+from matheur.partitioning.highs import Status, load, new_highs, run_highs
+from matheur.partitioning.program import Effort, resume
 
 _PRIMAL_SIMPLEX, _DUAL_SIMPLEX = 4, 1
 

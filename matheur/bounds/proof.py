@@ -3,14 +3,14 @@
 from collections.abc import Callable, Iterator
 from math import inf
 
-from matheur.bounds.flow import Flow
-from matheur.bounds.ledger import Ledger
-from matheur.bounds.loads import Loads, compile_kernel, easier_problem
+from matheur.bounds.branch_cut_price import Tree
+from matheur.bounds.edge_flows import Flow
 from matheur.bounds.pricing.pricer import Steps, compile_kernels
-from matheur.bounds.tree import Tree
-from matheur.heuristics.compiler import off_the_clock
-from matheur.models.roads import Roads
-from matheur.run import Run
+from matheur.bounds.proof_state import Ledger
+from matheur.bounds.split_columns import Loads, compile_kernel, easier_problem
+from matheur.core.graph import Roads
+from matheur.core.run import Run
+from matheur.kernels.compiler import off_the_clock
 
 
 class Proof:

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from matheur.errors import figure
-from matheur.paths import shortest_ways
-from matheur.run import Run
-from matheur.tables import Tables, tolerance
+from matheur.core.arrays import Tables, tolerance
+from matheur.core.run import Run
+from matheur.core.shortest_paths import shortest_ways
+from matheur.inputs.errors import figure
 
 MOST_TRIALS = 3e6  # places times bases; past this, the vehicles of a depot are tried as one with the best of each
 

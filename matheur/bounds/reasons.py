@@ -8,9 +8,9 @@ import numpy as np
 
 from matheur.bounds.bottleneck import Bottleneck, falls_short, find_bottleneck
 from matheur.bounds.reach import Reach, best_trips, direct_trips, exceeds, free_trips, of_product
-from matheur.errors import counted, figure, named
-from matheur.run import OutOfTime, Run
-from matheur.tables import Tables, tolerance
+from matheur.core.arrays import Tables, tolerance
+from matheur.core.run import OutOfTime, Run
+from matheur.inputs.errors import counted, figure, named
 
 MOST_REASONS = 10
 MOST_CAUSES = 4  # per customer

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from matheur.models.columns import Columns
-from matheur.tables import Tables, loosened
+from matheur.core.arrays import Tables, loosened
+from matheur.partitioning.columns import Columns
 
 
 class ArcRow(NamedTuple):

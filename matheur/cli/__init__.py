@@ -9,8 +9,8 @@ import typer
 from matheur.cli import bench, commands
 from matheur.cli.options import reading_problems
 from matheur.cli.terminal import BAD_INPUT, INTERRUPTED, warn
-from matheur.errors import InputError
-from matheur.version import __version__
+from matheur.core.version import __version__
+from matheur.inputs.errors import InputError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
 for command in commands.solve, commands.bound, commands.check, commands.report, commands.convert, bench.bench:

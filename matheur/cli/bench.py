@@ -12,7 +12,7 @@ from typer import Argument, Exit, Option
 import matheur
 from matheur.cli import options
 from matheur.cli.terminal import INTERRUPTED, ProgressLine, show_table, warn
-from matheur.errors import InputError, counted, money
+from matheur.inputs.errors import InputError, counted, money
 
 if TYPE_CHECKING:
     from matheur.formats.records import Trial
@@ -39,10 +39,10 @@ def bench(
     scheduler: options.Scheduler = None,
 ) -> None:
     """Compare methods on problems, over several seeds."""
+    from matheur.core.arrays import Tables
+    from matheur.core.run import new_run
     from matheur.formats.records import Trial, read_best_costs, read_record, require_record_path, write_record
-    from matheur.run import new_run
     from matheur.solve import admit, require_method
-    from matheur.tables import Tables
 
     problems = {str(file): read(file) for file in files}
     known = {} if best is None else read_best_costs(best, files, read.choices["fleet"])
@@ -113,7 +113,7 @@ def _on_cluster(
     scheduler: str, trials: list["Trial"], problems: dict[str, "Problem"], limits: dict[str, Any]
 ) -> Iterator[tuple["Trial", Figures]]:
     """Dask gives the run of a worker that dies to another."""
-    from matheur.hybrid.cluster import SECONDS_BETWEEN_LOOKS, connected, first_threads, result_of
+    from matheur.methods.hybrid.cluster import SECONDS_BETWEEN_LOOKS, connected, first_threads, result_of
 
     with connected(scheduler, None) as client:
         if first_threads(client) is None:
@@ -134,7 +134,7 @@ def _on_cluster(
 
 
 def _require_workers(client: Any) -> None:
-    from matheur.hybrid.cluster import SECONDS_BETWEEN_LOOKS, SECONDS_OF_SILENCE, threads_of
+    from matheur.methods.hybrid.cluster import SECONDS_BETWEEN_LOOKS, SECONDS_OF_SILENCE, threads_of
 
     deadline = time.monotonic() + SECONDS_WITHOUT_WORKERS
     if (threads := threads_of(client, SECONDS_OF_SILENCE)) == []:

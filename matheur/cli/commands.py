@@ -20,7 +20,7 @@ from matheur.cli.terminal import (
     show_problem,
     show_result,
 )
-from matheur.errors import counted, money
+from matheur.inputs.errors import counted, money
 
 if TYPE_CHECKING:
     from matheur.problem import Problem
@@ -53,7 +53,7 @@ def solve(
     Exits 0 with a plan, 3 if there is proven to be none, 4 if none was found, and 130 after Ctrl-C.
     """
     job = _Job(time_limit, iterations, quiet)
-    from matheur.conclusion import require_valid_start
+    from matheur.core.results import require_valid_start
 
     problem = read(problem_file)
     exports = [output for output in outputs or () if method == "milp" and output.suffix.lower() in MODEL_FILES]
@@ -101,7 +101,7 @@ class _Job:
 
     def __init__(self, time_limit: float | None, iterations: int | None, quiet: bool) -> None:
         began = time.monotonic()
-        from matheur.run import seconds_allowed
+        from matheur.core.run import seconds_allowed
 
         self.deadline, self.quiet = began + seconds_allowed(time_limit, iterations), quiet
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 import matheur
-from matheur.errors import InputError
+from matheur.inputs.errors import InputError
 
 if TYPE_CHECKING:
     from matheur.problem import Problem

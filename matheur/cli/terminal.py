@@ -6,8 +6,8 @@ from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
-from matheur.errors import counted, figure, money, percent, printable
-from matheur.repeats import map_once_each
+from matheur.core.repeats import map_once_each
+from matheur.inputs.errors import counted, figure, money, percent, printable
 
 if TYPE_CHECKING:
     from matheur.problem import Problem

@@ -6,21 +6,21 @@ from functools import partial
 from pathlib import Path
 from typing import Any, get_args
 
-from matheur.arguments import require_choice, require_names
-from matheur.conclusion import require_problem
-from matheur.errors import InputError, listing
+from matheur.core.files import replace_atomically, require_writable
+from matheur.core.results import require_problem
 from matheur.formats import geojson, native, sol, spreadsheets, tour, vrplib
-from matheur.formats.arguments import FilePath, as_path, at_path, require_content
+from matheur.formats.arguments import at_path, require_content
+from matheur.formats.bare_routes import Plan
 from matheur.formats.detection import Parser, is_json, parser_for
 from matheur.formats.fleets import with_fleet
-from matheur.formats.orders import Plan
-from matheur.formats.output import replace_atomically, require_writable
 from matheur.formats.text import read_text
 from matheur.formats.workbook import is_workbook
+from matheur.inputs.arguments import FilePath, as_path, require_choice, require_names
+from matheur.inputs.errors import InputError, listing
+from matheur.inputs.records import as_number
 from matheur.problem import Problem, Rounding, Split
 from matheur.report import page, picture
 from matheur.solution import Result
-from matheur.validation import as_number
 
 Writers = dict[str, Callable[..., str | bytes]]
 

@@ -5,23 +5,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from matheur.errors import InputError
-from matheur.formats.text import prefixed
+from matheur.inputs.arguments import FilePath, as_path
+from matheur.inputs.errors import InputError, prefixed
 from matheur.problem import Problem
 from matheur.solution import Result
-
-FilePath = str | os.PathLike[str]
-
-
-def as_path(path: FilePath, what: str = "the path") -> Path:
-    try:
-        if b"\0" not in os.fsencode(file := Path(path)):
-            return file
-    except TypeError:
-        raise InputError(f"{what} must be text or a Path, not {type(path).__name__}") from None
-    except UnicodeError:
-        pass
-    raise InputError(f"{what} {os.fspath(path)!r} holds a character that no file's name can have")
 
 
 @contextmanager

@@ -8,8 +8,8 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from matheur.errors import InputError
 from matheur.formats.text import as_text, read_bytes
+from matheur.inputs.errors import InputError
 from matheur.sheets.cells import clock_or_number
 from matheur.sheets.sheet import Sheet
 from matheur.sheets.titles import SYNONYMS, title_of

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Callable
 
-from matheur.errors import InputError
 from matheur.formats import cordeau, dimacs, golden, native, orlib, solomon, tour, vrplib
 from matheur.formats.text import Lines
+from matheur.inputs.errors import InputError
 from matheur.problem import Problem
 from matheur.sheets.titles import title_of
 

@@ -1,6 +1,6 @@
 """Fleets that the literature puts on top of other people's instances."""
 
-from matheur.errors import InputError, suggestion
+from matheur.inputs.errors import InputError, suggestion
 from matheur.problem import Problem, VehicleType
 
 

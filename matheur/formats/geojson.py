@@ -4,7 +4,7 @@ import json
 from collections import defaultdict
 from typing import Any
 
-from matheur.errors import InputError
+from matheur.inputs.errors import InputError
 from matheur.problem import Place, Problem
 from matheur.report.facts import colour, detailed
 from matheur.solution import Result

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from matheur.errors import InputError
+from matheur.core.repeats import map_once_each
+from matheur.inputs.errors import InputError
 from matheur.problem import Problem
-from matheur.repeats import map_once_each
 from matheur.solution import Result
 
 _PROBLEM_FORMAT, _RESULT_FORMAT = (model.model_fields["format"].default for model in (Problem, Result))

@@ -4,12 +4,11 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from matheur.errors import InputError
+from matheur.core.files import replace_atomically, require_writable
 from matheur.formats.delimited import read_csv, render_csv
-from matheur.formats.output import replace_atomically, require_writable
-from matheur.formats.text import prefixed
+from matheur.inputs.errors import InputError, prefixed
+from matheur.inputs.records import as_amount
 from matheur.sheets import cells
-from matheur.validation import as_amount
 
 FIGURES = "status", "cost", "lower_bound", "seconds", "iterations"
 _COLUMNS = ["file", "method", "seed", *FIGURES, "settings"]

@@ -5,12 +5,12 @@ from bisect import bisect_right
 from itertools import accumulate
 from typing import NamedTuple
 
-from matheur.errors import InputError, counted
-from matheur.formats.orders import Order, Plan, node_numbers, plan_of
+from matheur.core.user_routes import known
+from matheur.formats.bare_routes import Order, Plan, node_numbers, plan_of
 from matheur.formats.stated_cost import COST
 from matheur.formats.text import Line, Lines
 from matheur.formats.vrplib.fleet import vehicles_in_order
-from matheur.given import known
+from matheur.inputs.errors import InputError, counted
 from matheur.problem import Problem
 from matheur.solution import Result
 

@@ -5,10 +5,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from matheur.errors import InputError, listing
 from matheur.formats.delimited import read_csv, render_csv
-from matheur.formats.text import prefixed
 from matheur.formats.workbook import is_workbook, read_workbook, render_workbook
+from matheur.inputs.errors import InputError, listing, prefixed
 from matheur.problem import Problem
 from matheur.report.facts import detailed, summary
 from matheur.sheets import plans

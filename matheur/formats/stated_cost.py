@@ -4,11 +4,12 @@ import math
 from decimal import Decimal
 from typing import NamedTuple, get_args
 
-from matheur.errors import figure
-from matheur.itinerary import route_of
+from matheur.core.arrays import Tables
+from matheur.core.evaluation import route_of
+from matheur.core.tours import Tour
+from matheur.inputs.errors import figure
 from matheur.problem import Problem, Rounding
 from matheur.solution import Result
-from matheur.tables import Tables, Tour
 
 COST = r"\d{1,18}(?:\.\d*)?(?:e[-+]?\d\d?)?"
 _SCALES = 10, 100, 1_000, 10_000, 0.01  # solvers scale distances to whole numbers, and some files their prices

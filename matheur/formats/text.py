@@ -3,13 +3,12 @@
 import codecs
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from matheur.errors import InputError, Location
+from matheur.inputs.errors import InputError, Location, prefixed
+from matheur.inputs.records import as_number
 from matheur.problem import Problem, refuse_beyond
-from matheur.validation import as_number
 
 MAX_FILE_BYTES = 2**31
 NO_LIMIT = 999_999  # as the length of a route in published files
@@ -55,15 +54,6 @@ def as_text(raw: bytes, encoding: str | None = None, strict: bool = False) -> st
     if not text.strip():
         raise InputError("is empty")
     return text
-
-
-@contextmanager
-def prefixed(place: object) -> Iterator[None]:
-    """Puts `place` in front of the message of any InputError."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{place}: {error.args[0]}", error.location, error.details) from None
 
 
 class Line(NamedTuple):

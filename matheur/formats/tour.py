@@ -3,11 +3,11 @@
 import re
 from itertools import groupby
 
-from matheur.errors import InputError
-from matheur.formats.orders import Order, Plan, node_numbers, plan_of
+from matheur.formats.bare_routes import Order, Plan, node_numbers, plan_of
 from matheur.formats.stated_cost import COST
 from matheur.formats.text import Line
 from matheur.formats.vrplib.file import File
+from matheur.inputs.errors import InputError
 from matheur.problem import Problem
 
 _DEPOT = 0

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from matheur.lazy import export_lazily
+from matheur.core.lazy import export_lazily
 
 if TYPE_CHECKING:
     from matheur.heuristics.public import (

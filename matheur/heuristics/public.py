@@ -6,25 +6,25 @@ from math import inf
 
 import numpy as np
 
-from matheur.arguments import amount_option, listed, require_flags
-from matheur.conclusion import conclude, is_plan, require_problem
-from matheur.errors import InputError
-from matheur.features import EVERYTHING, FLEET_MIX, Feature, features_of, require_ability
-from matheur.given import giant_tour_of, known
-from matheur.heuristics.network import NONE
+from matheur.core.arrays import Tables
+from matheur.core.evaluation import total_cost
+from matheur.core.features import EVERYTHING, FLEET_MIX, Feature, features_of, require_ability
+from matheur.core.pipeline import on_ordinary_roads_first
+from matheur.core.presolve import presolved
+from matheur.core.results import conclude, is_plan, require_problem
+from matheur.core.run import Outcome, Run
+from matheur.core.tours import Tour
+from matheur.core.user_routes import giant_tour_of, known
 from matheur.heuristics.toolkit import lin_kernighan as improver
-from matheur.heuristics.toolkit import splitting, starts
+from matheur.heuristics.toolkit import prins_split, starts
+from matheur.heuristics.toolkit.dense_problem import Ground
 from matheur.heuristics.toolkit.educator import Educator
-from matheur.heuristics.toolkit.ground import Ground
-from matheur.heuristics.toolkit.sharing import SplitWithDeliveries
-from matheur.itinerary import total_cost
-from matheur.presolve import presolved
+from matheur.heuristics.toolkit.prins_split_divided import SplitWithDeliveries
+from matheur.inputs.arguments import amount_option, listed, require_flags, whole_option
+from matheur.inputs.errors import InputError
+from matheur.kernels.problem import NONE
 from matheur.problem import Problem
-from matheur.run import Outcome, Run
 from matheur.solution import Result
-from matheur.tables import Tables, Tour
-from matheur.validation import whole_option
-from matheur.working import on_ordinary_roads_first
 
 _ROTATABLE = FLEET_MIX | Feature.WHOLE_PRODUCTS | Feature.SPLIT_ORDERS | Feature.SPLIT_PRODUCTS
 _BATCH = 4_000_000  # stretches at once
@@ -52,11 +52,11 @@ def split(problem: Problem, giant_tour: Sequence[str], *, rotations: bool = Fals
 
 
 def _splits(ground: Ground, tour: np.ndarray, rotations: bool) -> Iterable[list[Tour] | None]:
-    tables, stretches = ground.tables, splitting.Stretches(ground, tour[None])
-    if routes := splitting.cheapest_routes(tour, stretches.costs(rotations)):
-        yield (tours := [splitting.best_tour(tables, stops.tolist(), rotations) for stops in routes])
+    tables, stretches = ground.tables, prins_split.Stretches(ground, tour[None])
+    if routes := prins_split.cheapest_routes(tour, stretches.costs(rotations)):
+        yield (tours := [prins_split.best_tour(tables, stops.tolist(), rotations) for stops in routes])
         if not is_plan(tables, tours):
-            yield splitting.split_within_limits(stretches, tour)
+            yield prins_split.split_within_limits(stretches, tour)
     excluded = Feature.DEPOTS | Feature.VEHICLE_TYPES | Feature.PENALTIES | Feature.SPLIT_PRODUCTS
     if tables.problem.split == "any" and not features_of(tables) & excluded:
         divided = SplitWithDeliveries(ground)
@@ -82,7 +82,7 @@ def split_costs(
 ) -> np.ndarray:
     """The cost of the shortest path through `arc_costs`, for a whole population at once. Orders stay whole."""
     batches = _batches(problem, giant_tours, rotations, penalty, ~(Feature.COUNT | Feature.SUPPLY))
-    return np.concatenate([np.zeros(0), *(splitting.shortest_paths(costs)[:, 0] for costs in batches)])
+    return np.concatenate([np.zeros(0), *(prins_split.shortest_paths(costs)[:, 0] for costs in batches)])
 
 
 def _batches(
@@ -101,7 +101,7 @@ def _batches(
     at_once = max(1, _BATCH // len(ground.customers) ** 2)
     for first in range(0, len(tours), at_once):
         price = inf if penalty is None else amount_option("penalty", penalty)
-        yield splitting.Stretches(ground, tours[first : first + at_once], price).costs(rotations)
+        yield prins_split.Stretches(ground, tours[first : first + at_once], price).costs(rotations)
 
 
 def improve(

@@ -4,18 +4,17 @@ from importlib import import_module
 from math import inf
 from typing import Any, NamedTuple
 
-from matheur.arguments import require_choice
-from matheur.conclusion import require_problem
-from matheur.errors import InputError
-from matheur.features import EVERYTHING, Feature, able, features_of, require_ability
-from matheur.models.data import Data
-from matheur.models.roads import Roads
+from matheur.core.arrays import Tables, Units
+from matheur.core.features import EVERYTHING, Feature, able, features_of, require_ability
+from matheur.core.graph import Roads
+from matheur.core.presolve import presolved
+from matheur.core.results import require_problem
+from matheur.core.scaling import in_units, units_for
+from matheur.inputs.arguments import require_choice, whole_option
+from matheur.inputs.errors import InputError
+from matheur.models.model_data import Data
 from matheur.models.vehicles import Fleet, fleet_for
-from matheur.presolve import presolved
 from matheur.problem import Problem
-from matheur.scaling import in_units, units_for
-from matheur.tables import Tables, Units
-from matheur.validation import whole_option
 
 MOST_VARIABLES = 300_000  # Pyomo needs about ten seconds for these, and no solver would close the gap
 IDLE_ROUTES = 100  # added constraints may ask for early times too
@@ -98,7 +97,7 @@ def least_variables(tables: Tables) -> int:
 
 
 def model_of(blueprint: Blueprint) -> Any:
-    from matheur.models.reading import ArcReading  # Pyomo loads slowly
+    from matheur.models.decoding import ArcReading
 
     data = Data(blueprint.roads, blueprint.fleet)
     model = import_module(f"matheur.models.formulations.{blueprint.name.replace('-', '_')}").formulate(data)

@@ -13,13 +13,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from ortools.sat.python import cp_model
 
-from matheur.features import Feature, features_of
+from matheur.core.arrays import loosened
+from matheur.core.features import Feature, features_of
+from matheur.core.graph import Roads
+from matheur.core.run import THREAD_NAME, Bound, Outcome, Run, SolverFailure
+from matheur.core.tours import Tour
 from matheur.models.outcomes import as_plan, outcome_of
-from matheur.models.partition import Choice
-from matheur.models.roads import Roads
 from matheur.models.vehicles import Fleet
-from matheur.run import THREAD_NAME, Bound, Outcome, Run, SolverFailure
-from matheur.tables import Tour, loosened
+from matheur.partitioning.set_partitioning import Choice
 
 TICKS = 2**29  # in the largest amount of a kind that is not whole; finer ones would leave too few bits for their price
 WORK_PER_ITERATION = 1e-3  # in CP-SAT's deterministic seconds

@@ -6,10 +6,9 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from matheur.errors import InputError
-from matheur.formats.arguments import as_path
-from matheur.formats.output import replace_atomically
-from matheur.formats.text import prefixed
+from matheur.core.files import replace_atomically
+from matheur.inputs.arguments import as_path
+from matheur.inputs.errors import InputError, prefixed
 
 LONGEST_LABEL = 200  # CPLEX's formats allow 255 characters
 

@@ -3,15 +3,16 @@
 from collections.abc import Sequence
 from math import inf
 
-from matheur.conclusion import is_plan
-from matheur.errors import figure, named
-from matheur.itinerary import total_cost
-from matheur.models.columns import Columns
-from matheur.models.covering import pack
-from matheur.models.partition import Choice
-from matheur.models.program import Effort
-from matheur.run import Bound, Outcome
-from matheur.tables import Tables, Tour
+from matheur.core.arrays import Tables
+from matheur.core.evaluation import total_cost
+from matheur.core.results import is_plan
+from matheur.core.run import Bound, Outcome
+from matheur.core.tours import Tour
+from matheur.inputs.errors import figure, named
+from matheur.partitioning.columns import Columns
+from matheur.partitioning.program import Effort
+from matheur.partitioning.set_covering import pack
+from matheur.partitioning.set_partitioning import Choice
 
 
 def as_plan(tables: Tables, tours: list[Tour], repacking: bool = True) -> Choice:

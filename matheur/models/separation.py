@@ -8,8 +8,8 @@ import networkx as nx
 import numpy as np
 from pyomo.environ import quicksum
 
-from matheur.models.capacity_cuts import LEAST_VIOLATION, routes_owed, short_sets, vehicles_needed
-from matheur.models.data import Data
+from matheur.core.capacity_cuts import LEAST_VIOLATION, routes_owed, short_sets, vehicles_needed
+from matheur.models.model_data import Data
 
 MOST_CAPACITY_CUTS = 30  # per round
 _UNITS = 10**6  # networkx's flows need whole numbers

@@ -14,10 +14,10 @@ from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.repn import generate_standard_repn
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
-from matheur.errors import InputError
-from matheur.models.equilibration import scales
-from matheur.models.highs import Status, load, new_highs, run_highs
-from matheur.run import Run, SolverFailure
+from matheur.core.run import Run, SolverFailure
+from matheur.inputs.errors import InputError
+from matheur.partitioning.equilibration import scales
+from matheur.partitioning.highs import Status, load, new_highs, run_highs
 
 Start = Sequence[tuple[Any, int]]
 

@@ -5,17 +5,17 @@ from contextlib import suppress
 from math import inf
 from typing import Any
 
-from matheur.arguments import require_names
 from matheur.check import check
-from matheur.conclusion import conclude, require_valid_start
-from matheur.errors import InputError
-from matheur.itinerary import route_of, total_cost, tours_of
+from matheur.core.evaluation import route_of, total_cost, tours_of
+from matheur.core.results import conclude, require_valid_start
+from matheur.core.run import Bound, Outcome, Run, new_run
+from matheur.core.scaling import units_for
+from matheur.core.tours import Tour
+from matheur.inputs.arguments import require_names
+from matheur.inputs.errors import InputError
 from matheur.models.outcomes import as_plan, outcome_of
 from matheur.models.solvers import Highs, PyomoSolver
-from matheur.run import Bound, Outcome, Run, new_run
-from matheur.scaling import units_for
 from matheur.solution import Progress, Result
-from matheur.tables import Tour
 
 MOST_CUT_ROUNDS = 50
 CUTTING_SHARE = 0.25  # of the time

@@ -8,16 +8,17 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from matheur.conclusion import require_problem
-from matheur.features import Feature, require_ability
-from matheur.given import giant_tour_of, sound_tours
-from matheur.itinerary import cost_of
+from matheur.core.arrays import Tables, loosened
+from matheur.core.evaluation import cost_of
+from matheur.core.features import Feature, require_ability
+from matheur.core.results import require_problem
+from matheur.core.tours import Tour
+from matheur.core.user_routes import giant_tour_of, sound_tours
 from matheur.models.catalogue import require_room
+from matheur.models.decoding import Reading
 from matheur.models.formulations.blocks import Model, Rule, within
-from matheur.models.reading import Reading
 from matheur.problem import Problem
 from matheur.solution import Result, Route
-from matheur.tables import Tables, Tour, loosened
 
 _ANY_ROUTE = Feature.FLEET | Feature.CAPACITY | Feature.WINDOWS | Feature.PENALTIES | Feature.WHOLE_ORDERS
 

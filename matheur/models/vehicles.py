@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from matheur.models.roads import Roads
-from matheur.tables import Tables
+from matheur.core.arrays import Tables
+from matheur.core.graph import Roads
 
 MOST_TRIPS = 10_000  # to one customer; any model with as many vehicles is refused for its size
 

@@ -5,12 +5,12 @@ import colorsys
 import numpy as np
 
 from matheur.check import check
-from matheur.conclusion import require_valid_start
-from matheur.errors import InputError, counted, money, percent
-from matheur.itinerary import route_of, tours_of
+from matheur.core.arrays import Tables
+from matheur.core.evaluation import route_of, tours_of
+from matheur.core.results import require_valid_start
+from matheur.inputs.errors import InputError, counted, money, percent
 from matheur.problem import Problem
 from matheur.solution import Result
-from matheur.tables import Tables
 
 _COLOURS = "#1f6fd0 #e0701a #1b9162 #b8409a #7a5cd6 #0f97a8 #a8761c #5f7f1e #d4506c #4b5d86".split()  # noqa: SIM905
 MOST_PLACES_TO_LAY_OUT = 1_500

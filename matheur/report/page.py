@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from matheur.errors import figure, money, percent
-from matheur.features import Feature, features_of
+from matheur.core.arrays import Tables
+from matheur.core.features import Feature, features_of
+from matheur.inputs.errors import figure, money, percent
 from matheur.problem import Problem
 from matheur.report.facts import colour, detailed, positions, summary
 from matheur.sheets.cells import clock_or_number
 from matheur.solution import Result, Route, Stop
-from matheur.tables import Tables
 
 MAP_SIZE = 1_000
 MOST_LABELS = 150

@@ -6,9 +6,9 @@ import warnings
 from importlib.util import find_spec
 from typing import Any
 
-from matheur.arguments import refusal, require_instance
-from matheur.conclusion import require_problem
-from matheur.errors import InputError, printable
+from matheur.core.results import require_problem
+from matheur.inputs.arguments import refusal, require_instance
+from matheur.inputs.errors import InputError, printable
 from matheur.problem import Problem
 from matheur.report.facts import colour, detailed, positions, summary
 from matheur.solution import Result

@@ -7,9 +7,9 @@ import unicodedata
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from matheur.errors import figure, suggestion
+from matheur.inputs.errors import figure, suggestion
+from matheur.inputs.records import as_number
 from matheur.sheets.sheet import Unreadable
-from matheur.validation import as_number
 
 _CLOCK = re.compile(
     r"(\d{1,3})(?:[:h](\d\d)(?::(\d\d(?:[.,]\d+)?))?|\.(\d\d)(?=\s*[ap]))?\s*(?:([ap])\.?\s?m?\.?|h|uhr)?", re.I

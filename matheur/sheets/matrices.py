@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from matheur.errors import figure, named
+from matheur.inputs.errors import figure, named
 from matheur.problem import MAX_MATRIX_PLACES, refuse_beyond
 from matheur.sheets import cells
 from matheur.sheets.sheet import Faults, Sheet

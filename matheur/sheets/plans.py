@@ -6,14 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from matheur.itinerary import route_of
+from matheur.core.arrays import Tables
+from matheur.core.evaluation import route_of
+from matheur.core.tours import Tour
 from matheur.problem import Problem
 from matheur.sheets import cells
 from matheur.sheets.sheet import Faults, Row, Sheet
 from matheur.sheets.table import Table
 from matheur.sheets.titles import title_of
 from matheur.solution import Result
-from matheur.tables import Tables, Tour
 
 
 def stop_rows(problem: Problem, result: Result) -> list[list[Any]]:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from matheur.errors import InputError, suggestion
+from matheur.inputs.errors import InputError, suggestion
 from matheur.problem import MAX_CUSTOMERS, Problem, refuse_beyond
 from matheur.sheets import cells
 from matheur.sheets.matrices import matrix_of

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-from matheur.errors import figure, listing
+from matheur.inputs.errors import figure, listing
 from matheur.problem import Customer, Depot, VehicleType
 from matheur.sheets import cells
 from matheur.sheets.sheet import Row

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
-from matheur.errors import InputError, counted, printable
+from matheur.inputs.errors import InputError, counted, printable
 
 MOST_FAULTS_SHOWN = 50
 ROWS_ABOVE_THE_HEADER = 50

@@ -4,7 +4,7 @@ from math import inf
 
 from matheur.bounds.pricing.labels import Label, completes, drive, may_complete, recall, start_at_depot, visit
 from matheur.bounds.pricing.state import MOST_NEIGHBOURS, NONE, Listing, Pricing, Side
-from matheur.heuristics.compiler import entry, inlined, kernel
+from matheur.kernels.compiler import entry, inlined, kernel
 
 TOO_MANY = -1
 

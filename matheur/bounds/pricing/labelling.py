@@ -2,6 +2,7 @@
 
 from math import inf
 
+from matheur.bounds.pricing.label_queue import discard, enqueue, has_waiting, pop
 from matheur.bounds.pricing.labels import (
     Label,
     bucket,
@@ -15,8 +16,7 @@ from matheur.bounds.pricing.labels import (
     visit,
 )
 from matheur.bounds.pricing.state import BUCKETS, MEMORIES, NONE, SLICES, Pricing, Side
-from matheur.bounds.pricing.waiting import discard, enqueue, has_waiting, pop
-from matheur.heuristics.compiler import entry, inlined, kernel
+from matheur.kernels.compiler import entry, inlined, kernel
 
 
 @entry

@@ -8,7 +8,7 @@ from math import inf
 from typing import Any
 
 from matheur.bounds.pricing.state import BUCKETS, NONE, Pricing, Side
-from matheur.heuristics.compiler import inlined, trailing_zeros
+from matheur.kernels.compiler import inlined, trailing_zeros
 
 Label = Any
 

@@ -19,8 +19,8 @@ from matheur.bounds.pricing.state import (
     new_pricing,
     new_side,
 )
-from matheur.models.columns import Columns
-from matheur.models.roads import Roads
+from matheur.core.graph import Roads
+from matheur.partitioning.columns import Columns
 
 Answer = TypeVar("Answer")
 Steps = Generator[None, None, Answer]

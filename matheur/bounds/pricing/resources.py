@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from matheur.features import Feature, features_of
-from matheur.models.roads import Roads
-from matheur.tables import loosened
+from matheur.core.arrays import loosened
+from matheur.core.features import Feature, features_of
+from matheur.core.graph import Roads
 
 Base = tuple[int, int]
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from matheur.heuristics.structs import Struct, rows
+from matheur.kernels.structs import Struct, rows
 
 MOST_LABELS = 4_000_000
 MOST_NEIGHBOURS = 24

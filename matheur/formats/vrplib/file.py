@@ -3,8 +3,8 @@
 import re
 from collections.abc import Collection
 
-from matheur.errors import InputError, suggestion
 from matheur.formats.text import Line, Lines
+from matheur.inputs.errors import InputError, suggestion
 
 _HEADING = re.compile(r"(?!nan\b|inf\b)([a-z]\w*)\s*[:=]?\s*(.*)", re.IGNORECASE)
 _HEADING_OF_WORDS = re.compile(r"([a-z][\w -]*?)\s*:\s*(.*)", re.IGNORECASE)

@@ -4,9 +4,9 @@ from collections import Counter
 from itertools import groupby
 from math import inf
 
-from matheur.errors import counted
 from matheur.formats.text import NO_LIMIT, Draft, Line
 from matheur.formats.vrplib.file import File
+from matheur.inputs.errors import counted
 from matheur.problem import MAX_VEHICLE_TYPES, Problem
 
 MAX_VEHICLES = 1_000_000

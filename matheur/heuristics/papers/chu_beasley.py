@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from matheur.heuristics.toolkit import moves
+from matheur.heuristics.toolkit import implicit_moves
+from matheur.heuristics.toolkit.context import Members, Session, Share, Size
 from matheur.heuristics.toolkit.crossovers import obx, pmx
 from matheur.heuristics.toolkit.educator import Educator, Individual
 from matheur.heuristics.toolkit.lin_kernighan import lin_kernighan
-from matheur.heuristics.toolkit.session import Members, Session, Share, Size
 from matheur.heuristics.toolkit.starts import nearest_neighbour_tour
-from matheur.validation import Record
+from matheur.inputs.records import Record
 
 
 class Parameters(Record):
@@ -34,9 +34,9 @@ def search(session: Session, parameters: Parameters) -> None:
             places = random.integers(len(tour), size=2)
             tour[places] = tour[places[::-1]]
         educator.split(tour)
-        educator.improve(moves.SHIFT | moves.SWAP)
+        educator.improve(implicit_moves.SHIFT | implicit_moves.SWAP)
         _rotate(educator)
-        educator.improve(moves.TWO_OPT, anew=True)
+        educator.improve(implicit_moves.TWO_OPT, anew=True)
         child = educator.individual()
         aspires = session.offer(child.true_cost, educator.tours)
         worst = max(range(len(population)), key=lambda member: population[member].cost)

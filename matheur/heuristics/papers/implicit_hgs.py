@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from matheur.heuristics.toolkit.context import Members, Session, Share, Size
 from matheur.heuristics.toolkit.crossovers import ox
 from matheur.heuristics.toolkit.educator import Educator, Individual
 from matheur.heuristics.toolkit.population import Population, adapted, tournament
-from matheur.heuristics.toolkit.session import Members, Session, Share, Size
-from matheur.validation import Record
+from matheur.inputs.records import Record
 
 CHILDREN_BETWEEN_UPDATES = 20  # of the penalties
 FIRST_PENALTY = 0.2  # relative to the usual one

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from matheur.heuristics.toolkit.context import Positive, Session, Size
 from matheur.heuristics.toolkit.educator import Educator, Individual
-from matheur.heuristics.toolkit.session import Positive, Session, Size
-from matheur.validation import Record
+from matheur.inputs.records import Record
 
 
 class Parameters(Record):

@@ -5,17 +5,17 @@ from math import inf
 
 import numpy as np
 
-from matheur.heuristics.chance import below, uniform
-from matheur.heuristics.compiler import entry, inlined, kernel
-from matheur.heuristics.network import NONE
-from matheur.heuristics.structs import Struct, rows
-from matheur.heuristics.toolkit import allocation, plans, stock_moves, visits
-from matheur.heuristics.toolkit.planner import Planner
-from matheur.heuristics.toolkit.plans import TRIAL, Plan
-from matheur.heuristics.toolkit.session import Positive, Session, Share
+from matheur.heuristics.toolkit import allocation, explicit_plan, stock_moves, visits
+from matheur.heuristics.toolkit.context import Positive, Session, Share
+from matheur.heuristics.toolkit.explicit_plan import TRIAL, Plan
+from matheur.heuristics.toolkit.plan_editor import Planner
 from matheur.heuristics.toolkit.starts import cut_greedily, sweep
 from matheur.heuristics.toolkit.stock_moves import swap
-from matheur.validation import Record
+from matheur.inputs.records import Record
+from matheur.kernels.compiler import entry, inlined, kernel
+from matheur.kernels.problem import NONE
+from matheur.kernels.random_numbers import below, uniform
+from matheur.kernels.structs import Struct, rows
 
 OTHER_DEPOT, OTHER_VEHICLE, SPLIT, SWAP_IN_DEPOT, SWAP_BETWEEN_DEPOTS = range(5)
 SAMPLED = 0.4, 0.25, 1, 0.25, 0.25  # the share of the customers that each neighbourhood looks at
@@ -113,7 +113,7 @@ def _perturb(plan: Plan, count: int) -> None:
         for depot in range(plan.network.depots):
             if plan.visits[depot, plan.queue[i]].route != NONE:
                 visits.move(plan, plan.queue[i], depot, taker)
-                plans.commit(plan)
+                explicit_plan.commit(plan)
 
 
 @entry
@@ -125,11 +125,11 @@ def _search(tabu: _Tabu) -> bool:
         draw, kind = uniform(plan), 0
         while draw > tabu.wheel[kind]:
             kind += 1
-        _take_best(tabu, kind, plans.refreshed(plan)[0])
+        _take_best(tabu, kind, explicit_plan.refreshed(plan)[0])
         allocation.rebalance(plan)
         allocation.drop_idle_visits(plan)
-        cost, fines = plans.totals(plan)
-        short = plan.supply_penalty * plans.shortage(plan)
+        cost, fines = explicit_plan.totals(plan)
+        short = plan.supply_penalty * explicit_plan.shortage(plan)
         plan.supply_penalty = _adapted(plan.supply_penalty, tabu.step, short > 0)
         plan.length_penalty = plan.time_penalty = _adapted(plan.length_penalty, tabu.step, fines > short)
         if fines == 0 and cost < tabu.best - plan.noise:
@@ -167,7 +167,7 @@ def _take_best(tabu: _Tabu, kind: int, cost: float) -> None:
             _record(tabu, customer, left[0], taker)
         if other != NONE:
             _record(tabu, other, left[1], depot)
-    plans.commit(plan)
+    explicit_plan.commit(plan)
 
 
 @kernel
@@ -180,19 +180,21 @@ def _judge(
         return inf
     if kind < SPLIT:
         relief = (
-            plan.supply_penalty * min(plans.shortage(plan), 2 * plan.visits[depot, customer].load) * (taker != depot)
+            plan.supply_penalty
+            * min(explicit_plan.shortage(plan), 2 * plan.visits[depot, customer].load)
+            * (taker != depot)
         )
         added = visits.cheapest_route(plan, taker, customer, route)[0]
         if cost + added - visits.saving(plan, depot, customer) - relief >= least:
             return inf
     _make(plan, kind, customer, depot, taker, other)
-    (value, fines), repeats, allowed = plans.totals(plan), 0, True
+    (value, fines), repeats, allowed = explicit_plan.totals(plan), 0, True
     for moved, home in (customer, taker), (other, depot):
         if moved != NONE and plan.visits[home, moved].route != NONE:
             attribute = tabu.attributes[moved, plan.visits[home, moved].route]
             allowed &= attribute.until < tabu.iteration or (fines == 0 and value < attribute.aspiration - plan.noise)
             repeats += attribute.added
-    plans.undo(plan)
+    explicit_plan.undo(plan)
     return value * (1 + tabu.diversification * repeats / tabu.iteration) if allowed else inf
 
 
@@ -204,9 +206,9 @@ def _make(plan: Plan, kind: int, customer: int, depot: int, taker: int, other: i
         swap(plan, customer, depot, other, taker)
     else:
         product = _to_split(plan, depot)[1]
-        held = plans.given(plan, depot, customer, product)
+        held = explicit_plan.given(plan, depot, customer, product)
         half = min(held, float(math.ceil(held / 2))) if plan.network.divisible else held
-        plans.transfer(plan, customer, product, depot, taker, half)
+        explicit_plan.transfer(plan, customer, product, depot, taker, half)
         visits.put_on(plan, visits.cheapest_route(plan, taker, customer, NONE)[1], customer)
 
 
@@ -217,14 +219,14 @@ def _to_split(plan: Plan, depot: int) -> tuple[int, int]:
     for other in range(network.products):
         product = other if allocation.owed(plan, depot, other) > allocation.owed(plan, depot, product) else product
     for other in range(network.depots, len(network.places) if allocation.owed(plan, depot, product) else 0):
-        if plans.given(plan, depot, other, product) > most:
-            customer, most = other, plans.given(plan, depot, other, product)
+        if explicit_plan.given(plan, depot, other, product) > most:
+            customer, most = other, explicit_plan.given(plan, depot, other, product)
     return customer, product
 
 
 @kernel
 def _record(tabu: _Tabu, customer: int, left: int, depot: int) -> None:
-    cost, fines = plans.totals(tabu.plan)
+    cost, fines = explicit_plan.totals(tabu.plan)
     attribute = tabu.attributes[customer, left]
     attribute.until = tabu.iteration + tabu.tenure
     attribute.aspiration = min(attribute.aspiration, cost if fines == 0 else inf)

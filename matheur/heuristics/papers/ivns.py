@@ -4,19 +4,19 @@ import math
 
 import numpy as np
 
-from matheur.heuristics.chance import below, uniform
-from matheur.heuristics.compiler import entry, kernel
-from matheur.heuristics.network import NONE
-from matheur.heuristics.structs import Struct
-from matheur.heuristics.toolkit import plans
+from matheur.heuristics.toolkit import explicit_plan
+from matheur.heuristics.toolkit.context import Cost, Positive, Session, Share, Size
+from matheur.heuristics.toolkit.explicit_plan import TRIAL, Plan
 from matheur.heuristics.toolkit.inserting import reinsert
-from matheur.heuristics.toolkit.planner import Planner
-from matheur.heuristics.toolkit.plans import TRIAL, Plan
-from matheur.heuristics.toolkit.polishing import THREE_OPT, TWO_OPT, polish, restring
+from matheur.heuristics.toolkit.intra_route import THREE_OPT, TWO_OPT, polish, restring
+from matheur.heuristics.toolkit.plan_editor import Planner
 from matheur.heuristics.toolkit.population import adapted
-from matheur.heuristics.toolkit.session import Cost, Positive, Session, Share, Size
 from matheur.heuristics.toolkit.starts import borderline, closeness
-from matheur.validation import Record
+from matheur.inputs.records import Record
+from matheur.kernels.compiler import entry, kernel
+from matheur.kernels.problem import NONE
+from matheur.kernels.random_numbers import below, uniform
+from matheur.kernels.structs import Struct
 
 NEIGHBOURS = 12  # the second route of a shake is that of one of these
 NEW_ROUTE_RATE = 0.05
@@ -91,7 +91,7 @@ def _start(planner: Planner, ratio: float) -> None:
 def _walk(walk: _Walk) -> bool:
     """Returns early, with True, at a new best plan."""
     plan = walk.plan
-    cost, fines = plans.totals(plan)
+    cost, fines = explicit_plan.totals(plan)
     for _ in range(min(walk.shakes_left, 250)):
         walk.shakes_left -= 1
         _shake(walk)
@@ -99,18 +99,18 @@ def _walk(walk: _Walk) -> bool:
         threshold = cost - walk.temperature * math.log(1 - uniform(plan))
         for i in range(plan.touched_count if _at_best(plan) < threshold else 0):
             polish(plan, plan.touched[i], kind)
-        new_cost, new_fines = plans.totals(plan)
+        new_cost, new_fines = explicit_plan.totals(plan)
         walk.neighbourhood = 1 if new_cost < cost - plan.noise else walk.neighbourhood % walk.neighbourhoods + 1
         if new_fines == 0 and new_cost < walk.best * (1 - 1e-9):
             for route in range(TRIAL + 1, plan.route_end):
                 restring(plan, route)
-            plans.commit(plan)
+            explicit_plan.commit(plan)
             return True
         if new_cost < threshold:
             cost, fines = new_cost, new_fines
-            plans.commit(plan)
+            explicit_plan.commit(plan)
         else:
-            plans.undo(plan)
+            explicit_plan.undo(plan)
         walk.feasible += fines == 0
     return False
 
@@ -118,7 +118,7 @@ def _walk(walk: _Walk) -> bool:
 @kernel
 def _at_best(plan: Plan) -> float:
     """The least cost that the local search can be hoped to reach after a shake."""
-    cost = plans.totals(plan)[0]
+    cost = explicit_plan.totals(plan)[0]
     for i in range(plan.touched_count):
         now, before = plan.routes[plan.touched[i]], plan.saved_routes[plan.touched[i]]
         if now.size:
@@ -142,7 +142,7 @@ def _shake(walk: _Walk) -> None:
     )
     depot, draw, gap = below(plan, network.depots), uniform(plan), gap + below(plan, 2)
     if (other == route or uniform(plan) < NEW_ROUTE_RATE) and network.places[depot].fleet_size and uniform(plan) < 0.3:
-        other, gap = plans.empty_route(plan, depot), 0
+        other, gap = explicit_plan.empty_route(plan, depot), 0
     longest = walk.neighbourhood if walk.neighbourhood < walk.neighbourhoods else len(network.places)
     length = min(1 + below(plan, longest), plan.routes[route].size - start)
     returned = (
@@ -151,14 +151,14 @@ def _shake(walk: _Walk) -> None:
     for i in range(length + returned):
         giver, taker, at = (route, other, start) if i < length else (other, route, gap)
         plan.queue[i] = plan.stops[giver, at]
-        plans.hand_over(plan, plan.queue[i], plan.routes[giver].depot, plan.routes[taker].depot)
-        plans.cut(plan, giver, at)
+        explicit_plan.hand_over(plan, plan.queue[i], plan.routes[giver].depot, plan.routes[taker].depot)
+        explicit_plan.cut(plan, giver, at)
     gap, inverted = min(gap, plan.routes[other].size), draw >= walk.cross
     for i in range(length + returned):
         taker, at, offset = (other, gap, i) if i < length else (route, start, i - length)
-        plans.paste(plan, taker, at + (0 if inverted else offset), plan.queue[i])
-    plans.settle(plan, route)
-    plans.settle(plan, other)
+        explicit_plan.paste(plan, taker, at + (0 if inverted else offset), plan.queue[i])
+    explicit_plan.settle(plan, route)
+    explicit_plan.settle(plan, other)
 
 
 @kernel

@@ -7,11 +7,11 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from pydantic import Field
 
+from matheur.heuristics.toolkit.context import Cost, Members, Session, Share, Size
 from matheur.heuristics.toolkit.inserting import reinsert, reinsert_clusters
-from matheur.heuristics.toolkit.planner import Planner
-from matheur.heuristics.toolkit.session import Cost, Members, Session, Share, Size
-from matheur.heuristics.toolkit.sharing import SplitWithDeliveries
-from matheur.validation import Record
+from matheur.heuristics.toolkit.plan_editor import Planner
+from matheur.heuristics.toolkit.prins_split_divided import SplitWithDeliveries
+from matheur.inputs.records import Record
 
 
 class Parameters(Record):

@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from matheur.heuristics.compiler import entry
-from matheur.heuristics.toolkit import allocation, plans, stock_moves
-from matheur.heuristics.toolkit.planner import Planner
-from matheur.heuristics.toolkit.plans import Plan
+from matheur.heuristics.toolkit import allocation, explicit_plan, stock_moves
+from matheur.heuristics.toolkit.context import CostPerLength, Members, Session, Share
+from matheur.heuristics.toolkit.explicit_plan import Plan
+from matheur.heuristics.toolkit.plan_editor import Planner
 from matheur.heuristics.toolkit.population import Population, adapted, tournament
-from matheur.heuristics.toolkit.session import CostPerLength, Members, Session, Share
-from matheur.heuristics.toolkit.splitting import Stretches, cheapest_routes
+from matheur.heuristics.toolkit.prins_split import Stretches, cheapest_routes
 from matheur.heuristics.toolkit.starts import cut_greedily, nearest_neighbour
-from matheur.validation import Record
+from matheur.inputs.records import Record
+from matheur.kernels.compiler import entry
 
 CHILDREN_BETWEEN_UPDATES = 50  # of the penalty
 
@@ -41,7 +41,7 @@ def search(session: Session, parameters: Parameters) -> None:
         _split(planner, penalty)
         if random.random() < parameters.education_rate or not session.tours:
             stock_moves.educate(planner)
-        cost, fines = plans.settle_all(planner.plan)
+        cost, fines = explicit_plan.settle_all(planner.plan)
         tours = [planner.giant_tour(depot) for depot in session.ground.tables.depots]
         (infeasible if fines else feasible).add(
             _Individual(cost, float(planner.plan.routes["fine"][1:].sum()) / penalty, tours)
@@ -101,7 +101,7 @@ def _cross(planner: Planner, first: _Individual, second: _Individual) -> None:
 @entry
 def _inherit(plan: Plan, depot: int, count: int) -> None:
     """Adds to the depot's giant tour those of the queue whose whole order it can still supply."""
-    route = plans.TRIAL + 1 + depot
+    route = explicit_plan.TRIAL + 1 + depot
     plan.routes[route].depot, plan.route_end = depot, max(plan.route_end, route + 1)
     for i in range(count):
         customer = plan.queue[i]
@@ -109,10 +109,10 @@ def _inherit(plan: Plan, depot: int, count: int) -> None:
             not allocation.is_served(plan, customer)
             and allocation.can_supply(plan, depot, customer) > plan.network.products
         ):
-            plans.hand_over(plan, customer, plan.nowhere, depot)
-            plans.paste(plan, route, plan.routes[route].size, customer)
+            explicit_plan.hand_over(plan, customer, plan.nowhere, depot)
+            explicit_plan.paste(plan, route, plan.routes[route].size, customer)
             plan.visits[depot, customer].route = route
-    plans.refreshed(plan)
+    explicit_plan.refreshed(plan)
 
 
 def _split(planner: Planner, penalty: float) -> None:

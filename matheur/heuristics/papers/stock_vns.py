@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from matheur.heuristics.chance import below
-from matheur.heuristics.compiler import entry, kernel
-from matheur.heuristics.network import NONE
-from matheur.heuristics.toolkit import allocation, plans, stock_moves, visits
-from matheur.heuristics.toolkit.planner import Planner
-from matheur.heuristics.toolkit.plans import Plan
-from matheur.heuristics.toolkit.polishing import EXCHANGE, INSERTION, TWO_OPT
-from matheur.heuristics.toolkit.session import Session, Share, Size
+from matheur.heuristics.toolkit import allocation, explicit_plan, stock_moves, visits
+from matheur.heuristics.toolkit.context import Session, Share, Size
+from matheur.heuristics.toolkit.explicit_plan import Plan
+from matheur.heuristics.toolkit.intra_route import EXCHANGE, INSERTION, TWO_OPT
+from matheur.heuristics.toolkit.plan_editor import Planner
 from matheur.heuristics.toolkit.starts import borderline, closeness, cut_greedily, nearest_neighbour
-from matheur.validation import Record
+from matheur.inputs.records import Record
+from matheur.kernels.compiler import entry, kernel
+from matheur.kernels.problem import NONE
+from matheur.kernels.random_numbers import below
 
 INTERCHANGE, SHIFT_TWO, PERTURBATION = SHAKES = range(3)
 LOCAL_SEARCHES = (
@@ -90,7 +90,7 @@ def _shake(plan: Plan, kind: int) -> None:
     depot = _a_depot_of(plan, customer)
     taker = (depot + 1 + below(plan, network.depots - 1)) % network.depots
     visit = plan.visits[depot, customer]
-    following = plans.place_at(plan, visit.route, visit.position + 1)
+    following = explicit_plan.place_at(plan, visit.route, visit.position + 1)
     visits.move(plan, customer, depot, taker)
     if kind == SHIFT_TWO and following != depot:
         visits.move(plan, following, depot, taker)

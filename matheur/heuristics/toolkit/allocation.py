@@ -2,17 +2,10 @@
 
 from math import inf
 
-from matheur.heuristics.compiler import entry, inlined, kernel
-from matheur.heuristics.network import NONE
-from matheur.heuristics.toolkit.plans import (
-    Plan,
-    commit,
-    given,
-    hand_over,
-    lack,
-    transfer,
-)
+from matheur.heuristics.toolkit.explicit_plan import Plan, commit, given, hand_over, lack, transfer
 from matheur.heuristics.toolkit.visits import cheapest_route, drop, put_on, saving
+from matheur.kernels.compiler import entry, inlined, kernel
+from matheur.kernels.problem import NONE
 
 UNSEEN = -2
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from matheur.arguments import listed, refusal
-from matheur.errors import InputError
+from matheur.inputs.arguments import listed, refusal
+from matheur.inputs.errors import InputError
 
 Seed = int | np.random.Generator | None
 

@@ -5,13 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from matheur.heuristics.chance import below
-from matheur.heuristics.compiler import entry, inlined
-from matheur.heuristics.network import NONE
-from matheur.heuristics.structs import rows
-from matheur.heuristics.toolkit import moves
-from matheur.heuristics.toolkit.ground import STRICT, Ground
-from matheur.heuristics.toolkit.sequences import (
+from matheur.core.run import Run
+from matheur.core.tours import Tour
+from matheur.heuristics.toolkit import implicit_moves
+from matheur.heuristics.toolkit.dense_problem import STRICT, Ground
+from matheur.heuristics.toolkit.implicit_plan import (
     Routes,
     closed_length,
     excess,
@@ -21,9 +19,11 @@ from matheur.heuristics.toolkit.sequences import (
     single,
     stretch,
 )
-from matheur.heuristics.toolkit.splitting import MOST_OVERLOAD
-from matheur.run import Run
-from matheur.tables import Tour
+from matheur.heuristics.toolkit.prins_split import MOST_OVERLOAD
+from matheur.kernels.compiler import entry, inlined
+from matheur.kernels.problem import NONE
+from matheur.kernels.random_numbers import below
+from matheur.kernels.structs import rows
 
 
 class Individual(NamedTuple):
@@ -50,7 +50,7 @@ class Educator:
             detours=np.full((places, places), inf),
             tour=np.zeros(count, np.int64),
             labels=rows(count + 1, cost=float, end=int),
-            removal_costs=np.zeros(moves.LONGEST_SHIFT + 1),
+            removal_costs=np.zeros(implicit_moves.LONGEST_SHIFT + 1),
             neighbour_count=min(neighbours + 1, ground.network.neighbour_count),
             random_state=int(random.integers(2**63)),
             noise=1e-7 * ground.arc_cost,
@@ -69,12 +69,12 @@ class Educator:
         self.routes.customers["route_cost"] = -1 if parent is None else parent.route_costs
         _split(self.routes)
 
-    def improve(self, kinds: int = moves.ALL_MOVES, anew: bool = False) -> None:
+    def improve(self, kinds: int = implicit_moves.ALL_MOVES, anew: bool = False) -> None:
         """`anew` after a change of the penalties, the rotations or the kinds of moves."""
         self.routes.moves = kinds
         if anew:
             _reprice(self.routes, False)
-        while self.run.seconds_left > 0 and moves.improve(self.routes):
+        while self.run.seconds_left > 0 and implicit_moves.improve(self.routes):
             pass
 
     def individual(self) -> Individual:

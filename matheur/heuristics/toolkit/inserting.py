@@ -2,10 +2,7 @@
 
 from math import inf
 
-from matheur.heuristics.chance import below
-from matheur.heuristics.compiler import entry, kernel
-from matheur.heuristics.network import NONE
-from matheur.heuristics.toolkit.plans import (
+from matheur.heuristics.toolkit.explicit_plan import (
     TRIAL,
     Plan,
     commit,
@@ -20,7 +17,10 @@ from matheur.heuristics.toolkit.plans import (
     totals,
     undo,
 )
-from matheur.heuristics.toolkit.polishing import cost_with
+from matheur.heuristics.toolkit.intra_route import cost_with
+from matheur.kernels.compiler import entry, kernel
+from matheur.kernels.problem import NONE
+from matheur.kernels.random_numbers import below
 
 
 @entry

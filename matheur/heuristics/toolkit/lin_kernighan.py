@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from matheur.heuristics.compiler import entry, inlined, kernel
-from matheur.heuristics.structs import Struct, rows
-from matheur.heuristics.toolkit.ground import Ground
+from matheur.heuristics.toolkit.dense_problem import Ground
+from matheur.kernels.compiler import entry, inlined, kernel
+from matheur.kernels.structs import Struct, rows
 
 DEPTH = 12
 NEIGHBOURS = 6

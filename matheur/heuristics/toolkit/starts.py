@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from matheur.heuristics.network import NONE
-from matheur.heuristics.toolkit.ground import Ground
+from matheur.heuristics.toolkit.dense_problem import Ground
+from matheur.kernels.problem import NONE
 
 
 def nearest_neighbour(ground: Ground, first: int, others: np.ndarray) -> np.ndarray:

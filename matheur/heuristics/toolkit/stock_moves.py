@@ -2,13 +2,13 @@
 
 from math import inf
 
-from matheur.heuristics.compiler import entry, kernel
-from matheur.heuristics.network import NONE
 from matheur.heuristics.toolkit.allocation import drop_idle_visits, estimate, quote_all, repair
-from matheur.heuristics.toolkit.planner import Planner
-from matheur.heuristics.toolkit.plans import TRIAL, Plan, commit, hand_over, shortage, totals, undo
-from matheur.heuristics.toolkit.polishing import THREE_OPT, TWO_OPT, polish
+from matheur.heuristics.toolkit.explicit_plan import TRIAL, Plan, commit, hand_over, shortage, totals, undo
+from matheur.heuristics.toolkit.intra_route import THREE_OPT, TWO_OPT, polish
+from matheur.heuristics.toolkit.plan_editor import Planner
 from matheur.heuristics.toolkit.visits import cheapest_route, drop, move, put_on, saving
+from matheur.kernels.compiler import entry, kernel
+from matheur.kernels.problem import NONE
 
 # After the kinds of `polish`:
 SHIFT_IN_DEPOT, SHIFT_BETWEEN_DEPOTS, SWAP_IN_DEPOT, SWAP_BETWEEN_DEPOTS = range(4, 8)

@@ -2,9 +2,7 @@
 
 from math import inf
 
-from matheur.heuristics.compiler import inlined, kernel
-from matheur.heuristics.network import NONE
-from matheur.heuristics.toolkit.plans import (
+from matheur.heuristics.toolkit.explicit_plan import (
     TRIAL,
     Plan,
     cut,
@@ -15,6 +13,8 @@ from matheur.heuristics.toolkit.plans import (
     place_at,
     settle,
 )
+from matheur.kernels.compiler import inlined, kernel
+from matheur.kernels.problem import NONE
 
 
 @inlined

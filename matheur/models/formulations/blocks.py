@@ -7,8 +7,8 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.environ import quicksum
 
-from matheur.models.covering import MOST_COUNTED
-from matheur.models.data import Data
+from matheur.models.model_data import Data
+from matheur.partitioning.set_covering import MOST_COUNTED
 
 Model = Any
 Rule = Any

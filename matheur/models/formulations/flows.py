@@ -5,8 +5,8 @@ from math import inf
 import pyomo.environ as pyo
 from pyomo.environ import quicksum
 
-from matheur.models.data import Data
 from matheur.models.formulations.blocks import Model, Rule
+from matheur.models.model_data import Data
 
 
 def distance_flow(m: Model, data: Data) -> None:

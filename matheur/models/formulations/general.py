@@ -8,10 +8,10 @@ from math import inf
 import pyomo.environ as pyo
 from pyomo.environ import quicksum
 
-from matheur.features import Feature, features_of
-from matheur.models.data import Data
+from matheur.core.features import Feature, features_of
 from matheur.models.formulations import blocks, flows
 from matheur.models.formulations.blocks import Model, Rule
+from matheur.models.model_data import Data
 
 
 def formulate(data: Data) -> Model:

@@ -2,10 +2,10 @@
 
 import pyomo.environ as pyo
 
-from matheur.models.data import Data
 from matheur.models.formulations import blocks
 from matheur.models.formulations.blocks import Model, Rule
 from matheur.models.formulations.schedule import schedule
+from matheur.models.model_data import Data
 
 
 def formulate(data: Data) -> Model:

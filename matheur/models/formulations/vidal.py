@@ -1,8 +1,8 @@
 """Vidal, Crainic, Gendreau and Prins, (2)-(9): a set of arcs for each vehicle at each depot."""
 
-from matheur.models.data import Data
 from matheur.models.formulations import blocks
 from matheur.models.formulations.blocks import Model
+from matheur.models.model_data import Data
 
 
 def formulate(data: Data) -> Model:

@@ -3,9 +3,9 @@
 import pyomo.environ as pyo
 from pyomo.environ import quicksum
 
-from matheur.models.data import Data
 from matheur.models.formulations import blocks
 from matheur.models.formulations.blocks import Model, Rule
+from matheur.models.model_data import Data
 
 
 def formulate(data: Data) -> Model:

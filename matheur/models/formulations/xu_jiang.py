@@ -5,10 +5,10 @@ from math import inf
 import pyomo.environ as pyo
 from pyomo.environ import quicksum
 
-from matheur.models.data import Data
 from matheur.models.formulations import blocks
 from matheur.models.formulations.blocks import Model, Rule
 from matheur.models.formulations.schedule import schedule
+from matheur.models.model_data import Data
 
 
 def formulate(data: Data) -> Model:

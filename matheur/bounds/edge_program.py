@@ -1,0 +1,168 @@
+"""The linear program behind the bound for split deliveries: how often each edge is driven, in either direction.
+
+Vehicles fall into layers: one per depot and type if that is small enough, or else one per depot, or one for all.
+A layer has the lowest costs and the widest limits of its vehicles. Times are left out, but for unavoidable lateness.
+"""
+
+from collections.abc import Sequence
+from math import inf
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from matheur.core.arrays import Tables, loosened
+from matheur.core.capacity_cuts import vehicles_needed
+from matheur.core.graph import Roads
+from matheur.partitioning.highs import load, new_highs
+from matheur.partitioning.program import Program
+
+MOST_EDGES = 200_000  # in all layers together
+FIRST_NEIGHBOURS = 6
+
+
+class Cut(NamedTuple):
+    """Edges of these layers that cross the border of a set: twice `least`, or twice the visits to `customer`."""
+
+    layers: np.ndarray
+    inside: np.ndarray
+    least: float = 0
+    customer: int | None = None
+
+
+def _layers(tables: Tables) -> list[list[tuple[int, int]]]:
+    by_depot = [[base for base in tables.bases if base[0] == depot] for depot in tables.depots]
+    options = [[base] for base in tables.bases], [bases for bases in by_depot if bases]
+    return next((layers for layers in options if len(layers) * len(tables.ids) ** 2 <= 2 * MOST_EDGES), [tables.bases])
+
+
+class EdgeProgram:
+    """Its variables are visits and amounts, then the edges that have been let in; its last rows are the cuts."""
+
+    def __init__(self, roads: Roads, unit: float) -> None:
+        tables = self.tables = roads.tables
+        self.layers, self.unit = _layers(tables), unit
+        self.lengths = np.nan_to_num(np.minimum(roads.distance, roads.distance.T), posinf=0)
+        self.kinds = [[kind for _, kind in bases] for bases in self.layers]
+        usable = np.array([np.any([roads.usable(*base) for base in bases], axis=0) for bases in self.layers])
+        self.rates = np.array([tables.distance_cost[kinds].min() for kinds in self.kinds]) / unit
+        self.absent = np.triu(usable | usable.transpose(0, 2, 1), 1)  # by layer and both ends
+        self.edges = np.zeros((0, 3), int)
+        self.cuts: list[Cut] = []
+        self.highs: Any = new_highs(presolve="off")
+        load(self.highs, self._visits_and_amounts(roads).model(relaxed=True))
+        self.first_edge, self.first_cut = self.highs.getNumCol(), self.highs.getNumRow()
+        apart = np.where(self.absent | self.absent.transpose(0, 2, 1), self.lengths, inf)
+        count = min(FIRST_NEIGHBOURS, len(self.lengths) - 1)
+        near = apart <= np.partition(apart, count, axis=2)[:, :, count, None]
+        near[:, tables.depots] = True
+        self.let_in(near | near.transpose(0, 2, 1))
+
+    def _visits_and_amounts(self, roads: Roads) -> Program:
+        tables, program, is_depot = self.tables, Program(), np.arange(len(self.lengths)) < len(self.tables.depots)
+        fixed, capacity, longest = (
+            np.array([pick(column[kinds]) for kinds in self.kinds])[:, None]
+            for pick, column in [(min, tables.fixed_cost), (max, tables.capacity), (max, tables.max_distance)]
+        )
+        soonest = np.array([np.min([roads.ways(depot).soonest for depot, _ in bases], axis=0) for bases in self.layers])
+        late = np.nan_to_num(tables.late_penalty, posinf=0) * np.maximum(
+            0, np.nan_to_num(soonest, posinf=0) - tables.latest
+        )
+        visits = self.visits = program.variables(np.where(is_depot, fixed, late) / self.unit, inf, whole=False)
+        self.degrees = program.rows(0, np.zeros(visits.shape))
+        program.add(self.degrees, visits, -2)
+        self.length_rows = program.rows(-inf, np.where(longest[:, 0] < inf, 0, inf))
+        program.add(self.length_rows[:, None], visits[:, is_depot], -np.nan_to_num(loosened(longest), posinf=0))
+        needed = np.where(is_depot, 0, vehicles_needed(tables)(tables.demand))
+        program.add(program.rows(needed, np.where(is_depot | (tables.problem.split != "none"), inf, 1)), visits, 1)
+        routes = program.rows(-inf, [tables.count[kinds].sum() for kinds in self.kinds])
+        program.add(routes[:, None], visits[:, is_depot], 1)
+        once_per_route = program.rows(-inf, np.where(is_depot, inf, np.zeros(visits.shape)))
+        program.add(once_per_route[:, ~is_depot], visits[:, ~is_depot], 1)
+        program.add(once_per_route[:, ~is_depot, None], visits[:, None, is_depot], -1)
+        if len(self.layers) == len(tables.bases):
+            program.add(program.rows(-inf, tables.count)[np.ravel(self.kinds), None], visits[:, is_depot], 1)
+        if len(self.layers) > 1:
+            self._amounts(program, np.minimum(capacity, tables.size.sum()), is_depot)
+        return program
+
+    def _amounts(self, program: Program, capacity: np.ndarray, is_depot: np.ndarray) -> None:
+        """As shares of what was ordered. Each layer has one depot here."""
+        tables, visits, depots = self.tables, self.visits, [bases[0][0] for bases in self.layers]
+        unit = max(tables.size.max(), 1e-9)
+        demand, room = tables.demand / unit, loosened(capacity) / unit
+        shares = program.variables(0, np.broadcast_to(demand > 0, (len(depots), *demand.shape)), whole=False)
+        program.add(program.rows(demand > 0, demand > 0), shares, 1)
+        most = np.minimum(room[:, :, None], loosened(tables.stock[depots])[:, None] / unit) / np.maximum(demand, 1e-300)
+        only_if_visited = program.rows(-inf, np.where(np.broadcast_to(demand > 0, shares.shape), 0, inf))
+        program.add(only_if_visited, shares, 1)
+        program.add(only_if_visited, visits[:, :, None], -np.clip(most, 1e-6, 1))
+        loads = program.rows(-inf, np.zeros(len(depots)))
+        program.add(loads[:, None, None], shares, demand)
+        program.add(loads[:, None], visits[:, is_depot], -np.maximum(room, 1e-6))
+        supply = program.rows(-inf, loosened(tables.supply) / unit)[depots]
+        program.add(supply[:, None, :-1], shares, demand)
+        program.add(supply[:, None, -1:], shares, demand)
+
+    def let_in(self, wanted: np.ndarray) -> None:
+        """Adds the edges that are marked, by layer and both ends, as far as they are absent."""
+        new = np.argwhere(wanted & self.absent)
+        self.absent &= ~wanted
+        (layer, one, other), numbers = new.T, np.arange(len(new))
+        lengths, (cut, crossing) = self.lengths[one, other], self._crossings(self.cuts, new).nonzero()
+        limited = np.flatnonzero(lengths > 1e-9)
+        columns = np.concatenate([numbers, numbers, limited, crossing])
+        rows = [
+            self.degrees[layer, one],
+            self.degrees[layer, other],
+            self.length_rows[layer[limited]],
+            self.first_cut + cut,
+        ]
+        values = np.concatenate([np.ones(2 * len(new)), lengths[limited], np.ones(len(cut))])
+        costs = self.rates[layer] * lengths, np.zeros(len(new)), np.full(len(new), inf)
+        self.highs.addCols(len(new), *costs, *_by_line(len(new), columns, np.concatenate(rows), values))
+        self.edges = np.vstack([self.edges, new])
+
+    def add(self, cuts: Sequence[Cut]) -> None:
+        rows, crossing = self._crossings(cuts, self.edges).nonzero()
+        entries = [
+            (row, column, -2)
+            for row, cut in enumerate(cuts)
+            for column in (() if cut.customer is None else self.visits[cut.layers, cut.customer])
+        ]
+        table = np.vstack([np.column_stack([rows, self.first_edge + crossing, np.ones_like(rows)]), *entries])
+        limits = np.array([2.0 * cut.least for cut in cuts]), np.full(len(cuts), inf)
+        self.highs.addRows(len(cuts), *limits, *_by_line(len(cuts), *table.T))
+        self.cuts += cuts
+
+    def keep(self, kept: np.ndarray) -> None:
+        gone = (self.first_cut + np.flatnonzero(~kept)).astype(np.int32)
+        self.highs.deleteRows(len(gone), gone)
+        self.cuts = [cut for cut, stays in zip(self.cuts, kept, strict=True) if stays]
+
+    def reduced_costs(self, duals: np.ndarray) -> np.ndarray:
+        """By layer and both ends; infinite for edges that are in the program or cannot be driven."""
+        reduced, by_cut = np.zeros(self.absent.shape), duals[self.first_cut :]
+        for layer, rate in enumerate(self.rates):
+            own = [row for row, cut in enumerate(self.cuts) if by_cut[row] and cut.layers[layer]]
+            inside = np.reshape([self.cuts[row].inside for row in own], (len(own), len(self.lengths))) * 1.0
+            earned = duals[self.degrees[layer]] + by_cut[own] @ inside
+            reduced[layer] = (rate - duals[self.length_rows[layer]]) * self.lengths - earned - earned[:, None]
+            reduced[layer] += 2 * (inside.T * by_cut[own]) @ inside
+        return np.where(self.absent, reduced, inf)
+
+    def flows(self, values: np.ndarray) -> np.ndarray:
+        """By layer and both ends, half of an edge's use in each direction."""
+        flows = np.zeros(self.absent.shape)
+        flows[tuple(self.edges.T)] = values[self.first_edge :] / 2
+        return flows + flows.transpose(0, 2, 1)
+
+    def _crossings(self, cuts: Sequence[Cut], edges: np.ndarray) -> np.ndarray:
+        layers = np.reshape([cut.layers for cut in cuts], (len(cuts), len(self.layers))).astype(bool)
+        inside = np.reshape([cut.inside for cut in cuts], (len(cuts), len(self.lengths))).astype(bool)
+        return layers[:, edges[:, 0]] & (inside[:, edges[:, 1]] ^ inside[:, edges[:, 2]])
+
+
+def _by_line(count: int, lines: np.ndarray, entries: np.ndarray, values: np.ndarray) -> tuple[Any, ...]:
+    order = np.argsort(lines, kind="stable")
+    starts = np.searchsorted(lines[order], np.arange(count))
+    return len(lines), starts.astype(np.int32), entries[order].astype(np.int32), values[order].astype(float)

@@ -1,0 +1,1 @@
+"""What all methods share: the problem as arrays, tours and their exact evaluation, the clock, and the result."""

@@ -1,0 +1,114 @@
+"""From what a method found to the result. No plan leaves here unchecked."""
+
+from collections.abc import Sequence
+from math import inf
+from typing import Any
+
+from matheur.check import check
+from matheur.core.arrays import Tables
+from matheur.core.evaluation import routes_of, tours_of
+from matheur.core.run import NO_BOUND, Bound, Outcome, Run, finite
+from matheur.core.scaling import unscaled_tours
+from matheur.core.tours import Tour
+from matheur.core.version import __version__
+from matheur.inputs.errors import InputError
+from matheur.problem import Problem
+from matheur.solution import OPTIMALITY_GAP, Result, Route
+
+
+def require_problem(problem: Problem) -> Problem:
+    if not isinstance(problem, Problem):
+        raise InputError(f"a Problem is needed, not {type(problem).__name__}; matheur.read makes one from a file")
+    return problem
+
+
+def require_valid_start(problem: Problem, start: Result, label: str = "the start") -> None:
+    """Only the routes count: the cost that a start states may be that of yesterday's problem."""
+    if not isinstance(start, Result):
+        raise InputError(f"{label} must be a Result, not {type(start).__name__}; matheur.read_solution reads one")
+    if violations := check(problem, Result(routes=start.routes)).violations:
+        more = f"; and {len(violations) - 3} more" if len(violations) > 3 else ""
+        raise InputError(f"{label} is not a valid plan: {'; '.join(violations[:3])}{more}")
+
+
+def is_plan(tables: Tables, tours: Sequence[Tour]) -> bool:
+    """Judged by the problem as given, whatever the scale of the tables."""
+    routes = routes_of(tables.as_given, unscaled_tours(tables, tours))
+    return not check(tables.as_given.problem, Result(routes=routes)).violations
+
+
+def is_refuted(bound: float, cost: float) -> bool:
+    """By a plan of this cost. Only rounding noise may put a bound above one, at any scale."""
+    return bound > cost * (1 + OPTIMALITY_GAP)
+
+
+def conclude(
+    tables: Tables, run: Run, method: str, outcome: Outcome, rivals: Sequence[list[Route]] = (), retime: bool = True
+) -> Result:
+    """The outcome's plan, or one of the valid `rivals` if that is cheaper. All are in the problem's own units."""
+    plans = [] if outcome.tours is None else [_checked(tables, outcome.tours)]
+    plans += [_retimed(tables, routes) if retime else _priced(tables, routes) for routes in rivals]
+    fields: dict[str, Any] = {"routes": [], "status": "infeasible" if outcome.proven else "unknown"}
+    cost, bound = inf, outcome.bound
+    if plans:
+        best = min(plans, key=lambda plan: plan.cost or 0)
+        cost, bound = best.cost or 0, _below(best.cost or 0, bound, run)
+        gap = finite((cost - bound.value) / cost) if cost else 0
+        status = "optimal" if gap is not None and gap <= OPTIMALITY_GAP else "feasible"
+        fields = {"routes": best.routes, "status": status, "cost": cost, "gap": gap}
+    if finite(bound.value) is not None and fields["status"] != "infeasible":
+        fields |= {"lower_bound": bound.value, "bound_source": bound.source}
+    reasons = outcome.reasons if outcome.tours is not None or not plans or not retime else []
+    last_bound = fields.get("lower_bound", -inf)
+    history = [(seconds, above, min(below, last_bound)) for seconds, above, below in run.history]
+    history.append((run.seconds, cost, last_bound))
+    return Result(
+        **fields,
+        reasons=[*reasons, *run.remarks],
+        method=method,
+        seed=run.seed,
+        workers=run.workers,
+        iterations=outcome.iterations,
+        seconds=round(run.seconds, 3),
+        interrupted=run.interrupted,
+        version=__version__,
+        history=[(round(seconds, 3), finite(above), finite(below)) for seconds, above, below in _thinned(history)],
+        problem=tables.problem,
+    )
+
+
+def _below(cost: float, bound: Bound, run: Run) -> Bound:
+    """A bound that a plan refutes is never cut down to fit."""
+    if cost == 0:
+        return Bound(0, "no cost is negative")
+    if is_refuted(bound.value, cost):
+        run.remark(
+            f"The bound from {bound.source} is left out, since this plan costs less. "
+            "The plan may keep a limit only within the tolerance of the check."
+        )
+        return NO_BOUND
+    return bound._replace(value=min(bound.value, cost))
+
+
+def _thinned(history: list[Any], most: int = 60) -> list[Any]:
+    return history[: -1 : len(history) // most + 1] + history[-1:]
+
+
+def _checked(tables: Tables, tours: Sequence[Tour]) -> Result:
+    routes = routes_of(tables, sorted(tours, key=lambda tour: tour[:3]))
+    cost, violations = check(tables.problem, Result(routes=routes))
+    if violations:
+        raise RuntimeError(f"matheur made a plan that fails its own check, which is a bug: {violations[0]}")
+    return Result(routes=routes, cost=cost)
+
+
+def _priced(tables: Tables, routes: list[Route]) -> Result:
+    return Result(routes=routes, cost=check(tables.problem, Result(routes=routes)).cost)
+
+
+def _retimed(tables: Tables, routes: list[Route]) -> Result:
+    """With the cheapest timing, or as they came if they hold only by the tolerance of `check`."""
+    try:
+        return _checked(tables, tours_of(tables, routes))
+    except RuntimeError:
+        return _priced(tables, routes)

@@ -1,0 +1,70 @@
+"""What a paper's heuristic works with: the problem, random numbers, the budget, and a place to hand in plans."""
+
+from collections.abc import Callable, Iterator, Sequence
+from math import inf
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from matheur.core.run import Run
+from matheur.core.tours import Tour
+from matheur.heuristics.toolkit.dense_problem import Ground
+
+POOL_MARGIN = 0.03  # plans up to this far above the best give routes
+MOST_POOLED = 50_000
+
+# The types of the methods' parameters.
+Size = Annotated[int, Field(ge=1, le=10**9)]
+Members = Annotated[int, Field(ge=2, le=2_000)]
+Share = Annotated[float, Field(ge=0, le=1)]
+Positive = Annotated[float, Field(gt=0, le=1e15)]
+Cost = Annotated[Positive, "cost"]
+CostPerLength = Annotated[Positive, "cost per length"]
+
+
+class Session:
+    def __init__(
+        self, ground: Ground, run: Run, start: Sequence[Tour], seed: np.random.SeedSequence, pooling: bool = False
+    ) -> None:
+        self.ground, self.run, self.start, self.pooling = ground, run, start, pooling
+        self.random = np.random.default_rng(seed)
+        self.cost, self.passes_made = inf, 0
+        self.tours: Sequence[Tour] = []
+        self.latest: Sequence[Tour] = []  # an attempt that breaks a limit, to say who stayed unserved
+        self.pool: dict[tuple[int, int, tuple[int, ...]], tuple[float, Tour]] = {}  # with the best plan's cost
+
+    @property
+    def spent(self) -> float:
+        return self.run.spent(self.passes_made)
+
+    def passes(self) -> Iterator[int]:
+        """The main loop: counts from 1 while there is budget left."""
+        while self.spent < 1:
+            self.passes_made += 1
+            yield self.passes_made
+
+    def while_time_lasts(self, count: int) -> Iterator[int]:
+        """For building a population: from 0 to `count`, but at least once."""
+        for number in range(count):
+            if number and self.run.seconds_left <= 0:
+                return
+            yield number
+
+    def starting_tours(self) -> list[np.ndarray]:
+        """The user's start as a giant tour, if there is one."""
+        stops = dict.fromkeys(stop for tour in self.start for stop in tour.stops)
+        return [np.array(list(stops))] if stops else []
+
+    def offer(self, cost: float, tours: Callable[[], Sequence[Tour]]) -> bool:
+        """The cost is infinite for a plan that breaks a limit. True if this is the best so far."""
+        if cost == inf:
+            self.latest = self.latest or tours()
+            return False
+        better = cost < self.cost - 1e-9 * cost
+        if better:
+            self.cost, self.tours = cost, tours()
+        if self.pooling and cost <= self.cost * (1 + POOL_MARGIN) and len(self.pool) < MOST_POOLED:
+            for tour in self.tours if better else tours():
+                self.pool[tour[:3]] = min(cost, self.pool.get(tour[:3], (inf,))[0]), tour
+        return better

@@ -1,0 +1,121 @@
+"""A plan as Python sees it."""
+
+from collections.abc import Iterable, Sequence
+from math import inf
+
+import numpy as np
+
+from matheur.core.tours import Tour
+from matheur.heuristics.toolkit.context import Session
+from matheur.heuristics.toolkit.dense_problem import STRICT
+from matheur.heuristics.toolkit.explicit_plan import TRIAL, Plan, settle_all
+from matheur.kernels.problem import NONE
+from matheur.kernels.structs import rows
+
+Route = tuple[int, np.ndarray]  # a depot and its stops
+
+
+class Planner:
+    def __init__(self, session: Session) -> None:
+        self.session, self.ground, tables = session, session.ground, session.ground.tables
+        network, depots, places = self.ground.network, len(tables.depots), len(tables.ids)
+        count, products = len(tables.customers), network.products
+        most_routes = 3 + count * (depots if network.splits else 1)
+        numbers = dict.fromkeys(["cost", "fine", "time_cost", "length", "service", "load"], float)
+        routes = rows(most_routes, **numbers, size=int, depot=int, vehicle=int, touched=bool)
+        self.plan = Plan(
+            network=network,
+            stops=np.zeros((most_routes, count + 1), np.int32),
+            routes=routes,
+            visits=rows((depots + 1) * places, load=float, route=int, position=int).reshape(-1, places),
+            given=np.zeros(((depots + 1) * places, products)),
+            spare=np.zeros((depots + 1, products + 1)),
+            free=np.zeros(len(tables.vehicles), np.int64),
+            saved_stops=np.zeros((most_routes, count + 1), np.int32),
+            saved_routes=routes.copy(),
+            touched=np.zeros(most_routes, np.int64),
+            transfers=rows(
+                8 * (count + depots) * products + 64, amount=float, customer=int, product=int, giver=int, taker=int
+            ),
+            depot_notes=rows(depots, amount=float, parent=int, customer=int, next=int),
+            quotes=np.zeros((depots, places)),
+            queue=np.zeros(count * depots, np.int64),
+            nowhere=depots,
+            timed=network.windowed,
+            noise=1e-7 * self.ground.arc_cost,
+            random_state=int(session.random.integers(2**63)),
+            **dict.fromkeys([f"{name}_penalty" for name in ("load", "length", "time", "supply", "fleet")], 0),
+        )
+        self.amounts = self.plan.given.reshape(depots + 1, places, products)
+        self.set_penalties(STRICT)
+        self.clear()
+
+    def set_penalties(self, strictness: float) -> None:
+        plan, usual = self.plan, self.ground.penalties
+        plan.load_penalty = plan.supply_penalty = strictness * usual["load"]
+        plan.length_penalty, plan.time_penalty = strictness * usual["distance"], strictness * usual["time"]
+        plan.fleet_penalty = strictness * 100 * self.ground.arc_cost
+
+    def clear(self) -> None:
+        """Nobody is served."""
+        self.amounts[:], self.amounts[-1] = 0, self.ground.tables.demand
+        self.set_routes([])
+
+    def set_routes(self, routes: Iterable[Route]) -> tuple[float, float]:
+        """The amounts stay as they are. Returns the cost with fines, and the fines."""
+        plan, tables = self.plan, self.ground.tables
+        plan.routes["size"], plan.routes["vehicle"], plan.visits["route"] = 0, NONE, NONE
+        plan.free[:], plan.visits["load"] = np.minimum(tables.count, 2**30), self.amounts.sum(axis=2)
+        plan.spare[:-1] = tables.supply - np.column_stack(
+            [self.amounts[:-1].sum(axis=1), plan.visits["load"][:-1].sum(axis=1)]
+        )
+        plan.routes["cost"], plan.routes["fine"], number = 0, 0, TRIAL
+        for number, (depot, stops) in enumerate(routes, TRIAL + 1):
+            plan.stops[number, : len(stops)] = stops
+            plan.routes["size"][number], plan.routes["depot"][number] = len(stops), depot
+        plan.route_end = number + 1
+        return settle_all(plan)
+
+    def load(self, tours: Sequence[Tour]) -> None:
+        """Of a depot's visits to one customer, the first takes over the others."""
+        self.amounts[:], routes, seen = 0, [], set[tuple[int, int]]()
+        for tour in tours:
+            self.amounts[tour.depot, tour.stops] += tour.amounts
+            routes.append((tour.depot, np.array([stop for stop in tour.stops if (tour.depot, stop) not in seen], int)))
+            seen.update((tour.depot, stop) for stop in tour.stops)
+        self.set_routes(routes)
+
+    def enqueue(self, customers: np.ndarray) -> int:
+        self.plan.queue[: len(customers)] = customers
+        return len(customers)
+
+    def routes(self) -> list[Route]:
+        sizes, depots = (self.plan.routes[name][: self.plan.route_end].tolist() for name in ("size", "depot"))
+        return [
+            (depots[r], self.plan.stops[r, :size].astype(int)) for r, size in enumerate(sizes) if size and r != TRIAL
+        ]
+
+    def giant_tour(self, depot: int) -> np.ndarray:
+        return np.concatenate([np.zeros(0, int), *(stops for home, stops in self.routes() if home == depot)])
+
+    def state(self) -> tuple[list[Route], np.ndarray]:
+        return self.routes(), self.amounts.copy()
+
+    def restore(self, state: tuple[list[Route], np.ndarray]) -> tuple[float, float]:
+        self.amounts[:] = state[1]
+        return self.set_routes(state[0])
+
+    def tours(self) -> list[Tour]:
+        tours, demand = [], self.ground.tables.demand
+        for depot, stops in self.routes():
+            vehicle = int(self.plan.routes["vehicle"][self.plan.visits["route"][depot, stops[0]]])
+            amounts = np.clip(self.amounts[depot, stops], 0, demand[stops])
+            whole = demand[stops] * (amounts > demand[stops] / 2)
+            tours.append(Tour(depot, vehicle, tuple(stops.tolist()), amounts if self.plan.network.divisible else whole))
+        return tours
+
+    def offer(self) -> float:
+        """Hands the plan to the session. Returns its cost with fines."""
+        cost, fines = settle_all(self.plan)
+        self.session.offer(inf if fines else cost, self.tours)
+        return cost

@@ -1,0 +1,1 @@
+"""What all input passes through: the declarations of fields, validation, guards for arguments, and InputError."""

@@ -1,0 +1,67 @@
+"""Orders that fill hundreds of vehicles. Most of their loads go straight there and back, and the search plans the rest.
+
+The search's work on a customer grows with the square of its visits, and it would end with these trips anyway.
+"""
+
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from matheur.core.arrays import Tables
+from matheur.core.capacity_cuts import vehicles_needed
+from matheur.core.evaluation import cost_of
+from matheur.core.tours import Tour
+
+MOST_LOADS_SEARCHED = 100  # for one customer
+MOST_LOADS_IN_ALL = 3_000  # past this, smaller orders give up their full loads too
+LOADS_LEFT = 3  # of an order, to share vehicles with others
+MOST_BASES_TRIED = 20
+
+
+class FullLoads(NamedTuple):
+    tours: list[Tour]
+    rest: Tables
+
+
+def full_loads(tables: Tables) -> FullLoads | None:
+    """None where the search can take all loads itself."""
+    if tables.problem.split != "any" or not tables.size.any():
+        return None
+    total = tables.demand.sum(axis=0)
+    typical_load = total.sum() / float(vehicles_needed(tables)(total))  # with the largest vehicles first
+    loads = tables.size / typical_load
+    crowded = np.flatnonzero(loads > (MOST_LOADS_SEARCHED if loads.sum() < MOST_LOADS_IN_ALL else 2 * LOADS_LEFT))
+    if not len(crowded):
+        return None
+    shrinking = "demand", "count", "stock", "depot_capacity"
+    rest = tables.changed(**{name: getattr(tables, name).copy() for name in shrinking})
+    tours = [tour for customer in crowded.tolist() for tour in _send_loads(rest, customer, LOADS_LEFT * typical_load)]
+    # The search needs a vehicle, and arrays that follow from what is left.
+    return FullLoads(tours, rest.changed()) if tours and rest.count.any() else None
+
+
+def _send_loads(rest: Tables, customer: int, left: float) -> list[Tour]:
+    """Takes them off the demand, the fleet and the supply."""
+    tours, order = [], rest.demand[customer]
+    for depot, kind in _cheapest_bases(rest, customer):
+        load, stock = rest.capacity[kind], rest.stock[depot]
+        for product in np.flatnonzero(order >= load).tolist():
+            available = min(order[product], order.sum() - left, stock[product], rest.depot_capacity[depot])
+            if (trips := int(min(available // load, rest.count[kind]))) > 0:
+                tours += [Tour(depot, kind, (customer,), load * np.eye(1, len(order), product))] * trips
+                rest.count[kind] -= trips
+                for amounts, at in (order, product), (stock, product), (rest.depot_capacity, depot):
+                    amounts[at] = max(0, amounts[at] - trips * load)
+    return tours
+
+
+def _cheapest_bases(tables: Tables, customer: int) -> list[tuple[int, int]]:
+    """Those that can make the trip, by its cost per unit."""
+    depots, kinds = (tables.may_drive & (tables.capacity > 0) & (tables.capacity < inf)).nonzero()
+    trips = tables.travel(depots, customer)[0] + tables.travel(customer, depots)[0]
+    depots, kinds, trips = (column[trips < inf] for column in (depots, kinds, trips))
+    per_unit = (tables.fixed_cost[kinds] + tables.distance_cost[kinds] * trips) / tables.capacity[kinds]
+    cheapest = np.argsort(per_unit, kind="stable")[:MOST_BASES_TRIED]
+    bases = zip(depots[cheapest].tolist(), kinds[cheapest].tolist(), strict=True)
+    return [base for base in bases if cost_of(tables, *base, [customer]) < inf]

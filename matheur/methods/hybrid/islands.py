@@ -1,0 +1,116 @@
+"""For problems that one core can anneal in the time: independent runs, recombined as they go."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from matheur.methods.hybrid.cluster import Cluster
+from matheur.methods.hybrid.prover import Prover
+from matheur.methods.hybrid.recombination import Recombiner
+from matheur.methods.hybrid.team import COLD, HOT, STRICT, WARM, Cooling, Team, Worker
+from matheur.partitioning.program import Effort
+from matheur.search.annealer import Solution, cheaper
+
+MOST_ROUNDS = 5
+FINISH = 0.1  # the share of the budget kept for the last recombination
+OPENING = 0.08  # at most
+ROUTES_FOR_THE_BOUND = 3  # per customer
+POOL_MARGIN = 0.004  # a wider one floods the MIP
+NODES_PER_MIP = 100  # where the run must not depend on the clock
+REHEAT_RATE, REHEAT_RATE_WITH_START = 0.3, 0.7
+# No one value of these suits all problems, so each run draws its own.
+MEAN_REMOVED = 6, 11
+TOLERATED = 0.2, 0.9
+
+
+def search_on_islands(team: Team, prover: Prover, cluster: Cluster | None, only_while_proving: bool) -> None:
+    """In each round the first worker recombines the routes so far and the last works on the bound. Then they anneal."""
+    recombiner, first, last = Recombiner(team.tables), team.workers[0], team.workers[-1]
+    for worker in team.workers:
+        worker.annealer.search.pool.margin = POOL_MARGIN
+
+    away: list[Any] = []  # on the cluster; an island that is late for one round is in time for the next
+
+    def take_turn(worker: Worker, number: int, end: float, best: Solution, proving: bool) -> Solution:
+        if worker is first and number > proving:
+            best = _recombine(team, worker, recombiner, end)
+        if worker is last and number and prover.share:
+            best = cheaper(best, prover.work(worker, end))
+            team.run.finished |= only_while_proving and not prover.share and team.run.iterations is None
+        return _anneal_repeatedly(team, worker, end, best)
+
+    for number, end in enumerate(_ends_of_rounds(team, with_opening=(proving := prover.share > 0))):
+        tasks = [partial(take_turn, worker, number, end, team.best, proving) for worker in team.workers]
+        if cluster:
+            away += [cluster.submit(thread, _island, end, team.best) for thread in cluster.idle_threads()]
+        for worker, solution in zip(team.workers, team.together(tasks), strict=True):
+            team.offer(solution)
+            recombiner.collect(worker.annealer.harvest())
+        for future, found in zip(list(away), cluster.results(away) if cluster else (), strict=True):
+            if found:
+                team.offer(found[0])
+                recombiner.collect(found[1])
+            if found or future is None or (future.done() and future.status != "finished"):
+                away.remove(future)
+        team.latest = first.annealer.current()
+        team.stop_if_settled()
+        if team.run.seconds_left <= 0:
+            break
+        if proving and number == 0:
+            prover.ledger.pooled = recombiner.best_routes(ROUTES_FOR_THE_BOUND * len(team.tables.customers))
+        recombiner.add(prover.promising_routes(), team.network, team.best.cost)
+
+
+def _island(team: Team, worker: Worker, end: float, best: Solution) -> tuple[Solution, Any]:
+    worker.annealer.search.pool.margin = POOL_MARGIN
+    return _anneal_repeatedly(team, worker, end, best), worker.annealer.harvest()
+
+
+def _ends_of_rounds(team: Team, with_opening: bool) -> list[float]:
+    """As shares of the budget. A short opening gives the bound a good plan to start from."""
+    run_share, start = team.run_length / max(1, team.workers[0].budget_in_iterations), min(team.spent, 1 - FINISH)
+    opening = [start := min(start + min(run_share, OPENING), 1 - FINISH)] if with_opening else []
+    rounds = min(max(1, round((1 - FINISH - start) / run_share)), MOST_ROUNDS)
+    return [*opening, *np.linspace(start, 1 - FINISH, rounds + 1)[1:].tolist(), 1.0]
+
+
+def _anneal_repeatedly(team: Team, worker: Worker, end: float, best: Solution) -> Solution:
+    """Each run starts afresh or reheats the best plan. One that has too little time to start afresh reheats less."""
+    annealer, random = worker.annealer, worker.annealer.random
+    if team.run.iterations is None:
+        team.offer(best)
+        team.stop_if_settled()
+    while (start := worker.spent) < end:
+        runs = (end - start) * worker.budget_in_iterations / team.run_length
+        until = end if runs < 1.5 else start + (end - start) / round(runs)
+        seasoned = team.has_start or start * worker.budget_in_iterations > team.run_length / 2
+        rate = REHEAT_RATE_WITH_START if team.has_start else REHEAT_RATE
+        if best.tours and seasoned and (runs < 0.5 or random.random() < rate):
+            annealer.load(best.tours, team.whole)
+            temperature = WARM * 2 ** random.uniform(-1, 0 if runs < 0.5 else 1)
+        else:
+            annealer.load([], team.whole)
+            temperature = HOT
+        annealer.search.mean_removed = random.uniform(*MEAN_REMOVED)
+        tolerated = random.uniform(*TOLERATED) if best.tours else STRICT
+        worker.anneal(Cooling(start, until, temperature, COLD, tolerated), until)
+        best = cheaper(best, annealer.best())
+        if team.run.iterations is None:
+            team.offer(best)
+    return best
+
+
+def _recombine(team: Team, worker: Worker, recombiner: Recombiner, end: float) -> Solution:
+    run, best = team.run, team.best
+    if run.iterations is None:
+        share = 1 if end == 1 else recombiner.time_share
+        deadline = run.seconds + share * (run.moment(end) - run.seconds)
+        effort = Effort(lambda: min(run.seconds_left, deadline - run.seconds))
+    else:
+        effort = Effort(lambda: run.seconds_left, NODES_PER_MIP)
+    with run.surviving_failure():
+        if effort.seconds_left() > 0 and (tours := recombiner.recombine(best, effort)):
+            worker.annealer.load(tours, team.whole)
+            best = cheaper(best, worker.annealer.best())
+    return best

@@ -1,0 +1,39 @@
+"""Customers numbered so that neighbours lie side by side in memory: half as many iterations again at a thousand."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from matheur.core.arrays import Tables
+from matheur.core.tours import Tour
+
+MOST_IN_THE_CACHE = 400  # with so few customers, any order is as quick
+CUSTOMERS_PER_CACHE_LINE = 8
+
+
+class Renumbering:
+    def __init__(self, tables: Tables) -> None:
+        self.tables, depots = tables, len(tables.depots)
+        self.old = np.arange(len(tables.ids))  # by new number
+        if len(tables.customers) > MOST_IN_THE_CACHE and tables.distances is None and tables.durations is None:
+            self.old[depots:] = np.concatenate(_cells(tables.points, self.old[depots:]))
+            self.tables = tables.reordered(self.old)
+
+    def inward(self, tours: Sequence[Tour]) -> list[Tour]:
+        return _translated(tours, np.argsort(self.old))
+
+    def outward(self, tours: Sequence[Tour]) -> list[Tour]:
+        return _translated(tours, self.old)
+
+
+def _cells(points: np.ndarray, places: np.ndarray) -> list[np.ndarray]:
+    """Halves the places across their longest side, again and again."""
+    if len(places) <= CUSTOMERS_PER_CACHE_LINE:
+        return [places]
+    own = points[places]
+    places, half = places[np.argsort(own[:, np.ptp(own, axis=0).argmax()], kind="stable")], len(places) // 2
+    return _cells(points, places[:half]) + _cells(points, places[half:])
+
+
+def _translated(tours: Sequence[Tour], numbers: np.ndarray) -> list[Tour]:
+    return [tour._replace(stops=tuple(numbers[list(tour.stops)].tolist())) for tour in tours]

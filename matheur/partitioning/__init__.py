@@ -1,0 +1,1 @@
+"""Routes as columns: set partitioning and set covering, handed straight to HiGHS."""

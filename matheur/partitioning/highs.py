@@ -1,0 +1,47 @@
+"""Running HiGHS as a guest in the caller's process, and telling a failure from an answer."""
+
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import highspy
+
+from matheur.core.run import THREAD_NAME, SolverFailure
+
+Status = highspy.HighsModelStatus
+
+_ANSWERS = Status.kOptimal, Status.kModelEmpty, Status.kInfeasible, Status.kObjectiveBound
+_LIMITS = Status.kTimeLimit, Status.kIterationLimit, Status.kSolutionLimit, Status.kInterrupt
+_OPTIONS = {
+    "output_flag": False,
+    "threads": 1,
+    "mip_rel_gap": 1e-7,  # the usual gaps are no proof
+    "mip_abs_gap": 0.0,
+    "mip_find_analytic_centre": False,  # rounding it can take minutes, and heeds neither the clock nor Ctrl-C
+}
+
+
+def new_highs(**options: Any) -> Any:
+    highs = highspy.Highs()
+    for name, value in (_OPTIONS | options).items():
+        highs.setOptionValue(name, value)
+    return highs
+
+
+def load(highs: Any, model: Any) -> None:
+    if highs.passModel(model) == highspy.HighsStatus.kError:
+        raise SolverFailure("HiGHS", "it refused the model's numbers")
+
+
+def run_highs(highs: Any) -> Any:
+    """The status of the model: an answer, or the limit that was reached. Anything else raises SolverFailure.
+
+    HiGHS fixes its number of threads at the first use on each thread, so it never runs on one of the caller's.
+    """
+    if not threading.current_thread().name.startswith(THREAD_NAME):
+        with ThreadPoolExecutor(1, THREAD_NAME) as thread:
+            return thread.submit(run_highs, highs).result()
+    erred, status = highs.run() == highspy.HighsStatus.kError, highs.getModelStatus()
+    if erred or status not in _ANSWERS + _LIMITS:
+        raise SolverFailure("HiGHS", f"its status is '{highs.modelStatusToString(status)}'")
+    return status

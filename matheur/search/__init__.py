@@ -1,0 +1,1 @@
+"""The default search: ruin and recreate under simulated annealing. Start reading at `annealing.py`."""

@@ -1,0 +1,142 @@
+"""Changing and copying routes. `link` and `unlink` leave the totals to `measure`."""
+
+from matheur.kernels.compiler import inlined, kernel
+from matheur.kernels.distances import distance
+from matheur.kernels.problem import NONE
+from matheur.kernels.random_numbers import below
+from matheur.search.costs import reprice
+from matheur.search.state import IndexSet, Plan, Search, include
+from matheur.search.times import retime
+
+
+@inlined
+def connect(search: Search, origin: int, target: int) -> None:
+    visits = search.plan.visits
+    visits[origin].next, visits[target].previous = target, origin
+    visits[origin].leg = distance(search.network, visits[origin].place, visits[target].place)
+
+
+@kernel
+def ship(search: Search, visit: int, depot: int, sign: float) -> None:
+    """Draws a visit's goods from the depot, or with sign -1 returns them."""
+    plan, products = search.plan, search.network.products
+    for product in range(products):
+        plan.spare[depot, product] -= sign * plan.amounts[visit, product]
+    plan.spare[depot, products] -= sign * plan.visits[visit].load
+
+
+@kernel
+def link(search: Search, visit: int, after: int) -> None:
+    visits = search.plan.visits
+    index = visits[visit].route = visits[after].route
+    connect(search, visit, visits[after].next)
+    connect(search, after, visit)
+    search.plan.routes[index].size += 1
+    if search.network.limited_supply:
+        ship(search, visit, search.plan.routes[index].depot, 1.0)
+
+
+@kernel
+def unlink(search: Search, visit: int) -> None:
+    leaving = search.plan.visits[visit]
+    route = search.plan.routes[leaving.route]
+    include(search.touched, leaving.route)
+    connect(search, leaving.previous, leaving.next)
+    route.size -= 1
+    leaving.route = NONE
+    if search.network.limited_supply:
+        ship(search, visit, route.depot, -1.0)
+
+
+@kernel
+def measure(search: Search, index: int) -> None:
+    """Works out the route's totals from its visits, and prices it."""
+    network, visits, head = search.network, search.plan.visits, search.first_head + index
+    load, length, service, visit = 0.0, visits[head].leg, 0.0, visits[head].next
+    while visit != head:
+        stop = visits[visit]
+        load, length, service = load + stop.load, length + stop.leg, service + network.places[stop.place].service
+        visit = stop.next
+    route = search.plan.routes[index]
+    route.load, route.distance, route.service = load, length, service
+    settle(search, index, head)
+
+
+@inlined
+def settle(search: Search, index: int, changed: int) -> None:
+    """Times and prices a route whose load, distance and service are up to date."""
+    if search.network.windowed:
+        retime(search, index, changed)
+    else:
+        route = search.plan.routes[index]
+        route.duration = route.distance * search.network.pace + route.service
+    reprice(search, index)
+
+
+@kernel
+def open_route(search: Search, depot: int) -> int:
+    """The head of an empty route at the depot."""
+    plan, index = search.plan, search.network.depots
+    while plan.routes[index].size:
+        index += 1
+    search.route_end = max(search.route_end, index + 1)
+    head = search.first_head + index
+    plan.routes[index].depot = plan.visits[head].place = depot
+    connect(search, head, head)
+    measure(search, index)
+    return head
+
+
+@inlined
+def visit_on(search: Search, customer: int, index: int) -> int:
+    """The customer's visit on this route, or with NONE for the route an unused one. NONE if there is no such visit."""
+    place = search.network.places[customer]
+    for visit in range(place.first_visit, place.end_visit):
+        if search.plan.visits[visit].route == index:
+            return visit
+    return NONE
+
+
+@inlined
+def visit_count(search: Search, customer: int) -> int:
+    place, count = search.network.places[customer], 0
+    for visit in range(place.first_visit, place.end_visit):
+        count += search.plan.visits[visit].route != NONE
+    return count
+
+
+@inlined
+def random_route(search: Search) -> int:
+    """It may be empty."""
+    return search.network.depots + below(search, search.route_end - search.network.depots)
+
+
+@kernel
+def copy_routes(search: Search, source: Plan, target: Plan, indices: IndexSet) -> None:
+    """Makes `target` equal to `source`, given all the routes in which they differ."""
+    network = search.network
+    if network.splits:  # otherwise every visit is in use on both sides
+        for i in range(indices.count):
+            head = search.first_head + indices.items[i]
+            visit = target.visits[head].next
+            while visit != head:
+                target.visits[visit].route, visit = NONE, target.visits[visit].next
+    for i in range(indices.count):
+        index = indices.items[i]
+        target.routes[index] = source.routes[index]
+        visit = search.first_head + index
+        for _ in range(source.routes[index].size + 1):
+            target.visits[visit] = source.visits[visit]
+            if network.windowed:
+                target.times[visit] = source.times[visit]
+            if network.splits and visit < search.first_head:
+                for product in range(network.products):
+                    target.amounts[visit, product] = source.amounts[visit, product]
+            visit = source.visits[visit].next
+    for vehicle in range(len(source.free)):
+        target.free[vehicle] = source.free[vehicle]
+    if network.limited_supply:
+        for depot in range(network.depots):
+            for column in range(network.products + 1):
+                target.spare[depot, column] = source.spare[depot, column]
+    target.cost, target.broken, target.shortage = source.cost, source.broken, source.shortage

@@ -1,0 +1,244 @@
+"""Delivering an order in parts: routes make offers, and the cheapest few that cover the order get it."""
+
+from math import inf
+
+from matheur.kernels.compiler import inlined, kernel
+from matheur.kernels.problem import NONE
+from matheur.kernels.random_numbers import below, uniform
+from matheur.search.costs import cheapest_vehicle, reprice
+from matheur.search.insertion import add_visit, gather_routes, quote
+from matheur.search.quantity_shifts import change_amount, make_room
+from matheur.search.routes import visit_count, visit_on
+from matheur.search.state import MOST_OFFERS, MOST_PARTS, Search, include
+
+
+@kernel
+def insert_parts(search: Search, customer: int, alone: bool) -> None:
+    """Delivers what the customer is missing."""
+    network, left = search.network, search.left
+    place, total = network.places[customer], network.products
+    left[0, total] = 0.0
+    for product in range(network.products):
+        left[0, product] = search.missing[customer, product]
+        left[0, total] += left[0, product]
+    visits = visit_count(search, customer)
+    if visits and left[0, total] == 0:
+        return
+    attempt, offers = 0 if alone else 1, 0
+    rounds = place.end_visit - place.first_visit + MOST_PARTS  # top-ups take no new visit, but must end too
+    while True:
+        while offers == 0:
+            gather_routes(search, customer, attempt)
+            offers = _collect_offers(search, customer)
+            offers = _shortlist(search, offers)
+            attempt += 1
+        rounds -= 1
+        unused = place.end_visit - place.first_visit - visit_count(search, customer)
+        chosen, is_last = _cheapest_cover(search, offers, min(MOST_PARTS, max(1, min(unused, rounds))))
+        if attempt == 1 and unused > 1:  # a forced new route takes only what it can carry
+            is_last = False
+        _deliver(search, customer, chosen, is_last)
+        if visit_count(search, customer) > 1:
+            include(search.shared, customer)
+        if left[0, total] == 0:
+            return
+        if search.offers[chosen].route < network.depots or network.mixed_fleet or unused <= 1:
+            attempt, offers = 1, 0
+        else:  # the other offers stand
+            offers -= 1
+            for i in range(chosen, offers):
+                search.offers[i] = search.offers[i + 1]
+            offers = _shortlist(search, offers)
+            if _room_on_offer(search, offers) < left[0, total]:  # routes that missed the shortlist may have more
+                attempt, offers = 1, 0
+
+
+@kernel
+def _collect_offers(search: Search, customer: int) -> int:
+    """Lists offers, cheapest first, up to one that has room for everything. Returns their number."""
+    network, plan, offers = search.network, search.plan, search.offers
+    wanted, count, ceiling = search.left[0, network.products], 0, inf
+    may_add = visit_on(search, customer, NONE) != NONE
+    for i in range(search.nearby.count):
+        index = search.nearby.items[i]
+        route = plan.routes[index]
+        capacity = _capacity_to_offer(search, index)
+        room = capacity - route.load
+        load = max(0.0, min(room, wanted))
+        after = visit_on(search, customer, index)
+        if after != NONE:
+            cost = cheapest_vehicle(
+                search, route.depot, route.vehicle, route.load + load, route.distance, route.duration
+            )[0]
+            cost += search.penalties.time * route.warp + route.window_cost - route.cost
+        elif may_add:
+            cost, after = quote(search, index, customer, load, ceiling)
+        else:
+            continue
+        if cost >= ceiling:
+            continue
+        at = count
+        while at and offers[at - 1].cost > cost:
+            offers[at] = offers[at - 1]
+            at -= 1
+        offer = offers[at]
+        offer.cost, offer.capacity = cost, capacity
+        offer.route, offer.after, offer.depot = index, after, route.depot
+        count += 1
+        if room >= wanted and _in_stock(search, route.depot):
+            count, ceiling = at + 1, cost
+    return count
+
+
+@inlined
+def _in_stock(search: Search, depot: int) -> bool:
+    for column in range(search.network.products + 1 if search.network.limited_supply else 0):
+        if max(0.0, search.plan.spare[depot, column]) < search.left[0, column]:
+            return False
+    return True
+
+
+@kernel
+def _shortlist(search: Search, count: int) -> int:
+    """Keeps the cheapest offer, a few more that have room, and the first that can take everything."""
+    offers, kept, wanted = search.offers, 0, search.left[0, search.network.products]
+    least_room = _smallest_part(search)
+    for i in range(count):
+        offers[kept] = offers[i]
+        if _widen(search, kept, False):
+            return kept + 1
+        # Where vehicles have room, a second route from the same depot adds nothing.
+        needless = False
+        for earlier in range(kept):
+            needless |= offers[earlier].depot == offers[kept].depot and offers[earlier].room >= wanted
+        if kept == 0 or (offers[kept].room > least_room and not needless):
+            kept = min(kept + 1, MOST_OFFERS)
+    return kept
+
+
+@inlined
+def _room_on_offer(search: Search, count: int) -> float:
+    room = 0.0
+    for i in range(count):
+        opens_a_route = search.offers[i].route < search.network.depots  # which can be done again and again
+        room += inf if opens_a_route else max(0.0, search.offers[i].room)
+    return room
+
+
+@inlined
+def _smallest_part(search: Search) -> float:
+    """An offer is of use only with more room than this."""
+    network, smallest = search.network, inf
+    for product in range(0 if network.divisible else network.products):
+        if search.left[0, product] > 0:
+            smallest = min(smallest, search.left[0, product])
+    return network.crumb if smallest == inf else max(network.crumb, smallest - network.crumb)
+
+
+@kernel
+def _capacity_to_offer(search: Search, index: int) -> float:
+    """That of the route's own vehicle, or by chance of another on hand."""
+    network, route = search.network, search.plan.routes[index]
+    capacity = 0.0 if route.vehicle == NONE else network.vehicles[route.vehicle].capacity
+    fleet_size = network.places[route.depot].fleet_size
+    if route.vehicle == NONE or (network.mixed_fleet and uniform(search) < 0.5):
+        first = below(search, fleet_size)
+        for i in range(fleet_size):
+            vehicle = network.fleets[route.depot, (first + i) % fleet_size]
+            if search.plan.free[vehicle] > 0:
+                return max(capacity, network.vehicles[vehicle].capacity)
+    return capacity
+
+
+@kernel
+def _widen(search: Search, i: int, really: bool) -> bool:
+    """Notes what room can be made for the i-th offer, or really makes it. True if it can take all that is left."""
+    network, offer, left = search.network, search.offers[i], search.left
+    wanted = left[0, network.products]
+    offer.room = offer.capacity - search.plan.routes[offer.route].load
+    if offer.room < wanted and offer.route >= network.depots:
+        larger_by = offer.capacity - network.vehicles[search.plan.routes[offer.route].vehicle].capacity
+        offer.room = larger_by + make_room(search, offer.route, wanted - larger_by, really)
+    return offer.room >= wanted - network.crumb and _in_stock(search, offer.depot)
+
+
+@kernel
+def _cheapest_cover(search: Search, offers: int, most_parts: int) -> tuple[int, bool]:
+    """The first offer of the cheapest set that covers the order, and whether it is the only one.
+
+    Depth first. Each part takes what fits, and the last takes the rest and pays for what does not.
+    """
+    parts, total = search.parts, search.network.products
+    least, chosen, is_last = inf, 0, True
+    depth, parts[0].offer, parts[0].cost = 0, 0, 0.0
+    while depth >= 0:
+        i = parts[depth].offer
+        if i >= offers or parts[depth].cost + search.offers[i].cost >= least:
+            depth -= 1
+            if depth >= 0:
+                parts[depth].offer += 1
+            continue
+        cost = parts[depth].cost + search.offers[i].cost
+        penalty = _take(search, depth)
+        if cost + penalty < least:
+            least, chosen, is_last = cost + penalty, parts[0].offer, depth == 0
+        if penalty > 0 and depth + 1 < most_parts and search.left[depth + 1, total] < search.left[depth, total]:
+            depth += 1
+            repeatable = search.offers[i].route < search.network.depots
+            parts[depth].offer, parts[depth].cost = i if repeatable else i + 1, cost
+        else:
+            parts[depth].offer += 1
+    return chosen, is_last
+
+
+@kernel
+def _take(search: Search, depth: int) -> float:
+    """The part at this depth takes what fits, and leaves the rest a row down. Returns the penalty for taking all."""
+    network, left, total = search.network, search.left, search.network.products
+    i = search.parts[depth].offer
+    room = max(0.0, search.offers[i].room)
+    penalty = search.penalties.load * max(0.0, left[depth, total] - room - network.crumb)
+    left[depth + 1, total] = 0.0
+    for column in range(total, -1, -1):
+        spare = inf
+        if network.limited_supply:
+            spare = search.plan.spare[search.offers[i].depot, column]
+            for earlier in range(depth):
+                if search.offers[search.parts[earlier].offer].depot == search.offers[i].depot:
+                    spare -= left[earlier, column] - left[earlier + 1, column]
+            lack = left[depth, column] - max(0.0, spare) - network.crumb
+            penalty += search.penalties.supply[search.offers[i].depot, column] * max(0.0, lack)
+        if column == total:
+            room = min(room, spare)
+            continue
+        amount = min(room, spare)
+        if amount >= left[depth, column] - network.crumb:
+            amount = left[depth, column]
+        elif amount <= network.crumb or not network.divisible:
+            amount = 0.0
+        room -= amount
+        left[depth + 1, column] = left[depth, column] - amount
+        left[depth + 1, total] += left[depth + 1, column]
+    return penalty
+
+
+@kernel
+def _deliver(search: Search, customer: int, i: int, everything: bool) -> None:
+    """Accepts the i-th offer for what fits, or for everything."""
+    network, plan, left, offer = search.network, search.plan, search.left, search.offers[i]
+    _widen(search, i, True)
+    search.parts[0].offer = i
+    _take(search, 0)
+    visit = offer.after
+    if plan.visits[visit].place != customer:
+        visit = visit_on(search, customer, NONE)
+        plan.visits[visit].load = 0.0
+        for product in range(network.products):
+            plan.amounts[visit, product] = 0.0
+        add_visit(search, visit, offer.after)
+    for column in range(network.products + 1):
+        rest = 0.0 if everything else left[1, column]
+        if column < network.products and rest < left[0, column]:
+            change_amount(search, visit, column, left[0, column] - rest)
+        left[0, column] = rest
+    reprice(search, plan.visits[visit].route)

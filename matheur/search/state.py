@@ -1,0 +1,203 @@
+"""What one worker's search remembers. Everything is allocated here, so that the kernels allocate nothing."""
+
+import mmap
+
+import numpy as np
+
+from matheur.kernels.compiler import inlined, kernel
+from matheur.kernels.problem import NONE, Network
+from matheur.kernels.structs import Struct, rows
+
+MOST_OFFERS = 8  # the routes among which an order may be divided in one step
+NEIGHBOURS_ON_A_LONG_ROUTE = 7
+MOST_PARTS = 4
+POOL_ROUTES = 2**16
+POOL_STOPS = 2**21
+
+
+class Plan(Struct):
+    """Each route is a ring of visits through a visit to its depot, its head.
+
+    Customers' visits come first, then the heads. The first routes, one per depot, stay empty: an offer from one
+    of them is an offer to open a route there.
+    """
+
+    visits: np.ndarray
+    times: np.ndarray  # by visit: the route up to it and the route from it on, as segments
+    amounts: np.ndarray  # by visit and product; without splits, the orders themselves
+    routes: np.ndarray
+    free: np.ndarray  # by vehicle type: how many are not on the road
+    spare: np.ndarray  # what is left of Network.supply; negative where too much is shipped
+    cost: float = 0  # of the routes, with penalties for the limits that they break
+    broken: int = 0  # how many routes break a limit
+    shortage: float = 0  # the penalty for shipping too much
+
+
+class IndexSet(Struct):
+    items: np.ndarray
+    holds: np.ndarray
+    count: int = 0
+
+
+class Penalties(Struct):
+    """The price of breaking each kind of limit by one unit."""
+
+    load: float
+    distance: float
+    time: float
+    supply: np.ndarray  # like Network.supply, since some stock is scarcer than other
+
+
+class Pool(Struct):
+    """The routes of good plans, in a hash table with open addressing."""
+
+    slots: np.ndarray
+    routes: np.ndarray
+    stops: np.ndarray
+    route_count: int = 0
+    stop_count: int = 0
+    margin: float = -0.5  # plans up to this far above the best give routes; at first, none
+
+
+class Search(Struct):
+    network: Network
+    plan: Plan  # the one being changed
+    current: Plan
+    best: Plan
+    penalties: Penalties
+    usual_penalties: Penalties
+    pool: Pool
+    touched: IndexSet  # routes in which `plan` differs from `current`
+    unsaved: IndexSet  # routes in which `current` differs from `best`
+    unpooled: IndexSet
+    nearby: IndexSet  # routes that may take the customer in hand
+    removed: IndexSet  # customers with something left to deliver
+    shared: IndexSet  # customers with several visits
+    reached: IndexSet  # routes that a shift of quantities has got to
+    members: np.ndarray  # the customers that this worker plans for
+    missing: np.ndarray  # by customer and product: what is left to deliver
+    ranks: np.ndarray
+    moving: np.ndarray
+    gaps: np.ndarray
+    stops: np.ndarray
+    kinks: np.ndarray
+    offers: np.ndarray
+    parts: np.ndarray
+    left: np.ndarray
+    shifts: np.ndarray
+    first_head: int
+    random_state: int
+    member_count: int = 0
+    waiting: int = 0  # the first so many members are not in the plan yet
+    route_end: int = 0  # no route from here on has been used
+    route_count: int = 1
+    loaded: bool = False  # Python has just written `plan`
+    hurried: bool = False  # whoever is waiting gets a route of their own, which takes no search
+    temperature: float = 0
+    mean_removed: float = 10  # customers per iteration
+    tolerated: float = 0  # how many routes may break each kind of limit, on average
+    agility: float = 1  # how fast the penalties adapt
+    tolerated_shortage: float = 0  # how often each entry of the supply may be overdrawn
+    leniency: float = 0  # the share of the cost of a larger vehicle that this iteration overlooks
+    iterations: int = 0
+
+
+@inlined
+def include(indices: IndexSet, index: int) -> None:
+    if not indices.holds[index]:
+        indices.holds[index] = True
+        indices.items[indices.count] = index
+        indices.count += 1
+
+
+@kernel
+def include_all(indices: IndexSet, others: IndexSet) -> None:
+    for i in range(others.count):
+        include(indices, others.items[i])
+
+
+@inlined
+def clear(indices: IndexSet) -> None:
+    for i in range(indices.count):
+        indices.holds[indices.items[i]] = False
+    indices.count = 0
+
+
+def new_search(network: Network, penalties: dict[str, float], seed: int) -> Search:
+    places, visits = len(network.places), int(network.places["end_visit"][-1])
+    routes = network.depots + visits + 1
+    return Search(
+        network=network,
+        plan=_new_plan(network, visits, routes),
+        current=_new_plan(network, visits, routes),
+        best=_new_plan(network, visits, routes),
+        penalties=_penalties(network, **penalties),
+        usual_penalties=_penalties(network, **penalties),
+        pool=_new_pool(),
+        touched=_index_set(routes),
+        unsaved=_index_set(routes),
+        unpooled=_index_set(routes),
+        nearby=_index_set(routes),
+        removed=_index_set(places),
+        shared=_index_set(places),
+        reached=_index_set(routes),
+        members=np.zeros(places, np.int32),
+        missing=np.zeros(network.demand.shape),
+        ranks=np.zeros(places),
+        moving=np.zeros(2 * places, np.int32),
+        gaps=np.zeros(2 + 2 * NEIGHBOURS_ON_A_LONG_ROUTE, np.int64),
+        stops=rows(places + 2, **dict.fromkeys(["earliest", "latest", "early_price", "late_price", "shift"], float)),
+        kinks=rows(2 * places + 4, shift=float, slope=float),
+        offers=rows(routes, cost=float, capacity=float, room=float, route=int, after=int, depot=int),
+        parts=rows(MOST_PARTS + 1, cost=float, offer=int),
+        left=np.zeros((MOST_PARTS + 1, network.products + 1)),
+        shifts=rows(routes + 1, amount=float, giver=int, taker=int, product=int, parent=int),
+        first_head=visits,
+        random_state=seed,
+    )
+
+
+def _penalties(network: Network, load: float, distance: float, time: float) -> Penalties:
+    return Penalties(load=load, distance=distance, time=time, supply=np.full(network.supply.shape, load))
+
+
+def _new_plan(network: Network, visits: int, routes: int) -> Plan:
+    segment = ["duration", "warp", "earliest", "latest"]
+    plan = Plan(
+        visits=rows(visits + routes, next=int, previous=int, route=int, place=int, leg=float, load=float),
+        times=rows(
+            (visits + routes) * network.windowed,
+            **{f"{side}_{name}": float for side in ("head", "tail") for name in segment},
+        ),
+        amounts=_mostly_unused(visits, network.products) if network.splits else network.demand[network.depots :],
+        routes=rows(
+            routes,
+            **dict.fromkeys(["cost", "load", "distance", "service", "duration", "warp", "window_cost"], float),
+            **dict.fromkeys(["depot", "vehicle", "size"], int),
+            broken=bool,
+        ),
+        free=np.zeros(len(network.vehicles), np.int32),
+        spare=network.supply.copy(),
+    )
+    slots = network.places["end_visit"] - network.places["first_visit"]
+    plan.visits["place"][:visits] = np.repeat(np.arange(len(slots)), slots)
+    plan.routes["vehicle"] = NONE
+    return plan
+
+
+def _mostly_unused(count: int, width: int) -> np.ndarray:
+    """Zeros that take memory only where they are written. numpy's own come in huge pages."""
+    return np.frombuffer(mmap.mmap(-1, 8 * count * width, access=mmap.ACCESS_COPY), float).reshape(count, width)
+
+
+def _new_pool() -> Pool:
+    whole_numbers = dict.fromkeys(["depot", "vehicle", "start", "size"], int)
+    return Pool(
+        slots=np.full(2 * POOL_ROUTES, NONE, np.int32),
+        routes=rows(POOL_ROUTES, key=np.int64, cost=float, plan_cost=float, **whole_numbers),
+        stops=np.zeros(POOL_STOPS, np.int32),
+    )
+
+
+def _index_set(size: int) -> IndexSet:
+    return IndexSet(items=np.zeros(size, np.int32), holds=np.zeros(size, bool))

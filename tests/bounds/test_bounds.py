@@ -1,0 +1,189 @@
+"""No bound may pass the optimum, however early it is cut off and whatever it was told."""
+
+import itertools
+from collections import Counter
+from math import inf
+
+import numpy as np
+import pytest
+
+import matheur
+from matheur.bounds import branch_cut_price
+from matheur.bounds.combinatorial import simple_bound
+from matheur.bounds.edge_flows import Flow
+from matheur.bounds.pricing import pricer
+from matheur.bounds.proof import Proof
+from matheur.bounds.proof_state import Ledger
+from matheur.core.arrays import Tables
+from matheur.core.evaluation import tours_of
+from matheur.core.graph import Roads
+from matheur.kernels.neighbours import nearest_customers
+from tests.builders import INSTANCES, plan, problem, seeds, solve
+from tests.methods.test_awkward_problems import OPTIMA
+from tests.tiny import optimum, tiny_problem, with_fractions
+
+
+def assert_never_above(best, ledger, steps):
+    for _ in steps:
+        assert ledger.bound.value <= best * (1 + 1e-9) + 1e-9, ledger.bound.source
+
+
+def prove(instance, best, start=None):
+    """Without a start, so that no plan can cap a bound that is too high."""
+    tables = Tables(instance)
+    ledger = Ledger(tables)
+    if start is not None:
+        ledger.consider(tours_of(tables, start.routes))
+    assert_never_above(best, ledger, [ledger.raise_bound(*simple_bound(tables, nearest_customers(tables, 4)))])
+    assert_never_above(best, ledger, Proof(ledger).work(lambda: inf))
+    return ledger
+
+
+def is_closed(ledger, best):
+    return ledger.bound.value == pytest.approx(best, rel=1e-6) == ledger.cost
+
+
+@pytest.mark.parametrize("soft", [False, True], ids=["hard", "soft"])
+@pytest.mark.parametrize("stock", [False, True], ids=["plenty", "stock"])
+@pytest.mark.parametrize("split", ["none", "by_product", "any"])
+def test_every_step_is_below_brute_force(split, stock, soft):
+    for seed in seeds(100, 12 if split == "none" else 8):
+        instance = tiny_problem(seed, split, stock, soft)
+        instance = with_fractions(instance) if seed % 2 and split != "any" else instance
+        best = optimum(instance)
+        ledger = prove(instance, best)
+        assert split != "none" or is_closed(ledger, best), seed
+
+
+@pytest.mark.parametrize("stock", [False, True], ids=["plenty", "stock"])
+def test_edge_flows_hold_without_splits_too(stock):
+    for seed in seeds(130, 15):
+        instance = tiny_problem(seed, "none", stock, soft=seed % 2 == 0)
+        ledger = Ledger(Tables(instance))
+        assert_never_above(optimum(instance), ledger, Flow(ledger, Roads(ledger.tables)).search())
+
+
+@pytest.mark.parametrize("name", [name for name in OPTIMA if name != "no customers"])
+def test_exact_proves_the_awkward_problems(name):
+    awkward, best = OPTIMA[name]
+    prove(awkward, best)
+    result = matheur.solve(awkward, method="exact", iterations=3000, workers=1)
+    assert (result.status, result.cost) == ("optimal", pytest.approx(best))
+
+
+def optimum_over_subsets(instance):
+    """Held and Karp's recursion, then the best partition: for capacities and a free fleet, up to 13 customers."""
+    tables, count = Tables(instance), len(instance.customers)
+    distance, first, masks = tables.matrices()[0], len(tables.depots), np.arange(2**count)
+    members = masks[:, None] >> np.arange(count) & 1
+    route = np.full(len(masks), inf)
+    for depot in tables.depots:
+        ending = np.full((len(masks), count), inf)
+        ending[1 << np.arange(count), np.arange(count)] = distance[depot, first:]
+        for size, last in ((size, last) for size in range(2, count + 1) for last in range(count)):
+            chosen = masks[(members.sum(axis=1) == size) & (members[:, last] == 1)]
+            ending[chosen, last] = (ending[chosen ^ 1 << last] + distance[first:, first + last]).min(axis=1)
+        for kind in tables.vehicles:
+            cost = tables.fixed_cost[kind] + tables.distance_cost[kind] * (ending + distance[first:, depot]).min(axis=1)
+            route = np.minimum(route, np.where(members @ tables.size[first:] <= tables.capacity[kind], cost, inf))
+    best = np.append(0, np.full(len(masks) - 1, inf))
+    for mask in masks[:-1]:
+        free = masks[(masks & mask == 0) & (masks & (~mask & mask + 1) > 0)]
+        best[mask | free] = np.minimum(best[mask | free], best[mask] + route[free])
+    return best[-1]
+
+
+@pytest.mark.parametrize("listing", [0, 60], ids=["branching", "listing"])
+def test_cuts_fixing_and_branching_keep_the_optimum(listing, monkeypatch):
+    """Short memories and little room to list routes make these small problems as hard as large ones."""
+    monkeypatch.setattr(pricer, "FIRST_NEIGHBOURS", 2)
+    monkeypatch.setattr(branch_cut_price, "MOST_LISTED", listing)
+    if not listing:
+        monkeypatch.setattr(branch_cut_price, "capacity_cuts", lambda *_: [])
+        monkeypatch.setattr(branch_cut_price, "fleet_cuts", lambda *_: [])
+    sources = Counter()
+    for seed in range(18):
+        monkeypatch.setattr(branch_cut_price, "SUBSET_CUTS_PER_ROUND", 2 * (seed % 3 == 0))
+        instance = matheur.generate(["mixed-fleet", "roads"][seed % 2], customers=11, seed=seed, capacity=60)
+        instance = instance.replace(vehicle_types=[dict(v) | {"count": None} for v in instance.vehicle_types])
+        instance = instance.replace(rounding="nearest") if seed % 4 == 0 else instance
+        best = optimum_over_subsets(instance)
+        ledger = prove(instance, best, solve(instance, 1 + seed % 3 * 5, bound=False))
+        assert is_closed(ledger, best), seed
+        sources[ledger.bound.source] += 1
+    assert sources["route enumeration" if listing else "branch, cut and price"] >= 2
+
+
+@pytest.mark.parametrize(("kind", "customers"), [("windows", 8), ("soft-windows", 6), ("multi-depot", 8)])
+def test_routes_and_the_milp_prove_the_same(kind, customers):
+    instance = matheur.generate(kind, customers=customers, seed=4)
+    second = matheur.solve(instance, method="milp", time_limit=60, workers=1)
+    assert second.status == "optimal"
+    assert is_closed(prove(instance, second.cost, solve(instance, 2, bound=False)), second.cost)
+
+
+def test_hybrid_stops_at_the_proof_and_repeats():
+    water = matheur.read(INSTANCES / "water-project.json")
+    first, second = (solve(water, 2_000_000, workers=2) for _ in range(2))
+    assert (first.status, first.cost) == ("optimal", pytest.approx(152.68, abs=0.005))
+    assert first.iterations < 1_000_000 and first.routes == second.routes
+
+
+def test_hybrid_stops_within_the_gap():
+    result = matheur.solve(matheur.generate("cvrp", customers=60), gap=5, time_limit=600)
+    assert 0 <= result.gap <= 0.05 and not result.interrupted and result.history[-1][1] == result.cost
+
+
+def test_a_bound_from_the_first_moment_or_none_if_unwanted():
+    instance = matheur.generate("cvrp", customers=2000)
+    result = matheur.lower_bound(instance, time_limit=0)
+    assert 0.4 * result.cost < result.lower_bound < result.cost and result.bound_source == "direct trips"
+    assert solve(instance, 1, bound=False).lower_bound is None
+
+
+def test_column_generation_proves_that_the_fleet_is_too_small():
+    crowd = problem([{"x": 1, "service": 1, "latest": 3}] * 14, [{"count": 4}])
+    result = matheur.solve(crowd, method="exact", time_limit=60)
+    assert result.status == "infeasible" and "4 vehicles of type 'van'" in result.reasons[0]
+
+
+def test_recombine_takes_plans_and_bare_routes():
+    pairs = problem([{"x": 5}, {"x": 6}, {"x": -5}, {"x": -6}], [{"max_distance": 12}])
+    left = plan(("hub", "van", 0, [("a", 5, 0), ("b", 6, 0)]), ("hub", "van", 0, [("c", 5, 0)]))
+    assert matheur.recombine(pairs, [left, [["d", "c"], ["a", "d"]]]).cost == 24
+    assert "customer 'd'" in matheur.recombine(pairs, [left, [["a", "d"]]]).reasons[0]
+    with pytest.raises(matheur.InputError, match="unknown customer 'e'"):
+        matheur.recombine(pairs, [[["e"]]])
+
+
+def test_arcs_are_fixed_with_the_gap_of_the_present_duals(monkeypatch):
+    """A smaller gap would drop arcs that a better plan needs."""
+    narrow, insisted = branch_cut_price.Tree._narrow, []
+
+    def checking(self, generation, gap, insist=False):
+        insisted.append(insist)
+        assert gap >= self.ledger.cutoff - generation.value
+        return narrow(self, generation, gap, insist)
+
+    def converge_to_weaker_duals(generation):
+        relaxed = yield from converge(generation)
+        generation.value -= 1e-3 * next(calls)
+        return relaxed
+
+    def no_branches(*_):
+        yield
+        return []
+
+    converge, calls = branch_cut_price.Generation.converge, itertools.count()
+    monkeypatch.setattr(branch_cut_price.Tree, "_narrow", checking)
+    monkeypatch.setattr(branch_cut_price.Tree, "_tighten", lambda *_: False)
+    monkeypatch.setattr(branch_cut_price.Generation, "converge", converge_to_weaker_duals)
+    monkeypatch.setattr(branch_cut_price, "branches", no_branches)
+    monkeypatch.setattr(branch_cut_price, "MOST_LISTED", 0)
+    for seed in range(3):
+        instance = matheur.generate("mixed-fleet", customers=8, seed=seed, capacity=60)
+        best = solve(instance, bound=False)
+        ledger = Ledger(Tables(instance))
+        ledger.consider(tours_of(ledger.tables, best.routes))
+        assert_never_above(best.cost, ledger, branch_cut_price.Tree(ledger, Roads(ledger.tables)).search())
+    assert any(insisted)
