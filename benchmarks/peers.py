@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.check import check
-from matheur.core.arrays import Tables
-from matheur.core.evaluation import route_of
+from matheur.core.arrays import ProblemArrays
+from matheur.core.routes import route_of
 from matheur.core.tours import Tour
 from matheur.problem import Problem
 from matheur.solution import Result
@@ -47,14 +47,14 @@ def _processes() -> ProcessPoolExecutor:
 def best_of_seeds(peer: Peer, task: Task, seed: int) -> float | None:
     _optimum_met.clear()
     plans, problem = list(_processes().map(partial(peer, task), range(seed * CORES, (seed + 1) * CORES))), task.problem
-    tables = Tables(problem)
-    verdicts = [check(problem, Result(routes=[route_of(tables, tour) for tour in tours])) for tours in plans]
+    arrays = ProblemArrays(problem)
+    verdicts = [check(problem, Result(routes=[route_of(arrays, tour) for tour in tours])) for tours in plans]
     return min((verdict.cost for verdict in verdicts if not verdict.violations), default=None)
 
 
-def _whole_scale(*arrays: np.ndarray) -> int:
+def _whole_scale(*columns: np.ndarray) -> int:
     """The least power of ten that makes the numbers whole, or else keeps four decimals."""
-    values = np.concatenate([array[np.isfinite(array)] for array in arrays])
+    values = np.concatenate([array[np.isfinite(array)] for array in columns])
     return next((scale for scale in (1, 10, 100) if np.allclose(values * scale, np.round(values * scale), 0)), 10_000)
 
 
@@ -66,42 +66,42 @@ def run_pyvrp(task: Task, seed: int) -> list[Tour]:
     """PyVRP needs whole numbers. Travel times are rounded up, so that its plans hold in real numbers."""
     import pyvrp
 
-    tables = Tables(task.problem)
-    distance, time = tables.matrices()
-    scale, rate_scale = _whole_scale(distance), _whole_scale(tables.distance_cost)
+    arrays = ProblemArrays(task.problem)
+    distance, time = arrays.matrices()
+    scale, rate_scale = _whole_scale(distance), _whole_scale(arrays.distance_cost)
     # Loads grow with costs, which keeps PyVRP's load penalty inside its default range.
-    load_scale = _whole_scale(tables.size) * max(1, round(scale * rate_scale * tables.distance_cost.mean() / 10))
+    load_scale = _whole_scale(arrays.quantity) * max(1, round(scale * rate_scale * arrays.distance_cost.mean() / 10))
 
     def window(place: int) -> dict[str, int]:
-        return {"tw_early": _whole(scale * tables.earliest[place]), "tw_late": _whole(scale * tables.latest[place])}
+        return {"tw_early": _whole(scale * arrays.earliest[place]), "tw_late": _whole(scale * arrays.latest[place])}
 
     clients = [
         pyvrp.Client(
             i,
-            delivery=[_whole(load_scale * tables.size[i])],
-            service_duration=_whole(scale * tables.service[i]),
+            delivery=[_whole(load_scale * arrays.quantity[i])],
+            service_duration=_whole(scale * arrays.service[i]),
             **window(i),
         )
-        for i in tables.customers
+        for i in arrays.customers
     ]
     fleet = [
         pyvrp.VehicleType(
-            num_available=int(min(tables.count[vehicle], len(clients))),
-            capacity=[_whole(load_scale * tables.capacity[vehicle])],
+            num_available=int(min(arrays.count[vehicle], len(clients))),
+            capacity=[_whole(load_scale * arrays.capacity[vehicle])],
             start_depot=depot,
             end_depot=depot,
-            fixed_cost=_whole(scale * rate_scale * tables.fixed_cost[vehicle]),
-            unit_distance_cost=_whole(rate_scale * tables.distance_cost[vehicle]),
-            shift_duration=_whole(scale * tables.max_duration[vehicle]),
-            max_distance=_whole(scale * tables.max_distance[vehicle]),
+            fixed_cost=_whole(scale * rate_scale * arrays.fixed_cost[vehicle]),
+            unit_distance_cost=_whole(rate_scale * arrays.distance_cost[vehicle]),
+            shift_duration=_whole(scale * arrays.max_duration[vehicle]),
+            max_distance=_whole(scale * arrays.max_distance[vehicle]),
             **window(depot),
         )
-        for depot, vehicle in tables.bases
+        for depot, vehicle in arrays.bases
     ]
     data = pyvrp.ProblemData(
-        locations=[pyvrp.Location(x, y) for x, y, _ in np.nan_to_num(tables.points)],
+        locations=[pyvrp.Location(x, y) for x, y, _ in np.nan_to_num(arrays.points)],
         clients=clients,
-        depots=[pyvrp.Depot(depot, **window(depot)) for depot in tables.depots],
+        depots=[pyvrp.Depot(depot, **window(depot)) for depot in arrays.depots],
         vehicle_types=fleet,
         distance_matrices=[np.round(scale * distance).astype(np.int64)],
         duration_matrices=[np.ceil(scale * time - 1e-6).astype(np.int64)],
@@ -115,8 +115,8 @@ def run_pyvrp(task: Task, seed: int) -> list[Tour]:
 
     tours = []
     for route in pyvrp.solve(data, stop, seed, collect_stats=False).best.routes():
-        stops = [tables.customers[activity.idx] for activity in route if activity.is_client()]
-        tours.append(Tour(*tables.bases[route.vehicle_type()], tuple(stops), tables.demand[stops]))
+        stops = [arrays.customers[activity.idx] for activity in route if activity.is_client()]
+        tours.append(Tour(*arrays.bases[route.vehicle_type()], tuple(stops), arrays.demand[stops]))
     return tours
 
 
@@ -124,11 +124,11 @@ def run_alkaid(task: Task, seed: int) -> list[Tour]:
     """Alkaid solves one variant: one depot, one unlimited vehicle type, whole numbers and split deliveries."""
     from sdvrp_py import solve_sdvrp
 
-    tables = Tables(task.problem)
+    arrays = ProblemArrays(task.problem)
     routes = solve_sdvrp(
-        capacity=int(tables.capacity[0]),
-        demands=tables.size[1:].astype(int).tolist(),
-        distance_matrix=tables.matrices()[0].astype(int).tolist(),
+        capacity=int(arrays.capacity[0]),
+        demands=arrays.quantity[1:].astype(int).tolist(),
+        distance_matrix=arrays.matrices()[0].astype(int).tolist(),
         random_seed=seed,
         time_limit=task.seconds,
     )
@@ -145,12 +145,12 @@ def _without_repeats(visits: list[tuple[int, int]]) -> Tour:
 
 def run_pyvrp_on_pieces(task: Task, seed: int) -> list[Tour]:
     """Orders are cut up in advance: for even seeds into full loads and a rest, for odd ones into thirds of a load."""
-    problem, tables = task.problem, Tables(task.problem)
-    piece = tables.capacity[0] // 3 if seed % 2 else tables.capacity[0]
-    cuts = [(i, min(piece, left)) for i in tables.customers for left in np.arange(tables.size[i], 0, -piece)]
-    origin = np.array([*tables.depots, *(customer for customer, _ in cuts)])
-    distance, time = tables.travel(origin[:, None], origin)
-    time = time + tables.service[origin, None] * (origin[:, None] != origin)  # pieces in a row share one service
+    problem, arrays = task.problem, ProblemArrays(task.problem)
+    piece = arrays.capacity[0] // 3 if seed % 2 else arrays.capacity[0]
+    cuts = [(i, min(piece, left)) for i in arrays.customers for left in np.arange(arrays.quantity[i], 0, -piece)]
+    origin = np.array([*arrays.depots, *(customer for customer, _ in cuts)])
+    distance, time = arrays.travel(origin[:, None], origin)
+    time = time + arrays.service[origin, None] * (origin[:, None] != origin)  # pieces in a row share one service
     pieces = [
         dict(problem.places[customer]) | {"id": f"piece {number}", "demand": amount, "service": 0}
         for number, (customer, amount) in enumerate(cuts)

@@ -153,12 +153,12 @@ class _Audit:
             penalty += self.soft_limit(customer.earliest, start, customer.early_penalty, f"{served} too early")
         return penalty
 
-    def soft_limit(self, value: float, limit: float | None, price: float | None, sentence: str) -> float:
+    def soft_limit(self, value: float, limit: float | None, rate: float | None, sentence: str) -> float:
         """The penalty for passing a limit that has a price; a limit without one is hard."""
-        if price is None or limit is None:
+        if rate is None or limit is None:
             self.limit(value, limit, sentence)
             return 0.0
-        return price * max(0.0, value - limit)
+        return rate * max(0.0, value - limit)
 
     def leg(self, origin: Depot | Customer, target: Depot | Customer) -> tuple[float, float]:
         problem, cell = self.problem, (self.row[origin.id], self.row[target.id])

@@ -32,8 +32,8 @@ def generate(
 ) -> Problem:
     """A random problem; docs/command-line.md lists the kinds. An option that the kind has no use for is refused."""
     require_choice("kind", kind, KINDS)
-    given = {"depots": depots, "capacity": capacity, "products": products, "margin": margin, "split": split}
-    options = {name: value for name, value in given.items() if value is not None}
+    choices = {"depots": depots, "capacity": capacity, "products": products, "margin": margin, "split": split}
+    options = {name: value for name, value in choices.items() if value is not None}
     if unused := sorted(options.keys() - inspect.signature(KINDS[kind]).parameters.keys()):
         raise InputError(f"the kind '{kind}' has no use for {listing(unused)}")
     for name, most in ("depots", MAX_DEPOTS), ("capacity", 10**9), ("products", MAX_PRODUCTS):

@@ -4,11 +4,12 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, PlainValidator, PrivateAttr, model_validator
+from pydantic import Field, PrivateAttr, model_validator
 
-from matheur.inputs.errors import InputError, Location, figure, suggestion
+from matheur.inputs.errors import InputError, Location, figure, refuse_beyond, suggestion
+from matheur.inputs.fields import Declared, Feature, Kind, declared_fields
+from matheur.inputs.matrices import Matrix
 from matheur.inputs.records import (
-    LARGEST_NUMBER,
     Amount,
     Count,
     Id,
@@ -17,11 +18,9 @@ from matheur.inputs.records import (
     Quantity,
     Record,
     Text,
-    as_amount,
 )
 
 MAX_CUSTOMERS = 100_000
-MAX_MATRIX_PLACES = 10_000
 MAX_DEPOTS = 1_000
 MAX_VEHICLE_TYPES = 1_000
 MAX_PRODUCTS = 1_000
@@ -30,51 +29,17 @@ Split = Literal["none", "by_product", "any"]
 Rounding = Literal["none", "nearest", "truncate1"]
 
 
-def refuse_beyond(count: float, limit: int, what: str) -> None:
-    if count > limit:
-        raise InputError(f"{count:,.0f} {what} are more than the limit of {limit:,}")
-
-
-def _as_matrix(rows: Any) -> np.ndarray:
-    """A read-only square array in which a missing road is infinite."""
-    if not isinstance(rows, list | tuple | np.ndarray) or getattr(rows, "ndim", 2) != 2:
-        raise ValueError("must be a list of rows")
-    refuse_beyond(len(rows), MAX_MATRIX_PLACES, "places with a matrix")
-    rows = np.asarray(rows) if isinstance(rows, np.matrix) else rows
-    matrix = np.empty((len(rows), len(rows)))
-    for i, row in enumerate(rows):
-        if not isinstance(row, list | tuple | np.ndarray) or getattr(row, "ndim", 1) == 0:
-            raise InputError("must be a list of numbers", (i,))
-        if len(row) != len(rows):
-            raise InputError(f"has {len(row)} entries, but the matrix has {len(rows)} rows and must be square", (i,))
-        matrix[i] = _as_row(row, i)
-    matrix.flags.writeable = False
-    return matrix
-
-
-def _as_row(row: Any, i: int) -> Any:
-    plain = row.dtype.kind in "iuf" if isinstance(row, np.ndarray) else set(map(type, row)) <= {int, float}
-    if plain and (values := np.asarray(row)).min() >= 0 and values.max() <= LARGEST_NUMBER:
-        return values
-    entries = []
-    for j, entry in enumerate(row):
-        try:
-            entries.append(np.inf if entry is None or entry == np.inf else as_amount(entry))
-        except ValueError as error:
-            raise InputError(str(error), (i, j)) from None
-    return entries
-
-
-Matrix = Annotated[np.ndarray, PlainValidator(_as_matrix)]
+Latitude = Annotated[Number, Field(ge=-90, le=90)]
+Longitude = Annotated[Number, Field(ge=-180, le=180)]
 
 
 class Place(Record):
-    id: Id
-    x: Number | None = None
-    y: Number | None = None
-    lat: Annotated[Number, Field(ge=-90, le=90)] | None = None
-    lon: Annotated[Number, Field(ge=-180, le=180)] | None = None
-    extra: dict[Text, Text] = Field(default_factory=dict)
+    id: Annotated[Id, Declared(Kind.ID, Feature.NONE)]
+    x: Annotated[Number | None, Declared(Kind.COORDINATE, Feature.NONE)] = None
+    y: Annotated[Number | None, Declared(Kind.COORDINATE, Feature.NONE)] = None
+    lat: Annotated[Latitude | None, Declared(Kind.COORDINATE, Feature.NONE)] = None
+    lon: Annotated[Longitude | None, Declared(Kind.COORDINATE, Feature.NONE)] = None
+    extra: Annotated[dict[Text, Text], Declared(Kind.TEXT, Feature.NONE)] = Field(default_factory=dict)
 
     @model_validator(mode="after")
     def _coordinates_come_in_pairs(self) -> Self:
@@ -96,10 +61,10 @@ class Place(Record):
 class Depot(Place):
     """Where routes start and end."""
 
-    open: Amount = 0
-    close: Amount | None = None
-    stock: Quantity | None = None
-    capacity: Amount | None = None
+    open: Annotated[Amount, Declared(Kind.MOMENT, Feature.NONE, array="earliest")] = 0
+    close: Annotated[Amount | None, Declared(Kind.MOMENT, Feature.WINDOWS, array="latest")] = None
+    stock: Annotated[Quantity | None, Declared(Kind.GOODS, Feature.SUPPLY)] = None
+    capacity: Annotated[Amount | None, Declared(Kind.QUANTITY, Feature.SUPPLY, array="depot_capacity")] = None
 
     @model_validator(mode="after")
     def _opens_before_it_closes(self) -> Self:
@@ -110,13 +75,13 @@ class Depot(Place):
 class Customer(Place):
     """A place to visit, with what it ordered and when it takes deliveries."""
 
-    demand: Quantity = 0
-    service: Amount = 0
-    earliest: Amount | None = None
-    latest: Amount | None = None
-    finish_by: Amount | None = None
-    early_penalty: Amount | None = None
-    late_penalty: Amount | None = None
+    demand: Annotated[Quantity, Declared(Kind.GOODS, Feature.NONE)] = 0
+    service: Annotated[Amount, Declared(Kind.DURATION, Feature.NONE)] = 0
+    earliest: Annotated[Amount | None, Declared(Kind.MOMENT, Feature.WINDOWS, absent=0)] = None
+    latest: Annotated[Amount | None, Declared(Kind.MOMENT, Feature.WINDOWS)] = None
+    finish_by: Annotated[Amount | None, Declared(Kind.MOMENT, Feature.WINDOWS)] = None
+    early_penalty: Annotated[Amount | None, Declared(Kind.COST_PER_TIME, Feature.PENALTIES)] = None
+    late_penalty: Annotated[Amount | None, Declared(Kind.COST_PER_TIME, Feature.PENALTIES)] = None
 
     @model_validator(mode="after")
     def _window_starts_before_it_ends(self) -> Self:
@@ -128,16 +93,25 @@ class Customer(Place):
 class VehicleType(Record):
     """A kind of vehicle. Each route uses one vehicle."""
 
-    id: Id
-    capacity: Amount | None = None
-    fixed_cost: Amount = 0
-    distance_cost: Amount = 1
-    count: Count | None = None
-    depot: Id | None = None
-    max_distance: Amount | None = None
-    max_duration: Amount | None = None
-    overtime_penalty: Amount | None = None
-    extra: dict[Text, Text] = Field(default_factory=dict)
+    id: Annotated[Id, Declared(Kind.ID, Feature.NONE)]
+    capacity: Annotated[Amount | None, Declared(Kind.QUANTITY, Feature.CAPACITY)] = None
+    fixed_cost: Annotated[Amount, Declared(Kind.COST, Feature.NONE)] = 0
+    distance_cost: Annotated[Amount, Declared(Kind.COST_PER_LENGTH, Feature.NONE)] = 1
+    count: Annotated[Count | None, Declared(Kind.COUNT, Feature.COUNT)] = None
+    depot: Annotated[Id | None, Declared(Kind.ID, Feature.HOMES)] = None
+    max_distance: Annotated[Amount | None, Declared(Kind.LENGTH, Feature.ROUTE_LIMITS)] = None
+    max_duration: Annotated[Amount | None, Declared(Kind.DURATION, Feature.ROUTE_LIMITS)] = None
+    overtime_penalty: Annotated[Amount | None, Declared(Kind.COST_PER_TIME, Feature.PENALTIES)] = None
+    extra: Annotated[dict[Text, Text], Declared(Kind.TEXT, Feature.NONE)] = Field(default_factory=dict)
+
+
+RECORDS: dict[str, type[Record]] = {"customers": Customer, "depots": Depot, "vehicle_types": VehicleType}
+FIELDS = [field for section, record in RECORDS.items() for field in declared_fields(section, record)]
+
+
+def names_of(*kinds: Kind) -> tuple[str, ...]:
+    """Of the fields of these kinds."""
+    return tuple({field.name: None for field in FIELDS if field.kind in kinds})
 
 
 class Problem(Record):
@@ -262,8 +236,5 @@ class Problem(Record):
         return self
 
     def _has_times(self) -> bool:
-        return (
-            any(depot.open or depot.close is not None for depot in self.depots)
-            or any(vehicle.max_duration is not None for vehicle in self.vehicle_types)
-            or any(c.service or {c.earliest, c.latest, c.finish_by} != {None} for c in self.customers)
-        )
+        timed = (field for field in FIELDS if field.kind in (Kind.MOMENT, Kind.DURATION))
+        return any(getattr(record, f.name) != f.default for f in timed for record in getattr(self, f.section))

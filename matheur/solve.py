@@ -8,17 +8,19 @@ from typing import Any, NamedTuple
 
 from matheur.bounds.reasons import reasons_against
 from matheur.check import check
-from matheur.core.arrays import Tables
-from matheur.core.evaluation import total_cost, tours_of
-from matheur.core.features import EVERYTHING, FLEET_MIX, Feature, require_ability
-from matheur.core.pipeline import on_ordinary_roads_first, on_working_tables
+from matheur.core.arrays import ProblemArrays
+from matheur.core.evaluation import total_cost
+from matheur.core.features import EVERYTHING, FLEET_MIX, require_ability
+from matheur.core.pipeline import on_ordinary_roads_first, solve_scaled
 from matheur.core.presolve import presolved
-from matheur.core.results import conclude, require_problem, require_valid_start
+from matheur.core.results import require_problem, require_valid_start, result_of
+from matheur.core.routes import tours_of
 from matheur.core.run import Outcome, Run, new_run
 from matheur.core.scaling import scaled_tours
 from matheur.core.tours import Tour
 from matheur.inputs.arguments import require_choice, require_flags, require_names
 from matheur.inputs.errors import InputError, named
+from matheur.inputs.fields import Feature
 from matheur.problem import Problem
 from matheur.solution import Progress, Result
 
@@ -30,11 +32,11 @@ class Method(NamedTuple):
     function: str
     abilities: Feature = EVERYTHING
     options: tuple[str, ...] = ()
-    admits: bool = False  # the module has `admit(tables, run)`, which refuses bad options before any work is done
+    admits: bool = False  # the module has `admit(arrays, run)`, which refuses bad options before any work is done
 
 
 def _paper(abilities: Feature) -> Method:
-    return Method("matheur.methods.hybrid.papers", "published", abilities, ("parameters", "recombine"), admits=True)
+    return Method("matheur.methods.papers", "published", abilities, ("parameters", "recombine"), admits=True)
 
 
 _SPLITS = Feature.WHOLE_PRODUCTS | Feature.SPLIT_ORDERS | Feature.SPLIT_PRODUCTS
@@ -43,8 +45,8 @@ _ONE_DEPOT = Feature.CAPACITY | Feature.COUNT | Feature.ROUTE_LIMITS | Feature.D
 _CLUSTER = "scheduler", "client"
 METHODS = {
     "hybrid": Method("matheur.methods.hybrid.method", "hybrid", options=("gap", "bound", *_CLUSTER)),
-    "exact": Method("matheur.methods.hybrid.exact", "exact", options=("gap", *_CLUSTER)),
-    "milp": Method("matheur.methods.hybrid.milp", "milp", options=("gap", "formulation", "solver"), admits=True),
+    "exact": Method("matheur.methods.exact", "exact", options=("gap", *_CLUSTER)),
+    "milp": Method("matheur.methods.milp", "milp", options=("gap", "formulation", "solver"), admits=True),
     "chu-beasley": _paper(FLEET_MIX),
     "implicit-ils": _paper(FLEET_MIX),
     "implicit-hgs": _paper(FLEET_MIX),
@@ -106,16 +108,16 @@ def solve(
         on_progress=on_progress,
     )
     with run.catching_ctrl_c(), ExitStack() as stack:
-        tables = Tables(require_problem(problem))
-        admit(require_method(method), tables, run)
+        arrays = ProblemArrays(require_problem(problem))
+        admit(require_method(method), arrays, run)
         if start is not None:
             require_valid_start(problem, start)
         if options.keys() & set(_CLUSTER):
             from matheur.methods.hybrid.cluster import connected
 
             options["client"] = stack.enter_context(connected(scheduler, client))
-        outcome = _run_method(METHODS[method], tables, run, None if start is None else tours_of(tables, start.routes))
-        return conclude(tables, run, method, outcome, [] if start is None else [start.routes])
+        outcome = _run_method(METHODS[method], arrays, run, None if start is None else tours_of(arrays, start.routes))
+        return result_of(arrays, run, method, outcome, [] if start is None else [start.routes])
 
 
 def lower_bound(
@@ -135,22 +137,22 @@ def recombine(problem: Problem, plans: Iterable[Any], *, time_limit: float | Non
 
     A plan is a Result or a list of routes. A route is a Route, or a list of customer ids for any depot and vehicle.
     """
-    from matheur.core.user_routes import plans_in, sound_tours
+    from matheur.core.user_routes import feasible_tours, plans_in
     from matheur.partitioning.recombining import best_plan_from
 
-    run, tables = new_run(time_limit, workers=1), Tables(require_problem(problem))
+    run, arrays = new_run(time_limit, workers=1), ProblemArrays(require_problem(problem))
     plans = plans_in(plans, "plans")
     with run.catching_ctrl_c():
-        tours = sound_tours(tables, plans, "plans")
+        tours = feasible_tours(arrays, plans, "plans")
         whole = [plan.routes for plan in plans if isinstance(plan, Result)]
         valid = [routes for routes in whole if not check(problem, Result(routes=routes)).violations]
-        known = min((tours_of(tables, routes) for routes in valid), key=partial(total_cost, tables), default=[])
+        known = min((tours_of(arrays, routes) for routes in valid), key=partial(total_cost, arrays), default=[])
 
-        def choose(working: Tables, run: Run, known: Sequence[Tour]) -> Outcome:
+        def choose(working: ProblemArrays, run: Run, known: Sequence[Tour]) -> Outcome:
             return best_plan_from(working, run, scaled_tours(working, tours), known)
 
-        outcome = on_working_tables(choose, presolved(tables, closing_roads=False).tables, run, known)
-        return conclude(tables, run, "recombine", outcome, valid)
+        outcome = solve_scaled(choose, presolved(arrays, closing_roads=False).arrays, run, known)
+        return result_of(arrays, run, "recombine", outcome, valid)
 
 
 def require_method(method: str) -> str:
@@ -158,24 +160,24 @@ def require_method(method: str) -> str:
     return method
 
 
-def admit(method: str, tables: Tables, run: Run) -> None:
+def admit(method: str, arrays: ProblemArrays, run: Run) -> None:
     """Refuses a problem or an option that the method would have to ignore."""
     for option in run.options:
         if option not in METHODS[method].options and (option != "bound" or "gap" in METHODS[method].options):
             takers = named("the method", (name for name, other in METHODS.items() if option in other.options))
             raise InputError(f"the method '{method}' has no use for '{option}', which belongs to {takers}")
-    require_ability(tables, "method", method, {name: other.abilities for name, other in METHODS.items()})
+    require_ability(arrays, "method", method, {name: other.abilities for name, other in METHODS.items()})
     if METHODS[method].admits:
-        import_module(METHODS[method].module).admit(tables, run)
+        import_module(METHODS[method].module).admit(arrays, run)
 
 
-def _run_method(method: Method, tables: Tables, run: Run, start: Sequence[Tour] | None) -> Outcome:
-    if not tables.customers:
+def _run_method(method: Method, arrays: ProblemArrays, run: Run, start: Sequence[Tour] | None) -> Outcome:
+    if not arrays.customers:
         return Outcome([])
-    if start is None and (reasons := reasons_against(tables, run)):
+    if start is None and (reasons := reasons_against(arrays, run)):
         return Outcome(None, reasons, proven=True)
     try:
-        return on_ordinary_roads_first(getattr(import_module(method.module), method.function), tables, run, start or ())
+        return on_ordinary_roads_first(getattr(import_module(method.module), method.function), arrays, run, start or ())
     except KeyboardInterrupt:
         run.interrupted = True
         return Outcome(None, ["The run was interrupted before it had a plan."])

@@ -5,42 +5,42 @@ from math import inf
 import numpy as np
 
 from matheur.bounds.cuts import least_fleet_cost
-from matheur.core.arrays import Tables
+from matheur.core.arrays import ProblemArrays
 from matheur.core.capacity_cuts import vehicles_needed
 from matheur.core.run import Bound, Run
-from matheur.core.shortest_paths import shortest_ways
+from matheur.core.shortest_paths import shortest_paths
 
 MOST_PATH_WORK = 2e6  # places squared, times depots
 
 
-def simple_bound(tables: Tables, neighbours: np.ndarray | None) -> Bound:
+def combinatorial_bound(arrays: ProblemArrays, neighbours: np.ndarray | None) -> Bound:
     """`neighbours` has a row per place: a customer, then its nearest others by the shorter direction.
 
     Without them there is no spanning tree, and no wait for SciPy.
     """
-    kinds = tables.active_vehicles
-    routes = float(vehicles_needed(tables)(tables.demand.sum(axis=0)))
-    fleet = max(least_fleet_cost(tables), routes * tables.fixed_cost[kinds].min())
-    rate = tables.distance_cost[kinds].min()
-    by_tree = fleet + rate * _tree_length(tables, neighbours, routes) if rate and neighbours is not None else 0
-    trips, shaved = _round_trips(tables)
+    kinds = arrays.active_vehicles
+    routes = float(vehicles_needed(arrays)(arrays.demand.sum(axis=0)))
+    fleet = max(least_fleet_cost(arrays), routes * arrays.fixed_cost[kinds].min())
+    rate = arrays.distance_cost[kinds].min()
+    by_tree = fleet + rate * _tree_length(arrays, neighbours, routes) if rate and neighbours is not None else 0
+    trips, shaved = _round_trips(arrays)
     by_trips = fleet + rate * (trips.max() - shaved)
-    if usable := [kind for kind in kinds if tables.capacity[kind] > 0]:
+    if usable := [kind for kind in kinds if arrays.capacity[kind] > 0]:
         # A route is at least as long as the trip to any customer on it, and so as their mean by load.
         driving, with_vehicle = np.full((2, len(trips)), inf)
         for kind in usable:
-            shares = tables.size / min(tables.capacity[kind], max(tables.size.sum(), 1e-9))
-            driving = np.minimum(driving, shares * tables.distance_cost[kind] * trips)
+            shares = arrays.quantity / min(arrays.capacity[kind], max(arrays.quantity.sum(), 1e-9))
+            driving = np.minimum(driving, shares * arrays.distance_cost[kind] * trips)
             with_vehicle = np.minimum(
-                with_vehicle, shares * (tables.distance_cost[kind] * trips + tables.fixed_cost[kind])
+                with_vehicle, shares * (arrays.distance_cost[kind] * trips + arrays.fixed_cost[kind])
             )
         apart, together = fleet + driving.sum(), with_vehicle.sum()
-        by_trips = max(by_trips, max(apart, together) - shaved * tables.distance_cost[kinds].max())
+        by_trips = max(by_trips, max(apart, together) - shaved * arrays.distance_cost[kinds].max())
     bound = max(Bound(by_tree, "spanning tree"), Bound(by_trips, "direct trips"))
     return bound._replace(value=max(0.0, float(bound.value) * (1 - 1e-8)))
 
 
-def _tree_length(tables: Tables, neighbours: np.ndarray, routes: float) -> float:
+def _tree_length(arrays: ProblemArrays, neighbours: np.ndarray, routes: float) -> float:
     """With the depots as one root, a plan holds a spanning tree and one more depot arc per route.
 
     An edge to anyone but a neighbour is at least as long as that to the farthest, and counts as one to the root.
@@ -48,40 +48,42 @@ def _tree_length(tables: Tables, neighbours: np.ndarray, routes: float) -> float
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import minimum_spanning_tree
 
-    customers, near = np.array(tables.customers), neighbours[len(tables.depots) :, 1:16]
-    lengths = np.minimum(tables.travel(customers[:, None], near)[0], tables.travel(near, customers[:, None])[0])
+    customers, near = np.array(arrays.customers), neighbours[len(arrays.depots) :, 1:16]
+    lengths = np.minimum(arrays.travel(customers[:, None], near)[0], arrays.travel(near, customers[:, None])[0])
     out, home = np.full((2, len(customers)), inf)
-    for depot in tables.active_depots:
+    for depot in arrays.active_depots:
         out, home = (
-            np.minimum(out, tables.travel(depot, customers)[0]),
-            np.minimum(home, tables.travel(customers, depot)[0]),
+            np.minimum(out, arrays.travel(depot, customers)[0]),
+            np.minimum(home, arrays.travel(customers, depot)[0]),
         )
     rooted = np.minimum(out, home)
     if near.shape[1] < len(customers) - 1:
         rooted = np.minimum(
-            rooted, lengths.max(axis=1, where=lengths < inf, initial=0) if tables.problem.durations is None else 0
+            rooted, lengths.max(axis=1, where=lengths < inf, initial=0) if arrays.problem.durations is None else 0
         )
     weights, ends = np.column_stack([lengths, rooted]), np.column_stack([near, np.zeros(len(near), int)])
     finite = weights < inf
     offset = weights[finite].mean() + 1e-9 if finite.any() else 1  # SciPy takes a zero for a missing edge
     edges = np.array([customers[finite.nonzero()[0]], ends[finite]], np.int32)  # SciPy before 1.17.1 takes no wider
-    graph = coo_array((weights[finite] + offset, tuple(edges)), (len(tables.ids),) * 2)
+    graph = coo_array((weights[finite] + offset, tuple(edges)), (len(arrays.ids),) * 2)
     tree = minimum_spanning_tree(graph.tocsr()).data
     return float(np.maximum(0, tree - offset).sum() + routes * np.nan_to_num(home.min(), posinf=0))
 
 
-def _round_trips(tables: Tables) -> tuple[np.ndarray, float]:
+def _round_trips(arrays: ProblemArrays) -> tuple[np.ndarray, float]:
     """By place: the shortest trip there and back. And by how much rounding may make a whole plan shorter than those."""
-    depots, nothing = tables.active_depots, np.zeros(len(tables.ids))
-    shaved, problem = 0.0, tables.problem
-    if not tables.is_metric and len(depots) * len(nothing) ** 2 > MOST_PATH_WORK:
+    depots, nothing = arrays.active_depots, np.zeros(len(arrays.ids))
+    shaved, problem = 0.0, arrays.problem
+    if not arrays.is_metric and len(depots) * len(nothing) ** 2 > MOST_PATH_WORK:
         if problem.distances is not None or problem.durations is not None or problem.split != "none":
             return nothing, 0
-        shaved = 2 * len(tables.customers) * (0.5 if problem.rounding == "nearest" else 0.1) / tables.units.length
-        tables = tables.unrounded()
+        shaved = 2 * len(arrays.customers) * (0.5 if problem.rounding == "nearest" else 0.1) / arrays.units.length
+        arrays = arrays.unrounded()
     trips = np.full(len(nothing), inf)
     for depot in depots:
-        out, home = (shortest_ways(tables, Run(), depot, backwards, 0, nothing, nothing) for backwards in (False, True))
+        out, home = (
+            shortest_paths(arrays, Run(), depot, backwards, 0, nothing, nothing) for backwards in (False, True)
+        )
         trips = np.minimum(trips, out + home)
-    trips[tables.depots] = 0
+    trips[arrays.depots] = 0
     return np.nan_to_num(trips, posinf=0), shaved

@@ -7,9 +7,9 @@ import numpy as np
 
 from matheur.bounds.edge_program import Cut, EdgeProgram
 from matheur.bounds.pricing.pricer import Steps
-from matheur.bounds.proof_state import Ledger
-from matheur.core.capacity_cuts import LEAST_VIOLATION, routes_owed, short_sets, vehicles_needed
-from matheur.core.graph import Roads
+from matheur.bounds.proof_state import ProofState
+from matheur.core.capacity_cuts import LEAST_VIOLATION, routes_owed, vehicles_needed, violated_sets
+from matheur.core.graph import Graph
 from matheur.partitioning.highs import load, new_highs, run_highs
 from matheur.partitioning.program import resume
 
@@ -22,17 +22,17 @@ MOST_NODES = 2_000  # where the run must not depend on the clock
 _UNITS = 10**6  # SciPy's flows need whole numbers
 
 
-class Flow:
-    def __init__(self, ledger: Ledger, roads: Roads) -> None:
-        self.ledger, self.tables = ledger, ledger.tables
+class EdgeFlows:
+    def __init__(self, state: ProofState, graph: Graph) -> None:
+        self.state, self.arrays = state, state.arrays
         self.program = EdgeProgram(
-            roads, max(ledger.bound.value, 1e-9) / len(self.tables.customers) / 10 if ledger.bound.value > 0 else 1
+            graph, max(state.bound.value, 1e-9) / len(self.arrays.customers) / 10 if state.bound.value > 0 else 1
         )
         self.random = np.random.default_rng(0)
         self.depots = np.array([bases[0][0] for bases in self.program.layers])
 
     def search(self) -> Steps[None]:
-        program, ledger, costs = self.program, self.ledger, list[float]()
+        program, state, costs = self.program, self.state, list[float]()
         program.add(list(self._rings()))
         while True:
             if not (yield from resume(program.highs)):
@@ -46,7 +46,7 @@ class Flow:
             if (wanted := reduced < -1e-7).any():  # without those edges, the value is no bound
                 program.let_in(wanted & (reduced <= np.sort(reduced[wanted])[: 5 * len(values)][-1]))
                 continue
-            ledger.raise_bound(cost * (1 - 1e-7), SOURCE)
+            state.raise_bound(cost * (1 - 1e-7), SOURCE)
             costs.append(cost)
             cuts = self._cuts(values)
             if not cuts or (len(costs) > PATIENCE and cost - costs[-PATIENCE] < LITTLE_PROGRESS * cost):
@@ -55,54 +55,54 @@ class Flow:
                 program.keep(duals[program.first_cut :] != 0)
             program.add(cuts)
         program.keep(duals[program.first_cut :] != 0)
-        yield from self._make_whole(reduced, cost)
+        yield from self._solve_integer(reduced, cost)
 
-    def _make_whole(self, reduced: np.ndarray, cost: float) -> Steps[None]:
+    def _solve_integer(self, reduced: np.ndarray, cost: float) -> Steps[None]:
         """The integer program is a relaxation too. Cuts that its solutions break are added, and it is solved again."""
-        program, ledger = self.program, self.ledger
+        program, state = self.program, self.state
         while True:
-            cutoff = ledger.cutoff
+            cutoff = state.cutoff
             wanted = (reduced < inf) & (cost + reduced * program.unit <= cutoff) & program.absent
             if len(program.edges) + wanted.sum() > MOST_WHOLE_EDGES:
                 return
             program.let_in(wanted)
-            mip = new_highs(presolve="off", time_limit=max(ledger.seconds_left(), 1e-3))
-            mip.setOptionValue("mip_max_nodes", MOST_NODES if ledger.seconds_left() == inf else 2**31 - 1)
+            mip = new_highs(presolve="off", time_limit=max(state.seconds_left(), 1e-3))
+            mip.setOptionValue("mip_max_nodes", MOST_NODES if state.seconds_left() == inf else 2**31 - 1)
             mip.setOptionValue("mip_improving_solution_save", True)
             load(mip, program.highs.getLp())
             whole = np.append(program.visits, program.first_edge + np.arange(len(program.edges))).astype(np.int32)
             mip.changeColsIntegrality(len(whole), whole, np.ones(len(whole), np.uint8))
-            mip.cbMipInterrupt.subscribe(lambda event: event.interrupt(ledger.seconds_left() <= 0))
+            mip.cbMipInterrupt.subscribe(lambda event: event.interrupt(state.seconds_left() <= 0))
             run_highs(mip)
             if (info := mip.getInfo()).valid and info.mip_dual_bound < inf:
-                ledger.raise_bound(min(cutoff, info.mip_dual_bound * program.unit * (1 - 1e-7)), SOURCE)
+                state.raise_bound(min(cutoff, info.mip_dual_bound * program.unit * (1 - 1e-7)), SOURCE)
             cuts = [cut for found in mip.getSavedMipSolutions()[-3:] for cut in self._cuts(np.array(found.col_value))]
             program.add(cuts)
-            paused = ledger.seconds_left() <= 0
+            paused = state.seconds_left() <= 0
             yield
             if not cuts and not paused:
                 return
 
     def _rings(self) -> Iterator[Cut]:
         """Everyone beyond a distance from the depots. Together these cuts give the bound of the direct trips."""
-        tables, needed = self.tables, vehicles_needed(self.tables)
-        remoteness = self.program.lengths[tables.depots].min(axis=0)
-        for radius in np.unique(np.quantile(remoteness[tables.customers], np.arange(RINGS) / RINGS, method="lower")):
+        arrays, needed = self.arrays, vehicles_needed(self.arrays)
+        remoteness = self.program.lengths[arrays.depots].min(axis=0)
+        for radius in np.unique(np.quantile(remoteness[arrays.customers], np.arange(RINGS) / RINGS, method="lower")):
             inside = remoteness >= radius
-            inside[tables.depots] = False
-            yield Cut(self.depots >= 0, inside, float(needed(tables.demand[inside].sum(axis=0))))
+            inside[arrays.depots] = False
+            yield Cut(self.depots >= 0, inside, float(needed(arrays.demand[inside].sum(axis=0))))
 
     def _cuts(self, values: np.ndarray) -> list[Cut]:
-        tables, flows, first = self.tables, self.program.flows(values), len(self.tables.depots)
-        teams = [(self.depots >= 0, vehicles_needed(tables))]
-        if tables.limited_supply and len(flows) > 1:
-            teams += [(self.depots == depot, routes_owed(tables, depot)) for depot in np.unique(self.depots)]
-        cuts, room = {}, max(1e-9, min(tables.capacity.max(), tables.size.sum()))
+        arrays, flows, first = self.arrays, self.program.flows(values), len(self.arrays.depots)
+        teams = [(self.depots >= 0, vehicles_needed(arrays))]
+        if arrays.limited_supply and len(flows) > 1:
+            teams += [(self.depots == depot, routes_owed(arrays, depot)) for depot in np.unique(self.depots)]
+        cuts, room = {}, max(1e-9, min(arrays.capacity.max(), arrays.quantity.sum()))
         for layers, needed in teams:
             flow = flows[layers].sum(axis=0)
             for lean in 0, self.random.uniform(0.2, 1) / room, 1 / room if layers.all() else 2 * len(teams) / room:
-                for inside in short_sets(flow, tables.demand, first, needed, lean)[: 20 + len(flow) // 4]:
-                    least = float(needed(tables.demand[inside].sum(axis=0)))
+                for inside in violated_sets(flow, arrays.demand, first, needed, lean)[: 20 + len(flow) // 4]:
+                    least = float(needed(arrays.demand[inside].sum(axis=0)))
                     cuts[layers.tobytes(), inside.tobytes()] = Cut(layers, inside, least)
         connecting = (cut for layer, flow in enumerate(flows) for cut in self._connections(layer, flow))
         return [*cuts.values(), *(connecting if len(flows) > 1 or len(cuts) < 10 else ())]
@@ -112,7 +112,7 @@ class Flow:
         from scipy.sparse import csr_array
         from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
-        first = len(self.tables.depots)
+        first = len(self.arrays.depots)
         whole = np.round(np.minimum(flow, 1000) * _UNITS).astype(np.int32)
         whole[0, 1:first] = 1000 * _UNITS
         graph, visits = csr_array(whole), flow.sum(axis=0)

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from matheur.core.arrays import Tables, loosened
+from matheur.core.arrays import ProblemArrays, loosened
 from matheur.core.capacity_cuts import vehicles_needed
-from matheur.core.graph import Roads
+from matheur.core.graph import Graph
 from matheur.partitioning.highs import load, new_highs
 from matheur.partitioning.program import Program
 
@@ -29,77 +29,79 @@ class Cut(NamedTuple):
     customer: int | None = None
 
 
-def _layers(tables: Tables) -> list[list[tuple[int, int]]]:
-    by_depot = [[base for base in tables.bases if base[0] == depot] for depot in tables.depots]
-    options = [[base] for base in tables.bases], [bases for bases in by_depot if bases]
-    return next((layers for layers in options if len(layers) * len(tables.ids) ** 2 <= 2 * MOST_EDGES), [tables.bases])
+def _layers(arrays: ProblemArrays) -> list[list[tuple[int, int]]]:
+    by_depot = [[base for base in arrays.bases if base[0] == depot] for depot in arrays.depots]
+    options = [[base] for base in arrays.bases], [bases for bases in by_depot if bases]
+    return next((layers for layers in options if len(layers) * len(arrays.ids) ** 2 <= 2 * MOST_EDGES), [arrays.bases])
 
 
 class EdgeProgram:
     """Its variables are visits and amounts, then the edges that have been let in; its last rows are the cuts."""
 
-    def __init__(self, roads: Roads, unit: float) -> None:
-        tables = self.tables = roads.tables
-        self.layers, self.unit = _layers(tables), unit
-        self.lengths = np.nan_to_num(np.minimum(roads.distance, roads.distance.T), posinf=0)
+    def __init__(self, graph: Graph, unit: float) -> None:
+        arrays = self.arrays = graph.arrays
+        self.layers, self.unit = _layers(arrays), unit
+        self.lengths = np.nan_to_num(np.minimum(graph.distance, graph.distance.T), posinf=0)
         self.kinds = [[kind for _, kind in bases] for bases in self.layers]
-        usable = np.array([np.any([roads.usable(*base) for base in bases], axis=0) for bases in self.layers])
-        self.rates = np.array([tables.distance_cost[kinds].min() for kinds in self.kinds]) / unit
+        usable = np.array([np.any([graph.usable(*base) for base in bases], axis=0) for bases in self.layers])
+        self.rates = np.array([arrays.distance_cost[kinds].min() for kinds in self.kinds]) / unit
         self.absent = np.triu(usable | usable.transpose(0, 2, 1), 1)  # by layer and both ends
         self.edges = np.zeros((0, 3), int)
         self.cuts: list[Cut] = []
         self.highs: Any = new_highs(presolve="off")
-        load(self.highs, self._visits_and_amounts(roads).model(relaxed=True))
+        load(self.highs, self._visits_and_amounts(graph).model(relaxed=True))
         self.first_edge, self.first_cut = self.highs.getNumCol(), self.highs.getNumRow()
         apart = np.where(self.absent | self.absent.transpose(0, 2, 1), self.lengths, inf)
         count = min(FIRST_NEIGHBOURS, len(self.lengths) - 1)
         near = apart <= np.partition(apart, count, axis=2)[:, :, count, None]
-        near[:, tables.depots] = True
+        near[:, arrays.depots] = True
         self.let_in(near | near.transpose(0, 2, 1))
 
-    def _visits_and_amounts(self, roads: Roads) -> Program:
-        tables, program, is_depot = self.tables, Program(), np.arange(len(self.lengths)) < len(self.tables.depots)
+    def _visits_and_amounts(self, graph: Graph) -> Program:
+        arrays, program, is_depot = self.arrays, Program(), np.arange(len(self.lengths)) < len(self.arrays.depots)
         fixed, capacity, longest = (
             np.array([pick(column[kinds]) for kinds in self.kinds])[:, None]
-            for pick, column in [(min, tables.fixed_cost), (max, tables.capacity), (max, tables.max_distance)]
+            for pick, column in [(min, arrays.fixed_cost), (max, arrays.capacity), (max, arrays.max_distance)]
         )
-        soonest = np.array([np.min([roads.ways(depot).soonest for depot, _ in bases], axis=0) for bases in self.layers])
-        late = np.nan_to_num(tables.late_penalty, posinf=0) * np.maximum(
-            0, np.nan_to_num(soonest, posinf=0) - tables.latest
+        soonest = np.array(
+            [np.min([graph.paths(depot).soonest for depot, _ in bases], axis=0) for bases in self.layers]
+        )
+        late = np.nan_to_num(arrays.late_penalty, posinf=0) * np.maximum(
+            0, np.nan_to_num(soonest, posinf=0) - arrays.latest
         )
         visits = self.visits = program.variables(np.where(is_depot, fixed, late) / self.unit, inf, whole=False)
         self.degrees = program.rows(0, np.zeros(visits.shape))
         program.add(self.degrees, visits, -2)
         self.length_rows = program.rows(-inf, np.where(longest[:, 0] < inf, 0, inf))
         program.add(self.length_rows[:, None], visits[:, is_depot], -np.nan_to_num(loosened(longest), posinf=0))
-        needed = np.where(is_depot, 0, vehicles_needed(tables)(tables.demand))
-        program.add(program.rows(needed, np.where(is_depot | (tables.problem.split != "none"), inf, 1)), visits, 1)
-        routes = program.rows(-inf, [tables.count[kinds].sum() for kinds in self.kinds])
+        needed = np.where(is_depot, 0, vehicles_needed(arrays)(arrays.demand))
+        program.add(program.rows(needed, np.where(is_depot | (arrays.problem.split != "none"), inf, 1)), visits, 1)
+        routes = program.rows(-inf, [arrays.count[kinds].sum() for kinds in self.kinds])
         program.add(routes[:, None], visits[:, is_depot], 1)
         once_per_route = program.rows(-inf, np.where(is_depot, inf, np.zeros(visits.shape)))
         program.add(once_per_route[:, ~is_depot], visits[:, ~is_depot], 1)
         program.add(once_per_route[:, ~is_depot, None], visits[:, None, is_depot], -1)
-        if len(self.layers) == len(tables.bases):
-            program.add(program.rows(-inf, tables.count)[np.ravel(self.kinds), None], visits[:, is_depot], 1)
+        if len(self.layers) == len(arrays.bases):
+            program.add(program.rows(-inf, arrays.count)[np.ravel(self.kinds), None], visits[:, is_depot], 1)
         if len(self.layers) > 1:
-            self._amounts(program, np.minimum(capacity, tables.size.sum()), is_depot)
+            self._amounts(program, np.minimum(capacity, arrays.quantity.sum()), is_depot)
         return program
 
     def _amounts(self, program: Program, capacity: np.ndarray, is_depot: np.ndarray) -> None:
         """As shares of what was ordered. Each layer has one depot here."""
-        tables, visits, depots = self.tables, self.visits, [bases[0][0] for bases in self.layers]
-        unit = max(tables.size.max(), 1e-9)
-        demand, room = tables.demand / unit, loosened(capacity) / unit
+        arrays, visits, depots = self.arrays, self.visits, [bases[0][0] for bases in self.layers]
+        unit = max(arrays.quantity.max(), 1e-9)
+        demand, room = arrays.demand / unit, loosened(capacity) / unit
         shares = program.variables(0, np.broadcast_to(demand > 0, (len(depots), *demand.shape)), whole=False)
         program.add(program.rows(demand > 0, demand > 0), shares, 1)
-        most = np.minimum(room[:, :, None], loosened(tables.stock[depots])[:, None] / unit) / np.maximum(demand, 1e-300)
+        most = np.minimum(room[:, :, None], loosened(arrays.stock[depots])[:, None] / unit) / np.maximum(demand, 1e-300)
         only_if_visited = program.rows(-inf, np.where(np.broadcast_to(demand > 0, shares.shape), 0, inf))
         program.add(only_if_visited, shares, 1)
         program.add(only_if_visited, visits[:, :, None], -np.clip(most, 1e-6, 1))
         loads = program.rows(-inf, np.zeros(len(depots)))
         program.add(loads[:, None, None], shares, demand)
         program.add(loads[:, None], visits[:, is_depot], -np.maximum(room, 1e-6))
-        supply = program.rows(-inf, loosened(tables.supply) / unit)[depots]
+        supply = program.rows(-inf, loosened(arrays.supply) / unit)[depots]
         program.add(supply[:, None, :-1], shares, demand)
         program.add(supply[:, None, -1:], shares, demand)
 

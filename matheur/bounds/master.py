@@ -10,7 +10,7 @@ import numpy as np
 
 from matheur.bounds.pricing.pricer import Steps
 from matheur.bounds.rows import Row, coefficients
-from matheur.core.arrays import Tables
+from matheur.core.arrays import ProblemArrays
 from matheur.core.run import SolverFailure
 from matheur.partitioning.columns import Columns
 from matheur.partitioning.highs import Status, load, new_highs, run_highs
@@ -19,7 +19,7 @@ from matheur.partitioning.program import Effort, resume
 _PRIMAL_SIMPLEX, _DUAL_SIMPLEX = 4, 1
 
 
-class Relaxed(NamedTuple):
+class MasterSolution(NamedTuple):
     cost: float
     values: np.ndarray  # by route
     reduced: np.ndarray
@@ -30,15 +30,15 @@ class Relaxed(NamedTuple):
 class Master:
     """Its first variables stand in for routes. Their prices keep the customers' duals within a box."""
 
-    def __init__(self, tables: Tables, unit: float, rows: Sequence[Row], routes: Columns) -> None:
-        self.tables, self.unit, self.customers = tables, unit, len(tables.customers)
+    def __init__(self, arrays: ProblemArrays, unit: float, rows: Sequence[Row], routes: Columns) -> None:
+        self.arrays, self.unit, self.customers = arrays, unit, len(arrays.customers)
         self.rows: list[Row] = []
         self.routes = Columns.of([], [])
-        self.stand_ins = 2 * self.customers + 1  # the last one helps every row that has a lower limit
+        self.artificials = 2 * self.customers + 1  # the last one helps every row that has a lower limit
         self.highs = new_highs(presolve="off")
         count, nothing = self.customers, np.zeros(0, np.int32)
         self.highs.addRows(count, np.ones(count), np.ones(count), 0, np.zeros(count, np.int32), nothing, np.zeros(0))
-        self._add_columns(np.zeros(self.stand_ins), np.vstack([np.eye(count), -np.eye(count), np.zeros(count)]))
+        self._add_columns(np.zeros(self.artificials), np.vstack([np.eye(count), -np.eye(count), np.zeros(count)]))
         # Unlimited, those that take a visit away could make the program unbounded.
         self.highs.changeColsBounds(count, np.arange(count, 2 * count, dtype=np.int32), np.zeros(count), np.ones(count))
         self.add_rows(rows)
@@ -51,9 +51,9 @@ class Master:
 
     def matrix(self, routes: Columns, shares: np.ndarray | None = None) -> np.ndarray:
         """By route: its share of each order, by default all of it, then its coefficient in each row."""
-        cells = routes.owner * self.customers + routes.stops - len(self.tables.depots)
+        cells = routes.owner * self.customers + routes.stops - len(self.arrays.depots)
         visits = np.bincount(cells, shares, len(routes) * self.customers).reshape(len(routes), self.customers)
-        return np.hstack([visits, coefficients(self.tables, self.rows, routes)])
+        return np.hstack([visits, coefficients(self.arrays, self.rows, routes)])
 
     def add_routes(self, routes: Columns, matrix: np.ndarray | None = None) -> None:
         for first in range(0, len(routes), 5_000):
@@ -63,13 +63,13 @@ class Master:
 
     def add_rows(self, rows: Sequence[Row]) -> None:
         least, most = np.array([(row.least, row.most) for row in rows], float).reshape(-1, 2).T.copy()
-        matrix = np.vstack([np.maximum(0, least), coefficients(self.tables, rows, self.routes)]).T
+        matrix = np.vstack([np.maximum(0, least), coefficients(self.arrays, rows, self.routes)]).T
         count, starts, columns, values = _packed(matrix)
-        self.highs.addRows(len(rows), least, most, count, starts, columns + np.int32(self.stand_ins - 1), values)
+        self.highs.addRows(len(rows), least, most, count, starts, columns + np.int32(self.artificials - 1), values)
         self.rows, self.strategy = [*self.rows, *rows], _DUAL_SIMPLEX
 
     def keep_routes(self, kept: np.ndarray) -> None:
-        gone = (self.stand_ins + np.flatnonzero(~kept)).astype(np.int32)
+        gone = (self.artificials + np.flatnonzero(~kept)).astype(np.int32)
         self.highs.deleteCols(len(gone), gone)
         self.routes = self.routes[np.flatnonzero(kept)]
 
@@ -78,7 +78,7 @@ class Master:
         self.highs.deleteRows(len(gone), gone)
         self.rows = [row for row, stays in zip(self.rows, kept, strict=True) if stays]
 
-    def solve(self) -> Steps[Relaxed | None]:
+    def solve(self) -> Steps[MasterSolution | None]:
         """None if HiGHS finds no optimum, even from scratch."""
         self.highs.setOptionValue("simplex_strategy", self.strategy)
         optimal = False
@@ -89,16 +89,16 @@ class Master:
             self.highs.setOptionValue("simplex_strategy", _DUAL_SIMPLEX)
             if not (yield from resume(self.highs)):
                 return None
-        solution, stand_ins = self.highs.getSolution(), self.stand_ins
+        solution, artificials = self.highs.getSolution(), self.artificials
         values, reduced, duals = (np.array(part) for part in (solution.col_value, solution.col_dual, solution.row_dual))
         least, most = self.limits()
         duals = np.clip(duals, np.where(most < inf, -inf, 0), np.where(least > -inf, inf, 0))
         cost = self.highs.getObjectiveValue() * self.unit
-        return Relaxed(
-            cost, values[stand_ins:], reduced[stand_ins:] * self.unit, duals * self.unit, values[:stand_ins].sum()
+        return MasterSolution(
+            cost, values[artificials:], reduced[artificials:] * self.unit, duals * self.unit, values[:artificials].sum()
         )
 
-    def support(self, relaxed: Relaxed) -> tuple[Columns, np.ndarray]:
+    def support(self, relaxed: MasterSolution) -> tuple[Columns, np.ndarray]:
         """The routes in use, and their values."""
         used = np.flatnonzero(relaxed.values > 1e-7)
         return self.routes[used], relaxed.values[used]
@@ -124,14 +124,14 @@ class Master:
         yield
         return cost
 
-    def solve_whole(self, cutoff: float, effort: Effort) -> tuple[np.ndarray | None, float]:
+    def solve_integer(self, cutoff: float, effort: Effort) -> tuple[np.ndarray | None, float]:
         """The routes of the best choice below the cutoff, if one was found, and a bound on all choices."""
         mip = new_highs(presolve="off", mip_max_nodes=effort.nodes, objective_bound=cutoff / self.unit)
         for name in "rins", "rens", "root_reduced_cost", "feasibility_jump":
             mip.setOptionValue(f"mip_heuristic_run_{name}", False)
         mip.setOptionValue("time_limit", max(effort.seconds_left(), 1e-3))
         load(mip, self.highs.getLp())
-        mip.deleteCols(self.stand_ins, np.arange(self.stand_ins, dtype=np.int32))
+        mip.deleteCols(self.artificials, np.arange(self.artificials, dtype=np.int32))
         count = len(self.routes)
         mip.changeColsIntegrality(count, np.arange(count, dtype=np.int32), np.ones(count, np.uint8))
         mip.cbMipInterrupt.subscribe(lambda event: event.interrupt(effort.seconds_left() <= 0))

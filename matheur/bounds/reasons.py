@@ -8,7 +8,7 @@ import numpy as np
 
 from matheur.bounds.bottleneck import Bottleneck, falls_short, find_bottleneck
 from matheur.bounds.reach import Reach, best_trips, direct_trips, exceeds, free_trips, of_product
-from matheur.core.arrays import Tables, tolerance
+from matheur.core.arrays import ProblemArrays, tolerance
 from matheur.core.run import OutOfTime, Run
 from matheur.inputs.errors import counted, figure, named
 
@@ -17,109 +17,111 @@ MOST_CAUSES = 4  # per customer
 LEAST_SECONDS, SHARE_OF_TIME = 0.2, 0.1  # for the products one by one; the search needs the rest
 
 
-def reasons_against(tables: Tables, run: Run) -> list[str]:
+def reasons_against(arrays: ProblemArrays, run: Run) -> list[str]:
     """Empty unless the problem is proven to have no plan."""
-    if not tables.active_vehicles:
-        return [f"There is no vehicle: the count is 0 for {named('vehicle type', tables.vehicle_ids)}."]
+    if not arrays.active_vehicles:
+        return [f"There is no vehicle: the count is 0 for {named('vehicle type', arrays.vehicle_ids)}."]
     deadline = run.seconds + max(LEAST_SECONDS, SHARE_OF_TIME * run.seconds_left)
-    reach_by = partial(Reach, tables, has_time=lambda: run.seconds < deadline and not run.interrupted)
-    reasons = _reasons(tables, reach_by(direct_trips))
-    if not reasons or tables.is_metric:
+    reach_by = partial(Reach, arrays, has_time=lambda: run.seconds < deadline and not run.interrupted)
+    reasons = _reasons(arrays, reach_by(direct_trips))
+    if not reasons or arrays.is_metric:
         return reasons
     # Detours may be shorter here, so those reasons are no proof yet. Shortest paths take long, and are a last resort.
     try:
-        return _reasons(tables, reach_by(free_trips)) or _reasons(tables, reach_by(partial(best_trips, run)))
+        return _reasons(arrays, reach_by(free_trips)) or _reasons(arrays, reach_by(partial(best_trips, run)))
     except OutOfTime:
         return []
 
 
-def _reasons(tables: Tables, reach: Reach) -> list[str]:
+def _reasons(arrays: ProblemArrays, reach: Reach) -> list[str]:
     for proof in PROOFS:
-        if reasons := list(proof(tables, reach)):
+        if reasons := list(proof(arrays, reach)):
             return reasons
     return []
 
 
-def _out_of_reach(tables: Tables, reach: Reach) -> Iterator[str]:
-    lost = [i for i in np.flatnonzero(~reach.holds(reach.largest_lump).any(axis=1)).tolist() if i in tables.customers]
+def _out_of_reach(arrays: ProblemArrays, reach: Reach) -> Iterator[str]:
+    lost = [
+        i for i in np.flatnonzero(~reach.holds(reach.largest_indivisible).any(axis=1)).tolist() if i in arrays.customers
+    ]
     for customer in lost[:MOST_REASONS]:
         causes = [
-            f"with '{tables.vehicle_ids[kind]}' from '{tables.ids[depot]}', {reach.why_not(depot, kind, customer)}"
-            for depot, kind in islice(_likeliest_bases(tables, customer), MOST_CAUSES)
+            f"with '{arrays.vehicle_ids[kind]}' from '{arrays.ids[depot]}', {reach.why_not(depot, kind, customer)}"
+            for depot, kind in islice(_likeliest_bases(arrays, customer), MOST_CAUSES)
         ]
-        if tables.may_drive.sum() > MOST_CAUSES:
+        if arrays.may_drive.sum() > MOST_CAUSES:
             causes.append("the other vehicles and depots fail too")
-        yield f"Customer '{tables.ids[customer]}' cannot be served: {'; '.join(causes)}."
+        yield f"Customer '{arrays.ids[customer]}' cannot be served: {'; '.join(causes)}."
     if len(lost) > MOST_REASONS:
-        yield f"Nor can {named('customer', _places(tables, lost[MOST_REASONS:]))}."
+        yield f"Nor can {named('customer', _places(arrays, lost[MOST_REASONS:]))}."
 
 
-def _likeliest_bases(tables: Tables, customer: int) -> Iterator[tuple[int, int]]:
+def _likeliest_bases(arrays: ProblemArrays, customer: int) -> Iterator[tuple[int, int]]:
     """The nearest depots and the largest vehicles are the ones that a planner would try."""
-    trips = tables.travel(tables.depots, customer)[0] + tables.travel(customer, tables.depots)[0]
-    kinds = np.argsort(-tables.capacity, kind="stable")
+    trips = arrays.travel(arrays.depots, customer)[0] + arrays.travel(customer, arrays.depots)[0]
+    kinds = np.argsort(-arrays.capacity, kind="stable")
     for depot in np.argsort(trips, kind="stable").tolist():
-        yield from ((depot, kind) for kind in kinds[tables.may_drive[depot, kinds]].tolist())
+        yield from ((depot, kind) for kind in kinds[arrays.may_drive[depot, kinds]].tolist())
 
 
-def _short_of_stock(tables: Tables, reach: Reach) -> Iterator[str]:
-    for product, (needs, stock) in enumerate(zip(tables.demand.T, tables.stock.T, strict=True)):
-        what = of_product(tables, product)
+def _short_of_stock(arrays: ProblemArrays, reach: Reach) -> Iterator[str]:
+    for product, (needs, stock) in enumerate(zip(arrays.demand.T, arrays.stock.T, strict=True)):
+        what = of_product(arrays, product)
         if falls_short(needs.sum(), stock):
             yield f"The customers need {figure(needs.sum())}{what}, but the depots' stock is {figure(stock.sum())}."
         elif not reach.has_time():
             continue
         elif found := find_bottleneck(needs, reach.by_depot, stock):
-            yield _sentence(tables, found, what, "depot", tables.ids, "a stock of")
-        elif tables.problem.split == "by_product" and (
+            yield _sentence(arrays, found, what, "depot", arrays.ids, "a stock of")
+        elif arrays.problem.split == "by_product" and (
             found := find_bottleneck(needs, reach.holds(needs) & ~exceeds(needs[:, None], stock), stock)
         ):
-            yield _sentence(tables, found, f"{what}, each from a single depot", "depot", tables.ids, "a stock of")
+            yield _sentence(arrays, found, f"{what}, each from a single depot", "depot", arrays.ids, "a stock of")
 
 
-def _short_of_depots(tables: Tables, reach: Reach) -> Iterator[str]:
+def _short_of_depots(arrays: ProblemArrays, reach: Reach) -> Iterator[str]:
     """A depot ships no more than its capacity, the stock that is asked of it, or what its vehicles carry."""
-    asked = np.minimum(tables.stock, reach.by_depot.T @ tables.demand).sum(axis=1)
-    carried = np.where(tables.may_drive, _fleet_capacity(tables), 0).sum(axis=1)
-    if found := find_bottleneck(tables.size, reach.by_depot, tables.depot_capacity):
-        yield _sentence(tables, found, "", "depot", tables.ids, "a capacity of")
-    elif not find_bottleneck(tables.size, reach.by_vehicle, _fleet_capacity(tables)):
-        most = np.minimum(tables.depot_capacity, np.minimum(asked, carried))
-        if tables.limited_supply and (found := find_bottleneck(tables.size, reach.by_depot, most)):
-            yield _sentence(tables, found, "", "depot", tables.ids, "stock, capacity and vehicles for only")
+    asked = np.minimum(arrays.stock, reach.by_depot.T @ arrays.demand).sum(axis=1)
+    carried = np.where(arrays.may_drive, _fleet_capacity(arrays), 0).sum(axis=1)
+    if found := find_bottleneck(arrays.quantity, reach.by_depot, arrays.depot_capacity):
+        yield _sentence(arrays, found, "", "depot", arrays.ids, "a capacity of")
+    elif not find_bottleneck(arrays.quantity, reach.by_vehicle, _fleet_capacity(arrays)):
+        most = np.minimum(arrays.depot_capacity, np.minimum(asked, carried))
+        if arrays.limited_supply and (found := find_bottleneck(arrays.quantity, reach.by_depot, most)):
+            yield _sentence(arrays, found, "", "depot", arrays.ids, "stock, capacity and vehicles for only")
 
 
-def _short_of_capacity(tables: Tables, reach: Reach) -> Iterator[str]:
-    needed, capacity = tables.size.sum(), _fleet_capacity(tables)
-    if found := find_bottleneck(tables.size, reach.by_vehicle, capacity):
-        if len(found.suppliers) == np.count_nonzero(tables.count):
+def _short_of_capacity(arrays: ProblemArrays, reach: Reach) -> Iterator[str]:
+    needed, capacity = arrays.quantity.sum(), _fleet_capacity(arrays)
+    if found := find_bottleneck(arrays.quantity, reach.by_vehicle, capacity):
+        if len(found.suppliers) == np.count_nonzero(arrays.count):
             fleet = ", ".join(
-                f"{figure(tables.count[i])} x '{tables.vehicle_ids[i]}' of {figure(tables.capacity[i])}"
+                f"{figure(arrays.count[i])} x '{arrays.vehicle_ids[i]}' of {figure(arrays.capacity[i])}"
                 for i in found.suppliers[:MOST_REASONS]
             )
             yield f"The customers need {figure(needed)}, but the fleet carries only {figure(capacity.sum())} ({fleet})."
         else:
-            yield _sentence(tables, found, "", "vehicle type", tables.vehicle_ids, "a total capacity of")
+            yield _sentence(arrays, found, "", "vehicle type", arrays.vehicle_ids, "a total capacity of")
 
 
-def _short_of_vehicles(tables: Tables, reach: Reach) -> Iterator[str]:
+def _short_of_vehicles(arrays: ProblemArrays, reach: Reach) -> Iterator[str]:
     """Counts the orders of at least some size against how many of them the vehicles hold."""
-    if tables.problem.split == "any" or np.isinf(tables.count).all():
+    if arrays.problem.split == "any" or np.isinf(arrays.count).all():
         return
-    lumps = reach.largest_lump
-    able = reach.by_vehicle & ~exceeds(lumps[:, None], tables.capacity)
-    sizes = np.unique(lumps[lumps > 0])[::-1]
+    indivisible = reach.largest_indivisible
+    able = reach.by_vehicle & ~exceeds(indivisible[:, None], arrays.capacity)
+    sizes = np.unique(indivisible[indivisible > 0])[::-1]
     # The count is tightest at the least size of which a vehicle holds only one, two or three.
-    capacities = tables.capacity[np.isfinite(tables.capacity)]
+    capacities = arrays.capacity[np.isfinite(arrays.capacity)]
     thresholds = {sizes[sizes > room / parts].min(initial=np.inf) for room in capacities for parts in (1, 2, 3, 4)}
     for size in sorted(thresholds - {np.inf}, reverse=True):
-        each = np.floor((tables.capacity + 10 * tolerance(tables.capacity)) / size)
-        if found := find_bottleneck((lumps >= size) * 1.0, able, _times(tables.count, each)):
-            fleet = named("vehicle type", (tables.vehicle_ids[i] for i in found.suppliers))
+        each = np.floor((arrays.capacity + 10 * tolerance(arrays.capacity)) / size)
+        if found := find_bottleneck((indivisible >= size) * 1.0, able, _times(arrays.count, each)):
+            fleet = named("vehicle type", (arrays.vehicle_ids[i] for i in found.suppliers))
             yield (
-                f"The orders of {named('customer', _places(tables, found.customers))} need at least {figure(size)} "
+                f"The orders of {named('customer', _places(arrays, found.customers))} need at least {figure(size)} "
                 f"each in one vehicle. Only {fleet} can serve them, and with "
-                f"{counted(tables.count[found.suppliers].sum(), 'vehicle')} there is room for "
+                f"{counted(arrays.count[found.suppliers].sum(), 'vehicle')} there is room for "
                 f"{figure(found.available)} of these {figure(found.needed)}."
             )
             return
@@ -128,8 +130,8 @@ def _short_of_vehicles(tables: Tables, reach: Reach) -> Iterator[str]:
 PROOFS = _out_of_reach, _short_of_stock, _short_of_depots, _short_of_capacity, _short_of_vehicles
 
 
-def _fleet_capacity(tables: Tables) -> np.ndarray:
-    return _times(tables.count, tables.capacity)
+def _fleet_capacity(arrays: ProblemArrays) -> np.ndarray:
+    return _times(arrays.count, arrays.capacity)
 
 
 def _times(count: np.ndarray, each: np.ndarray) -> np.ndarray:
@@ -137,12 +139,12 @@ def _times(count: np.ndarray, each: np.ndarray) -> np.ndarray:
     return np.multiply(count, each, out=np.zeros(len(count)), where=(count > 0) & (each > 0))
 
 
-def _places(tables: Tables, places: Iterable[int]) -> list[str]:
-    return [tables.ids[place] for place in places]
+def _places(arrays: ProblemArrays, places: Iterable[int]) -> list[str]:
+    return [arrays.ids[place] for place in places]
 
 
-def _sentence(tables: Tables, found: Bottleneck, what: str, kind: str, names: list[str], limit: str) -> str:
-    customers = named("customer", _places(tables, found.customers))
+def _sentence(arrays: ProblemArrays, found: Bottleneck, what: str, kind: str, names: list[str], limit: str) -> str:
+    customers = named("customer", _places(arrays, found.customers))
     start = f"The demand of {customers} is {figure(found.needed)}{what}, but"
     if not len(found.suppliers):
         return f"{start} no {kind} can supply it."

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from matheur.core.arrays import Tables, loosened
+from matheur.core.arrays import ProblemArrays, loosened
 from matheur.partitioning.columns import Columns
 
 
@@ -25,10 +25,10 @@ class ArcRow(NamedTuple):
 
 
 class SubsetRow(NamedTuple):
-    """Only one route can serve two of three customers (Jepsen and others). A visit is forgotten outside `kept`."""
+    """Only one route can serve two of three customers (Jepsen and others). A visit is forgotten outside `memory`."""
 
     members: np.ndarray
-    kept: np.ndarray
+    memory: np.ndarray
     least: float = -inf
     most: float = 1
     lasting: bool = False
@@ -37,9 +37,9 @@ class SubsetRow(NamedTuple):
 Row = ArcRow | SubsetRow
 
 
-def base_numbers(tables: Tables, routes: Columns) -> np.ndarray:
-    numbers = np.zeros((len(tables.depots), len(tables.vehicles)), int)
-    numbers[tuple(np.transpose(tables.bases))] = range(len(tables.bases))
+def base_numbers(arrays: ProblemArrays, routes: Columns) -> np.ndarray:
+    numbers = np.zeros((len(arrays.depots), len(arrays.vehicles)), int)
+    numbers[tuple(np.transpose(arrays.bases))] = range(len(arrays.bases))
     return numbers[routes.depot, routes.vehicle]
 
 
@@ -48,46 +48,46 @@ def entering(inside: np.ndarray, bases: np.ndarray, least: float = -inf, most: f
     return ArcRow(np.asarray(bases, float), ~inside * 1.0, inside * 1.0, least, most)
 
 
-def all_customers(tables: Tables) -> np.ndarray:
-    return np.arange(len(tables.ids)) >= len(tables.depots)
+def all_customers(arrays: ProblemArrays) -> np.ndarray:
+    return np.arange(len(arrays.ids)) >= len(arrays.depots)
 
 
-def limits_of(tables: Tables) -> list[Row]:
+def limits_of(arrays: ProblemArrays) -> list[Row]:
     """The fleet and the supply."""
-    depots, kinds = np.transpose(tables.bases)
-    scarce = np.flatnonzero(tables.count < len(tables.customers))
-    rows = [entering(all_customers(tables), kinds == kind, most=tables.count[kind]) for kind in scarce]
-    drawn = np.column_stack([tables.demand, tables.size])
-    for depot, column in np.argwhere(tables.supply < drawn.sum(axis=0)):
+    depots, kinds = np.transpose(arrays.bases)
+    scarce = np.flatnonzero(arrays.count < len(arrays.customers))
+    rows = [entering(all_customers(arrays), kinds == kind, most=arrays.count[kind]) for kind in scarce]
+    drawn = np.column_stack([arrays.demand, arrays.quantity])
+    for depot, column in np.argwhere(arrays.supply < drawn.sum(axis=0)):
         unit, everywhere = drawn[:, column].max(), np.ones(len(drawn))
-        most = loosened(tables.supply[depot, column]) / unit
+        most = loosened(arrays.supply[depot, column]) / unit
         rows.append(ArcRow((depots == depot) * 1.0, everywhere, drawn[:, column] / unit, most=most))
     return [row._replace(lasting=True) for row in rows]
 
 
-def coefficients(tables: Tables, rows: Sequence[Row], routes: Columns) -> np.ndarray:
+def coefficients(arrays: ProblemArrays, rows: Sequence[Row], routes: Columns) -> np.ndarray:
     """By route and row."""
     table = np.zeros((len(routes), len(rows)), np.float64)
     if not len(routes):
         return table
     on_arcs = [i for i, row in enumerate(rows) if isinstance(row, ArcRow)]
-    (origins, targets), bases = routes.arcs, base_numbers(tables, routes)
+    (origins, targets), bases = routes.arcs, base_numbers(arrays, routes)
     at_once = max(1, 2_000_000 // len(origins))
     for first in range(0, len(on_arcs), at_once):
         chosen = on_arcs[first : first + at_once]
         weights = [np.column_stack([rows[i][field] for i in chosen]) for field in range(3)]
         table[:, chosen] = routes.along(weights[1][origins] * weights[2][targets]) * weights[0][bases]
     if subsets := [i for i, row in enumerate(rows) if isinstance(row, SubsetRow)]:
-        members, kept = (np.column_stack([rows[i][field] for i in subsets]) for field in range(2))
-        table[:, subsets] = _pairs(members, kept, routes)
+        members, memory = (np.column_stack([rows[i][field] for i in subsets]) for field in range(2))
+        table[:, subsets] = _pairs(members, memory, routes)
     return table
 
 
-def _pairs(members: np.ndarray, kept: np.ndarray, routes: Columns) -> np.ndarray:
+def _pairs(members: np.ndarray, memory: np.ndarray, routes: Columns) -> np.ndarray:
     pairs, odd = np.zeros((len(routes), members.shape[1]), np.int8), np.zeros((len(routes), members.shape[1]), bool)
     for position in range(routes.size.max()):
         going = np.flatnonzero(routes.size > position)
         stops = routes.stops[routes.start[going] + position]
         pairs[going] += odd[going] & members[stops]
-        odd[going] = odd[going] & kept[stops] ^ members[stops]
+        odd[going] = odd[going] & memory[stops] ^ members[stops]
     return pairs

@@ -9,16 +9,16 @@ from math import inf
 
 import numpy as np
 
-from matheur.bounds.column_generation import earnings
+from matheur.bounds.column_generation import arc_duals
 from matheur.bounds.cuts import capacity_cuts, fleet_cuts
 from matheur.bounds.master import Master
 from matheur.bounds.pricing.pricer import Steps
-from matheur.bounds.pricing.q_routes import find_routes, new_loading
-from matheur.bounds.proof_state import Ledger
+from matheur.bounds.pricing.q_routes import find_routes, new_q_routes
+from matheur.bounds.proof_state import ProofState
 from matheur.bounds.rows import ArcRow, limits_of
-from matheur.core.arrays import Tables, loosened
-from matheur.core.graph import Roads
-from matheur.core.shortest_paths import all_shortest_ways
+from matheur.core.arrays import ProblemArrays, loosened
+from matheur.core.graph import Graph
+from matheur.core.shortest_paths import all_shortest_paths
 from matheur.partitioning.columns import Columns
 from matheur.problem import Problem
 
@@ -30,34 +30,34 @@ CLOSE_ENOUGH, LITTLE_PROGRESS = 1e-3, 2e-4
 
 
 def compile_kernel() -> None:
-    find_routes(new_loading(np.ones(2), 1, 1))
+    find_routes(new_q_routes(np.ones(2), 1, 1))
 
 
-def easier_problem(roads: Roads) -> Tables | None:
+def relaxed_problem(graph: Graph) -> ProblemArrays | None:
     """None where this bound would be too slow or say nothing."""
-    tables = roads.tables
-    kinds, places = tables.active_vehicles, len(tables.ids)
-    largest = tables.capacity[kinds].max()
-    units = min(GRIDS[1], MOST_WORK / len(tables.bases) / places / (places + GRIDS[1] / 4))
-    if not 0 < largest < tables.size.sum() or places > MOST_PLACES or units < GRIDS[0]:
+    arrays = graph.arrays
+    kinds, places = arrays.active_vehicles, len(arrays.ids)
+    largest = arrays.capacity[kinds].max()
+    units = min(GRIDS[1], MOST_WORK / len(arrays.bases) / places / (places + GRIDS[1] / 4))
+    if not 0 < largest < arrays.quantity.sum() or places > MOST_PLACES or units < GRIDS[0]:
         return None
-    grid = np.gcd.reduce(np.append(tables.size, tables.capacity[kinds]).astype(int)) if tables.whole_units else 0
+    grid = np.gcd.reduce(np.append(arrays.quantity, arrays.capacity[kinds]).astype(int)) if arrays.whole_units else 0
     if grid * units >= largest:
-        orders, rooms = tables.size / grid, tables.capacity / grid
+        orders, rooms = arrays.quantity / grid, arrays.capacity / grid
     else:
         orders, rooms = (
-            np.floor(tables.size / largest * int(units)),
-            np.ceil(loosened(tables.capacity) / largest * int(units)),
+            np.floor(arrays.quantity / largest * int(units)),
+            np.ceil(loosened(arrays.capacity) / largest * int(units)),
         )
-    kept = [*tables.depots, *np.flatnonzero(orders)]
-    if len(kept) == len(tables.depots):
+    kept = [*arrays.depots, *np.flatnonzero(orders)]
+    if len(kept) == len(arrays.depots):
         return None
-    vehicles, distances = tables.problem.vehicle_types, all_shortest_ways(tables)
-    if tables.is_metric:  # leaving a stop out then keeps a route's limits, so an impossible arc stays impossible
-        distances[~np.any([roads.usable(*base) for base in tables.bases], axis=0)] = inf
+    vehicles, distances = arrays.problem.vehicle_types, all_shortest_paths(arrays)
+    if arrays.is_metric:  # leaving a stop out then keeps a route's limits, so an impossible arc stays impossible
+        distances[~np.any([graph.usable(*base) for base in arrays.bases], axis=0)] = inf
     problem = Problem(
-        depots=[{"id": tables.ids[depot]} for depot in tables.depots],
-        customers=[{"id": tables.ids[i], "demand": orders[i]} for i in kept[len(tables.depots) :]],
+        depots=[{"id": arrays.ids[depot]} for depot in arrays.depots],
+        customers=[{"id": arrays.ids[i], "demand": orders[i]} for i in kept[len(arrays.depots) :]],
         vehicle_types=[
             vehicles[k].model_dump(include={"id", "depot", "count"}) | {"capacity": min(rooms[k], orders.sum())}
             for k in kinds
@@ -65,22 +65,22 @@ def easier_problem(roads: Roads) -> Tables | None:
         distances=np.zeros((len(kept), len(kept))),
         split="any",
     )
-    costs = {"fixed_cost": tables.fixed_cost[kinds], "distance_cost": tables.distance_cost[kinds]}
-    return Tables(problem).changed(distances=distances[np.ix_(kept, kept)], **costs)
+    costs = {"fixed_cost": arrays.fixed_cost[kinds], "distance_cost": arrays.distance_cost[kinds]}
+    return ProblemArrays(problem).changed(distances=distances[np.ix_(kept, kept)], **costs)
 
 
-class Loads:
-    def __init__(self, ledger: Ledger, easier: Tables) -> None:
-        self.ledger, self.tables, self.first = ledger, easier, len(easier.depots)
-        self.distance = easier.matrices()[0] + np.diag(np.full(len(easier.ids), inf))
-        self.loading = new_loading(easier.size, self.first, int(easier.capacity.max()))
+class SplitColumnGeneration:
+    def __init__(self, state: ProofState, relaxation: ProblemArrays) -> None:
+        self.state, self.arrays, self.first = state, relaxation, len(relaxation.depots)
+        self.distance = relaxation.matrices()[0] + np.diag(np.full(len(relaxation.ids), inf))
+        self.q_routes = new_q_routes(relaxation.quantity, self.first, int(relaxation.capacity.max()))
 
     def search(self) -> Steps[None]:
-        tables, orders = self.tables, self.tables.size[self.first :]
+        arrays, orders = self.arrays, self.arrays.quantity[self.first :]
         trips = np.nan_to_num((self.distance + self.distance.T)[: self.first, self.first :].min(axis=0), posinf=0)
-        guess = (trips * tables.distance_cost.min() + tables.fixed_cost.min()) * orders + 1e-9
-        guess *= max(min(self.ledger.cost, 1.2 * self.ledger.bound.value), 1e-9) / guess.sum()
-        master = Master(tables, guess.mean() / 10, limits_of(tables), Columns.of([], []))
+        guess = (trips * arrays.distance_cost.min() + arrays.fixed_cost.min()) * orders + 1e-9
+        guess *= max(min(self.state.cost, 1.2 * self.state.bound.value), 1e-9) / guess.sum()
+        master = Master(arrays, guess.mean() / 10, limits_of(arrays), Columns.of([], []))
         width, smoothed, best, cut_at = (
             0.1 * (guess + guess.mean()),
             np.append(guess, [0] * len(master.rows)),
@@ -91,7 +91,7 @@ class Loads:
         while (relaxed := (yield from master.solve())) is not None and width.mean() < 1e6 * guess.mean():
             smoothed = SMOOTHING * smoothed + (1 - SMOOTHING) * relaxed.duals
             routes, matrix, value = self._price(master, smoothed)
-            self.ledger.raise_bound(value * (1 - 1e-8), "column generation with split loads")
+            self.state.raise_bound(value * (1 - 1e-8), "column generation with split loads")
             best, solution = max(best, value), master.support(relaxed)
             if len(master.routes) > 8 * len(relaxed.duals):
                 master.keep_routes(relaxed.reduced <= max(1e-9, np.median(relaxed.reduced)))
@@ -103,7 +103,7 @@ class Loads:
                 width, best = 1.5 * width, -inf
                 master.set_box(relaxed.duals[: len(orders)], width, 30 * width.sum())
             elif best - cut_at > LITTLE_PROGRESS * best and (
-                cuts := fleet_cuts(tables, *solution) + capacity_cuts(tables, *solution)
+                cuts := fleet_cuts(arrays, *solution) + capacity_cuts(arrays, *solution)
             ):
                 binding = (relaxed.duals[len(orders) :] != 0) | np.array([row.lasting for row in master.rows], bool)
                 master.keep_rows(binding)
@@ -115,26 +115,26 @@ class Loads:
 
     def _price(self, master: Master, duals: np.ndarray) -> tuple[Columns, np.ndarray, float]:
         """Good routes with their coefficients, and the Lagrangian bound."""
-        tables, loading, count = self.tables, self.loading, len(self.tables.customers)
+        arrays, q_routes, count = self.arrays, self.q_routes, len(self.arrays.customers)
         priced = zip(master.rows, duals[count:], strict=True)
         binding = [(row, dual) for row, dual in priced if isinstance(row, ArcRow) and dual]
-        loading.prices[self.first :] = duals[:count] / tables.size[self.first :]
-        parts, amounts, steepest, roads = [], [], 0.0, np.nan_to_num(self.distance, posinf=0)
-        for base, (depot, kind) in enumerate(tables.bases):
-            earned = earnings([(row, dual * row.bases[base]) for row, dual in binding])
-            loading.depot, loading.capacity = depot, int(tables.capacity[kind])
-            loading.costs[:] = np.where(self.distance < inf, tables.distance_cost[kind] * roads - earned, inf).T
-            loading.costs[:, depot] += tables.fixed_cost[kind]
-            find_routes(loading)
-            loads = np.arange(1, loading.capacity + 1)
-            steepest = min(steepest, (loading.homeward[loads, self.first :] / loads[:, None]).min(initial=0))
-            sizes = loading.sizes[loading.sizes > 0]
-            stops = loading.stops[np.arange(loading.stops.shape[1]) < loading.sizes[:, None]][::-1]
+        q_routes.prices[self.first :] = duals[:count] / arrays.quantity[self.first :]
+        parts, amounts, least_ratio, lengths = [], [], 0.0, np.nan_to_num(self.distance, posinf=0)
+        for base, (depot, kind) in enumerate(arrays.bases):
+            earned = arc_duals([(row, dual * row.bases[base]) for row, dual in binding])
+            q_routes.depot, q_routes.capacity = depot, int(arrays.capacity[kind])
+            q_routes.costs[:] = np.where(self.distance < inf, arrays.distance_cost[kind] * lengths - earned, inf).T
+            q_routes.costs[:, depot] += arrays.fixed_cost[kind]
+            find_routes(q_routes)
+            loads = np.arange(1, q_routes.capacity + 1)
+            least_ratio = min(least_ratio, (q_routes.homeward[loads, self.first :] / loads[:, None]).min(initial=0))
+            sizes = q_routes.sizes[q_routes.sizes > 0]
+            stops = q_routes.stops[np.arange(q_routes.stops.shape[1]) < q_routes.sizes[:, None]][::-1]
             found = Columns.from_base((depot, kind), sizes[::-1], stops["place"].astype(int))
             parts.append(
-                found.costing(tables.fixed_cost[kind] + tables.distance_cost[kind] * found.along(roads[found.arcs]))
+                found.costing(arrays.fixed_cost[kind] + arrays.distance_cost[kind] * found.along(lengths[found.arcs]))
             )
             amounts.append(stops["amount"])
         routes = Columns.joined(parts)
-        matrix = master.matrix(routes, np.concatenate(amounts) / tables.size[routes.stops])
-        return routes, matrix, master.dual_value(duals) + steepest * tables.size.sum()
+        matrix = master.matrix(routes, np.concatenate(amounts) / arrays.quantity[routes.stops])
+        return routes, matrix, master.dual_value(duals) + least_ratio * arrays.quantity.sum()

@@ -39,7 +39,7 @@ def bench(
     scheduler: options.Scheduler = None,
 ) -> None:
     """Compare methods on problems, over several seeds."""
-    from matheur.core.arrays import Tables
+    from matheur.core.arrays import ProblemArrays
     from matheur.core.run import new_run
     from matheur.formats.records import Trial, read_best_costs, read_record, require_record_path, write_record
     from matheur.solve import admit, require_method
@@ -49,7 +49,7 @@ def bench(
     methods = [require_method(method) for method in dict.fromkeys(methods or ["hybrid"])]
     limits = {"time_limit": time_limit, "iterations": iterations, "workers": workers or (1 if scheduler else workers)}
     for problem, method in ((problem, method) for problem in problems.values() for method in methods):
-        admit(method, Tables(problem), new_run(time_limit, iterations, 0, workers, method=method))
+        admit(method, ProblemArrays(problem), new_run(time_limit, iterations, 0, workers, method=method))
     if output is not None:
         require_record_path(output)
         read.protect(output)
@@ -113,7 +113,7 @@ def _on_cluster(
     scheduler: str, trials: list["Trial"], problems: dict[str, "Problem"], limits: dict[str, Any]
 ) -> Iterator[tuple["Trial", Figures]]:
     """Dask gives the run of a worker that dies to another."""
-    from matheur.methods.hybrid.cluster import SECONDS_BETWEEN_LOOKS, connected, first_threads, result_of
+    from matheur.methods.hybrid.cluster import SECONDS_BETWEEN_LOOKS, connected, fetched, first_threads
 
     with connected(scheduler, None) as client:
         if first_threads(client) is None:
@@ -125,7 +125,7 @@ def _on_cluster(
         while futures:
             time.sleep(SECONDS_BETWEEN_LOOKS / 5)
             for trial in list(futures):
-                if figures := result_of(futures[trial]):
+                if figures := fetched(futures[trial]):
                     futures.pop(trial).release()  # or Dask would repeat it when its worker dies
                     yield trial, figures
             if futures:

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from matheur.problem import Problem
+from matheur.inputs.fields import DeclaredField, Kind
+from matheur.problem import FIELDS, Problem
 
 EARTH_RADIUS_KM = 6371.0088
 SLACK = 1e-9  # relative; forgives the noise in 0.1 + 0.2
@@ -22,6 +23,19 @@ class Units(NamedTuple):
     load: float = 1
     epoch: float = 0
 
+    def of(self, kind: Kind) -> float:
+        return {
+            Kind.COUNT: 1,
+            Kind.MOMENT: self.time,
+            Kind.DURATION: self.time,
+            Kind.LENGTH: self.length,
+            Kind.QUANTITY: self.load,
+            Kind.GOODS: self.load,
+            Kind.COST: self.cost,
+            Kind.COST_PER_LENGTH: self.cost / self.length,
+            Kind.COST_PER_TIME: self.cost / self.time,
+        }[kind]
+
 
 class Limits(NamedTuple):
     latest: np.ndarray
@@ -34,7 +48,7 @@ class Limits(NamedTuple):
 
 
 def loosened(limit: Any) -> Any:
-    """For relaxations, which may forgive too much but never too little. Plans keep `Tables.loose`."""
+    """For relaxations, which may forgive too much but never too little. Plans keep `ProblemArrays.loose`."""
     return limit + SLACK * np.maximum(1, np.abs(limit))
 
 
@@ -43,20 +57,47 @@ def tolerance(limit: Any) -> Any:
     return np.minimum(1e-6 * np.maximum(1, np.abs(limit)), 1e-3 + 1e-14 * np.abs(limit))
 
 
-def _column(records: Iterable[Any], field: str, absent: float = np.inf) -> np.ndarray:
-    values = (getattr(record, field, None) for record in records)
+def _column(records: Iterable[Any], field: str, absent: float) -> np.ndarray:
+    values = (getattr(record, field) for record in records)
     return np.array([absent if value is None else value for value in values], dtype=float)
 
 
-class Tables:
-    """Times are by place, with a depot's hours as its window. An infinite penalty marks a hard limit.
+_FIELDS_BY_ARRAY = {
+    name: {field.section: field for field in FIELDS if field.array == name}
+    for name in dict.fromkeys(field.array for field in FIELDS if field.array)
+}
+ARRAYS = {name: next(iter(fields.values())) for name, fields in _FIELDS_BY_ARRAY.items()}  # each with one of its fields
+
+
+class ProblemArrays:
+    """Has an array for each declared field that holds a number. An infinite penalty marks a hard limit.
 
     They start in the problem's own units. `scaling.py` makes the copies that the methods work on.
     """
 
+    # By place, with a depot's hours as its window. Goods have a column per product.
+    demand: np.ndarray
+    service: np.ndarray
+    earliest: np.ndarray
+    latest: np.ndarray
+    finish_by: np.ndarray
+    early_penalty: np.ndarray
+    late_penalty: np.ndarray
+    # By depot.
+    stock: np.ndarray
+    depot_capacity: np.ndarray
+    # By vehicle type.
+    capacity: np.ndarray
+    fixed_cost: np.ndarray
+    distance_cost: np.ndarray
+    count: np.ndarray
+    max_distance: np.ndarray
+    max_duration: np.ndarray
+    overtime_penalty: np.ndarray
+
     def __init__(self, problem: Problem) -> None:
         self.problem, self.units = problem, Units()
-        self._as_given: Tables | None = None
+        self._original: ProblemArrays | None = None
         self.products = problem.products
         self._columns = {product: column for column, product in enumerate(self.products or ())}
         self.distances, self.durations, self.speed = problem.distances, problem.durations, problem.speed or 1
@@ -65,55 +106,57 @@ class Tables:
         self.vehicles = range(len(problem.vehicle_types))
         self.ids = [place.id for place in problem.places]
         self.vehicle_ids = [vehicle.id for vehicle in problem.vehicle_types]
-        self._read_times()
-        self._read_goods()
-        self._read_fleet()
+        numbers = {self.ids[depot]: depot for depot in self.depots}
+        self.home = np.array([-1 if kind.depot is None else numbers[kind.depot] for kind in problem.vehicle_types])
+        for name, fields in _FIELDS_BY_ARRAY.items():
+            setattr(self, name, self._read_array(fields))
+        self._simplify_times()
 
-    def _read_times(self) -> None:
-        depots, customers, places = self.problem.depots, self.problem.customers, self.problem.places
-        self.service = _column(places, "service", 0)
-        self.earliest = np.append(_column(depots, "open"), _column(customers, "earliest", 0))
-        self.latest = np.append(_column(depots, "close"), _column(customers, "latest"))
-        self.latest = np.minimum(self.latest, _column(places, "finish_by") - self.service)
-        self.early_penalty = np.where(self.earliest > 0, _column(places, "early_penalty"), np.inf)
-        self.late_penalty = np.where(self.latest < np.inf, _column(places, "late_penalty"), np.inf)
+    def _read_array(self, fields: Mapping[str, DeclaredField]) -> np.ndarray:
+        if "customers" not in fields:
+            [field] = fields.values()
+            return self._read_field(field)
+        of_customers = self._read_field(fields["customers"])
+        absent = np.full((len(self.depots), *of_customers.shape[1:]), fields["customers"].absent, float)
+        return np.concatenate([self._read_field(fields["depots"]) if "depots" in fields else absent, of_customers])
 
-    def _read_goods(self) -> None:
-        depots = self.problem.depots
-        self.demand = np.array([self.amounts(getattr(place, "demand", 0)) for place in self.problem.places])
-        unlimited = np.full(self.demand.shape[1], np.inf)
-        self.stock = np.array([unlimited if depot.stock is None else self.amounts(depot.stock) for depot in depots])
-        self.depot_capacity = _column(depots, "capacity")
+    def _read_field(self, field: DeclaredField) -> np.ndarray:
+        records = getattr(self.problem, field.section)
+        if field.kind is not Kind.GOODS:
+            return _column(records, field.name, field.absent)
+        absent = np.full(len(self._columns) or 1, field.absent, float)
+        values = (getattr(record, field.name) for record in records)
+        return np.reshape([absent if value is None else self.amounts(value) for value in values], (-1, len(absent)))
 
-    def _read_fleet(self) -> None:
-        fleet, numbers = self.problem.vehicle_types, {self.ids[depot]: depot for depot in self.depots}
-        self.capacity, self.count = _column(fleet, "capacity"), _column(fleet, "count")
-        self.fixed_cost, self.distance_cost = _column(fleet, "fixed_cost"), _column(fleet, "distance_cost")
-        self.max_distance, self.max_duration = _column(fleet, "max_distance"), _column(fleet, "max_duration")
-        self.overtime_penalty = np.where(self.max_duration < np.inf, _column(fleet, "overtime_penalty"), np.inf)
-        self.home = np.array([-1 if vehicle.depot is None else numbers[vehicle.depot] for vehicle in fleet])
+    def _simplify_times(self) -> None:
+        """Folds `finish_by` into `latest`, and drops each penalty that has no limit to go with."""
+        self.latest = np.minimum(self.latest, self.finish_by - self.service)
+        self.finish_by[:] = np.inf
+        self.early_penalty[self.earliest <= 0] = np.inf
+        self.late_penalty[self.latest == np.inf] = np.inf
+        self.overtime_penalty[self.max_duration == np.inf] = np.inf
 
-    def changed(self, **arrays: Any) -> "Tables":
+    def changed(self, **changes: Any) -> "ProblemArrays":
         """A copy with other arrays. All that follows from them is worked out anew."""
-        tables = copy.copy(self)
+        arrays = copy.copy(self)
         for name in vars(self).keys() & _DERIVED:
-            delattr(tables, name)
-        vars(tables).update({"_as_given": self.as_given} | arrays)
-        return tables
+            delattr(arrays, name)
+        vars(arrays).update({"_original": self.original} | changes)
+        return arrays
 
-    def reordered(self, order: np.ndarray) -> "Tables":
+    def reordered(self, order: np.ndarray) -> "ProblemArrays":
         """With place `order[i]` as place i. Only customers may move, and only where there is no matrix."""
         places = self.problem.places
         customers = tuple(places[place] for place in order[len(self.depots) :].tolist())
-        by_place = "service", "earliest", "latest", "early_penalty", "late_penalty", "demand", "points"
+        by_place = "points", *(name for name, field in ARRAYS.items() if field.section == "customers")
         return self.changed(
             problem=self.problem.model_copy(update={"customers": customers}),
             ids=[self.ids[place] for place in order.tolist()],
-            _as_given=self._as_given and self._as_given.reordered(order),
+            _original=self._original and self._original.reordered(order),
             **{name: getattr(self, name)[order] for name in by_place},
         )
 
-    def unrounded(self) -> "Tables":
+    def unrounded(self) -> "ProblemArrays":
         return self.changed(problem=self.problem.model_copy(update={"rounding": "none"}))
 
     def amounts(self, quantity: float | Mapping[str, float]) -> np.ndarray:
@@ -127,12 +170,12 @@ class Tables:
         return amounts
 
     @property
-    def as_given(self) -> "Tables":
+    def original(self) -> "ProblemArrays":
         """The problem's own tables, of which these may be a changed copy."""
-        return self._as_given or self
+        return self._original or self
 
     @cached_property
-    def size(self) -> np.ndarray:
+    def quantity(self) -> np.ndarray:
         return self.demand.sum(axis=1)
 
     @cached_property
@@ -196,8 +239,8 @@ class Tables:
     @cached_property
     def whole_units(self) -> bool:
         """Whether deliveries must be whole numbers. All loads in these tables are then whole too."""
-        given = self.as_given
-        sizes = (given.demand, given.stock, given.depot_capacity, given.capacity)
+        original = self.original
+        sizes = (original.demand, original.stock, original.depot_capacity, original.capacity)
         return all((size == np.floor(size)).all() for size in sizes)
 
     @cached_property
@@ -205,14 +248,14 @@ class Tables:
         return bool(np.isfinite(self.supply).any())
 
     @cached_property
-    def prices(self) -> np.ndarray:
+    def soft_penalties(self) -> np.ndarray:
         """Of all soft limits."""
-        prices = np.concatenate([self.early_penalty, self.late_penalty, self.overtime_penalty])
-        return prices[prices < np.inf]
+        penalties = np.concatenate([self.early_penalty, self.late_penalty, self.overtime_penalty])
+        return penalties[penalties < np.inf]
 
     @property
     def soft_times(self) -> bool:
-        return len(self.prices) > 0
+        return len(self.soft_penalties) > 0
 
     @property
     def is_metric(self) -> bool:
@@ -272,4 +315,7 @@ class Tables:
 
 
 # Where the places lie is slow to read, and the same in every copy.
-_DERIVED = {name for name, value in vars(Tables).items() if isinstance(value, cached_property)} - {"on_globe", "points"}
+_DERIVED = {name for name, value in vars(ProblemArrays).items() if isinstance(value, cached_property)} - {
+    "on_globe",
+    "points",
+}

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from matheur.core.arrays import Tables, loosened
+from matheur.core.arrays import ProblemArrays, loosened
 
 LEAST_VIOLATION = 0.02
 MOST_WORK = 2e7  # array entries per call
@@ -12,14 +12,14 @@ MOST_WORK = 2e7  # array entries per call
 Needed = Callable[[np.ndarray], np.ndarray]  # the last axis of its argument is by product
 
 
-def vehicles_needed(tables: Tables) -> Needed:
+def vehicles_needed(arrays: ProblemArrays) -> Needed:
     """From the total demand of some orders, of at least one customer, to the least number of routes that serve them."""
-    usable = [vehicle for vehicle in np.argsort(-tables.capacity) if tables.count[vehicle] > 0]
+    usable = [vehicle for vehicle in np.argsort(-arrays.capacity) if arrays.count[vehicle] > 0]
     # The largest vehicles first, as far as the first kind that is plentiful.
-    counts = np.minimum(tables.count[usable], len(tables.customers) + 1).astype(int)
-    plentiful = np.flatnonzero(counts > len(tables.customers))
+    counts = np.minimum(arrays.count[usable], len(arrays.customers) + 1).astype(int)
+    plentiful = np.flatnonzero(counts > len(arrays.customers))
     last = int(plentiful[0]) if len(plentiful) else len(usable) - 1
-    rooms = np.minimum(loosened(tables.capacity[usable]), 1 + tables.size.sum())
+    rooms = np.minimum(loosened(arrays.capacity[usable]), 1 + arrays.quantity.sum())
     carried = np.append(0, np.cumsum(np.repeat(rooms[:last], counts[:last])))
 
     def needed(demand: np.ndarray) -> np.ndarray:
@@ -30,13 +30,13 @@ def vehicles_needed(tables: Tables) -> Needed:
     return needed if usable else lambda demand: np.ones(demand.shape[:-1])
 
 
-def routes_owed(tables: Tables, depot: int) -> Needed:
+def routes_owed(arrays: ProblemArrays, depot: int) -> Needed:
     """From the total demand of some orders to the fewest routes that the depot must send, as others run out."""
-    others = np.delete(np.arange(len(tables.depots)), depot)
-    stock = np.minimum(tables.stock[others], tables.depot_capacity[others, None]).sum(axis=0)
-    most = np.minimum(tables.depot_capacity[others], tables.stock[others].sum(axis=1)).sum()
-    room = max(tables.capacity[tables.may_drive[depot]], default=np.inf)
-    room = loosened(min(room, 1 + tables.size.sum()))
+    others = np.delete(np.arange(len(arrays.depots)), depot)
+    stock = np.minimum(arrays.stock[others], arrays.depot_capacity[others, None]).sum(axis=0)
+    most = np.minimum(arrays.depot_capacity[others], arrays.stock[others].sum(axis=1)).sum()
+    room = max(arrays.capacity[arrays.may_drive[depot]], default=np.inf)
+    room = loosened(min(room, 1 + arrays.quantity.sum()))
 
     def needed(demand: np.ndarray) -> np.ndarray:
         lack = np.maximum(np.maximum(0, demand - loosened(stock)).sum(axis=-1), demand.sum(axis=-1) - loosened(most))
@@ -45,7 +45,9 @@ def routes_owed(tables: Tables, depot: int) -> Needed:
     return needed
 
 
-def short_sets(flow: np.ndarray, demand: np.ndarray, first: int, needed: Needed, lean: float = 0) -> list[np.ndarray]:
+def violated_sets(
+    flow: np.ndarray, demand: np.ndarray, first: int, needed: Needed, lean: float = 0
+) -> list[np.ndarray]:
     """Masks over the places, the most violated first. Places before `first` are depots.
 
     A set grows from each customer by the neighbour that adds least to the flow into it, less `lean` times its size.

@@ -3,35 +3,35 @@
 from collections.abc import Callable, Sequence
 from math import inf
 
-from matheur.core.arrays import Tables
+from matheur.core.arrays import ProblemArrays
 from matheur.core.evaluation import total_cost
 from matheur.core.presolve import presolved
 from matheur.core.run import Bound, Outcome, Run
 from matheur.core.scaling import at_working_scale, scaled_tours, unscaled_outcome
 from matheur.core.tours import Tour
 
-Engine = Callable[[Tables, Run, Sequence[Tour]], Outcome]
+Engine = Callable[[ProblemArrays, Run, Sequence[Tour]], Outcome]
 
 
-def on_ordinary_roads_first(engine: Engine, tables: Tables, run: Run, start: Sequence[Tour]) -> Outcome:
+def on_ordinary_roads_first(engine: Engine, arrays: ProblemArrays, run: Run, start: Sequence[Tour]) -> Outcome:
     """Huge roads are closed, and opened only if no plan is found that is cheaper than taking one."""
-    ordinary, beyond = presolved(tables)
+    ordinary, beyond = presolved(arrays)
     patience = inf if beyond == inf else run.seconds + run.seconds_left / 2
     with run.changed(highest_bound=beyond, give_up_at=patience, finished=False):
-        first = on_working_tables(engine, ordinary, run, start if total_cost(ordinary, start) < inf else ())
+        first = solve_scaled(engine, ordinary, run, start if total_cost(ordinary, start) < inf else ())
     if run.loading_seconds >= run.time_limit and not first.proven:
         run.remark("Loading used up the time limit, so the search had only a moment. More time may give a better plan.")
     if beyond == inf:
         return first
     bound = min(first.bound._replace(value=inf) if first.proven else first.bound, Bound(beyond, "the huge roads"))
-    if total_cost(tables, first.tours) <= beyond or run.interrupted:
+    if total_cost(arrays, first.tours) <= beyond or run.interrupted:
         return first._replace(bound=bound, proven=False, reasons=() if first.proven else first.reasons)
-    second = on_working_tables(engine, presolved(tables, closing_roads=False).tables, run, first.tours or start)
-    best = min(second, first, key=lambda outcome: total_cost(tables, outcome.tours))
+    second = solve_scaled(engine, presolved(arrays, closing_roads=False).arrays, run, first.tours or start)
+    best = min(second, first, key=lambda outcome: total_cost(arrays, outcome.tours))
     return best._replace(bound=max(bound, second.bound))
 
 
-def on_working_tables(engine: Engine, tables: Tables, run: Run, start: Sequence[Tour]) -> Outcome:
-    working = at_working_scale(tables)
+def solve_scaled(engine: Engine, arrays: ProblemArrays, run: Run, start: Sequence[Tour]) -> Outcome:
+    working = at_working_scale(arrays)
     with run.changed(cost_unit=working.units.cost):
         return unscaled_outcome(working, engine(working, run, scaled_tours(working, start)))

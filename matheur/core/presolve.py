@@ -8,72 +8,72 @@ from typing import NamedTuple
 
 import numpy as np
 
-from matheur.core.arrays import Tables
+from matheur.core.arrays import ProblemArrays
 
 HUGE = 1_000  # times what a route can need
 
 
 class Presolved(NamedTuple):
-    tables: Tables
+    arrays: ProblemArrays
     beyond: float  # no plan that takes one of the closed roads costs less
 
 
-def presolved(tables: Tables, *, closing_roads: bool = True, idle_routes: float = 0) -> Presolved:
+def presolved(arrays: ProblemArrays, *, closing_roads: bool = True, idle_routes: float = 0) -> Presolved:
     """The depots open later if they would stand idle for longer than `idle_routes` of the longest routes."""
-    tables, beyond = _without_huge_roads(tables) if closing_roads else (tables, inf)
-    length, time = _longest_legs(tables)
-    legs = len(tables.customers) + 1
-    most_length, most_work = legs * length, legs * time + tables.service.sum()
-    tables = _opening_late(tables, most_work, idle_routes)
-    return Presolved(_without_huge_limits(tables, most_length, most_work), beyond)
+    arrays, beyond = _without_huge_roads(arrays) if closing_roads else (arrays, inf)
+    length, time = _longest_legs(arrays)
+    legs = len(arrays.customers) + 1
+    most_length, most_work = legs * length, legs * time + arrays.service.sum()
+    arrays = _opening_late(arrays, most_work, idle_routes)
+    return Presolved(_without_huge_limits(arrays, most_length, most_work), beyond)
 
 
-def _longest_legs(tables: Tables) -> tuple[float, float]:
+def _longest_legs(arrays: ProblemArrays) -> tuple[float, float]:
     """No leg is longer, and none takes more time."""
-    if tables.distances is None:
-        spokes = tables.changed(durations=None).travel(0, np.arange(len(tables.ids)))[0]
-        length = 2 * float(spokes.max()) + 3 * (tables.problem.rounding != "none")
+    if arrays.distances is None:
+        spokes = arrays.changed(durations=None).travel(0, np.arange(len(arrays.ids)))[0]
+        length = 2 * float(spokes.max()) + 3 * (arrays.problem.rounding != "none")
     else:
-        length = _largest(tables.distances, below=inf)
-    return length, length / tables.speed if tables.durations is None else _largest(tables.durations, below=inf)
+        length = _largest(arrays.distances, below=inf)
+    return length, length / arrays.speed if arrays.durations is None else _largest(arrays.durations, below=inf)
 
 
 def _largest(values: np.ndarray, below: float) -> float:
     return float(values.max(where=values < below, initial=0))
 
 
-def _without_huge_roads(tables: Tables) -> tuple[Tables, float]:
-    if (tables.distances is None and tables.durations is None) or not tables.customers or not tables.active_vehicles:
-        return tables, inf
-    distances, durations, beyond = _off_diagonal(tables.distances), _off_diagonal(tables.durations), inf
-    longest = _longest_legs(tables)[0] if distances is None else _ordinary_maximum(distances, len(tables.depots))
+def _without_huge_roads(arrays: ProblemArrays) -> tuple[ProblemArrays, float]:
+    if (arrays.distances is None and arrays.durations is None) or not arrays.customers or not arrays.active_vehicles:
+        return arrays, inf
+    distances, durations, beyond = _off_diagonal(arrays.distances), _off_diagonal(arrays.durations), inf
+    longest = _longest_legs(arrays)[0] if distances is None else _ordinary_maximum(distances, len(arrays.depots))
     # What the ordinary roads can cost at most, penalties apart.
-    dearest = len(tables.customers) * (tables.fixed_cost.max() + 2 * longest * tables.distance_cost.max())
+    dearest = len(arrays.customers) * (arrays.fixed_cost.max() + 2 * longest * arrays.distance_cost.max())
     if distances is not None:
         huge = distances > longest
-        if (least := _least_cost_of_length(tables, distances.min(where=huge, initial=inf))) > dearest:
+        if (least := _least_cost_of_length(arrays, distances.min(where=huge, initial=inf))) > dearest:
             distances[huge], beyond = inf, least
     if durations is not None:
         if distances is not None:
             durations[np.isinf(distances)] = inf  # the time of a closed road must not stretch the day
-        huge = durations > _ordinary_maximum(durations, len(tables.depots))
-        by_target = _least_cost_of_time(tables, durations.min(where=huge, initial=inf))
+        huge = durations > _ordinary_maximum(durations, len(arrays.depots))
+        by_target = _least_cost_of_time(arrays, durations.min(where=huge, initial=inf))
         durations[huge & (by_target > dearest)] = inf
         beyond = min(beyond, by_target.min(where=by_target > dearest, initial=inf))
     for matrix in distances, durations:
         if matrix is not None:
             np.fill_diagonal(matrix, 0)
-    ordinary = tables.changed(distances=distances, durations=durations)
+    ordinary = arrays.changed(distances=distances, durations=durations)
     if beyond < inf and not _is_connected(ordinary):
-        return tables, inf  # the huge roads are real ones
+        return arrays, inf  # the huge roads are real ones
     return ordinary, float(beyond)
 
 
-def _is_connected(tables: Tables) -> bool:
+def _is_connected(arrays: ProblemArrays) -> bool:
     """Whether roads lead from the depots to everyone, and back."""
-    roads = np.isfinite(tables.matrices()[0])
+    roads = np.isfinite(arrays.matrices()[0])
     for ways in roads, roads.T:
-        reached = frontier = np.arange(len(roads)) < len(tables.depots)
+        reached = frontier = np.arange(len(roads)) < len(arrays.depots)
         while (frontier := ways[frontier].any(axis=0) & ~reached).any():
             reached = reached | frontier
         if not reached.all():
@@ -97,33 +97,33 @@ def _ordinary_maximum(matrix: np.ndarray, depots: int) -> float:
     return longest if longest < inf else 0
 
 
-def _least_cost_of_length(tables: Tables, length: float) -> float:
+def _least_cost_of_length(arrays: ProblemArrays, length: float) -> float:
     """Of a route that is so long."""
-    able = [kind for kind in tables.active_vehicles if tables.loose.max_distance[kind] >= length]
-    return float(tables.distance_cost[able].min()) * length if able and length < inf else inf
+    able = [kind for kind in arrays.active_vehicles if arrays.loose.max_distance[kind] >= length]
+    return float(arrays.distance_cost[able].min()) * length if able and length < inf else inf
 
 
-def _least_cost_of_time(tables: Tables, time: float) -> np.ndarray:
+def _least_cost_of_time(arrays: ProblemArrays, time: float) -> np.ndarray:
     """By place: of a route whose leg to there takes so long."""
     if time == inf:
-        return np.full(len(tables.ids), inf)
+        return np.full(len(arrays.ids), inf)
 
-    def fine(limit: np.ndarray, price: np.ndarray) -> np.ndarray:
-        return np.multiply(price, time - limit, out=np.zeros(len(limit)), where=time > limit)
+    def penalty_cost(limit: np.ndarray, penalty: np.ndarray) -> np.ndarray:
+        return np.multiply(penalty, time - limit, out=np.zeros(len(limit)), where=time > limit)
 
-    lateness = fine(tables.loose.latest, tables.late_penalty)
-    overtime = fine(tables.loose.max_duration, tables.overtime_penalty)[tables.active_vehicles]
-    return np.maximum(lateness, max(overtime.min(), lateness[tables.active_depots].min()))
+    lateness = penalty_cost(arrays.loose.latest, arrays.late_penalty)
+    overtime = penalty_cost(arrays.loose.max_duration, arrays.overtime_penalty)[arrays.active_vehicles]
+    return np.maximum(lateness, max(overtime.min(), lateness[arrays.active_depots].min()))
 
 
-def _opening_late(tables: Tables, most_work: float, idle_routes: float) -> Tables:
+def _opening_late(arrays: ProblemArrays, most_work: float, idle_routes: float) -> ProblemArrays:
     """Whatever a route does before the first time that the problem names, it may as well do just before it."""
-    earliest, opening = tables.earliest.copy(), tables.first_opening
-    first = min(earliest.min(where=earliest > opening, initial=inf), tables.latest.min())
+    earliest, opening = arrays.earliest.copy(), arrays.first_opening
+    first = min(earliest.min(where=earliest > opening, initial=inf), arrays.latest.min())
     if not opening + (1 + idle_routes) * most_work < first < inf:
-        return tables
-    earliest[: len(tables.depots)] = np.maximum(earliest[tables.depots], max(opening, _round_down(first, most_work)))
-    return tables.changed(earliest=earliest)
+        return arrays
+    earliest[: len(arrays.depots)] = np.maximum(earliest[arrays.depots], max(opening, _round_down(first, most_work)))
+    return arrays.changed(earliest=earliest)
 
 
 def _round_down(moment: float, margin: float) -> float:
@@ -132,20 +132,20 @@ def _round_down(moment: float, margin: float) -> float:
     return float(moment - step * np.ceil(margin / step * (1 + 1e-6)))
 
 
-def _without_huge_limits(tables: Tables, most_length: float, most_work: float) -> Tables:
-    opening = tables.first_opening
-    day = tables.earliest.max() - opening + most_work  # waiting any longer gains nothing
+def _without_huge_limits(arrays: ProblemArrays, most_length: float, most_work: float) -> ProblemArrays:
+    opening = arrays.first_opening
+    day = arrays.earliest.max() - opening + most_work  # waiting any longer gains nothing
 
     def unless_huge(limit: np.ndarray, most: float, start: float = 0) -> np.ndarray:
         return np.where(limit - start > HUGE * most, inf, limit)
 
-    latest, max_duration = unless_huge(tables.latest, day, opening), unless_huge(tables.max_duration, day)
-    loads = {name: getattr(tables, name) for name in ("capacity", "stock", "depot_capacity")}
-    return tables.changed(
+    latest, max_duration = unless_huge(arrays.latest, day, opening), unless_huge(arrays.max_duration, day)
+    loads = {name: getattr(arrays, name) for name in ("capacity", "stock", "depot_capacity")}
+    return arrays.changed(
         latest=latest,
-        late_penalty=np.where(latest < inf, tables.late_penalty, inf),
+        late_penalty=np.where(latest < inf, arrays.late_penalty, inf),
         max_duration=max_duration,
-        overtime_penalty=np.where(max_duration < inf, tables.overtime_penalty, inf),
-        max_distance=unless_huge(tables.max_distance, most_length),
-        **{name: unless_huge(limit, tables.size.sum()) for name, limit in loads.items()},
+        overtime_penalty=np.where(max_duration < inf, arrays.overtime_penalty, inf),
+        max_distance=unless_huge(arrays.max_distance, most_length),
+        **{name: unless_huge(limit, arrays.quantity.sum()) for name, limit in loads.items()},
     )

@@ -5,8 +5,8 @@ from math import inf
 from typing import Any
 
 from matheur.check import check
-from matheur.core.arrays import Tables
-from matheur.core.evaluation import routes_of, tours_of
+from matheur.core.arrays import ProblemArrays
+from matheur.core.routes import routes_of, tours_of
 from matheur.core.run import NO_BOUND, Bound, Outcome, Run, finite
 from matheur.core.scaling import unscaled_tours
 from matheur.core.tours import Tour
@@ -31,10 +31,10 @@ def require_valid_start(problem: Problem, start: Result, label: str = "the start
         raise InputError(f"{label} is not a valid plan: {'; '.join(violations[:3])}{more}")
 
 
-def is_plan(tables: Tables, tours: Sequence[Tour]) -> bool:
+def is_feasible(arrays: ProblemArrays, tours: Sequence[Tour]) -> bool:
     """Judged by the problem as given, whatever the scale of the tables."""
-    routes = routes_of(tables.as_given, unscaled_tours(tables, tours))
-    return not check(tables.as_given.problem, Result(routes=routes)).violations
+    routes = routes_of(arrays.original, unscaled_tours(arrays, tours))
+    return not check(arrays.original.problem, Result(routes=routes)).violations
 
 
 def is_refuted(bound: float, cost: float) -> bool:
@@ -42,12 +42,17 @@ def is_refuted(bound: float, cost: float) -> bool:
     return bound > cost * (1 + OPTIMALITY_GAP)
 
 
-def conclude(
-    tables: Tables, run: Run, method: str, outcome: Outcome, rivals: Sequence[list[Route]] = (), retime: bool = True
+def result_of(
+    arrays: ProblemArrays,
+    run: Run,
+    method: str,
+    outcome: Outcome,
+    rivals: Sequence[list[Route]] = (),
+    retime: bool = True,
 ) -> Result:
     """The outcome's plan, or one of the valid `rivals` if that is cheaper. All are in the problem's own units."""
-    plans = [] if outcome.tours is None else [_checked(tables, outcome.tours)]
-    plans += [_retimed(tables, routes) if retime else _priced(tables, routes) for routes in rivals]
+    plans = [] if outcome.tours is None else [_checked(arrays, outcome.tours)]
+    plans += [_retimed(arrays, routes) if retime else _costed(arrays, routes) for routes in rivals]
     fields: dict[str, Any] = {"routes": [], "status": "infeasible" if outcome.proven else "unknown"}
     cost, bound = inf, outcome.bound
     if plans:
@@ -73,7 +78,7 @@ def conclude(
         interrupted=run.interrupted,
         version=__version__,
         history=[(round(seconds, 3), finite(above), finite(below)) for seconds, above, below in _thinned(history)],
-        problem=tables.problem,
+        problem=arrays.problem,
     )
 
 
@@ -94,21 +99,21 @@ def _thinned(history: list[Any], most: int = 60) -> list[Any]:
     return history[: -1 : len(history) // most + 1] + history[-1:]
 
 
-def _checked(tables: Tables, tours: Sequence[Tour]) -> Result:
-    routes = routes_of(tables, sorted(tours, key=lambda tour: tour[:3]))
-    cost, violations = check(tables.problem, Result(routes=routes))
+def _checked(arrays: ProblemArrays, tours: Sequence[Tour]) -> Result:
+    routes = routes_of(arrays, sorted(tours, key=lambda tour: tour[:3]))
+    cost, violations = check(arrays.problem, Result(routes=routes))
     if violations:
         raise RuntimeError(f"matheur made a plan that fails its own check, which is a bug: {violations[0]}")
     return Result(routes=routes, cost=cost)
 
 
-def _priced(tables: Tables, routes: list[Route]) -> Result:
-    return Result(routes=routes, cost=check(tables.problem, Result(routes=routes)).cost)
+def _costed(arrays: ProblemArrays, routes: list[Route]) -> Result:
+    return Result(routes=routes, cost=check(arrays.problem, Result(routes=routes)).cost)
 
 
-def _retimed(tables: Tables, routes: list[Route]) -> Result:
+def _retimed(arrays: ProblemArrays, routes: list[Route]) -> Result:
     """With the cheapest timing, or as they came if they hold only by the tolerance of `check`."""
     try:
-        return _checked(tables, tours_of(tables, routes))
+        return _checked(arrays, tours_of(arrays, routes))
     except RuntimeError:
-        return _priced(tables, routes)
+        return _costed(arrays, routes)

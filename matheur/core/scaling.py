@@ -10,94 +10,95 @@ from typing import Any
 
 import numpy as np
 
-from matheur.core.arrays import Tables, Units
+from matheur.core.arrays import ARRAYS, ProblemArrays, Units
 from matheur.core.repeats import map_once_each
 from matheur.core.run import Outcome
 from matheur.core.tours import Tour
+from matheur.inputs.fields import Kind
 
 TYPICAL_LEG = 50  # as in the papers' instances, for which their parameters were set
 TYPICAL_ORDER = 15
 SAMPLED_PLACES = 64
 
 
-def at_working_scale(tables: Tables) -> Tables:
-    return in_units(tables, units_for(tables))
+def at_working_scale(arrays: ProblemArrays) -> ProblemArrays:
+    return in_units(arrays, units_for(arrays))
 
 
-def units_for(tables: Tables) -> Units:
-    length, time = _typical_leg(tables)
+def units_for(arrays: ProblemArrays) -> Units:
+    length, time = _typical_leg(arrays)
     return Units(
-        cost=_unit_for(_typical_cost(tables, length, time), TYPICAL_LEG),
+        cost=_unit_for(_typical_cost(arrays, length, time), TYPICAL_LEG),
         length=_unit_for(length, TYPICAL_LEG),
         time=_unit_for(time, TYPICAL_LEG),
-        load=_load_unit(tables),
-        epoch=tables.first_opening,
+        load=_load_unit(arrays),
+        epoch=arrays.first_opening,
     )
 
 
-def in_units(tables: Tables, units: Units) -> Tables:
-    """`tables` are in the problem's own."""
-    earliest, per_time = np.maximum(0, tables.earliest - units.epoch), units.cost / units.time
-    unit_of = {"fixed_cost": units.cost, "distance_cost": units.cost / units.length}
-    unit_of |= {"max_distance": units.length, "speed": units.length / units.time}
-    unit_of |= {"service": units.time, "max_duration": units.time}
-    unit_of |= {"late_penalty": per_time, "overtime_penalty": per_time}
-    unit_of |= dict.fromkeys(["demand", "stock", "depot_capacity", "capacity"], units.load)
-    return tables.changed(
+def in_units(arrays: ProblemArrays, units: Units) -> ProblemArrays:
+    """`arrays` are in the problem's own."""
+    noise, scaled = _noise_of_timestamps(arrays, units.epoch), {}
+    for name, field in ARRAYS.items():
+        values = getattr(arrays, name)
+        if field.kind is Kind.MOMENT:
+            is_deadline = field.absent == inf
+            values = values - units.epoch + noise if is_deadline else np.maximum(0, values - units.epoch)
+        scaled[name] = _divided(values, units.of(field.kind))
+    scaled["early_penalty"] = np.where(scaled["earliest"] > 0, scaled["early_penalty"], inf)
+    return arrays.changed(
         units=units,
-        earliest=_divided(earliest, units.time),
-        latest=_divided(tables.latest - units.epoch + _noise_of_timestamps(tables, units.epoch), units.time),
-        early_penalty=np.where(earliest > 0, _divided(tables.early_penalty, per_time), inf),
-        distances=_matrix_divided(tables.distances, units.length),
-        durations=_matrix_divided(tables.durations, units.time),
-        **{name: _divided(getattr(tables, name), unit) for name, unit in unit_of.items()},
+        speed=_divided(arrays.speed, units.length / units.time),
+        distances=_matrix_divided(arrays.distances, units.length),
+        durations=_matrix_divided(arrays.durations, units.time),
+        **scaled,
     )
 
 
-def scaled_tours(working: Tables, tours: Sequence[Tour]) -> list[Tour]:
+def scaled_tours(working: ProblemArrays, tours: Sequence[Tour]) -> list[Tour]:
     """From the problem's units to those of `working`."""
     unit = working.units.load
     return list(tours) if unit == 1 else [tour._replace(amounts=_divided(tour.amounts, unit)) for tour in tours]
 
 
-def unscaled_tours(working: Tables, tours: Sequence[Tour]) -> Sequence[Tour]:
+def unscaled_tours(working: ProblemArrays, tours: Sequence[Tour]) -> Sequence[Tour]:
     """From the units of `working` to the problem's."""
     if working.units.load == 1:
         return tours
     return map_once_each(lambda tour: tour._replace(amounts=_unscaled_amounts(working, tour)), tours)
 
 
-def unscaled_outcome(working: Tables, outcome: Outcome) -> Outcome:
+def unscaled_outcome(working: ProblemArrays, outcome: Outcome) -> Outcome:
     tours = None if outcome.tours is None else unscaled_tours(working, outcome.tours)
     return outcome._replace(tours=tours, bound=outcome.bound._replace(value=outcome.bound.value * working.units.cost))
 
 
-def _unscaled_amounts(working: Tables, tour: Tour) -> np.ndarray:
+def _unscaled_amounts(working: ProblemArrays, tour: Tour) -> np.ndarray:
     stops, amounts = list(tour.stops), _divided(tour.amounts, 1 / working.units.load)
     amounts = np.round(amounts) if working.whole_units else amounts
-    return np.where(tour.amounts == working.demand[stops], working.as_given.demand[stops], amounts)
+    return np.where(tour.amounts == working.demand[stops], working.original.demand[stops], amounts)
 
 
-def _typical_leg(tables: Tables) -> tuple[float, float]:
+def _typical_leg(arrays: ProblemArrays) -> tuple[float, float]:
     """Its length and its time, or 0."""
-    places = np.unique(np.linspace(0, len(tables.ids) - 1, SAMPLED_PLACES).astype(int))
-    lengths, times = (legs[places[:, None] != places] for legs in tables.travel(places[:, None], places))
-    spans = np.concatenate([tables.service, tables.max_duration, tables.latest - tables.first_opening])
+    places = np.unique(np.linspace(0, len(arrays.ids) - 1, SAMPLED_PLACES).astype(int))
+    lengths, times = (legs[places[:, None] != places] for legs in arrays.travel(places[:, None], places))
+    spans = np.concatenate([arrays.service, arrays.max_duration, arrays.latest - arrays.first_opening])
     return _median(lengths), _median(times) or _median(spans)
 
 
-def _typical_cost(tables: Tables, length: float, time: float) -> float:
+def _typical_cost(arrays: ProblemArrays, length: float, time: float) -> float:
     """With the cheapest vehicle, since a cost that is small beside the unit would drown in the tolerances."""
-    by_vehicle = (tables.fixed_cost / 10 + tables.distance_cost * length)[tables.active_vehicles]
-    costs = by_vehicle if by_vehicle.all() else np.append(by_vehicle, tables.prices * time)
+    by_vehicle = (arrays.fixed_cost / 10 + arrays.distance_cost * length)[arrays.active_vehicles]
+    costs = by_vehicle if by_vehicle.all() else np.append(by_vehicle, arrays.soft_penalties * time)
     return float(costs[costs > 0].min()) if costs.any() else 0
 
 
-def _load_unit(tables: Tables) -> float:
-    if not tables.whole_units:
-        return _unit_for(_median(tables.size), TYPICAL_ORDER)
+def _load_unit(arrays: ProblemArrays) -> float:
+    if not arrays.whole_units:
+        return _unit_for(_median(arrays.quantity), TYPICAL_ORDER)
     # Whole numbers must stay whole, so only their common zeros go.
-    loads = np.concatenate([tables.demand.ravel(), tables.supply.ravel(), tables.capacity])
+    loads = np.concatenate([arrays.demand.ravel(), arrays.supply.ravel(), arrays.capacity])
     divisor, unit = int(np.gcd.reduce(loads[loads < inf].astype(np.int64))), 1
     while divisor and divisor % (10 * unit) == 0:
         unit *= 10
@@ -114,9 +115,9 @@ def _unit_for(typical: float, wanted: float) -> float:
     return 10.0 ** min(100, max(-100, round(log10(typical) - log10(wanted)))) if typical else 1
 
 
-def _noise_of_timestamps(tables: Tables, epoch: float) -> float:
+def _noise_of_timestamps(arrays: ProblemArrays, epoch: float) -> float:
     """A float holds 1,700,000,000.1 only to 1e-7, and that error stays when the epoch is taken off."""
-    moments = np.concatenate([tables.earliest, tables.latest[tables.latest < inf]])
+    moments = np.concatenate([arrays.earliest, arrays.latest[arrays.latest < inf]])
     return 0 if (moments % 1 == 0).all() or not epoch else 2 * float(np.spacing(epoch))
 
 

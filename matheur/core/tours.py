@@ -14,6 +14,11 @@ class Tour(NamedTuple):
     stops: tuple[int, ...]
     amounts: np.ndarray
 
+    @property
+    def shipment(self) -> np.ndarray:
+        """What it draws from its depot's supply: each product, then all together."""
+        return np.append(self.amounts.sum(axis=0), self.amounts.sum())
+
 
 def without(tours: Iterable[Tour], customers: Container[int]) -> list[Tour]:
     """The tours less these customers, and less the tours that this empties."""

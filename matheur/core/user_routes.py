@@ -6,45 +6,48 @@ from typing import Any
 
 import numpy as np
 
-from matheur.core.arrays import Tables
-from matheur.core.evaluation import is_drivable
+from matheur.core.arrays import ProblemArrays
+from matheur.core.evaluation import has_room, is_drivable
 from matheur.core.tours import Tour
 from matheur.inputs.arguments import listed
 from matheur.inputs.errors import InputError, named, suggestion
 from matheur.solution import Result, Route
 
 
-def sound_tours(tables: Tables, sources: Iterable[Any], argument: str = "routes") -> list[Tour]:
+def feasible_tours(arrays: ProblemArrays, sources: Iterable[Any], argument: str = "routes") -> list[Tour]:
     """The distinct routes among plans and routes from anywhere. One that breaks a limit on its own is left out.
 
     A plan may also be a list of routes, and a route a list of customer ids, which any depot and vehicle may drive.
     """
-    place, tours = {name: i for i, name in enumerate(tables.ids) if i in tables.customers}, {}
-    depots = dict(zip(tables.ids, tables.depots, strict=False))
-    vehicles = dict(zip(tables.vehicle_ids, tables.vehicles, strict=True))
+    place, tours = {name: i for i, name in enumerate(arrays.ids) if i in arrays.customers}, {}
+    depots = dict(zip(arrays.ids, arrays.depots, strict=False))
+    vehicles = dict(zip(arrays.vehicle_ids, arrays.vehicles, strict=True))
     for route in _routes_in(plans_in(sources, argument), argument):
         names = [stop.customer for stop in route.stops] if isinstance(route, Route) else route
-        stops, bases = tuple(known("customer", name, place, argument) for name in names), tables.bases
+        stops, bases = tuple(number_of("customer", name, place, argument) for name in names), arrays.bases
         if isinstance(route, Route):
-            depot = known("depot", route.depot, depots, argument)
-            kind = known("vehicle type", route.vehicle_type, vehicles, argument)
+            depot = number_of("depot", route.depot, depots, argument)
+            kind = number_of("vehicle type", route.vehicle_type, vehicles, argument)
             bases = [base for base in bases if base == (depot, kind)]
-        load = tables.size[list(stops)].sum() if tables.problem.split == "none" else 0
         for base in bases if stops and len(set(stops)) == len(stops) else ():
-            if load <= tables.loose.capacity[base[1]] and is_drivable(tables, *base, stops):
-                tours[*base, stops] = Tour(*base, stops, tables.demand[list(stops)])
+            if (arrays.problem.split != "none" or has_room(arrays, base[1], stops)) and is_drivable(
+                arrays, *base, stops
+            ):
+                tours[*base, stops] = Tour(*base, stops, arrays.demand[list(stops)])
     return list(tours.values())
 
 
-def giant_tour_of(tables: Tables, customers: Iterable[str]) -> list[int]:
+def giant_tour_of(arrays: ProblemArrays, customers: Iterable[str]) -> list[int]:
     """Customer ids as place numbers. Each customer must come once."""
-    place = {tables.ids[i]: i for i in tables.customers}
+    place = {arrays.ids[i]: i for i in arrays.customers}
     if isinstance(customers, str) and set(customers) <= place.keys():  # ids of one letter, written as a word
         customers = list(customers)
-    order = [known("customer", name, place, "the giant tour") for name in listed("the giant tour", customers, "ids")]
-    counts = np.bincount(order, minlength=len(tables.ids))
+    order = [
+        number_of("customer", name, place, "the giant tour") for name in listed("the giant tour", customers, "ids")
+    ]
+    counts = np.bincount(order, minlength=len(arrays.ids))
     for fault, wrong in ("lacks", counts == 0), ("repeats", counts > 1):
-        if names := [tables.ids[i] for i in tables.customers if wrong[i]]:
+        if names := [arrays.ids[i] for i in arrays.customers if wrong[i]]:
             raise InputError(f"the giant tour {fault} {named('customer', names)}")
     return order
 
@@ -66,7 +69,7 @@ def _routes_in(sources: list[Any], argument: str) -> Iterator[Route | list[str]]
             yield from [parts] if is_route else _routes_in(parts, argument)
 
 
-def known(kind: str, name: str, numbered: Mapping[str, int], argument: str = "") -> int:
+def number_of(kind: str, name: str, numbered: Mapping[str, int], argument: str = "") -> int:
     if str(name) not in numbered:
         where = f" in {argument}" if argument else ""
         raise InputError(f"unknown {kind} '{name!s:.60}'{where}; {suggestion(str(name), numbered)}")

@@ -10,7 +10,7 @@ from matheur.core.files import replace_atomically, require_writable
 from matheur.core.results import require_problem
 from matheur.formats import geojson, native, sol, spreadsheets, tour, vrplib
 from matheur.formats.arguments import at_path, require_content
-from matheur.formats.bare_routes import Plan
+from matheur.formats.bare_routes import ImportedPlan
 from matheur.formats.detection import Parser, is_json, parser_for
 from matheur.formats.fleets import with_fleet
 from matheur.formats.text import read_text
@@ -93,17 +93,17 @@ def read_solution(path: FilePath, problem: Problem) -> Result:
     return result.model_copy(update={"reasons": [*result.reasons, *notes]})
 
 
-def read_plan(path: FilePath, problem: Problem) -> Plan:
+def read_plan(path: FilePath, problem: Problem) -> ImportedPlan:
     with at_path(path) as file:
         require_problem(problem)
         text = "" if is_workbook(file) else read_text(file)
         if is_json(text):
-            return Plan(native.parse_result(text, problem), [])
+            return ImportedPlan(native.parse_result(text, problem), [])
         if tour.is_tour(text):
             return tour.parse(text, problem)
         is_table = not text or re.search(r"\bcustomer\W*[,;\t|]|[,;\t|]\W*customer\b", text[:10_000], re.IGNORECASE)
         if is_table and (result := spreadsheets.read_plan(file, problem)):
-            return Plan(result, [])
+            return ImportedPlan(result, [])
         return sol.parse(text, problem)
 
 

@@ -8,10 +8,12 @@ import numpy as np
 
 from matheur.core.repeats import map_once_each
 from matheur.inputs.errors import InputError
-from matheur.problem import Problem
+from matheur.inputs.fields import Kind
+from matheur.problem import Problem, names_of
 from matheur.solution import Result
 
 _PROBLEM_FORMAT, _RESULT_FORMAT = (model.model_fields["format"].default for model in (Problem, Result))
+_GOODS = names_of(Kind.GOODS)  # of which {} is not the same as nothing
 
 
 def parse_problem(text: str, name: str, changes: dict[str, Any] | None = None) -> Problem:
@@ -30,7 +32,7 @@ def render_problem(problem: Problem) -> str:
         elif isinstance(value, tuple):
             fields[name] = [
                 {key: entry for key, entry in record if entry != type(record).model_fields[key].default and entry != {}}
-                | {key: {} for key in ("stock", "demand") if getattr(record, key, None) == {}}
+                | {key: {} for key in _GOODS if getattr(record, key, None) == {}}
                 for record in value
             ]
         elif value != Problem.model_fields[name].default:

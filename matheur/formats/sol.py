@@ -5,8 +5,8 @@ from bisect import bisect_right
 from itertools import accumulate
 from typing import NamedTuple
 
-from matheur.core.user_routes import known
-from matheur.formats.bare_routes import Order, Plan, node_numbers, plan_of
+from matheur.core.user_routes import number_of
+from matheur.formats.bare_routes import BareRoute, ImportedPlan, node_numbers, plan_of
 from matheur.formats.stated_cost import COST
 from matheur.formats.text import Line, Lines
 from matheur.formats.vrplib.fleet import vehicles_in_order
@@ -30,7 +30,7 @@ def require_fit(problem: Problem) -> None:
         raise InputError("a .sol file serves only one depot, one vehicle type and no splits; use .json")
 
 
-def parse(text: str, problem: Problem) -> Plan:
+def parse(text: str, problem: Problem) -> ImportedPlan:
     rows, cost, recognised = [], None, False
     for line in Lines(text):
         if route := _ROUTE.fullmatch(line.text):
@@ -44,7 +44,9 @@ def parse(text: str, problem: Problem) -> Plan:
     if not recognised:
         raise InputError("line 1: this is neither a JSON plan nor a VRPLIB solution or tour")
     places, vehicles = _places_by_number(problem, rows), _vehicles_by_route(problem, rows)
-    orders = [Order(tuple(places[stop] for stop in row.stops), vehicles.get(row.number)) for row in rows if row.stops]
+    orders = [
+        BareRoute(tuple(places[stop] for stop in row.stops), vehicles.get(row.number)) for row in rows if row.stops
+    ]
     return plan_of(problem, orders, cost)
 
 
@@ -85,7 +87,7 @@ def render(result: Result) -> str:
         raise InputError("a .sol file numbers the customers, so the result must know its problem")
     require_fit(result.problem)
     number = {customer.id: i for i, customer in enumerate(result.problem.customers, 1)}
-    orders = ([known("customer", stop.customer, number) for stop in route.stops] for route in result.routes)
+    orders = ([number_of("customer", stop.customer, number) for stop in route.stops] for route in result.routes)
     lines = [f"Route #{i}: {' '.join(map(str, order))}" for i, order in enumerate(orders, 1)]
     lines.append(f"Status {result.status}" if result.cost is None else f"Cost {result.cost:.12g}")
     return "\n".join(lines) + "\n"

@@ -11,8 +11,9 @@ from matheur.inputs.errors import InputError, listing, prefixed
 from matheur.problem import Problem
 from matheur.report.facts import detailed, summary
 from matheur.sheets import plans
-from matheur.sheets.problems import SECTIONS, Reading, sheets_of
+from matheur.sheets.problems import Reading, sheets_of
 from matheur.sheets.sheet import Sheet
+from matheur.sheets.titles import SECTIONS
 from matheur.solution import Result
 
 MOST_ROUTE_SHEETS = 300
@@ -38,7 +39,7 @@ def files_in(folder: Path) -> list[Path]:
     )
 
 
-def read_problem(path: Path, beside: Mapping[str, Path], encoding: str | None, given: Mapping[str, Any]) -> Problem:
+def read_problem(path: Path, beside: Mapping[str, Path], encoding: str | None, overrides: Mapping[str, Any]) -> Problem:
     """`path` is a workbook, a folder or the customers alone. `beside` has files for further tables."""
     if path.is_dir():
         found: dict[str, Sheet | None] = {file.name: _one_sheet(file, "", encoding) for file in files_in(path)}
@@ -58,7 +59,7 @@ def read_problem(path: Path, beside: Mapping[str, Path], encoding: str | None, g
     if missing := [kind for kind in SECTIONS if kind not in sheets]:
         options = " and ".join(f"--{kind} FILE" for kind in missing if kind != "customers")
         raise InputError(f"has no table named {listing(missing)}" + (f"; add it, or give {options}" if options else ""))
-    reading = Reading({kind: sheet for kind, sheet in sheets.items() if sheet.rows or kind in SECTIONS}, given)
+    reading = Reading({kind: sheet for kind, sheet in sheets.items() if sheet.rows or kind in SECTIONS}, overrides)
     reading.notes += [f"not read, as the name is unknown: {listing(unused)}"] if unused else []
     return reading.problem(path.resolve().stem.encode(errors="replace").decode())
 

@@ -4,8 +4,8 @@ import math
 from decimal import Decimal
 from typing import NamedTuple, get_args
 
-from matheur.core.arrays import Tables
-from matheur.core.evaluation import route_of
+from matheur.core.arrays import ProblemArrays
+from matheur.core.routes import route_of
 from matheur.core.tours import Tour
 from matheur.inputs.errors import figure
 from matheur.problem import Problem, Rounding
@@ -28,12 +28,12 @@ class _Stated(NamedTuple):
         return self.equals(cost) or -self.last_digit / 2 <= cost - self.value < self.last_digit
 
 
-def notes_on(written: str | None, plan: Result, tables: Tables, tours: list[Tour]) -> list[str]:
+def notes_on(written: str | None, plan: Result, arrays: ProblemArrays, tours: list[Tour]) -> list[str]:
     """Nothing if the file states no cost, or ours."""
     if written is None:
         return []
     stated = _Stated(float(written), 10.0 ** int(Decimal(written).as_tuple().exponent))
-    problem, ours = tables.problem, math.fsum(route.cost or 0 for route in plan.routes)
+    problem, ours = arrays.problem, math.fsum(route.cost or 0 for route in plan.routes)
     if stated.equals(ours) or (stated.last_digit < 0.1 and stated.abbreviates(ours)):  # no rounding is that fine
         return []
     costs = {problem.rounding: ours}
@@ -53,8 +53,8 @@ def notes_on(written: str | None, plan: Result, tables: Tables, tours: list[Tour
 
 
 def _cost_with(rounding: Rounding, problem: Problem, tours: list[Tour]) -> float:
-    tables = Tables(problem.model_copy(update={"rounding": rounding}))
-    return math.fsum(route_of(tables, tour).cost or 0 for tour in tours)
+    arrays = ProblemArrays(problem.model_copy(update={"rounding": rounding}))
+    return math.fsum(route_of(arrays, tour).cost or 0 for tour in tours)
 
 
 def _explanation(stated: _Stated, costs: dict[Rounding, float], legs: int) -> tuple[Rounding, float] | None:

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from matheur.inputs.errors import InputError, Location, prefixed
+from matheur.inputs.errors import InputError, Location, prefixed, refuse_beyond
 from matheur.inputs.records import as_number
-from matheur.problem import Problem, refuse_beyond
+from matheur.problem import Problem
 
 MAX_FILE_BYTES = 2**31
 NO_LIMIT = 999_999  # as the length of a route in published files

@@ -3,7 +3,7 @@
 import re
 from itertools import groupby
 
-from matheur.formats.bare_routes import Order, Plan, node_numbers, plan_of
+from matheur.formats.bare_routes import BareRoute, ImportedPlan, node_numbers, plan_of
 from matheur.formats.stated_cost import COST
 from matheur.formats.text import Line
 from matheur.formats.vrplib.file import File
@@ -20,7 +20,7 @@ def is_tour(text: str) -> bool:
     return _MARK.search(text[:10_000]) is not None
 
 
-def parse(text: str, problem: Problem) -> Plan:
+def parse(text: str, problem: Problem) -> ImportedPlan:
     file = File(text, keys={"NAME", "TYPE", "DIMENSION"}, sections={"TOUR_SECTION"})
     if len(problem.depots) > 1:
         raise InputError("a tour does not say which depot a route belongs to; give the plan as .sol or JSON")
@@ -29,7 +29,7 @@ def parse(text: str, problem: Problem) -> Plan:
         raise file.section("TOUR_SECTION")[0].error(f"the tour does not pass the depot, '{problem.depots[0].id}'")
     start = cycle.index(_DEPOT)
     stretches = groupby(cycle[start:] + cycle[:start], key=lambda place: place == _DEPOT)
-    orders = [Order(tuple(stops)) for at_depot, stops in stretches if not at_depot]
+    orders = [BareRoute(tuple(stops)) for at_depot, stops in stretches if not at_depot]
     costs = (found[1] or found[2] for _, line in file.descriptions if (found := _COST.search(line.text)))
     return plan_of(problem, orders, next(costs, None))
 

@@ -9,8 +9,7 @@ from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from matheur.inputs.errors import InputError
-from matheur.problem import refuse_beyond
+from matheur.inputs.errors import InputError, refuse_beyond
 from matheur.sheets.sheet import Sheet, Unreadable, letters
 
 MOST_UNPACKED_BYTES = 300 * 2**20

@@ -73,3 +73,8 @@ def prefixed(place: object) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"{place}: {error.args[0]}", error.location, error.details) from None
+
+
+def refuse_beyond(count: float, limit: int, what: str) -> None:
+    if count > limit:
+        raise InputError(f"{count:,.0f} {what} are more than the limit of {limit:,}")

@@ -1,5 +1,6 @@
 """Marks functions as kernels. Nothing is compiled or loaded until Python calls an entry."""
 
+import os
 import threading
 from collections.abc import Callable
 from functools import wraps
@@ -7,6 +8,7 @@ from typing import Any, TypeVar, cast
 
 from matheur.kernels.native import cache
 from matheur.kernels.native.fingerprint import fingerprint
+from matheur.kernels.native.interpreter import interpret
 from matheur.kernels.native.linking import LoadedEntry
 from matheur.kernels.native.pauses import compiling
 from matheur.kernels.native.pauses import off_the_clock as off_the_clock
@@ -32,6 +34,7 @@ def entry(function: Function) -> Function:
     """A kernel that Python calls. It releases the GIL, and is cached on disk with all that it calls.
 
     It takes structs and numbers by position, and returns what its annotation says: None, a number or a tuple of them.
+    With NUMBA_DISABLE_JIT=1 it runs as plain Python.
     """
     own, lock = Kernel(function, inline=False), threading.Lock()
     parameters = own.parameters
@@ -42,6 +45,8 @@ def entry(function: Function) -> Function:
         pairs = list(zip(parameters, arguments, strict=True))
         kinds = tuple([number or value._layout for number, value in pairs])
         if kinds not in loaded:
+            if os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0"):
+                return interpret(own, arguments)
             with lock:
                 if kinds not in loaded:
                     loaded[kinds] = LoadedEntry(_machine_code(own, kinds), kinds, own.result)

@@ -4,34 +4,34 @@ import math
 
 from matheur.core.arrays import EARTH_RADIUS_KM
 from matheur.kernels.compiler import inlined, kernel
-from matheur.kernels.problem import Network
+from matheur.kernels.problem import KernelProblem
 
 
 @inlined
-def distance(network: Network, origin: int, target: int) -> float:
-    return network.distances[origin, target] if len(network.distances) else _direct(network, origin, target)
+def distance(problem: KernelProblem, origin: int, target: int) -> float:
+    return problem.distances[origin, target] if len(problem.distances) else _direct(problem, origin, target)
 
 
 @inlined
-def distance_back(network: Network, target: int, origin: int) -> float:
-    return network.distances_back[target, origin] if len(network.distances) else _direct(network, origin, target)
+def distance_back(problem: KernelProblem, target: int, origin: int) -> float:
+    return problem.distances_back[target, origin] if len(problem.distances) else _direct(problem, origin, target)
 
 
 @inlined
-def travel_time(network: Network, origin: int, target: int, length: float) -> float:
-    return network.durations[origin, target] if len(network.durations) else length * network.pace
+def travel_time(problem: KernelProblem, origin: int, target: int, length: float) -> float:
+    return problem.durations[origin, target] if len(problem.durations) else length * problem.pace
 
 
 @inlined
-def _direct(network: Network, origin: int, target: int) -> float:
-    a, b = network.points[origin], network.points[target]
+def _direct(problem: KernelProblem, origin: int, target: int) -> float:
+    a, b = problem.points[origin], problem.points[target]
     east, north, up = a.x - b.x, a.y - b.y, a.z - b.z
     length = math.sqrt(east * east + north * north + up * up)
-    if network.on_globe:
+    if problem.on_globe:
         length = _great_circle(length)
-    if network.rounding_scale:
-        return int(network.rounding_scale * length + network.rounding_offset) * network.length_scale
-    return length * network.length_scale
+    if problem.rounding_scale:
+        return int(problem.rounding_scale * length + problem.rounding_offset) * problem.length_scale
+    return length * problem.length_scale
 
 
 @kernel

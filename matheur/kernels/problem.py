@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from matheur.core.arrays import Tables
+from matheur.core.arrays import ProblemArrays
 from matheur.inputs.errors import InputError
 from matheur.kernels.neighbours import nearest_customers
 from matheur.kernels.structs import Struct, rows
@@ -16,7 +16,7 @@ SPARE_VISITS = 3  # how many more parts than it needs an order may be split into
 PASSING_VISITS = 300  # for all customers together; room for more would slow the search
 
 
-class Network(Struct):
+class KernelProblem(Struct):
     places: np.ndarray
     points: np.ndarray  # apart from the places, so that more of them fit in the cache
     vehicles: np.ndarray
@@ -24,7 +24,7 @@ class Network(Struct):
     neighbours: np.ndarray  # a row per customer: itself, then the others, nearest first
     demand: np.ndarray
     supply: np.ndarray  # a row per depot: the stock of each product, then the depot's capacity
-    supply_noise: np.ndarray  # likewise: an overdraft that is only rounding noise
+    supply_tolerance: np.ndarray  # likewise: an overdraft that is only rounding noise
     distances: np.ndarray  # empty where distances are computed on demand
     distances_back: np.ndarray  # transposed, so that the ways into a place lie side by side in memory
     durations: np.ndarray  # empty where time is distance times pace
@@ -39,84 +39,84 @@ class Network(Struct):
     products: int
     neighbour_count: int
     long_route: int  # a route with more stops is not scanned whole
-    crumb: float  # an amount that is only rounding noise
+    load_tolerance: float  # an amount that is only rounding noise
     metric: bool  # another stop never makes a route much cheaper
     windowed: bool  # the order of stops decides more than distance
     soft_windows: bool
-    hard_price: float  # dearer per unit of time than all soft limits together
-    softest_price: float
+    hard_penalty: float  # dearer per unit of time than all soft limits together
+    softest_penalty: float
     mixed_fleet: bool
     scarce_fleet: bool
-    lumpy_costs: bool  # one more customer can call for a larger vehicle, or one with a fixed cost
+    stepped_costs: bool  # one more customer can call for a larger vehicle, or one with a fixed cost
     limited_supply: bool
     splits: bool
     divisible: bool  # a product may be split too
     pass_through: bool  # a visit without a delivery may pay
 
 
-def network_of(tables: Tables) -> Network:
-    problem = tables.problem
-    distances, durations, longest_route = _roads(tables)
-    neighbours = nearest_customers(tables, NEIGHBOURS)
-    places, fleets = _places(tables), _fleets(tables)
-    places["fleet_size"][tables.depots] = (fleets != NONE).sum(axis=1)
+def kernel_problem_of(arrays: ProblemArrays) -> KernelProblem:
+    problem = arrays.problem
+    distances, durations, longest_route = _roads(arrays)
+    neighbours = nearest_customers(arrays, NEIGHBOURS)
+    places, fleets = _places(arrays), _fleets(arrays)
+    places["fleet_size"][arrays.depots] = (fleets != NONE).sum(axis=1)
     if problem.distances is not None or longest_route < np.inf:
-        places["shortcut"] = _shortcuts(distances, neighbours, tables.depots)
+        places["shortcut"] = _shortcuts(distances, neighbours, arrays.depots)
     has_matrix = problem.distances is not None or problem.durations is not None
-    is_rounded = problem.rounding != "none" and tables.distances is None
-    timed = np.isfinite(tables.latest).any() or np.isfinite(tables.max_duration).any()
-    has_windows = np.isfinite(tables.latest).any() or tables.earliest[tables.customers].any()
+    is_rounded = problem.rounding != "none" and arrays.distances is None
+    timed = np.isfinite(arrays.latest).any() or np.isfinite(arrays.max_duration).any()
+    has_windows = np.isfinite(arrays.latest).any() or arrays.earliest[arrays.customers].any()
     rounding_scale, rounding_offset = {"none": (0, 0), "nearest": (1, 0.5), "truncate1": (10, 1e-9)}[problem.rounding]
     mixed_fleet = places["fleet_size"].max() > 1
     points = rows(len(places), x=float, y=float, z=float)
-    points["x"], points["y"], points["z"] = np.nan_to_num(tables.points.T)
-    return Network(
+    points["x"], points["y"], points["z"] = np.nan_to_num(arrays.points.T)
+    return KernelProblem(
         places=places,
         points=points,
-        vehicles=_vehicles(tables, longest_route),
+        vehicles=_vehicles(arrays, longest_route),
         fleets=fleets,
         neighbours=neighbours,
-        demand=tables.demand,
-        supply=tables.supply,
-        supply_noise=np.nan_to_num(tables.loose.supply, posinf=0) - np.nan_to_num(tables.supply, posinf=0),
+        demand=arrays.demand,
+        supply=arrays.supply,
+        supply_tolerance=np.nan_to_num(arrays.loose.supply, posinf=0) - np.nan_to_num(arrays.supply, posinf=0),
         distances=distances,
         distances_back=distances if np.array_equal(distances, distances.T) else np.ascontiguousarray(distances.T),
         durations=durations,
-        most_distance_per_cost=1 / max(tables.distance_cost.min(), 1e-300),
-        pace=1 / tables.speed,
-        speed=tables.speed,
-        on_globe=tables.on_globe,
+        most_distance_per_cost=1 / max(arrays.distance_cost.min(), 1e-300),
+        pace=1 / arrays.speed,
+        speed=arrays.speed,
+        on_globe=arrays.on_globe,
         rounding_scale=rounding_scale,
         rounding_offset=rounding_offset,
-        length_scale=1 / (rounding_scale or 1) / tables.units.length,
-        depots=len(tables.depots),
-        products=tables.demand.shape[1],
+        length_scale=1 / (rounding_scale or 1) / arrays.units.length,
+        depots=len(arrays.depots),
+        products=arrays.demand.shape[1],
         neighbour_count=neighbours.shape[1],
         long_route=LONG_ROUTE * (8 if timed and has_windows else 1)
         if len(places) > MOST_PLACES_IN_A_MATRIX
         else len(places),
-        crumb=min(1e-8, 1e-10 * tables.size.mean()),
-        metric=not has_matrix or (len(tables.customers) > NEIGHBOURS and longest_route == np.inf),
+        load_tolerance=min(1e-8, 1e-10 * arrays.quantity.mean()),
+        metric=not has_matrix or (len(arrays.customers) > NEIGHBOURS and longest_route == np.inf),
         windowed=bool(timed and (has_windows or problem.durations is not None)),
-        soft_windows=bool(timed and np.isfinite([tables.early_penalty, tables.late_penalty]).any()),
-        hard_price=1 + 2 * tables.prices.sum(),
-        softest_price=tables.prices.min(initial=np.inf),
+        soft_windows=bool(timed and np.isfinite([arrays.early_penalty, arrays.late_penalty]).any()),
+        hard_penalty=1 + 2 * arrays.soft_penalties.sum(),
+        softest_penalty=arrays.soft_penalties.min(initial=np.inf),
         mixed_fleet=mixed_fleet,
-        lumpy_costs=bool(mixed_fleet or tables.fixed_cost.any()),
-        scarce_fleet=mixed_fleet and bool((tables.count < places["end_visit"][-1]).any()),
-        limited_supply=tables.limited_supply,
+        stepped_costs=bool(mixed_fleet or arrays.fixed_cost.any()),
+        scarce_fleet=mixed_fleet and bool((arrays.count < places["end_visit"][-1]).any()),
+        limited_supply=arrays.limited_supply,
         splits=problem.split != "none",
         divisible=problem.split == "any",
-        pass_through=problem.split != "none" and (has_matrix or (is_rounded and len(tables.customers) <= NEIGHBOURS)),
+        pass_through=problem.split != "none" and (has_matrix or (is_rounded and len(arrays.customers) <= NEIGHBOURS)),
     )
 
 
-def _roads(tables: Tables) -> tuple[np.ndarray, np.ndarray, float]:
+def _roads(arrays: ProblemArrays) -> tuple[np.ndarray, np.ndarray, float]:
     """Distances, durations, and a length that no real route reaches. A missing road is twice as long as that."""
-    problem, nothing = tables.problem, np.zeros((0, 0))
-    if problem.distances is None and problem.durations is None and len(tables.ids) > MOST_PLACES_IN_A_MATRIX:
+    problem, nothing = arrays.problem, np.zeros((0, 0))
+    if problem.distances is None and problem.durations is None and len(arrays.ids) > MOST_PLACES_IN_A_MATRIX:
         return nothing, nothing, np.inf
-    distances, durations = tables.matrices()
+    distances, durations = arrays.matrices()
     for matrix in distances, durations:
         np.fill_diagonal(matrix, 0)
     missing, longest_route = np.isinf(distances), np.inf
@@ -137,70 +137,78 @@ def _shortcuts(distances: np.ndarray, neighbours: np.ndarray, depots: range) -> 
     return shortcuts
 
 
-def _places(tables: Tables) -> np.ndarray:
+def _places(arrays: ProblemArrays) -> np.ndarray:
     places = rows(
-        len(tables.ids),
-        **dict.fromkeys(["size", "service", "earliest", "latest", "early_price", "late_price"], float),
+        len(arrays.ids),
+        **dict.fromkeys(["quantity", "service", "earliest", "latest", "early_penalty", "late_penalty"], float),
         shortcut=float,
         remoteness=float,  # the round trip from `home`, the nearest depot
         key=np.int64,  # random; the sum over a route names its set of customers
         **dict.fromkeys(["home", "first_visit", "end_visit", "fleet_size"], int),
     )
-    places["size"], places["service"] = tables.size, tables.service
-    places["earliest"], places["latest"] = tables.earliest, tables.loose.latest
-    places["early_price"], places["late_price"] = tables.early_penalty, tables.late_penalty
+    places["quantity"], places["service"] = arrays.quantity, arrays.service
+    places["earliest"], places["latest"] = arrays.earliest, arrays.loose.latest
+    places["early_penalty"], places["late_penalty"] = arrays.early_penalty, arrays.late_penalty
     places["key"] = np.random.default_rng(0).integers(2**63, size=len(places))
     remoteness = np.full(len(places), np.inf)
-    for depot in tables.active_depots:
-        round_trip = sum(length for length, _ in tables.there_and_back(depot))
+    for depot in arrays.active_depots:
+        round_trip = sum(length for length, _ in arrays.there_and_back(depot))
         places["home"][round_trip < remoteness] = depot
         remoteness = np.minimum(remoteness, round_trip)
     places["remoteness"] = np.nan_to_num(remoteness, posinf=0)
-    visits = _most_visits(tables)
+    visits = _most_visits(arrays)
     places["end_visit"] = np.cumsum(visits)
     places["first_visit"] = places["end_visit"] - visits
     return places
 
 
-def _most_visits(tables: Tables) -> np.ndarray:
+def _most_visits(arrays: ProblemArrays) -> np.ndarray:
     """By place: how many visits the search has room for."""
-    visits = np.ones(len(tables.ids))
-    if tables.problem.split != "none":
-        usable = (tables.count > 0) & (tables.capacity > 0)
-        capacity, count = tables.capacity[usable], tables.count[usable]
+    visits = np.ones(len(arrays.ids))
+    if arrays.problem.split != "none":
+        usable = (arrays.count > 0) & (arrays.capacity > 0)
+        capacity, count = arrays.capacity[usable], arrays.count[usable]
         # Enough to use the smallest vehicles, unless they are absurdly small beside the others.
         smallest = max(capacity.min(initial=np.inf), capacity[np.isinf(count)].max(initial=0) / 100)
-        loads = np.minimum(np.ceil(tables.size / smallest), np.minimum(count, MOST_VISITS).sum())
-        sources = len(tables.depots) if tables.limited_supply else 1
-        if tables.problem.split == "any":
+        loads = np.minimum(np.ceil(arrays.quantity / smallest), np.minimum(count, MOST_VISITS).sum())
+        sources = len(arrays.depots) if arrays.limited_supply else 1
+        if arrays.problem.split == "any":
             visits = loads + min(sources, 2 * SPARE_VISITS)
         else:  # whole products may leave each vehicle half empty
-            visits = np.minimum((tables.demand > 0).sum(axis=1), 2 * loads + sources)
+            visits = np.minimum((arrays.demand > 0).sum(axis=1), 2 * loads + sources)
         # Where roads are missing, every route may have to pass the same customer.
-        has_matrix = tables.problem.distances is not None or tables.durations is not None
-        passing = min(visits.sum(), PASSING_VISITS // len(tables.customers)) if has_matrix else 0
+        has_matrix = arrays.problem.distances is not None or arrays.durations is not None
+        passing = min(visits.sum(), PASSING_VISITS // len(arrays.customers)) if has_matrix else 0
         visits = visits + max(SPARE_VISITS, passing)
-    visits[tables.depots] = 0
+    visits[arrays.depots] = 0
     if visits.sum() > MOST_VISITS:
-        largest = tables.ids[int(visits.argmax())]
+        largest = arrays.ids[int(visits.argmax())]
         raise InputError(f"customer '{largest}' and the others may need more than the limit of {MOST_VISITS:,} visits")
     return visits.astype(int)
 
 
-def _vehicles(tables: Tables, longest_route: float) -> np.ndarray:
-    numbers = ["capacity", "max_load", "fixed_cost", "distance_cost", "max_distance", "max_duration", "overtime_price"]
-    vehicles = rows(len(tables.vehicles), **dict.fromkeys(numbers, float), key=np.int64, depot=int)
-    vehicles["capacity"], vehicles["max_load"] = tables.capacity, tables.loose.capacity
-    vehicles["fixed_cost"], vehicles["distance_cost"] = tables.fixed_cost, tables.distance_cost
-    vehicles["max_distance"] = np.minimum(tables.loose.max_distance, longest_route)
-    vehicles["max_duration"], vehicles["overtime_price"] = tables.loose.max_duration, tables.overtime_penalty
+def _vehicles(arrays: ProblemArrays, longest_route: float) -> np.ndarray:
+    numbers = [
+        "capacity",
+        "max_load",
+        "fixed_cost",
+        "distance_cost",
+        "max_distance",
+        "max_duration",
+        "overtime_penalty",
+    ]
+    vehicles = rows(len(arrays.vehicles), **dict.fromkeys(numbers, float), key=np.int64, depot=int)
+    vehicles["capacity"], vehicles["max_load"] = arrays.capacity, arrays.loose.capacity
+    vehicles["fixed_cost"], vehicles["distance_cost"] = arrays.fixed_cost, arrays.distance_cost
+    vehicles["max_distance"] = np.minimum(arrays.loose.max_distance, longest_route)
+    vehicles["max_duration"], vehicles["overtime_penalty"] = arrays.loose.max_duration, arrays.overtime_penalty
     # In the pool, routes that differ only in an unlimited vehicle compete, unless splits could use its capacity.
-    matters = np.isfinite(tables.count) | (tables.problem.split != "none")
+    matters = np.isfinite(arrays.count) | (arrays.problem.split != "none")
     vehicles["key"] = matters * np.random.default_rng(1).integers(2**63, size=len(vehicles))
-    vehicles["depot"] = tables.home
+    vehicles["depot"] = arrays.home
     return vehicles
 
 
-def _fleets(tables: Tables) -> np.ndarray:
-    kinds = np.argsort(~tables.may_drive, axis=1, kind="stable")
-    return np.where(np.take_along_axis(tables.may_drive, kinds, axis=1), kinds, NONE).astype(np.int32)
+def _fleets(arrays: ProblemArrays) -> np.ndarray:
+    kinds = np.argsort(~arrays.may_drive, axis=1, kind="stable")
+    return np.where(np.take_along_axis(arrays.may_drive, kinds, axis=1), kinds, NONE).astype(np.int32)

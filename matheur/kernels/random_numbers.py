@@ -13,5 +13,5 @@ def uniform(owner: Any) -> float:
 
 
 @inlined
-def below(owner: Any, end: int) -> int:
+def randrange(owner: Any, end: int) -> int:
     return int(uniform(owner) * end)

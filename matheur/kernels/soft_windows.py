@@ -5,27 +5,62 @@ Choosing them is an isotonic regression. A limit on duration then squeezes the f
 """
 
 from math import inf
+from typing import NamedTuple
 
-from matheur.kernels.compiler import kernel
-from matheur.kernels.distances import distance, travel_time
-from matheur.search.state import Search
+import numpy as np
+
+from matheur.kernels.compiler import inlined, kernel
+from matheur.kernels.problem import KernelProblem
+from matheur.kernels.segments import (
+    TimeSegment,
+    join_times,
+    time_to_next,
+    window_segment,
+)
+from matheur.kernels.structs import Struct, rows
+
+
+class Timetable(Struct):
+    """The stops of one route, from its depot back to its depot, with their windows as shifts."""
+
+    stops: np.ndarray
+    kinks: np.ndarray
+
+
+class Timing(NamedTuple):
+    duration: float
+    time_warp: float  # past hard windows
+    window_cost: float  # of soft ones
+
+
+def new_timetable(places: int) -> Timetable:
+    numbers = dict.fromkeys(["earliest", "latest", "early_penalty", "late_penalty", "shift"], float)
+    return Timetable(stops=rows(places + 2, **numbers), kinks=rows(2 * places + 4, shift=float, slope=float))
+
+
+@inlined
+def enter_stop(problem: KernelProblem, timetable: Timetable, position: int, place: int, work: float) -> None:
+    """`work` is the driving and service that come before it."""
+    stop, window = timetable.stops[position], problem.places[place]
+    stop.earliest, stop.latest = window.earliest - work, window.latest - work
+    stop.early_penalty = min(window.early_penalty, problem.hard_penalty)
+    stop.late_penalty = min(window.late_penalty, problem.hard_penalty)
 
 
 @kernel
-def cheapest_timing(search: Search, index: int, vehicle: int, after: int, customer: int) -> tuple[float, float, float]:
-    """Duration, time past hard windows, and cost of soft ones, with `customer` put behind the visit `after`, if any."""
-    network, stops = search.network, search.stops
-    count, work = _lay_out(search, index, after, customer)
-    _choose_shifts(search, count)
-    limits = network.vehicles[vehicle]
+def cheapest_timing(problem: KernelProblem, timetable: Timetable, count: int, work: float, vehicle: int) -> Timing:
+    """Of the `count` stops that were entered, with so much work in all."""
+    stops = timetable.stops
+    _choose_shifts(timetable, count)
+    limits = problem.vehicles[vehicle]
     allowed_wait = max(0.0, limits.max_duration - work)
     first, last = stops[0].shift, stops[count - 1].shift
-    overtime_price = min(limits.overtime_price, network.hard_price)
+    overtime_penalty = min(limits.overtime_penalty, problem.hard_penalty)
     wait = last - first
     while wait > allowed_wait:
-        raising, raise_to = _slope(search, count, first, 1.0)
-        lowering, lower_to = _slope(search, count, last, -1.0)
-        if min(raising, lowering) >= overtime_price:
+        raising, raise_to = _slope(timetable, count, first, 1.0)
+        lowering, lower_to = _slope(timetable, count, last, -1.0)
+        if min(raising, lowering) >= overtime_penalty:
             break
         if raising <= lowering:
             first = min(raise_to, last - allowed_wait)
@@ -33,49 +68,29 @@ def cheapest_timing(search: Search, index: int, vehicle: int, after: int, custom
         else:
             last = max(lower_to, first + allowed_wait)
             wait = last - first if last == lower_to else allowed_wait
-    warp = cost = 0.0
+    time_warp = cost = 0.0
     for i in range(count):
         stop = stops[i]
         shift = min(max(stop.shift, first), last)
-        for missed, price in (stop.earliest - shift, stop.early_price), (shift - stop.latest, stop.late_price):
-            if missed > 0 and price == network.hard_price:
-                warp += missed
+        for missed, penalty in (stop.earliest - shift, stop.early_penalty), (shift - stop.latest, stop.late_penalty):
+            if missed > 0 and penalty == problem.hard_penalty:
+                time_warp += missed
             elif missed > 0:
-                cost += price * missed
+                cost += penalty * missed
     duration = work + wait
-    return max(work, min(duration, limits.max_duration)) if wait <= allowed_wait else duration, warp, cost
+    if wait <= allowed_wait:  # rounding must not make it overtime
+        duration = max(work, min(duration, limits.max_duration))
+    return Timing(duration, time_warp, cost)
 
 
 @kernel
-def _lay_out(search: Search, index: int, after: int, customer: int) -> tuple[int, float]:
-    """Lists the stops with their windows as shifts. Returns their number, and the time spent driving and serving."""
-    network, visits, head = search.network, search.plan.visits, search.first_head + index
-    visit, here, count, work = head, search.plan.routes[index].depot, 0, 0.0
-    while True:
-        stop, place = search.stops[count], network.places[here]
-        stop.earliest, stop.latest = place.earliest - work, place.latest - work
-        stop.early_price = min(place.early_price, network.hard_price)
-        stop.late_price = min(place.late_price, network.hard_price)
-        count += 1
-        if count > 1 and here < network.depots:
-            return count, work
-        if visit == after and here != customer:
-            following = customer
-        else:
-            visit = visits[visit].next
-            following = visits[visit].place
-        work += place.service + travel_time(network, here, following, distance(network, here, following))
-        here = following
-
-
-@kernel
-def _choose_shifts(search: Search, count: int) -> None:
+def _choose_shifts(timetable: Timetable, count: int) -> None:
     """Keeps the kinks of the least cost so far, as a falling function of the latest shift, in a sorted stack."""
-    stops, kinks, top = search.stops, search.kinks, 0
+    stops, kinks, top = timetable.stops, timetable.kinks, 0
     for i in range(count):
         stop = stops[i]
-        rising = stop.late_price if stop.latest < inf else 0.0
-        for shift, slope in (stop.earliest, stop.early_price), (stop.latest, rising):
+        rising = stop.late_penalty if stop.latest < inf else 0.0
+        for shift, slope in (stop.earliest, stop.early_penalty), (stop.latest, rising):
             if slope > 0:
                 at = top
                 while at and kinks[at - 1].shift > shift:
@@ -93,17 +108,17 @@ def _choose_shifts(search: Search, count: int) -> None:
 
 
 @kernel
-def _slope(search: Search, count: int, edge: float, direction: float) -> tuple[float, float]:
+def _slope(timetable: Timetable, count: int, edge: float, direction: float) -> tuple[float, float]:
     """The price per unit of pushing the stops at `edge` in a direction, and how far that price holds."""
     slope, here, reach = 0.0, direction * edge, inf
     for i in range(count):
-        stop = search.stops[i]
+        stop = timetable.stops[i]
         if direction * stop.shift > here:
             reach = min(reach, direction * stop.shift)
             continue
-        behind, gain, ahead, loss = stop.earliest, stop.early_price, stop.latest, stop.late_price
+        behind, gain, ahead, loss = stop.earliest, stop.early_penalty, stop.latest, stop.late_penalty
         if direction < 0:
-            behind, gain, ahead, loss = -stop.latest, stop.late_price, -stop.earliest, stop.early_price
+            behind, gain, ahead, loss = -stop.latest, stop.late_penalty, -stop.earliest, stop.early_penalty
         if behind > here:
             slope, reach = slope - gain, min(reach, behind)
         if ahead > here:
@@ -111,3 +126,21 @@ def _slope(search: Search, count: int, edge: float, direction: float) -> tuple[f
         else:
             slope += loss
     return slope, direction * reach
+
+
+@inlined
+def join_greedily(
+    problem: KernelProblem, times: TimeSegment, travel: float, place: int, eager: bool
+) -> tuple[TimeSegment, float]:
+    """A quick stand-in for the cheapest timing: one more stop, served as soon as can be, and its window's cost.
+
+    A soft window widens to take in that start. An `eager` driver waits only at a hard window.
+    """
+    stop, arrival = problem.places[place], times.earliest + time_to_next(times, travel)
+    earliest, latest, cost = stop.earliest, stop.latest, 0.0
+    if eager and arrival < earliest and stop.early_penalty < inf:
+        earliest, cost = 0.0, stop.early_penalty * (earliest - arrival)
+    start = max(arrival, earliest)
+    if start > latest and stop.late_penalty < inf:
+        latest, cost = start, cost + stop.late_penalty * (start - latest)
+    return join_times(times, travel, window_segment(stop.service, earliest, latest)), cost

@@ -4,22 +4,22 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from matheur.core.arrays import Tables
+from matheur.core.arrays import ProblemArrays
 from matheur.core.evaluation import is_drivable
 from matheur.core.tours import Tour
 from matheur.inputs.errors import counted, named
 
 
-def who_stays_unserved(tables: Tables, tours: Sequence[Tour]) -> list[str]:
+def who_stays_unserved(arrays: ProblemArrays, tours: Sequence[Tour]) -> list[str]:
     """Goes through the search's last attempt, and leaves out each visit that would break a limit."""
-    spare, unserved = tables.loose.supply.copy(), set(tables.customers).difference(*(tour.stops for tour in tours))
+    spare, unserved = arrays.loose.supply.copy(), set(arrays.customers).difference(*(tour.stops for tour in tours))
     for tour in tours:
         kept: list[int] = []
-        room, sound = tables.loose.capacity[tour.vehicle], is_drivable(tables, tour.depot, tour.vehicle, tour.stops)
+        room, sound = arrays.loose.capacity[tour.vehicle], is_drivable(arrays, tour.depot, tour.vehicle, tour.stops)
         for stop, amounts in zip(tour.stops, tour.amounts, strict=True):
             drawn = np.append(amounts, amounts.sum())
             fits = drawn[-1] <= room and (drawn <= spare[tour.depot]).all()
-            if fits and (sound or is_drivable(tables, tour.depot, tour.vehicle, [*kept, stop])):
+            if fits and (sound or is_drivable(arrays, tour.depot, tour.vehicle, [*kept, stop])):
                 kept.append(stop)
                 room -= drawn[-1]
                 spare[tour.depot] -= drawn
@@ -27,8 +27,8 @@ def who_stays_unserved(tables: Tables, tours: Sequence[Tour]) -> list[str]:
                 unserved.add(stop)
     reasons = ["No plan was found in time, nor a proof that none exists. More time, vehicles or slack may help."]
     if unserved:
-        names = named("customer", (tables.ids[stop] for stop in sorted(unserved)), most=50)
+        names = named("customer", (arrays.ids[stop] for stop in sorted(unserved)), most=50)
         reasons.append(
-            f"The last attempt left {len(unserved)} of {counted(len(tables.customers), 'order')} unserved: {names}."
+            f"The last attempt left {len(unserved)} of {counted(len(arrays.customers), 'order')} unserved: {names}."
         )
     return reasons

@@ -4,15 +4,16 @@ from importlib import import_module
 from math import inf
 from typing import Any, NamedTuple
 
-from matheur.core.arrays import Tables, Units
-from matheur.core.features import EVERYTHING, Feature, able, features_of, require_ability
-from matheur.core.graph import Roads
+from matheur.core.arrays import ProblemArrays, Units
+from matheur.core.features import EVERYTHING, able, features_of, require_ability
+from matheur.core.graph import Graph
 from matheur.core.presolve import presolved
 from matheur.core.results import require_problem
 from matheur.core.scaling import in_units, units_for
 from matheur.inputs.arguments import require_choice, whole_option
 from matheur.inputs.errors import InputError
-from matheur.models.model_data import Data
+from matheur.inputs.fields import Feature
+from matheur.models.model_data import ModelData
 from matheur.models.vehicles import Fleet, fleet_for
 from matheur.problem import Problem
 
@@ -34,9 +35,9 @@ FORMULATIONS = {
 }
 
 
-class Blueprint(NamedTuple):
+class ModelSpec(NamedTuple):
     name: str
-    roads: Roads
+    graph: Graph
     fleet: Fleet
     variables: int
 
@@ -47,67 +48,67 @@ def build(problem: Problem, formulation: str | None = None, *, vehicles: int | N
     `vehicles` caps the vehicles of each type at each depot. If that may cut off the optimum, `solve` says so.
     """
     most = inf if vehicles is None else whole_option("vehicles", vehicles, 1)
-    given = Tables(require_problem(problem))
-    require_formulation(given, formulation)
+    original = ProblemArrays(require_problem(problem))
+    require_formulation(original, formulation)
     # Huge roads stay in the model, unless their times would swamp all others.
-    timed = features_of(given) & Feature.WINDOWS or (given.max_duration < inf).any()
-    tables, beyond = presolved(given, closing_roads=bool(timed), idle_routes=IDLE_ROUTES)
-    if (units := units_for(tables)).epoch > LATEST_EPOCH * units.time:
-        tables = in_units(tables, Units(epoch=units.epoch))
-    blueprint = require_small(blueprint_for(tables, formulation, most=most))
-    roads, fleet = blueprint.roads, blueprint.fleet
+    timed = features_of(original) & Feature.WINDOWS or (original.max_duration < inf).any()
+    arrays, beyond = presolved(original, closing_roads=bool(timed), idle_routes=IDLE_ROUTES)
+    if (units := units_for(arrays)).epoch > LATEST_EPOCH * units.time:
+        arrays = in_units(arrays, Units(epoch=units.epoch))
+    spec = require_small(spec_for(arrays, formulation, most=most))
+    graph, fleet = spec.graph, spec.fleet
     # Added constraints may ask for any time within the windows, unless those are so wide as to ruin the numerics.
-    closing = tables.latest[tables.latest < inf].max(initial=0)
-    roads.set_horizon(max(roads.horizon, min(closing, 100 * roads.horizon)))
-    model = model_of(blueprint._replace(fleet=fleet._replace(beyond=min(fleet.beyond, beyond))))
-    if tables.units.epoch:
+    closing = arrays.latest[arrays.latest < inf].max(initial=0)
+    graph.set_horizon(max(graph.horizon, min(closing, 100 * graph.horizon)))
+    model = model_of(spec._replace(fleet=fleet._replace(beyond=min(fleet.beyond, beyond))))
+    if arrays.units.epoch:
         from matheur.models.timestamps import restore_epoch
 
-        restore_epoch(model, tables.units.epoch)
+        restore_epoch(model, arrays.units.epoch)
     return model
 
 
-def require_formulation(tables: Tables, formulation: str | None) -> None:
+def require_formulation(arrays: ProblemArrays, formulation: str | None) -> None:
     if formulation is not None:
         require_choice("formulation", formulation, FORMULATIONS)
-        require_ability(tables, "formulation", formulation, FORMULATIONS)
+        require_ability(arrays, "formulation", formulation, FORMULATIONS)
 
 
-def blueprint_for(tables: Tables, formulation: str | None, ceiling: float = inf, most: float = inf) -> Blueprint:
+def spec_for(arrays: ProblemArrays, formulation: str | None, ceiling: float = inf, most: float = inf) -> ModelSpec:
     """`ceiling` is the cost of a known plan."""
-    require_room(least_variables(tables))
-    roads = Roads(tables)
-    arcs = {base: int(roads.usable(*base).sum()) for base in tables.bases}
-    blueprints = []
-    for name in [formulation] if formulation else able(tables, FORMULATIONS):
-        by_type = name == "salhi" or (name == "general" and tables.problem.split == "none")
+    require_room(least_variables(arrays))
+    graph = Graph(arrays)
+    arcs = {base: int(graph.usable(*base).sum()) for base in arrays.bases}
+    specs = []
+    for name in [formulation] if formulation else able(arrays, FORMULATIONS):
+        by_type = name == "salhi" or (name == "general" and arrays.problem.split == "none")
         if by_type and most < inf:
             if formulation:
                 raise InputError(f"'{name}' has no variables per vehicle here, so it needs no cap on vehicles")
             continue
-        fleet = Fleet(dict.fromkeys(tables.bases, 1), inf) if by_type else fleet_for(roads, ceiling, most)
-        size = sum(arcs[base] * number for base, number in fleet.numbers.items()) * _per_arc(tables, name)
-        blueprints.append(Blueprint(name, roads, fleet, size))
-    return min(blueprints, key=lambda blueprint: blueprint.variables)
+        fleet = Fleet(dict.fromkeys(arrays.bases, 1), inf) if by_type else fleet_for(graph, ceiling, most)
+        size = sum(arcs[base] * number for base, number in fleet.numbers.items()) * _per_arc(arrays, name)
+        specs.append(ModelSpec(name, graph, fleet, size))
+    return min(specs, key=lambda spec: spec.variables)
 
 
-def least_variables(tables: Tables) -> int:
+def least_variables(arrays: ProblemArrays) -> int:
     """A guess that takes no time."""
-    return len(tables.ids) ** 2 * max(1, int(tables.may_drive.sum()) // 2)
+    return len(arrays.ids) ** 2 * max(1, int(arrays.may_drive.sum()) // 2)
 
 
-def model_of(blueprint: Blueprint) -> Any:
-    from matheur.models.decoding import ArcReading
+def model_of(spec: ModelSpec) -> Any:
+    from matheur.models.decoding import ArcDecoder
 
-    data = Data(blueprint.roads, blueprint.fleet)
-    model = import_module(f"matheur.models.formulations.{blueprint.name.replace('-', '_')}").formulate(data)
-    model.reading = ArcReading(model, data, blueprint.fleet.beyond)
+    data = ModelData(spec.graph, spec.fleet)
+    model = import_module(f"matheur.models.formulations.{spec.name.replace('-', '_')}").formulate(data)
+    model.decoder = ArcDecoder(model, data, spec.fleet.beyond)
     return model
 
 
-def require_small(blueprint: Blueprint) -> Blueprint:
-    require_room(blueprint.variables)
-    return blueprint
+def require_small(spec: ModelSpec) -> ModelSpec:
+    require_room(spec.variables)
+    return spec
 
 
 def require_room(variables: int) -> None:
@@ -118,7 +119,7 @@ def require_room(variables: int) -> None:
         )
 
 
-def _per_arc(tables: Tables, name: str) -> int:
+def _per_arc(arrays: ProblemArrays, name: str) -> int:
     """Each flow puts one more variable on an arc."""
     flows = {"salhi": Feature.ROUTE_LIMITS, "general": Feature.ROUTE_LIMITS | Feature.CAPACITY | Feature.WINDOWS}
-    return 1 + len(features_of(tables) & flows.get(name, Feature(0)))
+    return 1 + len(features_of(arrays) & flows.get(name, Feature(0)))

@@ -1,4 +1,4 @@
-"""Between a model's variables and routes. Each model carries its reading as `model.reading`."""
+"""Between a model's variables and routes. Each model carries its reading as `model.decoder`."""
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
@@ -8,22 +8,22 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from matheur.core.arrays import Tables
+from matheur.core.arrays import ProblemArrays
 from matheur.core.tours import Tour
-from matheur.models.model_data import Data
+from matheur.models.model_data import ModelData
 from matheur.models.separation import add_cuts
 
 
-class Reading:
+class Decoder:
     """For a model that picks from given tours, with a binary `x` for each. It proves nothing about the problem."""
 
-    def __init__(self, model: Any, tables: Tables, options: dict[Any, Tour], beyond: float = -inf) -> None:
-        self.tables, self.options = tables, options
+    def __init__(self, model: Any, arrays: ProblemArrays, options: dict[Any, Tour], beyond: float = -inf) -> None:
+        self.arrays, self.options = arrays, options
         self.beyond = beyond  # no plan that the model leaves out costs less
         self.objective = model.cost.expr
         self.names = {component.name for component in model.component_objects(descend_into=False)}
 
-    def prices_plans(self, model: Any) -> bool:
+    def minimises_cost(self, model: Any) -> bool:
         """False if the user has changed the objective."""
         return model.cost.active and model.cost.expr is self.objective and model.cost.is_minimizing()
 
@@ -53,11 +53,11 @@ class Reading:
         return model.rejected_plans.add(pyo.quicksum(chosen) - others <= len(chosen) - 1)
 
 
-class ArcReading(Reading):
+class ArcDecoder(Decoder):
     """For the formulations, whose `x` is by arc and vehicle."""
 
-    def __init__(self, model: Any, data: Data, beyond: float) -> None:
-        super().__init__(model, data.tables, {}, beyond)
+    def __init__(self, model: Any, data: ModelData, beyond: float) -> None:
+        super().__init__(model, data.arrays, {}, beyond)
         self.data = data
 
     def tours(self, model: Any) -> list[Tour]:
@@ -74,7 +74,7 @@ class ArcReading(Reading):
                     row[:] = [_value(model.supplied[i, p, depot]) for p in data.products]
                 served.add((i, depot))
             places = tuple(data.place[i] for i in stops)
-            tours.append(Tour(*data.bases[k], places, self._without_noise(amounts, self.tables.demand[list(places)])))
+            tours.append(Tour(*data.bases[k], places, self._without_noise(amounts, self.arrays.demand[list(places)])))
         return tours
 
     def times(self, model: Any) -> list[list[float]] | None:
@@ -92,7 +92,7 @@ class ArcReading(Reading):
             k = next((k for k, base in enumerate(data.bases) if base == tour[:2] and k not in used), None)
             if hasattr(model, "one_route"):
                 used.add(k)
-            path = [self.tables.ids[place] for place in (tour.depot, *tour.stops, tour.depot)]
+            path = [self.arrays.ids[place] for place in (tour.depot, *tour.stops, tour.depot)]
             driven |= {(i, j, k) for i, j in pairwise(path)}
         if not all(arc in model.arcs for arc in driven):
             return []
@@ -114,8 +114,8 @@ class ArcReading(Reading):
     def _without_noise(self, amounts: np.ndarray, demand: np.ndarray) -> np.ndarray:
         if self.data.split != "any":
             return demand * (amounts > demand / 2)
-        unit = self.tables.units.load
-        return np.round(amounts * unit) / unit + 0.0 if self.tables.whole_units else np.clip(amounts, 0, demand)
+        unit = self.arrays.units.load
+        return np.round(amounts * unit) / unit + 0.0 if self.arrays.whole_units else np.clip(amounts, 0, demand)
 
 
 def _is_set(variable: Any) -> bool:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from matheur.core.graph import Roads
+from matheur.core.graph import Graph
 from matheur.models.vehicles import Fleet
 
 
@@ -24,38 +24,38 @@ class Vehicle(NamedTuple):
     overtime_penalty: float
 
 
-class Data:
+class ModelData:
     """An absent limit is infinite, and so is the penalty of a hard one."""
 
-    def __init__(self, roads: Roads, fleet: Fleet) -> None:
-        tables = self.tables = roads.tables
-        self.split, self.horizon = tables.problem.split, roads.horizon
-        self.place = {name: i for i, name in enumerate(tables.ids)}
-        self.depots, self.customers = tables.ids[: len(tables.depots)], tables.ids[len(tables.depots) :]
-        self.products = list(tables.products or ["goods"])
-        self.size, self.service = self._by_place(tables.size), self._by_place(tables.service)
-        self.earliest, self.latest = self._by_place(tables.earliest), self._by_place(tables.latest)
-        self.early_penalty = self._by_place(tables.early_penalty)
-        self.late_penalty = self._by_place(tables.late_penalty)
-        self.depot_capacity = self._by_place(tables.depot_capacity)
+    def __init__(self, graph: Graph, fleet: Fleet) -> None:
+        arrays = self.arrays = graph.arrays
+        self.split, self.horizon = arrays.problem.split, graph.horizon
+        self.place = {name: i for i, name in enumerate(arrays.ids)}
+        self.depots, self.customers = arrays.ids[: len(arrays.depots)], arrays.ids[len(arrays.depots) :]
+        self.products = list(arrays.products or ["goods"])
+        self.quantity, self.service = self._by_place(arrays.quantity), self._by_place(arrays.service)
+        self.earliest, self.latest = self._by_place(arrays.earliest), self._by_place(arrays.latest)
+        self.early_penalty = self._by_place(arrays.early_penalty)
+        self.late_penalty = self._by_place(arrays.late_penalty)
+        self.depot_capacity = self._by_place(arrays.depot_capacity)
         self.demand, self.stock = (
-            self._by_pair(tables.demand, self.products),
-            self._by_pair(tables.stock, self.products),
+            self._by_pair(arrays.demand, self.products),
+            self._by_pair(arrays.stock, self.products),
         )
-        self.distance, self.gap = self._by_pair(roads.distance, tables.ids), self._by_pair(roads.gap, tables.ids)
-        self.count = dict(zip(tables.vehicle_ids, tables.count.tolist(), strict=True))
-        self._read_fleet(roads, fleet)
+        self.distance, self.lag = self._by_pair(graph.distance, arrays.ids), self._by_pair(graph.lag, arrays.ids)
+        self.count = dict(zip(arrays.vehicle_ids, arrays.count.tolist(), strict=True))
+        self._read_fleet(graph, fleet)
 
-    def _read_fleet(self, roads: Roads, fleet: Fleet) -> None:
-        tables, names = self.tables, self.tables.ids
+    def _read_fleet(self, graph: Graph, fleet: Fleet) -> None:
+        arrays, names = self.arrays, self.arrays.ids
         self.bases = [base for base, number in fleet.numbers.items() for _ in range(number)]
         self.vehicles = [
             Vehicle(
-                tables.vehicle_ids[kind], names[depot], *(float(getattr(tables, f)[kind]) for f in Vehicle._fields[2:])
+                arrays.vehicle_ids[kind], names[depot], *(float(getattr(arrays, f)[kind]) for f in Vehicle._fields[2:])
             )
             for depot, kind in self.bases
         ]
-        usable = {base: np.argwhere(roads.usable(*base)).tolist() for base in set(self.bases)}
+        usable = {base: np.argwhere(graph.usable(*base)).tolist() for base in set(self.bases)}
         self.arcs_of = [[(names[i], names[j]) for i, j in usable[base]] for base in self.bases]
         self.into: defaultdict[tuple[str, int], list[str]] = defaultdict(list)
         self.out_of: defaultdict[tuple[str, int], list[str]] = defaultdict(list)
@@ -65,10 +65,10 @@ class Data:
                 self.into[j, k].append(i)
                 self.out_of[i, k].append(j)
                 self.drivers[i, j].append(k)
-        self.ways = {names[depot]: roads.ways(depot) for depot in tables.depots}
+        self.paths = {names[depot]: graph.paths(depot) for depot in arrays.depots}
         # When service can start at all, whichever depot serves.
-        soonest = np.minimum(self.horizon, np.min([ways.soonest for ways in self.ways.values()], axis=0))
-        last = np.maximum(soonest, np.max([ways.last for ways in self.ways.values()], axis=0))
+        soonest = np.minimum(self.horizon, np.min([paths.soonest for paths in self.paths.values()], axis=0))
+        last = np.maximum(soonest, np.max([paths.last for paths in self.paths.values()], axis=0))
         self.span = dict(zip(names, zip(soonest.tolist(), last.tolist(), strict=True), strict=True))
         self.span |= {d: (self.earliest[d], min(self.latest[d], self.horizon)) for d in self.depots}
 
@@ -77,7 +77,7 @@ class Data:
         return [k for k, vehicle in enumerate(self.vehicles) if getattr(vehicle, field) < inf]
 
     def _by_place(self, values: np.ndarray) -> dict[str, Any]:
-        return dict(zip(self.tables.ids, values.tolist(), strict=False))
+        return dict(zip(self.arrays.ids, values.tolist(), strict=False))
 
     def _by_pair(self, table: np.ndarray, columns: Iterable[str]) -> dict[tuple[str, str], float]:
         rows = self._by_place(table).items()

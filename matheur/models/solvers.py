@@ -21,7 +21,7 @@ from matheur.partitioning.highs import Status, load, new_highs, run_highs
 
 Start = Sequence[tuple[Any, int]]
 
-ABSOLUTE_NOISE = 1e-6  # in a bound, where a typical leg costs 50
+ABSOLUTE_TOLERANCE = 1e-6  # in a bound, where a typical leg costs 50
 DEAREST = 1e9  # a higher cost would drown the others, and a lower one keeps the bound valid
 
 # The names of each solver's options for the time limit and the relative gap.
@@ -64,8 +64,8 @@ class Highs:
     """Pyomo's own interfaces to HiGHS swallow Ctrl-C and capture standard output, so only its compiler is used."""
 
     def __init__(self, model: Any, run: Run, cost_unit: float = 1) -> None:
-        self.run, self.cost_unit, self.prices_plans = run, cost_unit, model.reading.prices_plans(model)
-        self.reports = self.prices_plans and model.reading.beyond == inf
+        self.run, self.cost_unit, self.minimises_cost = run, cost_unit, model.decoder.minimises_cost(model)
+        self.reports = self.minimises_cost and model.decoder.beyond == inf
         self.highs = new_highs(**_HIGHS_OPTIONS, mip_rel_gap=max(run.gap, 1e-7), random_seed=run.seed % 2**31)
         self.highs.setOptionValue("mip_max_nodes", min(run.iterations or inf, 2**31 - 1))
         self.progress = progress = [0, inf, -inf]  # nodes, cost and bound
@@ -103,8 +103,8 @@ class Highs:
         matrix, limit = matrix.tocsc(), limit / row_units
         matrix.eliminate_zeros()
         costs = form.c.toarray()[0] * self.units / self.cost_unit
-        costs = np.where(least >= 0, np.minimum(costs, DEAREST), costs) if self.prices_plans else costs
-        self.noise = ABSOLUTE_NOISE + len(limit) * dropped * np.abs(costs).max(where=~self.whole, initial=0)
+        costs = np.where(least >= 0, np.minimum(costs, DEAREST), costs) if self.minimises_cost else costs
+        self.tolerance = ABSOLUTE_TOLERANCE + len(limit) * dropped * np.abs(costs).max(where=~self.whole, initial=0)
         lp = highspy.HighsLp()
         lp.num_row_, lp.num_col_, lp.offset_ = len(limit), len(self.variables), self.offset / self.cost_unit
         lp.col_cost_, lp.col_lower_, lp.col_upper_ = costs, least / self.units, most / self.units
@@ -167,7 +167,7 @@ class Highs:
         self.run.report("searching", int(nodes), *figures)
 
     def _bound(self, value: float) -> float:
-        return (value - self.noise) * self.cost_unit
+        return (value - self.tolerance) * self.cost_unit
 
     def _store_solution(self) -> None:
         for variable, value in zip(self.variables, self.highs.getSolution().col_value * self.units, strict=True):
@@ -200,7 +200,7 @@ class PyomoSolver:
                 self.model.solutions.load_from(results)
         bound = results.problem.lower_bound
         is_number = isinstance(bound, int | float) and bound < inf
-        return Attempt(found, (bound - ABSOLUTE_NOISE) * self.cost_unit if is_number else -inf)
+        return Attempt(found, (bound - ABSOLUTE_TOLERANCE) * self.cost_unit if is_number else -inf)
 
     def _arguments(self, start: Start) -> dict[str, Any]:
         arguments = dict[str, Any](load_solutions=False)

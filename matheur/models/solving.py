@@ -6,8 +6,9 @@ from math import inf
 from typing import Any
 
 from matheur.check import check
-from matheur.core.evaluation import route_of, total_cost, tours_of
-from matheur.core.results import conclude, require_valid_start
+from matheur.core.evaluation import total_cost
+from matheur.core.results import require_valid_start, result_of
+from matheur.core.routes import route_of, tours_of
 from matheur.core.run import Bound, Outcome, Run, new_run
 from matheur.core.scaling import units_for
 from matheur.core.tours import Tour
@@ -35,43 +36,43 @@ def solve(
 
     `start` is a plan to begin from; the solver drops it if it breaks an added constraint.
     """
-    if not hasattr(model, "reading"):
+    if not hasattr(model, "decoder"):
         raise InputError(f"a model from matheur.models is needed, not {type(model).__name__}")
     require_names(solver=solver)
     if solver == "cpsat":
         raise InputError("'cpsat' cannot see a Pyomo model; use matheur.solve(problem, method='milp', solver='cpsat')")
-    tables, run = model.reading.tables.as_given, new_run(time_limit, workers=1, gap=gap, on_progress=on_progress)
+    arrays, run = model.decoder.arrays.original, new_run(time_limit, workers=1, gap=gap, on_progress=on_progress)
     if start is not None:
-        require_valid_start(tables.problem, start)
+        require_valid_start(arrays.problem, start)
     with run.catching_ctrl_c():
-        outcome, tours = Outcome(None), [] if start is None else tours_of(tables, start.routes)
+        outcome, tours = Outcome(None), [] if start is None else tours_of(arrays, start.routes)
         with run.surviving_failure():
-            outcome = optimise(model, run, solver, tours, cost_unit=units_for(model.reading.tables).cost)
-        if outcome.tours and model.reading.is_extended(model) and (times := model.reading.times(model)):
+            outcome = optimise(model, run, solver, tours, cost_unit=units_for(model.decoder.arrays).cost)
+        if outcome.tours and model.decoder.is_extended(model) and (times := model.decoder.times(model)):
             # Added constraints may be about times, so the model's own are kept.
-            routes = [route_of(tables, tour, starts) for tour, starts in zip(outcome.tours, times, strict=True)]
-            if not check(tables.problem, Result(routes=routes)).violations:
-                return conclude(tables, run, "milp", outcome._replace(tours=None), [routes], retime=False)
-        return conclude(tables, run, "milp", outcome)
+            routes = [route_of(arrays, tour, starts) for tour, starts in zip(outcome.tours, times, strict=True)]
+            if not check(arrays.problem, Result(routes=routes)).violations:
+                return result_of(arrays, run, "milp", outcome._replace(tours=None), [routes], retime=False)
+        return result_of(arrays, run, "milp", outcome)
 
 
 def optimise(model: Any, run: Run, solver_name: str, start: Sequence[Tour], cost_unit: float = 1) -> Outcome:
     """`cost_unit` brings the model's costs to the working scale. It may raise SolverFailure."""
-    if not model.reading.prices_plans(model):
+    if not model.decoder.minimises_cost(model):
         return _optimise(model, run, solver_name, start, 1)
-    tables, (least, most) = model.reading.tables, USUAL_COSTS
+    arrays, (least, most) = model.decoder.arrays, USUAL_COSTS
     found = _optimise(model, run, solver_name, start, cost_unit)
-    cost = total_cost(tables, found.tours)
+    cost = total_cost(arrays, found.tours)
     if run.is_settled(cost, found.bound.value) or cost in (0, inf) or least < cost / cost_unit < most:
         return found
     # Prices lie so far apart that only the plan could tell which of them matter.
     again = _optimise(model, run, solver_name, found.tours or (), cost / 1_000) if run.seconds_left > 0 else found
-    best = again if total_cost(tables, again.tours) <= cost * (1 + 1e-9) else found
+    best = again if total_cost(arrays, again.tours) <= cost * (1 + 1e-9) else found
     return best._replace(bound=max(found.bound, again.bound))
 
 
 def _optimise(model: Any, run: Run, solver_name: str, start: Sequence[Tour], cost_unit: float) -> Outcome:
-    reading = model.reading
+    decoder = model.decoder
     try:
         if solver_name == "highs":
             highs = Highs(model, run, cost_unit)
@@ -82,11 +83,11 @@ def _optimise(model: Any, run: Run, solver_name: str, start: Sequence[Tour], cos
         return Outcome(None, ["The model's solutions break the problem's rules; was a constraint taken out?"])
     if bound == inf and solver_name != "highs":
         return _second_opinion(model, run, solver_name, start, cost_unit)
-    if not reading.prices_plans(model) and bound < inf:
+    if not decoder.minimises_cost(model) and bound < inf:
         bound = -inf
-    if tours and reading.is_extended(model):
+    if tours and decoder.is_extended(model):
         bound = _without_forced_waste(model, tours, bound)
-    return outcome_of(reading.tables, tours, Bound(bound, f"{model.name} with {solver_name}"), reading.beyond, nodes)
+    return outcome_of(decoder.arrays, tours, Bound(bound, f"{model.name} with {solver_name}"), decoder.beyond, nodes)
 
 
 class _NoPlans(Exception):
@@ -97,21 +98,21 @@ def _until_a_plan(
     model: Any, run: Run, solver: Highs | PyomoSolver, start: Sequence[Tour], bound: float = -inf
 ) -> tuple[Sequence[Tour] | None, float, int]:
     """The plan if any, a bound, and the nodes that it took. A solution that is no plan is cut off."""
-    reading, nodes, whole = model.reading, 0, True  # the model still has every plan
+    decoder, nodes, whole = model.decoder, 0, True  # the model still has every plan
     while run.seconds_left > 0:
-        attempt = solver.solve(reading.start_values(model, start) if start else [])
+        attempt = solver.solve(decoder.start_values(model, start) if start else [])
         bound, nodes = max(bound, attempt.bound) if whole else bound, nodes + attempt.nodes
         if not attempt.found:
             break
         # Added constraints may be about quantities, so the model's own are kept.
-        choice = as_plan(reading.tables, reading.tours(model), repacking=not reading.is_extended(model))
+        choice = as_plan(decoder.arrays, decoder.tours(model), repacking=not decoder.is_extended(model))
         if choice.tours is not None:
             return choice.tours, bound, nodes
         if not model.rejected_plans.active or len(model.rejected_plans) >= MOST_CUT_ROUNDS:
             raise _NoPlans
-        cuts = reading.cut(model)
+        cuts = decoder.cut(model)
         whole = whole and (bool(cuts) or choice.complete)
-        solver.add(cuts or [reading.reject(model)])
+        solver.add(cuts or [decoder.reject(model)])
     return None, bound, nodes
 
 
@@ -131,7 +132,7 @@ def _cut_at_the_root(model: Any, run: Run, solver: Highs) -> float:
     while len(values) < MOST_CUT_ROUNDS and (attempt := solver.relax()).found:
         values.append(attempt.bound)
         stalled = values[-1] - values[-4] <= 1e-4 * abs(values[-1]) and len(values) > 10
-        if stalled or run.seconds > deadline or not (rows := model.reading.cut(model)):
+        if stalled or run.seconds > deadline or not (rows := model.decoder.cut(model)):
             break
         solver.add(rows)
     return values[-1]
@@ -139,6 +140,6 @@ def _cut_at_the_root(model: Any, run: Run, solver: Highs) -> float:
 
 def _without_forced_waste(model: Any, tours: Sequence[Tour], bound: float) -> float:
     """An added constraint can inflate the objective but not the plan's cost; the bound is then of no use."""
-    tables, times = model.reading.tables.as_given, model.reading.times(model) or [None] * len(tours)
-    cost = sum(route_of(tables, tour, starts).cost or 0 for tour, starts in zip(tours, times, strict=True))
+    arrays, times = model.decoder.arrays.original, model.decoder.times(model) or [None] * len(tours)
+    cost = sum(route_of(arrays, tour, starts).cost or 0 for tour, starts in zip(tours, times, strict=True))
     return bound if bound <= cost * (1 + 1e-6) else -inf

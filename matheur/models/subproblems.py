@@ -8,14 +8,15 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from matheur.core.arrays import Tables, loosened
+from matheur.core.arrays import ProblemArrays, loosened
 from matheur.core.evaluation import cost_of
-from matheur.core.features import Feature, require_ability
+from matheur.core.features import require_ability
 from matheur.core.results import require_problem
 from matheur.core.tours import Tour
-from matheur.core.user_routes import giant_tour_of, sound_tours
+from matheur.core.user_routes import feasible_tours, giant_tour_of
+from matheur.inputs.fields import Feature
 from matheur.models.catalogue import require_room
-from matheur.models.decoding import Reading
+from matheur.models.decoding import Decoder
 from matheur.models.formulations.blocks import Model, Rule, within
 from matheur.problem import Problem
 from matheur.solution import Result, Route
@@ -25,37 +26,37 @@ _ANY_ROUTE = Feature.FLEET | Feature.CAPACITY | Feature.WINDOWS | Feature.PENALT
 
 def set_partitioning(problem: Problem, routes: Iterable[Result | Route]) -> Any:
     """Picks from `routes`, or from those of whole plans, so that each customer is served once."""
-    tables = Tables(require_problem(problem))
-    require_ability(tables, "model", "set_partitioning", {"set_partitioning": _ANY_ROUTE | Feature.SUPPLY})
-    tours = dict(enumerate(sound_tours(tables, routes)))
-    m = _choice_model("set partitioning", tables, tours, 1)
+    arrays = ProblemArrays(require_problem(problem))
+    require_ability(arrays, "model", "set_partitioning", {"set_partitioning": _ANY_ROUTE | Feature.SUPPLY})
+    tours = dict(enumerate(feasible_tours(arrays, routes)))
+    m = _choice_model("set partitioning", arrays, tours, 1)
 
-    @m.Constraint(tables.ids[len(tables.depots) :])
+    @m.Constraint(arrays.ids[len(arrays.depots) :])
     def served(m: Model, customer: str) -> Rule:
-        place = tables.ids.index(customer)
+        place = arrays.ids.index(customer)
         return within(1, sum(m.x[r] for r, tour in tours.items() if place in tour.stops), 1)
 
-    @m.Constraint([tables.vehicle_ids[kind] for kind in np.flatnonzero(tables.count < inf)])
+    @m.Constraint([arrays.vehicle_ids[kind] for kind in np.flatnonzero(arrays.count < inf)])
     def fleet_size(m: Model, name: str) -> Rule:
-        kind = tables.vehicle_ids.index(name)
-        return within(None, sum(m.x[r] for r, tour in tours.items() if tour.vehicle == kind), tables.count[kind])
+        kind = arrays.vehicle_ids.index(name)
+        return within(None, sum(m.x[r] for r, tour in tours.items() if tour.vehicle == kind), arrays.count[kind])
 
-    @m.Constraint([tuple(entry) for entry in np.argwhere(tables.supply < inf).tolist()])
+    @m.Constraint([tuple(entry) for entry in np.argwhere(arrays.supply < inf).tolist()])
     def supply(m: Model, depot: int, column: int) -> Rule:  # the last column is the depot's capacity
-        drawn = {r: np.append(t.amounts.sum(axis=0), t.amounts.sum()) for r, t in tours.items() if t.depot == depot}
-        return within(None, sum(float(drawn[r][column]) * m.x[r] for r in drawn), tables.supply[depot, column])
+        drawn = {r: t.shipment for r, t in tours.items() if t.depot == depot}
+        return within(None, sum(float(drawn[r][column]) * m.x[r] for r in drawn), arrays.supply[depot, column])
 
-    m.reading = Reading(m, tables, tours)
+    m.decoder = Decoder(m, arrays, tours)
     return m
 
 
 def shortest_path(problem: Problem, giant_tour: Sequence[str]) -> Any:
     """(14)-(16) of Bolaños and others. The arc (i, j) is the cheapest route for `giant_tour[i:j]`."""
-    tables = Tables(require_problem(problem))
-    require_ability(tables, "model", "shortest_path", {"shortest_path": _ANY_ROUTE & ~Feature.COUNT})
-    order = giant_tour_of(tables, giant_tour)
-    tours, balance = _split_graph(tables, order), defaultdict(list)
-    m = _choice_model("shortest path", tables, tours, 2)  # (14) and (16)
+    arrays = ProblemArrays(require_problem(problem))
+    require_ability(arrays, "model", "shortest_path", {"shortest_path": _ANY_ROUTE & ~Feature.COUNT})
+    order = giant_tour_of(arrays, giant_tour)
+    tours, balance = _split_graph(arrays, order), defaultdict(list)
+    m = _choice_model("shortest path", arrays, tours, 2)  # (14) and (16)
     for i, j in tours:
         balance[i].append(m.x[i, j])
         balance[j].append(-m.x[i, j])
@@ -65,30 +66,30 @@ def shortest_path(problem: Problem, giant_tour: Sequence[str]) -> Any:
         surplus = (i == 0) - (i == len(order))
         return within(surplus, sum(balance[i]), surplus)
 
-    m.reading = Reading(m, tables, tours)
+    m.decoder = Decoder(m, arrays, tours)
     return m
 
 
-def _choice_model(name: str, tables: Tables, tours: dict[Any, Tour], dimensions: int) -> Model:
+def _choice_model(name: str, arrays: ProblemArrays, tours: dict[Any, Tour], dimensions: int) -> Model:
     m = pyo.ConcreteModel(name)
     m.routes = pyo.Set(dimen=dimensions, initialize=list(tours))
-    m.route_cost = pyo.Param(m.routes, initialize={r: cost_of(tables, *tour[:3]) for r, tour in tours.items()})
+    m.route_cost = pyo.Param(m.routes, initialize={r: cost_of(arrays, *tour[:3]) for r, tour in tours.items()})
     m.x = pyo.Var(m.routes, within=pyo.Binary)
     m.cost = pyo.Objective(expr=pyo.quicksum(m.route_cost[r] * m.x[r] for r in m.routes))
     m.rejected_plans = pyo.ConstraintList()
     return m
 
 
-def _split_graph(tables: Tables, order: Sequence[int]) -> dict[tuple[int, int], Tour]:
-    room, loads = loosened(tables.capacity), np.append(0, np.cumsum(tables.size[list(order)]))
+def _split_graph(arrays: ProblemArrays, order: Sequence[int]) -> dict[tuple[int, int], Tour]:
+    room, loads = loosened(arrays.capacity), np.append(0, np.cumsum(arrays.quantity[list(order)]))
     ends = np.searchsorted(loads, loads + room.max(), side="right")
-    require_room(int((ends - np.arange(len(ends))).sum()) * len(tables.bases))
+    require_room(int((ends - np.arange(len(ends))).sum()) * len(arrays.bases))
     tours = {}
     for i in range(len(order)):
         for j in range(i + 1, ends[i]):
             stops = tuple(order[i:j])
-            bases = [base for base in tables.bases if loads[j] - loads[i] <= room[base[1]]]
-            cost, base = min(((cost_of(tables, *base, stops), base) for base in bases), default=(inf, (0, 0)))
+            bases = [base for base in arrays.bases if loads[j] - loads[i] <= room[base[1]]]
+            cost, base = min(((cost_of(arrays, *base, stops), base) for base in bases), default=(inf, (0, 0)))
             if cost < inf:
-                tours[i, j] = Tour(*base, stops, tables.demand[list(stops)])
+                tours[i, j] = Tour(*base, stops, arrays.demand[list(stops)])
     return tours

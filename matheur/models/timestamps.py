@@ -15,7 +15,7 @@ def restore_epoch(model: Any, epoch: float) -> None:
         model.add_component(f"{name}_since_opening", relative)
         moments = {index: moment + epoch * _switch(model, name, index) for index, moment in relative.items()}
         model.add_component(name, pyo.Expression(relative.index_set(), initialize=moments))
-    model.reading.names |= {component.name for component in model.component_objects(descend_into=False)}
+    model.decoder.names |= {component.name for component in model.component_objects(descend_into=False)}
 
 
 def _switch(model: Any, name: str, index: Any) -> Any:

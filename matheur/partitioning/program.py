@@ -41,7 +41,7 @@ class Effort(NamedTuple):
     nodes: int = 2**31 - 1
 
 
-class Answer(NamedTuple):
+class ProgramSolution(NamedTuple):
     values: np.ndarray | None  # None if no solution was found
     cost: float
     duals: np.ndarray
@@ -69,7 +69,7 @@ class Program:
 
     def solve(
         self, effort: Effort, *, relaxed: bool = False, start: np.ndarray | None = None, proving: bool = False
-    ) -> Answer:
+    ) -> ProgramSolution:
         """`start` gives the values of the first variables. With `proving`, presolve is not trusted."""
         options = _OPTIONS | {
             "mip_max_nodes": effort.nodes,
@@ -87,7 +87,7 @@ class Program:
         values = np.array(solution.col_value) if found else None
         cost = info.objective_function_value if found else inf
         bound = cost if complete and not found else info.mip_dual_bound
-        return Answer(values, cost, np.array(solution.row_dual), complete, info.simplex_iteration_count, bound)
+        return ProgramSolution(values, cost, np.array(solution.row_dual), complete, info.simplex_iteration_count, bound)
 
     def model(self, relaxed: bool) -> Any:
         cost, most, whole = map(np.concatenate, zip(*self._variables, strict=True))
@@ -110,6 +110,6 @@ class Program:
 
 def _append(blocks: list[list[np.ndarray]], *fields: Any) -> np.ndarray:
     """Adds a block, and returns the numbers of its members in the block's shape."""
-    first, arrays = sum(len(block[0]) for block in blocks), np.broadcast_arrays(*fields)
-    blocks.append([array.ravel().astype(float) for array in arrays])
-    return first + np.arange(arrays[0].size).reshape(arrays[0].shape)
+    first, broadcast = sum(len(block[0]) for block in blocks), np.broadcast_arrays(*fields)
+    blocks.append([array.ravel().astype(float) for array in broadcast])
+    return first + np.arange(broadcast[0].size).reshape(broadcast[0].shape)

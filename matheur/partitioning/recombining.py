@@ -3,48 +3,48 @@
 from collections.abc import Sequence
 from math import inf
 
-from matheur.core.arrays import Tables
+from matheur.core.arrays import ProblemArrays
 from matheur.core.evaluation import cost_of
-from matheur.core.results import is_plan
+from matheur.core.results import is_feasible
 from matheur.core.run import Outcome, Run, SolverFailure
 from matheur.core.tours import Tour
 from matheur.inputs.errors import counted, named
 from matheur.partitioning.columns import Columns
 from matheur.partitioning.program import Effort
 from matheur.partitioning.set_covering import cover
-from matheur.partitioning.set_partitioning import Choice, partition
+from matheur.partitioning.set_partitioning import Selection, partition
 
 MOST_ROUTES = 20_000  # beside a whole plan; the linear program picks columns from these
 MOST_COLUMNS, MOST_COLUMNS_WITH_SPLITS = 4_000, 200
 
 
-def recombined(tables: Tables, columns: Columns, known: int, effort: Effort, most: float = inf) -> Choice:
+def recombined(arrays: ProblemArrays, columns: Columns, known: int, effort: Effort, most: float = inf) -> Selection:
     """The first `known` columns are a plan to improve on. Only `most` of the others enter the integer program."""
-    if tables.problem.split == "none":
-        return partition(tables, columns, known, int(min(len(columns), known + most)), effort)
-    return cover(tables, columns.first(known + most), known, effort)
+    if arrays.problem.split == "none":
+        return partition(arrays, columns, known, int(min(len(columns), known + most)), effort)
+    return cover(arrays, columns.first(known + most), known, effort)
 
 
-def best_plan_from(tables: Tables, run: Run, tours: Sequence[Tour], known: Sequence[Tour]) -> Outcome:
+def best_plan_from(arrays: ProblemArrays, run: Run, tours: Sequence[Tour], known: Sequence[Tour]) -> Outcome:
     """`tours` keep their own limits; `known` is a whole plan, or empty."""
     pool = list({tour[:3]: tour for tour in tours}.values())
-    if missed := sorted(set(tables.customers).difference(*(tour.stops for tour in (*known, *pool)))):
-        names = named("customer", (tables.ids[customer] for customer in missed))
+    if missed := sorted(set(arrays.customers).difference(*(tour.stops for tour in (*known, *pool)))):
+        names = named("customer", (arrays.ids[customer] for customer in missed))
         return Outcome(None, [f"None of the routes given keeps the limits and serves {names}."])
-    if not tables.customers:
+    if not arrays.customers:
         return Outcome([])
-    if tables.problem.split == "by_product":  # the same route may be needed twice, with other products
+    if arrays.problem.split == "by_product":  # the same route may be needed twice, with other products
         pool = list(tours) * 2
     pool = [*known, *pool[: MOST_ROUTES if known else None]]
-    columns = Columns.of(pool, [cost_of(tables, *tour[:3]) for tour in pool])
-    most = MOST_COLUMNS if tables.problem.split == "none" else MOST_COLUMNS_WITH_SPLITS
+    columns = Columns.of(pool, [cost_of(arrays, *tour[:3]) for tour in pool])
+    most = MOST_COLUMNS if arrays.problem.split == "none" else MOST_COLUMNS_WITH_SPLITS
     effort = Effort(lambda: run.seconds_left, run.iterations or Effort().nodes)
     try:
-        choice = recombined(tables, columns, len(known), effort, most if known else inf)
+        choice = recombined(arrays, columns, len(known), effort, most if known else inf)
     except SolverFailure as failure:
         run.remark(failure)
         return Outcome(None)
-    if choice.tours is not None and is_plan(tables, choice.tours):
+    if choice.tours is not None and is_feasible(arrays, choice.tours):
         return Outcome(choice.tours)
     cause = "make no plan" if choice.complete else "gave no plan in time"
     return Outcome(None, [f"The {counted(len(tours), 'route')} given {cause}; other routes may."])

@@ -5,9 +5,9 @@ import colorsys
 import numpy as np
 
 from matheur.check import check
-from matheur.core.arrays import Tables
-from matheur.core.evaluation import route_of, tours_of
+from matheur.core.arrays import ProblemArrays
 from matheur.core.results import require_valid_start
+from matheur.core.routes import route_of, tours_of
 from matheur.inputs.errors import InputError, counted, money, percent
 from matheur.problem import Problem
 from matheur.solution import Result
@@ -23,10 +23,10 @@ def detailed(result: Result, problem: Problem | None = None) -> tuple[Problem, R
     if not result.routes and result.cost is None and problem.customers:
         return problem, result
     require_valid_start(problem, result, "this")
-    tables, driven = Tables(problem), [route for route in result.routes if route.stops]
+    arrays, driven = ProblemArrays(problem), [route for route in result.routes if route.stops]
     routes = [
-        route_of(tables, tour, [route.departure, *(stop.start for stop in route.stops)])
-        for tour, route in zip(tours_of(tables, driven), driven, strict=True)
+        route_of(arrays, tour, [route.departure, *(stop.start for stop in route.stops)])
+        for tour, route in zip(tours_of(arrays, driven), driven, strict=True)
     ]
     changes = {"routes": routes, "cost": check(problem, Result(routes=routes)).cost, "problem": problem}
     if check(problem, result).violations or (result.cost is None and result.lower_bound is not None):
@@ -60,16 +60,16 @@ def colour(number: int) -> str:
 
 def positions(problem: Problem) -> tuple[np.ndarray, bool]:
     """East and north by place, and whether they are real rather than laid out from the distances."""
-    tables = Tables(problem)
-    if not np.isnan(tables.points).any():
-        if not tables.on_globe:
-            return tables.points[:, :2], True
+    arrays = ProblemArrays(problem)
+    if not np.isnan(arrays.points).any():
+        if not arrays.on_globe:
+            return arrays.points[:, :2], True
         lat, lon = np.array([(place.lat, place.lon) for place in problem.places], float).T
         return np.column_stack([((lon - lon[0] + 180) % 360 - 180) * np.cos(np.radians(lat.mean())), lat]), True
     # Classical scaling on some of the places; the others are put where their distances to those suggest.
-    everyone = np.arange(len(tables.ids))
+    everyone = np.arange(len(arrays.ids))
     marks = everyone[:: 1 + len(everyone) // MOST_PLACES_TO_LAY_OUT * 4]
-    apart = np.minimum(tables.travel(everyone[:, None], marks)[0], tables.travel(marks, everyone[:, None])[0])
+    apart = np.minimum(arrays.travel(everyone[:, None], marks)[0], arrays.travel(marks, everyone[:, None])[0])
     apart[marks, range(len(marks))] = 0
     squares = np.minimum(apart, 1.5 * apart[apart < np.inf].max()) ** 2
     squares -= squares[marks].mean(axis=0)

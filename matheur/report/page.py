@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from matheur.core.arrays import Tables
-from matheur.core.features import Feature, features_of
+from matheur.core.arrays import ProblemArrays
+from matheur.core.features import features_of
 from matheur.inputs.errors import figure, money, percent
+from matheur.inputs.fields import Feature
 from matheur.problem import Problem
 from matheur.report.facts import colour, detailed, positions, summary
 from matheur.sheets.cells import clock_or_number
@@ -56,15 +57,15 @@ def _ticks(low: float, high: float, clock: bool = False) -> list[float]:
 
 class View:
     def __init__(self, problem: Problem, result: Result) -> None:
-        self.problem, self.result, self.tables = problem, result, Tables(problem)
-        self.summary, self.place = summary(result), {name: i for i, name in enumerate(self.tables.ids)}
+        self.problem, self.result, self.arrays = problem, result, ProblemArrays(problem)
+        self.summary, self.place = summary(result), {name: i for i, name in enumerate(self.arrays.ids)}
         self.vehicles = {vehicle.id: vehicle for vehicle in problem.vehicle_types}
         self.routes = [(number, colour(number), route) for number, route in enumerate(result.routes, 1)]
         self.visits: defaultdict[str, list[tuple[int, str, Stop]]] = defaultdict(list)
         for number, paint, route in self.routes:
             for stop in route.stops:
                 self.visits[stop.customer].append((number, paint, stop))
-        self.has_windows = Feature.WINDOWS in features_of(self.tables)
+        self.has_windows = Feature.WINDOWS in features_of(self.arrays)
         self.extras = list({name: None for customer in problem.customers for name in customer.extra})
         self.first = min((route.departure for route in result.routes), default=0)
         self.last = max((route.arrival or 0 for route in result.routes), default=1)
@@ -100,7 +101,7 @@ class View:
         return f"left:{left:.2f}%;width:{right - left:.2f}%"
 
     def window(self, name: str) -> tuple[float, float] | None:
-        opens, closes = self.tables.earliest[self.place[name]], self.tables.latest[self.place[name]]
+        opens, closes = self.arrays.earliest[self.place[name]], self.arrays.latest[self.place[name]]
         return (opens, closes) if opens > 0 or closes < inf else None
 
     def window_text(self, name: str) -> str:
@@ -135,13 +136,13 @@ class View:
 
     def stock(self) -> Iterator[tuple[str, str, float, float]]:
         """Depot, product, what is shipped and what there is."""
-        tables, shipped = self.tables, np.zeros(self.tables.supply.shape)
+        arrays, shipped = self.arrays, np.zeros(self.arrays.supply.shape)
         for route in self.result.routes:
-            for amounts in (tables.amounts(stop.delivered) for stop in route.stops):
+            for amounts in (arrays.amounts(stop.delivered) for stop in route.stops):
                 shipped[self.place[route.depot]] += [*amounts, sum(amounts)]
-        names = [*(tables.products or ["stock"]), "capacity"]
-        for depot, column in np.argwhere((tables.supply < inf) & (tables.supply > 0)):
-            yield tables.ids[depot], names[column], shipped[depot, column], tables.supply[depot, column]
+        names = [*(arrays.products or ["stock"]), "capacity"]
+        for depot, column in np.argwhere((arrays.supply < inf) & (arrays.supply > 0)):
+            yield arrays.ids[depot], names[column], shipped[depot, column], arrays.supply[depot, column]
 
     def progress(self) -> dict[str, Any] | None:
         """Cost and bound over time, as step lines in a square of 100 by 100."""

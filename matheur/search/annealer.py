@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from matheur.core.arrays import Tables
+from matheur.core.arrays import ProblemArrays
 from matheur.core.run import Run
 from matheur.core.tours import Tour, without
-from matheur.kernels.magnitudes import Scale
-from matheur.kernels.problem import NONE, Network
+from matheur.kernels.magnitudes import Magnitudes
+from matheur.kernels.problem import NONE, KernelProblem
 from matheur.search.annealing import anneal
-from matheur.search.state import Plan, new_search
+from matheur.search.state import LinkedPlan, new_search
 
 UNLIMITED = 2**30
 STRICTNESS, UTMOST_STRICTNESS = 1e4, 1e14  # of a first plan's penalties, relative to the usual ones
@@ -19,7 +19,7 @@ SECONDS_OF_GRACE = 0.25
 SECONDS_PER_SLICE = 0.005  # how long a kernel runs before it looks at the clock
 
 
-class Share(NamedTuple):
+class Subproblem(NamedTuple):
     """What a worker may plan with: its customers, vehicles by type, and rows of Network.supply."""
 
     customers: np.ndarray
@@ -27,7 +27,7 @@ class Share(NamedTuple):
     supply: np.ndarray
 
 
-class Solution(NamedTuple):
+class CostedPlan(NamedTuple):
     tours: list[Tour]
     costs: list[float]
 
@@ -36,10 +36,10 @@ class Solution(NamedTuple):
         return sum(self.costs)
 
 
-NO_SOLUTION = Solution([], [np.inf])
+NO_PLAN = CostedPlan([], [np.inf])
 
 
-def cheaper(first: Solution, second: Solution) -> Solution:
+def cheaper(first: CostedPlan, second: CostedPlan) -> CostedPlan:
     return second if second.cost < first.cost * (1 - 1e-12) else first
 
 
@@ -48,32 +48,34 @@ def next_slice(steps: int, seconds: float) -> int:
     return max(1, min(2 * steps, int(steps * SECONDS_PER_SLICE / max(seconds, 1e-6))))
 
 
-def everything(tables: Tables) -> Share:
-    return Share(np.array(tables.customers), np.minimum(tables.count, UNLIMITED).astype(int), tables.supply)
+def whole_problem(arrays: ProblemArrays) -> Subproblem:
+    return Subproblem(np.array(arrays.customers), np.minimum(arrays.count, UNLIMITED).astype(int), arrays.supply)
 
 
 class Annealer:
-    def __init__(self, network: Network, scale: Scale, seed: np.random.SeedSequence, run: Run) -> None:
-        self.network, self.scale, self.clock = network, scale, run
-        self.limits = max(1, np.isfinite(network.supply).sum())
+    def __init__(
+        self, kernel_problem: KernelProblem, magnitudes: Magnitudes, seed: np.random.SeedSequence, run: Run
+    ) -> None:
+        self.kernel_problem, self.magnitudes, self.clock = kernel_problem, magnitudes, run
+        self.limits = max(1, np.isfinite(kernel_problem.supply).sum())
         self.random = np.random.default_rng(seed)
-        self.search = new_search(network, scale.penalties, int(self.random.integers(2**63)))
+        self.search = new_search(kernel_problem, magnitudes.penalties, int(self.random.integers(2**63)))
 
     def compile(self) -> None:
         anneal(self.search, 0)
 
-    def load(self, tours: Sequence[Tour], share: Share) -> None:
+    def load(self, tours: Sequence[Tour], subproblem: Subproblem) -> None:
         """Starts from these tours. Customers of the share whom they do not serve are put in, while there is time."""
-        self._take_over(tours, share)
+        self._take_over(tours, subproblem)
         self._insert_waiting(lambda: self.clock.seconds_left > 0)
 
-    def construct(self, tours: Sequence[Tour], share: Share, strictness: float = STRICTNESS) -> None:
+    def construct(self, tours: Sequence[Tour], subproblem: Subproblem, strictness: float = STRICTNESS) -> None:
         """As `load`, but a limit is broken only where there is no other way, and it may run a little late."""
         clock = self.clock
         grace = max(SECONDS_OF_GRACE, clock.loading_seconds)  # a problem that is slow to load is slow to build
         deadline = max(clock.time_limit, clock.seconds + grace)
         self._set_penalties(strictness)
-        self._take_over(tours, share)
+        self._take_over(tours, subproblem)
         self._insert_waiting(lambda: clock.seconds < deadline and not clock.interrupted)
         self.search.hurried, deadline = True, clock.seconds + SECONDS_OF_GRACE
         self._insert_waiting(lambda: clock.seconds < deadline)
@@ -87,21 +89,21 @@ class Annealer:
             anneal(self.search, min(steps, self.search.waiting))
             steps = next_slice(steps, self.clock.seconds - began)
 
-    def _take_over(self, tours: Sequence[Tour], share: Share) -> None:
+    def _take_over(self, tours: Sequence[Tour], subproblem: Subproblem) -> None:
         search, tours = self.search, self._within_room(tours)
-        served = np.zeros(len(self.network.places), bool)
+        served = np.zeros(len(self.kernel_problem.places), bool)
         served[[stop for tour in tours for stop in tour.stops]] = True
-        waiting = self.random.permutation(share.customers[~served[share.customers]])
-        members = np.append(waiting, share.customers[served[share.customers]])
+        waiting = self.random.permutation(subproblem.customers[~served[subproblem.customers]])
+        members = np.append(waiting, subproblem.customers[served[subproblem.customers]])
         search.members[: len(members)] = members
         search.member_count, search.waiting = len(members), len(waiting)
-        if self.network.splits:
-            search.missing[waiting] = self.network.demand[waiting]
+        if self.kernel_problem.splits:
+            search.missing[waiting] = self.kernel_problem.demand[waiting]
         for plan in search.plan, search.current, search.best:
-            self._empty(plan, share)
+            self._empty(plan, subproblem)
         self._write(tours)
         search.best.cost = np.inf
-        search.route_end, search.route_count = self.network.depots + len(tours), max(1, len(tours))
+        search.route_end, search.route_count = self.kernel_problem.depots + len(tours), max(1, len(tours))
         for indices in search.unsaved, search.unpooled:
             indices.holds[:], indices.count = False, 0
         search.loaded = True
@@ -109,35 +111,35 @@ class Annealer:
 
     def run(self, iterations: int, temperature: float, tolerated: float, tolerated_shortage: float) -> None:
         """The temperature is in units of the cost of a short arc."""
-        self.search.temperature, self.search.tolerated = temperature * self.scale.arc_cost, tolerated
+        self.search.temperature, self.search.tolerated = temperature * self.magnitudes.arc_cost, tolerated
         self.search.tolerated_shortage = max(tolerated_shortage, tolerated / self.limits)
         anneal(self.search, iterations)
 
-    def press(self, factor: float) -> None:
+    def raise_penalties(self, factor: float) -> None:
         """Raises the price of breaking a route's limits."""
-        for name in self.scale.penalties:
+        for name in self.magnitudes.penalties:
             setattr(self.search.penalties, name, factor * getattr(self.search.penalties, name))
 
-    def harvest(self) -> tuple[np.ndarray, np.ndarray]:
+    def take_pool(self) -> tuple[np.ndarray, np.ndarray]:
         """Empties the pool: its routes as records, and the stops that they point into."""
         pool = self.search.pool
         found = pool.routes[: pool.route_count].copy(), pool.stops[: pool.stop_count].copy()
         pool.slots[:], pool.route_count, pool.stop_count = NONE, 0, 0
         return found
 
-    def best(self) -> Solution:
+    def best(self) -> CostedPlan:
         """The cheapest plan since the last `load` that keeps every limit."""
         best = self.search.best
         if best.cost == np.inf:
-            return NO_SOLUTION
+            return NO_PLAN
         routes = best.routes[: self.search.route_end]
-        return Solution(self._tours(best), routes["cost"][routes["size"] > 0].tolist())
+        return CostedPlan(self._tours(best), routes["cost"][routes["size"] > 0].tolist())
 
     def current(self) -> list[Tour]:
         """Where the search stands. It may break limits."""
         return self._tours(self.search.current)
 
-    def _tours(self, plan: Plan) -> list[Tour]:
+    def _tours(self, plan: LinkedPlan) -> list[Tour]:
         following, first_head, tours = plan.visits["next"].tolist(), self.search.first_head, []
         routes, places = plan.routes[: self.search.route_end], plan.visits["place"]
         for index, (depot, vehicle, size) in enumerate(routes[["depot", "vehicle", "size"]].tolist()):
@@ -149,46 +151,48 @@ class Annealer:
         return tours
 
     def _set_penalties(self, strictness: float) -> None:
-        for name, usual in self.scale.penalties.items():
+        for name, usual in self.magnitudes.penalties.items():
             setattr(self.search.penalties, name, strictness * usual)
         self.search.penalties.supply[:] = strictness * self.search.usual_penalties.supply
 
     def _within_room(self, tours: Sequence[Tour]) -> Sequence[Tour]:
         """Without the customers who have more visits than the search has room for."""
-        places = self.network.places
+        places = self.kernel_problem.places
         stops = np.array([stop for tour in tours for stop in tour.stops], int)
         crowded = np.bincount(stops, minlength=len(places)) > places["end_visit"] - places["first_visit"]
         return without(tours, set(np.flatnonzero(crowded).tolist())) if crowded.any() else tours
 
-    def _empty(self, plan: Plan, share: Share) -> None:
-        network, first_head = self.network, self.search.first_head
+    def _empty(self, plan: LinkedPlan, subproblem: Subproblem) -> None:
+        kernel_problem, first_head = self.kernel_problem, self.search.first_head
         plan.routes.view(np.uint8)[:] = 0
         plan.routes["vehicle"] = NONE
         heads = plan.visits[first_head:]
         heads["route"] = np.arange(len(heads))
         heads["next"] = heads["previous"] = first_head + heads["route"]
-        heads["place"][: network.depots] = plan.routes["depot"][: network.depots] = range(network.depots)
+        heads["place"][: kernel_problem.depots] = plan.routes["depot"][: kernel_problem.depots] = range(
+            kernel_problem.depots
+        )
         plan.visits["route"][:first_head] = NONE
-        plan.visits["load"][:first_head] = network.places["size"][plan.visits["place"][:first_head]]
-        plan.free[:], plan.spare[:] = share.vehicles, share.supply
+        plan.visits["load"][:first_head] = kernel_problem.places["quantity"][plan.visits["place"][:first_head]]
+        plan.free[:], plan.spare[:] = subproblem.vehicles, subproblem.supply
         plan.cost = plan.broken = plan.shortage = 0
 
     def _write(self, tours: Sequence[Tour]) -> None:
-        search, plan, depots = self.search, self.search.plan, self.network.depots
-        unused = self.network.places["first_visit"].tolist()
+        search, plan, depots = self.search, self.search.plan, self.kernel_problem.depots
+        unused = self.kernel_problem.places["first_visit"].tolist()
         for index, tour in enumerate(tours, depots):
             visits, head = [unused[stop] for stop in tour.stops], search.first_head + index
             for stop in tour.stops:
                 unused[stop] += 1
             plan.visits["next"][[head, *visits]] = [*visits, head]
             plan.visits["route"][visits], plan.visits["place"][head] = index, tour.depot
-            if self.network.splits:
+            if self.kernel_problem.splits:
                 plan.amounts[visits], plan.visits["load"][visits] = tour.amounts, tour.amounts.sum(axis=1)
             route = plan.routes[index]
             route["depot"], route["vehicle"], route["size"] = tour.depot, tour.vehicle, len(visits)
             plan.free[tour.vehicle] -= 1
-            if self.network.limited_supply:
-                plan.spare[tour.depot] -= np.append(tour.amounts.sum(axis=0), tour.amounts.sum())
-        shared = np.flatnonzero(unused - self.network.places["first_visit"] > 1)
+            if self.kernel_problem.limited_supply:
+                plan.spare[tour.depot] -= tour.shipment
+        shared = np.flatnonzero(unused - self.kernel_problem.places["first_visit"] > 1)
         search.shared.holds[:], search.shared.count = False, len(shared)
         search.shared.holds[shared], search.shared.items[: len(shared)] = True, shared

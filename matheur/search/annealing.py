@@ -6,19 +6,24 @@ from math import inf
 from matheur.kernels.compiler import entry, inlined, kernel
 from matheur.kernels.problem import NONE
 from matheur.kernels.random_numbers import uniform
+from matheur.kernels.vehicles import (
+    is_too_slow,
+    overlength,
+    overload,
+)
 from matheur.search.costs import assign, overdraft, shortage
-from matheur.search.depot_choice import refit
+from matheur.search.depot_choice import rechoose_depots
 from matheur.search.insertion import insert_whole
 from matheur.search.pool import pool_routes
 from matheur.search.routes import connect, copy_routes, measure
 from matheur.search.ruin import ruin
 from matheur.search.split_deliveries import insert_parts
-from matheur.search.split_repair import list_shared, tidy
+from matheur.search.split_repair import list_shared, repair_splits
 from matheur.search.state import Search, clear, include, include_all
 
 NEW_ROUTE_RATE = 0.05  # how often the first customer is forced onto a new route
 LENIENCY_RATE = 0.7
-REFIT_RATE = 0.2
+RECHOOSE_RATE = 0.2
 PENALTY_STEP, SUPPLY_STEP = 0.03, 0.4
 ITERATIONS_BETWEEN_PENALTY_UPDATES = 64
 PENALTY_RANGE = 1e-3, 1e9  # relative to the usual penalty
@@ -27,9 +32,9 @@ PENALTY_RANGE = 1e-3, 1e9  # relative to the usual penalty
 @entry
 def anneal(search: Search, steps: int) -> None:
     """A step takes over a plan that Python wrote, adds a customer who is waiting, or is an iteration."""
-    network, plan, current = search.network, search.plan, search.current
+    problem, plan, current = search.problem, search.plan, search.current
     for _ in range(steps):
-        threshold, refitting, iterating = inf, False, not search.loaded and not search.waiting
+        threshold, rechoosing, iterating = inf, False, not search.loaded and not search.waiting
         if search.loaded:
             _take_over(search)
         elif search.waiting:
@@ -38,18 +43,18 @@ def anneal(search: Search, steps: int) -> None:
         else:
             threshold = current.cost + current.shortage
             threshold -= search.temperature * math.log(1 - uniform(search))
-            refitting = (network.depots > 1 or network.scarce_fleet) and uniform(search) < REFIT_RATE
+            rechoosing = (problem.depots > 1 or problem.scarce_fleet) and uniform(search) < RECHOOSE_RATE
             ruin(search)
         # Adding customers only adds cost, so an iteration can be given up early, unless later steps may win it back.
-        complete = _recreate(search, threshold if network.metric and not refitting else inf, iterating)
-        if complete and network.splits:
-            tidy(search)
-        if refitting:
-            refit(search)
+        complete = _recreate(search, threshold if problem.metric and not rechoosing else inf, iterating)
+        if complete and problem.splits:
+            repair_splits(search)
+        if rechoosing:
+            rechoose_depots(search)
         plan.shortage = shortage(search)
         cost = plan.cost + plan.shortage
-        sound = complete and not search.waiting and not plan.broken and not plan.shortage
-        if sound and cost < search.best.cost - 1e-10 * abs(cost):
+        feasible = complete and not search.waiting and not plan.broken and not plan.shortage
+        if feasible and cost < search.best.cost - 1e-10 * abs(cost):
             _save_best(search)
         if complete and cost <= threshold:
             _accept(search, cost)
@@ -65,14 +70,14 @@ def anneal(search: Search, steps: int) -> None:
 @inlined
 def _recreate(search: Search, ceiling: float, iterating: bool) -> bool:
     """Puts the removed customers back one by one. False if the cost passed the ceiling before the end."""
-    network, removed = search.network, search.removed
+    problem, removed = search.problem, search.removed
     _sort_removed(search)
-    lenient = iterating and network.lumpy_costs and uniform(search) < LENIENCY_RATE
+    lenient = iterating and problem.stepped_costs and uniform(search) < LENIENCY_RATE
     search.leniency = uniform(search) if lenient else 0.0
     alone = uniform(search) < NEW_ROUTE_RATE if iterating else search.hurried
     complete = True
     for i in range(removed.count):
-        if network.splits:
+        if problem.splits:
             insert_parts(search, removed.items[i], alone and i == 0)
         else:
             insert_whole(search, removed.items[i], alone and i == 0)
@@ -88,14 +93,14 @@ def _recreate(search: Search, ceiling: float, iterating: bool) -> bool:
 def _sort_removed(search: Search) -> None:
     """At random, largest first, far first or near first, in the proportions 4 : 4 : 2 : 1; or by window."""
     customers, ranks = search.removed.items, search.ranks
-    draw = uniform(search) * (14 if search.network.windowed else 11)
+    draw = uniform(search) * (14 if search.problem.windowed else 11)
     for i in range(search.removed.count):
         customer = customers[i]
-        place, rank = search.network.places[customer], uniform(search)
+        place, rank = search.problem.places[customer], uniform(search)
         if draw >= 4:
             rank *= 1e-6  # only to break ties
         if 4 <= draw < 8:
-            rank -= place.size
+            rank -= place.quantity
         elif 8 <= draw < 11:
             rank += place.remoteness if draw >= 10 else -place.remoteness
         elif draw >= 11:
@@ -141,42 +146,42 @@ def _take_over(search: Search) -> None:
 @kernel
 def _adapt_penalties(search: Search) -> None:
     """Raises the price of each kind of limit that too many routes break, and lowers the others."""
-    network, plan, penalties, usual = search.network, search.plan, search.penalties, search.usual_penalties
+    problem, plan, penalties, usual = search.problem, search.plan, search.penalties, search.usual_penalties
     used = heavy = far = slow = 0
-    for index in range(network.depots, search.route_end):
+    for index in range(problem.depots, search.route_end):
         route = plan.routes[index]
         used += route.size > 0
         if route.broken:
-            limits = network.vehicles[route.vehicle]
-            heavy += route.load > limits.max_load
-            far += route.distance > limits.max_distance
-            slow += route.warp > 0 or (route.duration > limits.max_duration and limits.overtime_price == inf)
+            limits = problem.vehicles[route.vehicle]
+            heavy += overload(limits, route.load) > 0
+            far += overlength(limits, route.length) > 0
+            slow += is_too_slow(limits, route.duration, route.time_warp)
     search.route_count = max(1, used)
     penalties.load = _adapted(search, penalties.load, usual.load, heavy)
-    penalties.distance = _adapted(search, penalties.distance, usual.distance, far)
+    penalties.length = _adapted(search, penalties.length, usual.length, far)
     penalties.time = _adapted(search, penalties.time, usual.time, slow)
-    for depot in range(network.depots if network.limited_supply else 0):
-        for column in range(network.products + 1):
+    for depot in range(problem.depots if problem.limited_supply else 0):
+        for column in range(problem.products + 1):
             pressure = (overdraft(search, depot, column) > 0) - search.tolerated_shortage
             penalty = penalties.supply[depot, column] * (1 + SUPPLY_STEP * pressure)
             penalties.supply[depot, column] = _within_range(penalty, usual.supply[depot, column])
     plan.shortage = search.current.shortage = shortage(search)
     plan.cost = 0.0
-    for index in range(network.depots, search.route_end):
+    for index in range(problem.depots, search.route_end):
         route = plan.routes[index]
         plan.cost += route.cost  # summed afresh, so that rounding errors do not pile up
         if route.broken and route.vehicle != NONE:
             assign(search, index, route.vehicle)
             search.current.routes[index] = route
     search.current.cost = plan.cost
-    if network.splits:
+    if problem.splits:
         list_shared(search)
 
 
 @kernel
 def _adapted(search: Search, penalty: float, usual: float, offenders: int) -> float:
     pressure = min(1.0, offenders - search.tolerated) + min(5.0, max(0, offenders - 4) / 2)  # a flood calls for haste
-    step = PENALTY_STEP * (search.agility if pressure < 0 else min(1.0, 3 * search.agility))
+    step = PENALTY_STEP * (search.adaptation_rate if pressure < 0 else min(1.0, 3 * search.adaptation_rate))
     return _within_range(penalty * (1 + step * pressure), usual)
 
 

@@ -5,8 +5,8 @@ from math import inf
 from matheur.kernels.compiler import kernel
 from matheur.kernels.distances import distance, distance_back
 from matheur.kernels.problem import NONE
-from matheur.kernels.random_numbers import below, uniform
-from matheur.search.costs import assign, cheapest_vehicle, reprice, shortage, vehicle_cost
+from matheur.kernels.random_numbers import randrange, uniform
+from matheur.search.costs import assign, cheapest_vehicle, shortage, update_cost, vehicle_cost
 from matheur.search.routes import connect, measure, ship
 from matheur.search.state import Search, clear, include
 
@@ -14,42 +14,42 @@ MOST_TRADING_PARTNERS = 64
 
 
 @kernel
-def refit(search: Search) -> None:
-    network, visits, depots = search.network, search.plan.visits, search.nearby
+def rechoose_depots(search: Search) -> None:
+    problem, visits, depots = search.problem, search.plan.visits, search.nearby
     for i in range(search.touched.count):
         index = search.touched.items[i]
         if search.plan.routes[index].size == 0:
             continue
         clear(depots)
-        include(depots, below(search, network.depots))
+        include(depots, randrange(search, problem.depots))
         visit = visits[search.first_head + index].next
         while visit < search.first_head:
-            include(depots, network.places[visits[visit].place].home)
+            include(depots, problem.places[visits[visit].place].home)
             visit = visits[visit].next
         for j in range(depots.count):
             _try_depot(search, index, depots.items[j])
-        if network.scarce_fleet:
+        if problem.scarce_fleet:
             _trade_vehicle(search, index)
 
 
 @kernel
 def _try_depot(search: Search, index: int, depot: int) -> None:
     """Closes the route's customers into a ring, and opens it again where the depot is nearest."""
-    network, plan, head = search.network, search.plan, search.first_head + index
+    problem, plan, head = search.problem, search.plan, search.first_head + index
     visits, route = plan.visits, plan.routes[index]
     first, last, old_depot = visits[head].next, visits[head].previous, route.depot
-    closing = distance(network, visits[last].place, visits[first].place)
+    closing = distance(problem, visits[last].place, visits[first].place)
     least, after, visit = inf, last, last
-    for _ in range(1 if network.windowed and uniform(search) < 0.9 else route.size):
+    for _ in range(1 if problem.windowed and uniform(search) < 0.9 else route.size):
         following = first if visit == last else visits[visit].next
-        detour = distance_back(network, depot, visits[visit].place) + distance(network, depot, visits[following].place)
+        detour = distance_back(problem, depot, visits[visit].place) + distance(problem, depot, visits[following].place)
         detour -= closing if visit == last else visits[visit].leg
         if detour < least:
             least, after = detour, visit
         visit = following
     if depot == old_depot and after == last:
         return
-    length = route.distance - visits[head].leg - visits[last].leg + closing + least
+    length = route.length - visits[head].leg - visits[last].leg + closing + least
     floor, vehicle, _ = cheapest_vehicle(search, depot, route.vehicle, route.load, length, 0.0)
     before = route.cost + shortage(search)
     if vehicle != NONE and floor < before:
@@ -62,7 +62,7 @@ def _try_depot(search: Search, index: int, depot: int) -> None:
 def _move_head(search: Search, index: int, depot: int, after: int) -> None:
     visits, route, head = search.plan.visits, search.plan.routes[index], search.first_head + index
     visit = visits[head].next
-    while search.network.limited_supply and visit != head:
+    while search.problem.limited_supply and visit != head:
         ship(search, visit, route.depot, -1.0)
         ship(search, visit, depot, 1.0)
         visit = visits[visit].next
@@ -76,21 +76,21 @@ def _move_head(search: Search, index: int, depot: int, after: int) -> None:
 @kernel
 def _trade_vehicle(search: Search, index: int) -> None:
     """Swaps vehicles with the route that gains most, since none of the wanted type may be free."""
-    network, routes = search.network, search.plan.routes
-    route, count = routes[index], search.route_end - network.depots
-    most, partner, start = 1e-9, NONE, below(search, count)
+    problem, routes = search.problem, search.plan.routes
+    route, count = routes[index], search.route_end - problem.depots
+    most, partner, start = 1e-9, NONE, randrange(search, count)
     for i in range(min(count, MOST_TRADING_PARTNERS)):
-        candidate = network.depots + (start + i) % count
+        candidate = problem.depots + (start + i) % count
         other = routes[candidate]
         if other.size == 0 or other.vehicle == route.vehicle:
             continue
-        mine, theirs = network.vehicles[route.vehicle].depot, network.vehicles[other.vehicle].depot
+        mine, theirs = problem.vehicles[route.vehicle].depot, problem.vehicles[other.vehicle].depot
         if route.depot != other.depot and (mine != NONE or theirs != NONE):
             continue
         gain = 0.0
         for giver, taker in (route, other), (other, route):
-            gain += giver.cost - search.penalties.time * giver.warp - giver.window_cost
-            gain -= vehicle_cost(search, taker.vehicle, giver.load, giver.distance, giver.duration)
+            gain += giver.cost - search.penalties.time * giver.time_warp - giver.window_cost
+            gain -= vehicle_cost(search, taker.vehicle, giver.load, giver.length, giver.duration)
         if gain > most:
             most, partner = gain, candidate
     if partner != NONE:
@@ -98,5 +98,5 @@ def _trade_vehicle(search: Search, index: int) -> None:
         vehicle = route.vehicle
         assign(search, index, routes[partner].vehicle)
         assign(search, partner, vehicle)
-        reprice(search, index)
-        reprice(search, partner)
+        update_cost(search, index)
+        update_cost(search, partner)

@@ -8,7 +8,7 @@ from matheur.search.state import Search, clear
 @kernel
 def pool_routes(search: Search, plan_cost: float) -> None:
     """Adds the sound routes that changed since the last call. Of those with the same key, the cheapest stays."""
-    network, plan, pool = search.network, search.plan, search.pool
+    problem, plan, pool = search.problem, search.plan, search.pool
     for i in range(search.unpooled.count):
         index = search.unpooled.items[i]
         route, head = plan.routes[index], search.first_head + index
@@ -16,10 +16,10 @@ def pool_routes(search: Search, plan_cost: float) -> None:
             continue
         if pool.route_count == len(pool.routes) or pool.stop_count + route.size > len(pool.stops):
             break
-        key = network.vehicles[route.vehicle].key + (network.places[route.depot].key if network.limited_supply else 0)
+        key = problem.vehicles[route.vehicle].key + (problem.places[route.depot].key if problem.limited_supply else 0)
         visit = plan.visits[head].next
         while visit != head:
-            key, visit = key + network.places[plan.visits[visit].place].key, plan.visits[visit].next
+            key, visit = key + problem.places[plan.visits[visit].place].key, plan.visits[visit].next
         slot = key & (len(pool.slots) - 1)
         while pool.slots[slot] != NONE and pool.routes[pool.slots[slot]].key != key:
             slot = (slot + 1) & (len(pool.slots) - 1)

@@ -11,7 +11,7 @@ MOST_ROUTES_REACHED = 24
 @inlined
 def room_in(search: Search, index: int) -> float:
     route = search.plan.routes[index]
-    return search.network.vehicles[route.vehicle].capacity - route.load
+    return search.problem.vehicles[route.vehicle].capacity - route.load
 
 
 @kernel
@@ -22,12 +22,12 @@ def make_room(search: Search, index: int, wanted: float, really: bool) -> float:
     """
     visits, reached, lacking = search.plan.visits, search.reached, search.shifts[0]
     room = room_in(search, index)
-    if room >= wanted or not search.network.divisible:
+    if room >= wanted or not search.problem.divisible:
         return room
     clear(reached)
     include(reached, index)
     lacking.amount, step = wanted - room, 0
-    while step < min(reached.count, MOST_ROUTES_REACHED) and lacking.amount > search.network.crumb:
+    while step < min(reached.count, MOST_ROUTES_REACHED) and lacking.amount > search.problem.load_tolerance:
         visit = visits[search.first_head + reached.items[step]].next
         while visit < search.first_head:
             if search.shared.holds[visits[visit].place]:
@@ -45,32 +45,32 @@ def change_amount(search: Search, visit: int, product: int, change: float) -> No
     plan.amounts[visit, product] += change
     plan.visits[visit].load += change
     route.load += change
-    if search.network.limited_supply:
+    if search.problem.limited_supply:
         plan.spare[route.depot, product] -= change
-        plan.spare[route.depot, search.network.products] -= change
+        plan.spare[route.depot, search.problem.products] -= change
     assign(search, index, route.vehicle)
 
 
 @inlined
 def _shift_from(search: Search, step: int, giver: int, really: bool) -> None:
     """Extends the path to the other routes that visit the same customer."""
-    network, plan, reached = search.network, search.plan, search.reached
-    place, home = network.places[plan.visits[giver].place], plan.routes[plan.visits[giver].route].depot
+    problem, plan, reached = search.problem, search.plan, search.reached
+    place, home = problem.places[plan.visits[giver].place], plan.routes[plan.visits[giver].route].depot
     for taker in range(place.first_visit, place.end_visit):
         index = plan.visits[taker].route
         if index == NONE or reached.holds[index]:
             continue
         depot, shift = plan.routes[index].depot, search.shifts[reached.count]
         shift.amount, shift.giver, shift.taker, shift.parent = 0.0, giver, taker, step
-        for product in range(network.products):
+        for product in range(problem.products):
             amount = plan.amounts[giver, product]
-            if network.limited_supply and depot != home:
-                amount = min(amount, min(plan.spare[depot, product], plan.spare[depot, network.products]))
+            if problem.limited_supply and depot != home:
+                amount = min(amount, min(plan.spare[depot, product], plan.spare[depot, problem.products]))
             if amount > shift.amount:
                 shift.amount, shift.product = amount, product
-        if shift.amount > network.crumb:
+        if shift.amount > problem.load_tolerance:
             include(reached, index)
-            if room_in(search, index) > network.crumb:
+            if room_in(search, index) > problem.load_tolerance:
                 _augment(search, reached.count - 1, room_in(search, index), really)
 
 
@@ -81,7 +81,7 @@ def _augment(search: Search, last: int, room: float, really: bool) -> None:
     while step:
         shift = shifts[step]
         amount, step = min(amount, min(shift.amount, search.plan.amounts[shift.giver, shift.product])), shift.parent
-    if amount <= search.network.crumb:
+    if amount <= search.problem.load_tolerance:
         return
     shifts[0].amount -= amount
     step = last

@@ -3,9 +3,16 @@
 from matheur.kernels.compiler import inlined, kernel
 from matheur.kernels.distances import distance
 from matheur.kernels.problem import NONE
-from matheur.kernels.random_numbers import below
-from matheur.search.costs import reprice
-from matheur.search.state import IndexSet, Plan, Search, include
+from matheur.kernels.random_numbers import randrange
+from matheur.kernels.segments import (
+    NO_SUMS,
+    join_sums,
+    sums_at,
+    work_time,
+    write_sums,
+)
+from matheur.search.costs import update_cost
+from matheur.search.state import IndexSet, LinkedPlan, Search, include
 from matheur.search.times import retime
 
 
@@ -13,13 +20,13 @@ from matheur.search.times import retime
 def connect(search: Search, origin: int, target: int) -> None:
     visits = search.plan.visits
     visits[origin].next, visits[target].previous = target, origin
-    visits[origin].leg = distance(search.network, visits[origin].place, visits[target].place)
+    visits[origin].leg = distance(search.problem, visits[origin].place, visits[target].place)
 
 
 @kernel
 def ship(search: Search, visit: int, depot: int, sign: float) -> None:
     """Draws a visit's goods from the depot, or with sign -1 returns them."""
-    plan, products = search.plan, search.network.products
+    plan, products = search.plan, search.problem.products
     for product in range(products):
         plan.spare[depot, product] -= sign * plan.amounts[visit, product]
     plan.spare[depot, products] -= sign * plan.visits[visit].load
@@ -32,7 +39,7 @@ def link(search: Search, visit: int, after: int) -> None:
     connect(search, visit, visits[after].next)
     connect(search, after, visit)
     search.plan.routes[index].size += 1
-    if search.network.limited_supply:
+    if search.problem.limited_supply:
         ship(search, visit, search.plan.routes[index].depot, 1.0)
 
 
@@ -44,39 +51,37 @@ def unlink(search: Search, visit: int) -> None:
     connect(search, leaving.previous, leaving.next)
     route.size -= 1
     leaving.route = NONE
-    if search.network.limited_supply:
+    if search.problem.limited_supply:
         ship(search, visit, route.depot, -1.0)
 
 
 @kernel
 def measure(search: Search, index: int) -> None:
-    """Works out the route's totals from its visits, and prices it."""
-    network, visits, head = search.network, search.plan.visits, search.first_head + index
-    load, length, service, visit = 0.0, visits[head].leg, 0.0, visits[head].next
+    """Works out the route's sums from its visits, and then its times and its cost."""
+    visits, head = search.plan.visits, search.first_head + index
+    sums, leg, visit = NO_SUMS, visits[head].leg, visits[head].next
     while visit != head:
         stop = visits[visit]
-        load, length, service = load + stop.load, length + stop.leg, service + network.places[stop.place].service
-        visit = stop.next
-    route = search.plan.routes[index]
-    route.load, route.distance, route.service = load, length, service
+        sums, leg, visit = join_sums(sums, leg, sums_at(search.problem, stop.place, stop.load)), stop.leg, stop.next
+    write_sums(search.plan.routes[index], join_sums(sums, leg, NO_SUMS))
     settle(search, index, head)
 
 
 @inlined
 def settle(search: Search, index: int, changed: int) -> None:
-    """Times and prices a route whose load, distance and service are up to date."""
-    if search.network.windowed:
+    """Works out the times and the cost of a route whose sums are up to date."""
+    if search.problem.windowed:
         retime(search, index, changed)
     else:
         route = search.plan.routes[index]
-        route.duration = route.distance * search.network.pace + route.service
-    reprice(search, index)
+        route.duration = work_time(search.problem, route.length, route.service)
+    update_cost(search, index)
 
 
 @kernel
 def open_route(search: Search, depot: int) -> int:
     """The head of an empty route at the depot."""
-    plan, index = search.plan, search.network.depots
+    plan, index = search.plan, search.problem.depots
     while plan.routes[index].size:
         index += 1
     search.route_end = max(search.route_end, index + 1)
@@ -90,7 +95,7 @@ def open_route(search: Search, depot: int) -> int:
 @inlined
 def visit_on(search: Search, customer: int, index: int) -> int:
     """The customer's visit on this route, or with NONE for the route an unused one. NONE if there is no such visit."""
-    place = search.network.places[customer]
+    place = search.problem.places[customer]
     for visit in range(place.first_visit, place.end_visit):
         if search.plan.visits[visit].route == index:
             return visit
@@ -99,7 +104,7 @@ def visit_on(search: Search, customer: int, index: int) -> int:
 
 @inlined
 def visit_count(search: Search, customer: int) -> int:
-    place, count = search.network.places[customer], 0
+    place, count = search.problem.places[customer], 0
     for visit in range(place.first_visit, place.end_visit):
         count += search.plan.visits[visit].route != NONE
     return count
@@ -108,14 +113,14 @@ def visit_count(search: Search, customer: int) -> int:
 @inlined
 def random_route(search: Search) -> int:
     """It may be empty."""
-    return search.network.depots + below(search, search.route_end - search.network.depots)
+    return search.problem.depots + randrange(search, search.route_end - search.problem.depots)
 
 
 @kernel
-def copy_routes(search: Search, source: Plan, target: Plan, indices: IndexSet) -> None:
+def copy_routes(search: Search, source: LinkedPlan, target: LinkedPlan, indices: IndexSet) -> None:
     """Makes `target` equal to `source`, given all the routes in which they differ."""
-    network = search.network
-    if network.splits:  # otherwise every visit is in use on both sides
+    problem = search.problem
+    if problem.splits:  # otherwise every visit is in use on both sides
         for i in range(indices.count):
             head = search.first_head + indices.items[i]
             visit = target.visits[head].next
@@ -127,16 +132,16 @@ def copy_routes(search: Search, source: Plan, target: Plan, indices: IndexSet) -
         visit = search.first_head + index
         for _ in range(source.routes[index].size + 1):
             target.visits[visit] = source.visits[visit]
-            if network.windowed:
-                target.times[visit] = source.times[visit]
-            if network.splits and visit < search.first_head:
-                for product in range(network.products):
+            if problem.windowed:
+                target.prefixes[visit], target.suffixes[visit] = source.prefixes[visit], source.suffixes[visit]
+            if problem.splits and visit < search.first_head:
+                for product in range(problem.products):
                     target.amounts[visit, product] = source.amounts[visit, product]
             visit = source.visits[visit].next
     for vehicle in range(len(source.free)):
         target.free[vehicle] = source.free[vehicle]
-    if network.limited_supply:
-        for depot in range(network.depots):
-            for column in range(network.products + 1):
+    if problem.limited_supply:
+        for depot in range(problem.depots):
+            for column in range(problem.products + 1):
                 target.spare[depot, column] = source.spare[depot, column]
     target.cost, target.broken, target.shortage = source.cost, source.broken, source.shortage

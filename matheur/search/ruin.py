@@ -2,7 +2,7 @@
 
 from matheur.kernels.compiler import kernel
 from matheur.kernels.problem import NONE
-from matheur.kernels.random_numbers import below, uniform
+from matheur.kernels.random_numbers import randrange, uniform
 from matheur.search.costs import assign, cheapest_vehicle
 from matheur.search.routes import link, measure, open_route, unlink, visit_on
 from matheur.search.state import Search, include
@@ -23,37 +23,37 @@ MOST_VISITS_REMOVED_TOGETHER = 8  # an order of many full loads need not be plan
 @kernel
 def ruin(search: Search) -> None:
     """Takes strings of customers out of routes that pass near a random one."""
-    network, visits = search.network, search.plan.visits
+    problem, visits = search.problem, search.plan.visits
     longest = LONG_STRING_LENGTH if uniform(search) < LONG_STRING_RATE else STRING_LENGTH
     longest = min(longest, max(1.0, search.member_count / search.route_count))
     most_strings = max(2.0, 4 * search.mean_removed / (1 + longest) - 1)
-    if network.splits:  # each route cut frees room in others as well
+    if problem.splits:  # each route cut frees room in others as well
         most_strings = min(most_strings, MOST_SPLIT_STRINGS)
     strings = 1 + int(uniform(search) * most_strings)
     # Vehicles and stock tie distant routes together, so now and then half of the strings are cut elsewhere.
-    elsewhere = strings // 2 if uniform(search) < SECOND_SEED_RATE * (10 if network.limited_supply else 1) else 0
-    gap = other_gap = NONE
+    elsewhere = strings // 2 if uniform(search) < SECOND_SEED_RATE * (10 if problem.limited_supply else 1) else 0
+    hole = other_hole = NONE
     for quota in strings - elsewhere, elsewhere:
-        at = below(search, search.member_count)
+        at = randrange(search, search.member_count)
         if search.member_count > MOST_MEMBERS_AT_RANDOM and not search.touched.count:
             at = (search.iterations + at % SWEEP_WIDTH) % search.member_count
         seed = search.members[at]
-        for rank in range(network.neighbour_count):
+        for rank in range(problem.neighbour_count):
             if quota <= 0:
                 break
-            place = network.places[network.neighbours[seed, rank]]
+            place = problem.places[problem.neighbours[seed, rank]]
             for visit in range(place.first_visit, place.end_visit):
                 index = visits[visit].route
                 if quota > 0 and index != NONE and not search.touched.holds[index]:
                     before = _remove_string(search, visit, longest)
-                    gap, other_gap = (before, gap) if other_gap == NONE else (gap, other_gap)
+                    hole, other_hole = (before, hole) if other_hole == NONE else (hole, other_hole)
                     quota -= 1
-    if network.splits and (not network.divisible or uniform(search) < WHOLE_CUSTOMER_RATE):
+    if problem.splits and (not problem.divisible or uniform(search) < WHOLE_CUSTOMER_RATE):
         _remove_other_visits(search)
     if uniform(search) < CUT_RATE:
-        _cut_route(search, gap)
-    elif other_gap != NONE and uniform(search) < TAIL_SWAP_RATE:
-        _swap_tails(search, gap, other_gap)
+        _cut_route(search, hole)
+    elif other_hole != NONE and uniform(search) < TAIL_SWAP_RATE:
+        _swap_tails(search, hole, other_hole)
     for i in range(search.touched.count):
         measure(search, search.touched.items[i])
 
@@ -68,26 +68,26 @@ def _remove_string(search: Search, visit: int, longest: float) -> int:
         kept = 1
         while length + kept < size and uniform(search) < KEEP_ANOTHER_RATE:
             kept += 1
-    for _ in range(below(search, length + kept)):
+    for _ in range(randrange(search, length + kept)):
         visit = visits[visit].previous
         if visit >= search.first_head:
             visit = visits[visit].previous
-    keep_from, gap = 1 + below(search, length - 1), NONE
+    keep_from, hole = 1 + randrange(search, length - 1), NONE
     for position in range(length + kept):
         if visit >= search.first_head:
             visit = visits[visit].next
         if not keep_from <= position < keep_from + kept:
-            gap = visits[visit].previous
+            hole = visits[visit].previous
             _remove(search, visit)
         visit = visits[visit].next
-    return gap
+    return hole
 
 
 @kernel
 def _remove(search: Search, visit: int) -> None:
     customer = search.plan.visits[visit].place
-    if search.network.splits:
-        for product in range(search.network.products):
+    if search.problem.splits:
+        for product in range(search.problem.products):
             earlier = search.missing[customer, product] if search.removed.holds[customer] else 0.0
             search.missing[customer, product] = earlier + search.plan.amounts[visit, product]
     include(search.removed, customer)
@@ -97,7 +97,7 @@ def _remove(search: Search, visit: int) -> None:
 @kernel
 def _remove_other_visits(search: Search) -> None:
     for i in range(search.removed.count):
-        place, quota = search.network.places[search.removed.items[i]], MOST_VISITS_REMOVED_TOGETHER
+        place, quota = search.problem.places[search.removed.items[i]], MOST_VISITS_REMOVED_TOGETHER
         for visit in range(place.first_visit, place.end_visit):
             if quota and search.plan.visits[visit].route != NONE:
                 _remove(search, visit)
@@ -105,35 +105,35 @@ def _remove_other_visits(search: Search) -> None:
 
 
 @kernel
-def _cut_route(search: Search, gap: int) -> None:
+def _cut_route(search: Search, hole: int) -> None:
     """Makes a new route of what follows the gap, if a vehicle is free."""
-    network, plan, index = search.network, search.plan, search.plan.visits[gap].route
-    if index == NONE or gap >= search.first_head or plan.visits[gap].next >= search.first_head:
+    problem, plan, index = search.problem, search.plan, search.plan.visits[hole].route
+    if index == NONE or hole >= search.first_head or plan.visits[hole].next >= search.first_head:
         return
-    depot = network.places[plan.visits[plan.visits[gap].next].place].home
+    depot = problem.places[plan.visits[plan.visits[hole].next].place].home
     vehicle = cheapest_vehicle(search, depot, NONE, 0.0, 0.0, 0.0)[1]
     if vehicle != NONE:
         head = open_route(search, depot)
         include(search.touched, plan.visits[head].route)
         assign(search, plan.visits[head].route, vehicle)
-        _swap_tails(search, gap, head)
+        _swap_tails(search, hole, head)
 
 
 @kernel
-def _swap_tails(search: Search, gap: int, other_gap: int) -> None:
+def _swap_tails(search: Search, hole: int, other_hole: int) -> None:
     """Exchanges what follows two gaps. Without windows, the other route is as often read backwards."""
     visits, moving = search.plan.visits, search.moving
-    index, other = visits[gap].route, visits[other_gap].route
+    index, other = visits[hole].route, visits[other_hole].route
     if index == NONE or other == NONE:
         return
-    backwards = not search.network.windowed and uniform(search) < 0.5
-    count, visit = 0, visits[gap].next
+    backwards = not search.problem.windowed and uniform(search) < 0.5
+    count, visit = 0, visits[hole].next
     while visit < search.first_head:
         moving[count], count, visit = visit, count + 1, visits[visit].next
-    own, visit = count, other_gap if backwards else visits[other_gap].next
+    own, visit = count, other_hole if backwards else visits[other_hole].next
     while visit < search.first_head:
         moving[count], count, visit = visit, count + 1, visits[visit].previous if backwards else visits[visit].next
-    if search.network.splits:
+    if search.problem.splits:
         for i in range(count):
             if visit_on(search, visits[moving[i]].place, other if i < own else index) != NONE:
                 return

@@ -4,9 +4,9 @@ from math import inf
 
 from matheur.kernels.compiler import inlined, kernel
 from matheur.kernels.problem import NONE
-from matheur.kernels.random_numbers import below, uniform
-from matheur.search.costs import cheapest_vehicle, reprice
-from matheur.search.insertion import add_visit, gather_routes, quote
+from matheur.kernels.random_numbers import randrange, uniform
+from matheur.search.costs import cheapest_vehicle, update_cost, window_cost_of
+from matheur.search.insertion import add_visit, gather_routes, insertion_cost
 from matheur.search.quantity_shifts import change_amount, make_room
 from matheur.search.routes import visit_count, visit_on
 from matheur.search.state import MOST_OFFERS, MOST_PARTS, Search, include
@@ -15,10 +15,10 @@ from matheur.search.state import MOST_OFFERS, MOST_PARTS, Search, include
 @kernel
 def insert_parts(search: Search, customer: int, alone: bool) -> None:
     """Delivers what the customer is missing."""
-    network, left = search.network, search.left
-    place, total = network.places[customer], network.products
+    problem, left = search.problem, search.left
+    place, total = problem.places[customer], problem.products
     left[0, total] = 0.0
-    for product in range(network.products):
+    for product in range(problem.products):
         left[0, product] = search.missing[customer, product]
         left[0, total] += left[0, product]
     visits = visit_count(search, customer)
@@ -42,7 +42,7 @@ def insert_parts(search: Search, customer: int, alone: bool) -> None:
             include(search.shared, customer)
         if left[0, total] == 0:
             return
-        if search.offers[chosen].route < network.depots or network.mixed_fleet or unused <= 1:
+        if search.offers[chosen].route < problem.depots or problem.mixed_fleet or unused <= 1:
             attempt, offers = 1, 0
         else:  # the other offers stand
             offers -= 1
@@ -56,8 +56,8 @@ def insert_parts(search: Search, customer: int, alone: bool) -> None:
 @kernel
 def _collect_offers(search: Search, customer: int) -> int:
     """Lists offers, cheapest first, up to one that has room for everything. Returns their number."""
-    network, plan, offers = search.network, search.plan, search.offers
-    wanted, count, ceiling = search.left[0, network.products], 0, inf
+    problem, plan, offers = search.problem, search.plan, search.offers
+    wanted, count, ceiling = search.left[0, problem.products], 0, inf
     may_add = visit_on(search, customer, NONE) != NONE
     for i in range(search.nearby.count):
         index = search.nearby.items[i]
@@ -68,11 +68,11 @@ def _collect_offers(search: Search, customer: int) -> int:
         after = visit_on(search, customer, index)
         if after != NONE:
             cost = cheapest_vehicle(
-                search, route.depot, route.vehicle, route.load + load, route.distance, route.duration
+                search, route.depot, route.vehicle, route.load + load, route.length, route.duration
             )[0]
-            cost += search.penalties.time * route.warp + route.window_cost - route.cost
+            cost += window_cost_of(search, index) - route.cost
         elif may_add:
-            cost, after = quote(search, index, customer, load, ceiling)
+            cost, after = insertion_cost(search, index, customer, load, ceiling)
         else:
             continue
         if cost >= ceiling:
@@ -92,7 +92,7 @@ def _collect_offers(search: Search, customer: int) -> int:
 
 @inlined
 def _in_stock(search: Search, depot: int) -> bool:
-    for column in range(search.network.products + 1 if search.network.limited_supply else 0):
+    for column in range(search.problem.products + 1 if search.problem.limited_supply else 0):
         if max(0.0, search.plan.spare[depot, column]) < search.left[0, column]:
             return False
     return True
@@ -101,7 +101,7 @@ def _in_stock(search: Search, depot: int) -> bool:
 @kernel
 def _shortlist(search: Search, count: int) -> int:
     """Keeps the cheapest offer, a few more that have room, and the first that can take everything."""
-    offers, kept, wanted = search.offers, 0, search.left[0, search.network.products]
+    offers, kept, wanted = search.offers, 0, search.left[0, search.problem.products]
     least_room = _smallest_part(search)
     for i in range(count):
         offers[kept] = offers[i]
@@ -120,7 +120,7 @@ def _shortlist(search: Search, count: int) -> int:
 def _room_on_offer(search: Search, count: int) -> float:
     room = 0.0
     for i in range(count):
-        opens_a_route = search.offers[i].route < search.network.depots  # which can be done again and again
+        opens_a_route = search.offers[i].route < search.problem.depots  # which can be done again and again
         room += inf if opens_a_route else max(0.0, search.offers[i].room)
     return room
 
@@ -128,38 +128,38 @@ def _room_on_offer(search: Search, count: int) -> float:
 @inlined
 def _smallest_part(search: Search) -> float:
     """An offer is of use only with more room than this."""
-    network, smallest = search.network, inf
-    for product in range(0 if network.divisible else network.products):
+    problem, smallest = search.problem, inf
+    for product in range(0 if problem.divisible else problem.products):
         if search.left[0, product] > 0:
             smallest = min(smallest, search.left[0, product])
-    return network.crumb if smallest == inf else max(network.crumb, smallest - network.crumb)
+    return problem.load_tolerance if smallest == inf else max(problem.load_tolerance, smallest - problem.load_tolerance)
 
 
 @kernel
 def _capacity_to_offer(search: Search, index: int) -> float:
     """That of the route's own vehicle, or by chance of another on hand."""
-    network, route = search.network, search.plan.routes[index]
-    capacity = 0.0 if route.vehicle == NONE else network.vehicles[route.vehicle].capacity
-    fleet_size = network.places[route.depot].fleet_size
-    if route.vehicle == NONE or (network.mixed_fleet and uniform(search) < 0.5):
-        first = below(search, fleet_size)
+    problem, route = search.problem, search.plan.routes[index]
+    capacity = 0.0 if route.vehicle == NONE else problem.vehicles[route.vehicle].capacity
+    fleet_size = problem.places[route.depot].fleet_size
+    if route.vehicle == NONE or (problem.mixed_fleet and uniform(search) < 0.5):
+        first = randrange(search, fleet_size)
         for i in range(fleet_size):
-            vehicle = network.fleets[route.depot, (first + i) % fleet_size]
+            vehicle = problem.fleets[route.depot, (first + i) % fleet_size]
             if search.plan.free[vehicle] > 0:
-                return max(capacity, network.vehicles[vehicle].capacity)
+                return max(capacity, problem.vehicles[vehicle].capacity)
     return capacity
 
 
 @kernel
 def _widen(search: Search, i: int, really: bool) -> bool:
     """Notes what room can be made for the i-th offer, or really makes it. True if it can take all that is left."""
-    network, offer, left = search.network, search.offers[i], search.left
-    wanted = left[0, network.products]
+    problem, offer, left = search.problem, search.offers[i], search.left
+    wanted = left[0, problem.products]
     offer.room = offer.capacity - search.plan.routes[offer.route].load
-    if offer.room < wanted and offer.route >= network.depots:
-        larger_by = offer.capacity - network.vehicles[search.plan.routes[offer.route].vehicle].capacity
+    if offer.room < wanted and offer.route >= problem.depots:
+        larger_by = offer.capacity - problem.vehicles[search.plan.routes[offer.route].vehicle].capacity
         offer.room = larger_by + make_room(search, offer.route, wanted - larger_by, really)
-    return offer.room >= wanted - network.crumb and _in_stock(search, offer.depot)
+    return offer.room >= wanted - problem.load_tolerance and _in_stock(search, offer.depot)
 
 
 @kernel
@@ -168,7 +168,7 @@ def _cheapest_cover(search: Search, offers: int, most_parts: int) -> tuple[int, 
 
     Depth first. Each part takes what fits, and the last takes the rest and pays for what does not.
     """
-    parts, total = search.parts, search.network.products
+    parts, total = search.parts, search.problem.products
     least, chosen, is_last = inf, 0, True
     depth, parts[0].offer, parts[0].cost = 0, 0, 0.0
     while depth >= 0:
@@ -184,7 +184,7 @@ def _cheapest_cover(search: Search, offers: int, most_parts: int) -> tuple[int, 
             least, chosen, is_last = cost + penalty, parts[0].offer, depth == 0
         if penalty > 0 and depth + 1 < most_parts and search.left[depth + 1, total] < search.left[depth, total]:
             depth += 1
-            repeatable = search.offers[i].route < search.network.depots
+            repeatable = search.offers[i].route < search.problem.depots
             parts[depth].offer, parts[depth].cost = i if repeatable else i + 1, cost
         else:
             parts[depth].offer += 1
@@ -194,27 +194,27 @@ def _cheapest_cover(search: Search, offers: int, most_parts: int) -> tuple[int, 
 @kernel
 def _take(search: Search, depth: int) -> float:
     """The part at this depth takes what fits, and leaves the rest a row down. Returns the penalty for taking all."""
-    network, left, total = search.network, search.left, search.network.products
+    problem, left, total = search.problem, search.left, search.problem.products
     i = search.parts[depth].offer
     room = max(0.0, search.offers[i].room)
-    penalty = search.penalties.load * max(0.0, left[depth, total] - room - network.crumb)
+    penalty = search.penalties.load * max(0.0, left[depth, total] - room - problem.load_tolerance)
     left[depth + 1, total] = 0.0
     for column in range(total, -1, -1):
         spare = inf
-        if network.limited_supply:
+        if problem.limited_supply:
             spare = search.plan.spare[search.offers[i].depot, column]
             for earlier in range(depth):
                 if search.offers[search.parts[earlier].offer].depot == search.offers[i].depot:
                     spare -= left[earlier, column] - left[earlier + 1, column]
-            lack = left[depth, column] - max(0.0, spare) - network.crumb
+            lack = left[depth, column] - max(0.0, spare) - problem.load_tolerance
             penalty += search.penalties.supply[search.offers[i].depot, column] * max(0.0, lack)
         if column == total:
             room = min(room, spare)
             continue
         amount = min(room, spare)
-        if amount >= left[depth, column] - network.crumb:
+        if amount >= left[depth, column] - problem.load_tolerance:
             amount = left[depth, column]
-        elif amount <= network.crumb or not network.divisible:
+        elif amount <= problem.load_tolerance or not problem.divisible:
             amount = 0.0
         room -= amount
         left[depth + 1, column] = left[depth, column] - amount
@@ -225,7 +225,7 @@ def _take(search: Search, depth: int) -> float:
 @kernel
 def _deliver(search: Search, customer: int, i: int, everything: bool) -> None:
     """Accepts the i-th offer for what fits, or for everything."""
-    network, plan, left, offer = search.network, search.plan, search.left, search.offers[i]
+    problem, plan, left, offer = search.problem, search.plan, search.left, search.offers[i]
     _widen(search, i, True)
     search.parts[0].offer = i
     _take(search, 0)
@@ -233,12 +233,12 @@ def _deliver(search: Search, customer: int, i: int, everything: bool) -> None:
     if plan.visits[visit].place != customer:
         visit = visit_on(search, customer, NONE)
         plan.visits[visit].load = 0.0
-        for product in range(network.products):
+        for product in range(problem.products):
             plan.amounts[visit, product] = 0.0
         add_visit(search, visit, offer.after)
-    for column in range(network.products + 1):
+    for column in range(problem.products + 1):
         rest = 0.0 if everything else left[1, column]
-        if column < network.products and rest < left[0, column]:
+        if column < problem.products and rest < left[0, column]:
             change_amount(search, visit, column, left[0, column] - rest)
         left[0, column] = rest
-    reprice(search, plan.visits[visit].route)
+    update_cost(search, plan.visits[visit].route)

@@ -4,8 +4,8 @@ from math import inf
 
 from matheur.kernels.compiler import kernel
 from matheur.kernels.problem import NONE
-from matheur.kernels.random_numbers import below, uniform
-from matheur.search.insertion import add_visit, quote
+from matheur.kernels.random_numbers import randrange, uniform
+from matheur.search.insertion import add_visit, insertion_cost
 from matheur.search.quantity_shifts import change_amount, make_room, room_in
 from matheur.search.routes import measure, unlink, visit_count, visit_on
 from matheur.search.state import Search, clear, include
@@ -24,11 +24,11 @@ def list_shared(search: Search) -> None:
 
 
 @kernel
-def tidy(search: Search) -> None:
-    network, plan, touched = search.network, search.plan, search.touched
-    for depot in range(network.depots if network.limited_supply else 0):
-        for product in range(network.products):
-            if plan.spare[depot, product] < 0 or plan.spare[depot, network.products] < 0:
+def repair_splits(search: Search) -> None:
+    problem, plan, touched = search.problem, search.plan, search.touched
+    for depot in range(problem.depots if problem.limited_supply else 0):
+        for product in range(problem.products):
+            if plan.spare[depot, product] < 0 or plan.spare[depot, problem.products] < 0:
                 _draw_elsewhere(search, depot, product)
     for i in range(touched.count):
         if plan.routes[touched.items[i]].broken:
@@ -36,36 +36,36 @@ def tidy(search: Search) -> None:
     for i in range(touched.count):
         index = touched.items[i]
         _drop_idle_visits(search, index)
-        if network.pass_through and plan.routes[index].size:
+        if problem.pass_through and plan.routes[index].size:
             _try_passing_through(search, index)
 
 
 @kernel
 def _draw_elsewhere(search: Search, depot: int, product: int) -> None:
     """Relieves an overdrawn depot of a product, by way of the customers whom other depots visit too."""
-    network, plan, shared = search.network, search.plan, search.shared
-    start = below(search, shared.count)
+    problem, plan, shared = search.problem, search.plan, search.shared
+    start = randrange(search, shared.count)
     for i in range(shared.count):
-        place = network.places[shared.items[(start + i) % shared.count]]
+        place = problem.places[shared.items[(start + i) % shared.count]]
         for giver in range(place.first_visit, place.end_visit):
             index = plan.visits[giver].route
             if index != NONE and plan.routes[index].depot == depot and plan.amounts[giver, product] > 0:
                 for taker in range(place.first_visit, place.end_visit):
                     if plan.visits[taker].route != NONE:
                         _hand_over(search, giver, taker, product)
-                if plan.spare[depot, product] >= 0 and plan.spare[depot, network.products] >= 0:
+                if plan.spare[depot, product] >= 0 and plan.spare[depot, problem.products] >= 0:
                     return
 
 
 @kernel
 def _hand_over(search: Search, giver: int, taker: int, product: int) -> None:
     """Moves what the giver's depot has overdrawn, or the whole product if it cannot be divided, if that pays."""
-    network, plan, total = search.network, search.plan, search.network.products
+    problem, plan, total = search.problem, search.plan, search.problem.products
     source, target = plan.routes[plan.visits[giver].route].depot, plan.routes[plan.visits[taker].route].depot
     amount, room = plan.amounts[giver, product], room_in(search, plan.visits[taker].route)
-    if network.divisible:
+    if problem.divisible:
         amount = min(min(amount, room), -min(plan.spare[source, product], plan.spare[source, total]))
-    if source == target or amount <= network.crumb or amount > room:
+    if source == target or amount <= problem.load_tolerance or amount > room:
         return
     gain = 0.0
     for column in product, total:
@@ -83,29 +83,29 @@ def _drop_idle_visits(search: Search, index: int) -> None:
     visit = plan.visits[search.first_head + index].next
     while visit < search.first_head:
         stop, cost = plan.visits[visit], plan.routes[index].cost
-        if stop.load <= search.network.crumb and visit_count(search, stop.place) > 1:
+        if stop.load <= search.problem.load_tolerance and visit_count(search, stop.place) > 1:
             unlink(search, visit)
             measure(search, index)
-            if search.network.pass_through and plan.routes[index].cost > cost:
+            if search.problem.pass_through and plan.routes[index].cost > cost:
                 add_visit(search, visit, stop.previous)
         visit = stop.next
 
 
 @kernel
 def _try_passing_through(search: Search, index: int) -> None:
-    network, plan = search.network, search.plan
+    problem, plan = search.problem, search.plan
     near = search.first_head + index
-    for _ in range(1 + below(search, plan.routes[index].size)):
+    for _ in range(1 + randrange(search, plan.routes[index].size)):
         near = plan.visits[near].next
-    customer = network.neighbours[plan.visits[near].place, below(search, min(16, network.neighbour_count))]
+    customer = problem.neighbours[plan.visits[near].place, randrange(search, min(16, problem.neighbour_count))]
     visit = visit_on(search, customer, NONE)
     if visit == NONE or visit_on(search, customer, index) != NONE or visit_count(search, customer) == 0:
         return
     ceiling = inf if plan.routes[index].broken and uniform(search) < FORCED_PASS_RATE else -1e-9
-    cost, after = quote(search, index, customer, 0.0, ceiling)
+    cost, after = insertion_cost(search, index, customer, 0.0, ceiling)
     if cost < ceiling:
         plan.visits[visit].load = 0.0
-        for product in range(network.products):
+        for product in range(problem.products):
             plan.amounts[visit, product] = 0.0
         add_visit(search, visit, after)
         include(search.shared, customer)

@@ -5,7 +5,12 @@ import mmap
 import numpy as np
 
 from matheur.kernels.compiler import inlined, kernel
-from matheur.kernels.problem import NONE, Network
+from matheur.kernels.problem import NONE, KernelProblem
+from matheur.kernels.segments import (
+    SUM_FIELDS,
+    TIME_FIELDS,
+)
+from matheur.kernels.soft_windows import Timetable, Timing, new_timetable
 from matheur.kernels.structs import Struct, rows
 
 MOST_OFFERS = 8  # the routes among which an order may be divided in one step
@@ -15,7 +20,7 @@ POOL_ROUTES = 2**16
 POOL_STOPS = 2**21
 
 
-class Plan(Struct):
+class LinkedPlan(Struct):
     """Each route is a ring of visits through a visit to its depot, its head.
 
     Customers' visits come first, then the heads. The first routes, one per depot, stay empty: an offer from one
@@ -23,7 +28,8 @@ class Plan(Struct):
     """
 
     visits: np.ndarray
-    times: np.ndarray  # by visit: the route up to it and the route from it on, as segments
+    prefixes: np.ndarray  # by visit: the time segment of the route up to it
+    suffixes: np.ndarray  # and from it on
     amounts: np.ndarray  # by visit and product; without splits, the orders themselves
     routes: np.ndarray
     free: np.ndarray  # by vehicle type: how many are not on the road
@@ -43,7 +49,7 @@ class Penalties(Struct):
     """The price of breaking each kind of limit by one unit."""
 
     load: float
-    distance: float
+    length: float
     time: float
     supply: np.ndarray  # like Network.supply, since some stock is scarcer than other
 
@@ -60,10 +66,10 @@ class Pool(Struct):
 
 
 class Search(Struct):
-    network: Network
-    plan: Plan  # the one being changed
-    current: Plan
-    best: Plan
+    problem: KernelProblem
+    plan: LinkedPlan  # the one being changed
+    current: LinkedPlan
+    best: LinkedPlan
     penalties: Penalties
     usual_penalties: Penalties
     pool: Pool
@@ -78,9 +84,8 @@ class Search(Struct):
     missing: np.ndarray  # by customer and product: what is left to deliver
     ranks: np.ndarray
     moving: np.ndarray
-    gaps: np.ndarray
-    stops: np.ndarray
-    kinks: np.ndarray
+    positions: np.ndarray
+    timetable: Timetable
     offers: np.ndarray
     parts: np.ndarray
     left: np.ndarray
@@ -96,7 +101,7 @@ class Search(Struct):
     temperature: float = 0
     mean_removed: float = 10  # customers per iteration
     tolerated: float = 0  # how many routes may break each kind of limit, on average
-    agility: float = 1  # how fast the penalties adapt
+    adaptation_rate: float = 1  # how fast the penalties adapt
     tolerated_shortage: float = 0  # how often each entry of the supply may be overdrawn
     leniency: float = 0  # the share of the cost of a larger vehicle that this iteration overlooks
     iterations: int = 0
@@ -123,16 +128,16 @@ def clear(indices: IndexSet) -> None:
     indices.count = 0
 
 
-def new_search(network: Network, penalties: dict[str, float], seed: int) -> Search:
-    places, visits = len(network.places), int(network.places["end_visit"][-1])
-    routes = network.depots + visits + 1
+def new_search(problem: KernelProblem, penalties: dict[str, float], seed: int) -> Search:
+    places, visits = len(problem.places), int(problem.places["end_visit"][-1])
+    routes = problem.depots + visits + 1
     return Search(
-        network=network,
-        plan=_new_plan(network, visits, routes),
-        current=_new_plan(network, visits, routes),
-        best=_new_plan(network, visits, routes),
-        penalties=_penalties(network, **penalties),
-        usual_penalties=_penalties(network, **penalties),
+        problem=problem,
+        plan=_new_plan(problem, visits, routes),
+        current=_new_plan(problem, visits, routes),
+        best=_new_plan(problem, visits, routes),
+        penalties=_penalties(problem, **penalties),
+        usual_penalties=_penalties(problem, **penalties),
         pool=_new_pool(),
         touched=_index_set(routes),
         unsaved=_index_set(routes),
@@ -142,44 +147,42 @@ def new_search(network: Network, penalties: dict[str, float], seed: int) -> Sear
         shared=_index_set(places),
         reached=_index_set(routes),
         members=np.zeros(places, np.int32),
-        missing=np.zeros(network.demand.shape),
+        missing=np.zeros(problem.demand.shape),
         ranks=np.zeros(places),
         moving=np.zeros(2 * places, np.int32),
-        gaps=np.zeros(2 + 2 * NEIGHBOURS_ON_A_LONG_ROUTE, np.int64),
-        stops=rows(places + 2, **dict.fromkeys(["earliest", "latest", "early_price", "late_price", "shift"], float)),
-        kinks=rows(2 * places + 4, shift=float, slope=float),
+        positions=np.zeros(2 + 2 * NEIGHBOURS_ON_A_LONG_ROUTE, np.int64),
+        timetable=new_timetable(places),
         offers=rows(routes, cost=float, capacity=float, room=float, route=int, after=int, depot=int),
         parts=rows(MOST_PARTS + 1, cost=float, offer=int),
-        left=np.zeros((MOST_PARTS + 1, network.products + 1)),
+        left=np.zeros((MOST_PARTS + 1, problem.products + 1)),
         shifts=rows(routes + 1, amount=float, giver=int, taker=int, product=int, parent=int),
         first_head=visits,
         random_state=seed,
     )
 
 
-def _penalties(network: Network, load: float, distance: float, time: float) -> Penalties:
-    return Penalties(load=load, distance=distance, time=time, supply=np.full(network.supply.shape, load))
+def _penalties(problem: KernelProblem, load: float, length: float, time: float) -> Penalties:
+    return Penalties(load=load, length=length, time=time, supply=np.full(problem.supply.shape, load))
 
 
-def _new_plan(network: Network, visits: int, routes: int) -> Plan:
-    segment = ["duration", "warp", "earliest", "latest"]
-    plan = Plan(
+def _new_plan(problem: KernelProblem, visits: int, routes: int) -> LinkedPlan:
+    plan = LinkedPlan(
         visits=rows(visits + routes, next=int, previous=int, route=int, place=int, leg=float, load=float),
-        times=rows(
-            (visits + routes) * network.windowed,
-            **{f"{side}_{name}": float for side in ("head", "tail") for name in segment},
-        ),
-        amounts=_mostly_unused(visits, network.products) if network.splits else network.demand[network.depots :],
+        prefixes=rows((visits + routes) * problem.windowed, **TIME_FIELDS),
+        suffixes=rows((visits + routes) * problem.windowed, **TIME_FIELDS),
+        amounts=_mostly_unused(visits, problem.products) if problem.splits else problem.demand[problem.depots :],
         routes=rows(
             routes,
-            **dict.fromkeys(["cost", "load", "distance", "service", "duration", "warp", "window_cost"], float),
+            cost=float,
+            **SUM_FIELDS,
+            **dict.fromkeys(Timing._fields, float),
             **dict.fromkeys(["depot", "vehicle", "size"], int),
             broken=bool,
         ),
-        free=np.zeros(len(network.vehicles), np.int32),
-        spare=network.supply.copy(),
+        free=np.zeros(len(problem.vehicles), np.int32),
+        spare=problem.supply.copy(),
     )
-    slots = network.places["end_visit"] - network.places["first_visit"]
+    slots = problem.places["end_visit"] - problem.places["first_visit"]
     plan.visits["place"][:visits] = np.repeat(np.arange(len(slots)), slots)
     plan.routes["vehicle"] = NONE
     return plan

@@ -1,79 +1,71 @@
-"""Time windows in constant time, after Vidal and others (2013).
-
-A segment sums up a run of stops: its least duration, its time warp (how far the clock must be turned back to keep
-the windows), and the earliest and latest start that achieve both.
-"""
+"""The times of the routes in a plan: each visit has the time segments of its route up to it and from it on."""
 
 from matheur.kernels.compiler import inlined, kernel
-from matheur.kernels.distances import travel_time
-from matheur.kernels.problem import Network
-from matheur.search.state import Plan, Search
-
-Segment = tuple[float, float, float, float]
-
-
-@inlined
-def stop_at(network: Network, place: int) -> Segment:
-    stop = network.places[place]
-    if stop.latest < stop.earliest:  # a soft window that is shorter than the service
-        return stop.service, stop.earliest - stop.latest, stop.latest, stop.latest
-    return stop.service, 0.0, stop.earliest, stop.latest
+from matheur.kernels.distances import distance, travel_time
+from matheur.kernels.segments import (
+    TimeSegment,
+    join_times,
+    read_times,
+    times_at,
+    write_times,
+)
+from matheur.kernels.soft_windows import Timing, cheapest_timing, enter_stop
+from matheur.search.state import Search
 
 
 @inlined
-def joined(first: Segment, travel: float, second: Segment) -> Segment:
-    duration, warp, earliest, latest = first
-    next_duration, next_warp, next_earliest, next_latest = second
-    gap = duration - warp + travel
-    wait = max(next_earliest - gap - latest, 0.0)
-    late = max(earliest + gap - next_latest, 0.0)
-    return (
-        duration + travel + wait + next_duration,
-        warp + late + next_warp,
-        max(next_earliest - gap, earliest) - wait,
-        min(next_latest - gap, latest) + late,
-    )
-
-
-@inlined
-def up_to(plan: Plan, visit: int) -> Segment:
-    times = plan.times[visit]
-    return times.head_duration, times.head_warp, times.head_earliest, times.head_latest
-
-
-@inlined
-def onward_from(plan: Plan, visit: int) -> Segment:
-    times = plan.times[visit]
-    return times.tail_duration, times.tail_warp, times.tail_earliest, times.tail_latest
+def times_with_stop(search: Search, after: int, customer: int, inward: float, outward: float) -> TimeSegment:
+    """Of a whole route, with the customer behind the visit `after`. The last two are the lengths of the new legs."""
+    problem, plan, before = search.problem, search.plan, search.plan.visits[after]
+    travel_in = travel_time(problem, before.place, customer, inward)
+    there = join_times(read_times(plan.prefixes[after]), travel_in, times_at(problem, customer))
+    travel_out = travel_time(problem, customer, plan.visits[before.next].place, outward)
+    return join_times(there, travel_out, read_times(plan.suffixes[before.next]))
 
 
 @kernel
 def retime(search: Search, index: int, changed: int) -> None:
     """Renews the segments that hold the visit `changed`; the route's head stands for all of them."""
-    network, plan, head = search.network, search.plan, search.first_head + index
+    problem, plan, head = search.problem, search.plan, search.first_head + index
     visits, route = plan.visits, plan.routes[index]
-    depot = stop_at(network, route.depot)
-    times = plan.times[head]
-    times.head_duration, times.head_warp, times.head_earliest, times.head_latest = depot
-    times.tail_duration, times.tail_warp, times.tail_earliest, times.tail_latest = depot
+    write_times(plan.prefixes[head], times_at(problem, route.depot))
+    write_times(plan.suffixes[head], times_at(problem, route.depot))
 
     visit = head if changed == head else visits[changed].previous
-    segment = up_to(plan, visit)
+    times = read_times(plan.prefixes[visit])
     while True:
         origin, visit = visits[visit], visits[visit].next
         place = visits[visit].place
-        segment = joined(segment, travel_time(network, origin.place, place, origin.leg), stop_at(network, place))
+        times = join_times(times, travel_time(problem, origin.place, place, origin.leg), times_at(problem, place))
         if visit == head:
             break
-        times = plan.times[visit]
-        times.head_duration, times.head_warp, times.head_earliest, times.head_latest = segment
-    route.duration, route.warp = segment[0], segment[1]
+        write_times(plan.prefixes[visit], times)
+    route.duration, route.time_warp = times.duration, times.time_warp
 
     visit = visits[head].previous if changed == head else changed
-    segment = onward_from(plan, visits[visit].next)
+    times = read_times(plan.suffixes[visits[visit].next])
     while visit != head:
-        origin, times = visits[visit], plan.times[visit]
-        travel = travel_time(network, origin.place, visits[origin.next].place, origin.leg)
-        segment = joined(stop_at(network, origin.place), travel, segment)
-        times.tail_duration, times.tail_warp, times.tail_earliest, times.tail_latest = segment
+        origin = visits[visit]
+        travel = travel_time(problem, origin.place, visits[origin.next].place, origin.leg)
+        times = join_times(times_at(problem, origin.place), travel, times)
+        write_times(plan.suffixes[visit], times)
         visit = origin.previous
+
+
+@kernel
+def soft_timing(search: Search, index: int, vehicle: int, after: int, customer: int) -> Timing:
+    """The cheapest timing of a route, with `customer` put behind the visit `after` unless those are NONE."""
+    problem, visits = search.problem, search.plan.visits
+    visit, here, count, work = search.first_head + index, search.plan.routes[index].depot, 0, 0.0
+    while True:
+        enter_stop(problem, search.timetable, count, here, work)
+        count += 1
+        if count > 1 and here < problem.depots:
+            return cheapest_timing(problem, search.timetable, count, work, vehicle)
+        if visit == after and here != customer:
+            following = customer
+        else:
+            visit = visits[visit].next
+            following = visits[visit].place
+        work += problem.places[here].service + travel_time(problem, here, following, distance(problem, here, following))
+        here = following

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from matheur.inputs.errors import figure, named
-from matheur.problem import MAX_MATRIX_PLACES, refuse_beyond
+from matheur.inputs.errors import figure, named, refuse_beyond
+from matheur.inputs.matrices import MAX_MATRIX_PLACES
 from matheur.sheets import cells
 from matheur.sheets.sheet import Faults, Sheet
 from matheur.sheets.table import is_blank

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from matheur.core.arrays import Tables
-from matheur.core.evaluation import route_of
+from matheur.core.arrays import ProblemArrays
+from matheur.core.routes import route_of
 from matheur.core.tours import Tour
 from matheur.problem import Problem
 from matheur.sheets import cells
@@ -63,23 +63,23 @@ def stop_numbers(sheet: Sheet) -> list[Any]:
 
 
 def plan_of(sheet: Sheet, problem: Problem) -> Result:
-    tables, faults = Tables(problem), Faults()
+    arrays, faults = ProblemArrays(problem), Faults()
     table, routes = Table("stops", sheet, faults), defaultdict(list)
     route, customer = table.column_of("route") or 0, table.column_of("customer") or 0
     for row in table.rows:
         for column in (column for column in (route, customer) if row(column) is None):
             table.fault(row, column, "is empty")
         routes[table.value(row, route, cells.text)].append(row)
-    customers, place = cells.Ids("customer", tables.ids[len(tables.depots) :]), {n: i for i, n in enumerate(tables.ids)}
+    customers, place = cells.Ids("customer", arrays.ids[len(arrays.depots) :]), {n: i for i, n in enumerate(arrays.ids)}
     tours = []
     for rows in routes.values():
         stops = [place.get(table.value(row, customer, customers), 0) for row in rows]
-        depot = _agreed(table, rows, "depot", tables.ids[: len(tables.depots)])
-        vehicle = _agreed(table, rows, "vehicle_type", tables.vehicle_ids)
-        amounts = [_delivered(table, row, tables, stop) for row, stop in zip(rows, stops, strict=True)]
+        depot = _agreed(table, rows, "depot", arrays.ids[: len(arrays.depots)])
+        vehicle = _agreed(table, rows, "vehicle_type", arrays.vehicle_ids)
+        amounts = [_delivered(table, row, arrays, stop) for row, stop in zip(rows, stops, strict=True)]
         tours.append(Tour(depot, vehicle, tuple(stops), np.array(amounts)))
     faults.raise_any()
-    return Result(routes=[route_of(tables, tour) for tour in tours], problem=problem)
+    return Result(routes=[route_of(arrays, tour) for tour in tours], problem=problem)
 
 
 def _agreed(table: Table, rows: list[Row], field: str, ids: list[str]) -> int:
@@ -95,15 +95,15 @@ def _agreed(table: Table, rows: list[Row], field: str, ids: list[str]) -> int:
     return ids.index(usual)
 
 
-def _delivered(table: Table, row: Row, tables: Tables, stop: int) -> np.ndarray:
+def _delivered(table: Table, row: Row, arrays: ProblemArrays, stop: int) -> np.ndarray:
     """A row without any quantity delivers the whole order."""
-    amounts, products = np.full(tables.demand.shape[1], np.nan), cells.Ids("product", tables.products or ())
+    amounts, products = np.full(arrays.demand.shape[1], np.nan), cells.Ids("product", arrays.products or ())
     for column, title in table.columns.items():
         if title.field != "delivered" or (amount := table.value(row, column, table.number)) is None:
             continue
         product = title.product and products.get(title.product)
-        if product is None and (title.product or tables.products):
+        if product is None and (title.product or arrays.products):
             table.fault(table.header, column, "does not name a product of the problem")
         else:
-            amounts[tables.products.index(product) if tables.products and product else 0] = amount
-    return tables.demand[stop] if np.isnan(amounts).all() else np.nan_to_num(amounts)
+            amounts[arrays.products.index(product) if arrays.products and product else 0] = amount
+    return arrays.demand[stop] if np.isnan(amounts).all() else np.nan_to_num(amounts)

@@ -6,16 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from matheur.inputs.errors import InputError, suggestion
-from matheur.problem import MAX_CUSTOMERS, Problem, refuse_beyond
+from matheur.inputs.errors import InputError, refuse_beyond, suggestion
+from matheur.problem import MAX_CUSTOMERS, RECORDS, Problem
 from matheur.sheets import cells
 from matheur.sheets.matrices import matrix_of
-from matheur.sheets.records import MODELS, MOMENTS, Records
+from matheur.sheets.records import Records
 from matheur.sheets.sheet import Faults, Sheet
 from matheur.sheets.table import Table
-from matheur.sheets.titles import title_of
+from matheur.sheets.titles import COORDINATES, GOODS, MOMENTS, SECTIONS, title_of
 
-SECTIONS = {"customers": "customers", "depots": "depots", "vehicles": "vehicle_types"}  # by sheet: the problem's field
 MATRICES = "distances", "durations"
 SETTINGS = "name", "split", "rounding", "speed", "speed_kmh", "clock"
 
@@ -23,10 +22,10 @@ SETTINGS = "name", "split", "rounding", "speed", "speed_kmh", "clock"
 class Reading:
     """The fields of a problem, as far as these sheets give them."""
 
-    def __init__(self, sheets: Mapping[str, Sheet], given: Mapping[str, Any]) -> None:
-        """What is `given` stands above the sheets."""
+    def __init__(self, sheets: Mapping[str, Sheet], overrides: Mapping[str, Any]) -> None:
+        """What is `overrides` stands above the sheets."""
         self.faults, self.notes = Faults(), [note for sheet in sheets.values() for note in sheet.notes]
-        self.fields = (self._settings(sheets["settings"]) if "settings" in sheets else {}) | dict(given)
+        self.fields = (self._settings(sheets["settings"]) if "settings" in sheets else {}) | dict(overrides)
         products: dict[str, str] = {}
         tables = [Table(kind, sheets[kind], self.faults) for kind in SECTIONS if kind in sheets]
         for table in tables:
@@ -39,7 +38,7 @@ class Reading:
             self.fields[section] = records.fields
             self.notes += records.notes()
         self.fields["clock"] = self.fields.get("clock", clocked)
-        self._check_references("distances" in sheets or "distances" in given)
+        self._check_references("distances" in sheets or "distances" in overrides)
         if ids := list(dict.fromkeys(self._ids("depots") + self._ids("customers"))):
             for name in (name for name in MATRICES if name in sheets):
                 self.fields[name] = matrix_of(sheets[name], ids, name == "durations", self.faults, self.notes)
@@ -87,7 +86,7 @@ class Reading:
         depots, seen = cells.Ids("depot", self._ids("depots")), dict[tuple[bool, str], str]()
         for section, records in reversed(self.records.items()):
             table, is_place = records.table, section != "vehicle_types"
-            coordinates = [column for column, title in table.columns.items() if title.field in ("x", "y", "lat", "lon")]
+            coordinates = [column for column, title in table.columns.items() if title.field in COORDINATES]
             if is_place and not has_matrix and not coordinates and table.rows:
                 table.fault(table.header, None, "needs the columns x and y, or lat and lon, or a sheet of distances")
             for row, fields in zip(table.rows, records.fields, strict=True):
@@ -98,14 +97,14 @@ class Reading:
                     )
                 if "depot" in fields and depots.exact:
                     fields["depot"] = table.value(row, table.column_of("depot") or 0, depots)
-                if coordinates and not has_matrix and not fields.keys() & {"x", "y", "lat", "lon"}:
+                if coordinates and not has_matrix and not fields.keys() & COORDINATES:
                     table.fault(row, coordinates[0], "is empty, and there is no sheet of distances")
 
 
 def from_frames(fields: Mapping[str, Any]) -> tuple[dict[str, Any], list[str]]:
     """The fields with data frames replaced by records and arrays, and notes on them. No pandas is imported."""
     kinds = {field: kind for kind, field in SECTIONS.items()} | {name: name for name in MATRICES}
-    sheets, given = {}, {name: value for name, value in fields.items() if value is not None}
+    sheets, overrides = {}, {name: value for name, value in fields.items() if value is not None}
     for name, frame in fields.items():
         if name not in kinds or not hasattr(frame, "columns"):
             continue
@@ -115,7 +114,7 @@ def from_frames(fields: Mapping[str, Any]) -> tuple[dict[str, Any], list[str]]:
         grid = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
         numbered = labels == list(range(len(labels))) and frame.index.name is None
         if name in MATRICES and numbered and titles == labels:
-            given[name] = [[np.inf if cell is None else cell for cell in row] for row in grid]
+            overrides[name] = [[np.inf if cell is None else cell for cell in row] for row in grid]
             continue
         has_id = any(
             (title := title_of(kinds[name], cell)) and title.field == "id" for cell in titles if name not in MATRICES
@@ -124,8 +123,8 @@ def from_frames(fields: Mapping[str, Any]) -> tuple[dict[str, Any], list[str]]:
         if not numbered and is_id and (name in MATRICES or frame.index.name or any(isinstance(x, str) for x in labels)):
             titles, grid = ["id", *titles], [[label, *row] for label, row in zip(labels, grid, strict=True)]
         sheets[kinds[name]] = Sheet.of(f"the frame {name}", enumerate([titles, *grid], -1))
-        del given[name]
-    reading = Reading(sheets, given)
+        del overrides[name]
+    reading = Reading(sheets, overrides)
     return reading.fields, reading.notes
 
 
@@ -136,10 +135,12 @@ def sheets_of(problem: Problem) -> dict[str, list[list[Any]]]:
         records = getattr(problem, section)
         columns: dict[str, list[Any]] = {}
         for field in (
-            f for f in MODELS[kind].model_fields if f not in ("extra", *(("x", "y") if on_globe else ("lat", "lon")))
+            f
+            for f in RECORDS[section].model_fields
+            if f not in ("extra", *(("x", "y") if on_globe else ("lat", "lon")))
         ):
             values = [getattr(record, field) for record in records]
-            if field in ("demand", "stock") and problem.products is not None:
+            if field in GOODS and problem.products is not None:
                 for name in problem.products:
                     listed = [
                         None if isinstance(v, float | int | None) else v.get(name, 0 if v == {} else None)

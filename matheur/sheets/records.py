@@ -7,15 +7,12 @@ from functools import partial
 from typing import Any
 
 from matheur.inputs.errors import figure, listing
-from matheur.problem import Customer, Depot, VehicleType
+from matheur.problem import RECORDS
 from matheur.sheets import cells
 from matheur.sheets.sheet import Row
 from matheur.sheets.table import Table, is_blank
-from matheur.sheets.titles import SYNONYMS, Title
+from matheur.sheets.titles import COORDINATES, DURATIONS, GOODS, IDS, LENGTHS, MOMENTS, SECTIONS, SYNONYMS, Title
 
-MODELS: dict[str, Any] = {"customers": Customer, "depots": Depot, "vehicles": VehicleType}
-MOMENTS = "earliest", "latest", "finish_by", "open", "close"
-DURATIONS = "service", "max_duration"
 _MINUTES_IN = {r"h|hrs?|hours?": 60, r"s|secs?|seconds?": 1 / 60}
 
 
@@ -37,7 +34,7 @@ class Records:
                 if value is not None and isinstance(fields.setdefault(title.field, {}), dict):
                     fields[title.field][name] = value
             elif title.field == "window" and value:
-                ends = MOMENTS[:2] if table.kind == "customers" else MOMENTS[3:]
+                ends = ("earliest", "latest") if table.kind == "customers" else ("open", "close")
                 if any(not is_blank(row(other)) for other, named in table.columns.items() if named.field in ends):
                     table.fault(row, column, f"the window is also given as {listing(ends)}; keep one")
                 fields |= dict(zip(ends, value, strict=True))
@@ -47,14 +44,14 @@ class Records:
         return fields | {"extra": {name: text for name, text in extra.items() if text is not None}}
 
     def _meaning(self, row: Row, column: int, title: Title, cell: Any) -> Any:
-        if title.field in ("id", "depot"):
+        if title.field in IDS:
             return cells.text(cell)
         if title.field == "window" and not is_blank(cell):
             if len(ends := re.split(r"\s*(?:[-\u2013]|to)\s*", cells.text(cell))) != 2:
                 raise ValueError(f"must be like 08:00-12:00, not '{cells.text(cell):.40}'")
             return [self._meaning(row, column, Title("earliest"), end) for end in ends]
         if title.field not in MOMENTS + DURATIONS:
-            if title.field == "max_distance" and title.unit in ("mi", "miles"):
+            if title.field in LENGTHS and title.unit in ("mi", "miles"):
                 raise ValueError(
                     "distances have no units here, but are km with latitudes; convert it, and drop the unit"
                 )
@@ -76,24 +73,24 @@ class Records:
 
     def validate(self) -> None:
         table = self.table
-        mixed = {title.product is None for title in table.columns.values() if title.field in ("demand", "stock")}
+        mixed = {title.product is None for title in table.columns.values() if title.field in GOODS}
         if len(mixed) == 2:
             table.fault(table.header, None, "has a plain quantity beside quantities by product; keep one kind")
         for row, fields in zip(table.rows, self.fields, strict=True):
             if row is table.rows[-1] and re.fullmatch(r"(grand )?totals?:?|sum", str(row(0) or fields.get("id")), re.I):
                 table.fault(row, None, "looks like a row of totals; remove it")
-            for location, cause in MODELS[table.kind]._faults_in(fields):
+            for location, cause in RECORDS[SECTIONS[table.kind]]._faults_in(fields):
                 self.blame(row, fields, location, cause)
 
     def blame(self, row: Row, fields: dict[str, Any], location: tuple[Any, ...], cause: str) -> None:
         table = self.table
         if not location:  # about a pair of coordinates, of which one may be faulty already
-            pairs = [c for c, title in table.columns.items() if title.field in ("x", "y", "lat", "lon")]
+            pairs = [c for c, title in table.columns.items() if title.field in COORDINATES]
             return table.fault(row, next((c for c in pairs if table.columns[c].field not in fields), None), cause)
         quantity = fields.get(location[0])
         wrong = (
             [name for name, amount in quantity.items() if amount < 0]
-            if location[0] in ("demand", "stock") and isinstance(quantity, dict)
+            if location[0] in GOODS and isinstance(quantity, dict)
             else []
         )
         columns = [

@@ -6,9 +6,9 @@ from typing import Any
 
 from matheur.sheets import cells
 from matheur.sheets.sheet import Faults, Row, Sheet, Unreadable, letters
-from matheur.sheets.titles import Title, title_of
+from matheur.sheets.titles import IDS, Title, title_of
 
-_NOT_NUMBERS = "id", "depot", "vehicle_type", "customer", "route", "window"
+_NOT_NUMBERS = *IDS, "vehicle_type", "customer", "route", "window"
 _BLANKS = re.compile(r"[-\u2013\u2014]|n/?a|null|none|unlimited|inf|\u221e", re.IGNORECASE)
 
 

@@ -3,14 +3,20 @@
 import re
 from typing import Any, NamedTuple
 
+from matheur.inputs.fields import Kind
+from matheur.problem import FIELDS, names_of
+
+SECTIONS = {"customers": "customers", "depots": "depots", "vehicles": "vehicle_types"}  # by table: the problem's field
+IDS, COORDINATES, GOODS = names_of(Kind.ID), names_of(Kind.COORDINATE), names_of(Kind.GOODS)
+MOMENTS, DURATIONS, LENGTHS = names_of(Kind.MOMENT), names_of(Kind.DURATION), names_of(Kind.LENGTH)
 _PLACE = {
     "x": "x_coordinate x_coord xcoord easting",
     "y": "y_coordinate y_coord ycoord northing",
     "lat": "latitude",
     "lon": "longitude lng long",
 }
-# By table and field: its other names. Where several columns could be the id, the first in this order is.
-SYNONYMS = {
+# By table and field: its other names, if it has any. Where several columns could be the id, the first in this order is.
+_OTHER_NAMES = {
     "customers": _PLACE
     | {
         "id": "customer_id customer client_id order_id code name customer_name client order",
@@ -20,8 +26,6 @@ SYNONYMS = {
         "latest": "latest_time due due_time window_end time_window_end tw_end to until close closes",
         "finish_by": "deadline",
         "window": "time_window",
-        "early_penalty": "",
-        "late_penalty": "",
     },
     "depots": _PLACE
     | {
@@ -30,22 +34,25 @@ SYNONYMS = {
         "close": "closes closing closing_time close_time latest to until",
         "window": "time_window opening_hours",
         "stock": "inventory supply",
-        "capacity": "",
     },
     "vehicles": {
         "id": "vehicle_type vehicle_id type vehicle name",
         "capacity": "max_load payload",
-        "fixed_cost": "",
         "distance_cost": "cost_per_km cost_per_distance variable_cost",
         "count": "number available quantity qty",
         "depot": "depot_id home home_depot",
         "max_distance": "maximum_distance max_km range",
         "max_duration": "maximum_duration max_time shift shift_length",
-        "overtime_penalty": "",
     },
-    "stops": {"route": "", "stop": "", "depot": "", "vehicle_type": "vehicle", "customer": "", "delivered": "quantity"},
 }
-BY_PRODUCT = "demand", "stock", "delivered"
+SYNONYMS = {
+    table: {field.name: "" for field in FIELDS if field.section == section and field.kind is not Kind.TEXT}
+    | _OTHER_NAMES[table]
+    for table, section in SECTIONS.items()
+}
+SYNONYMS["stops"] = dict.fromkeys(["route", "stop", "depot", "customer"], "")
+SYNONYMS["stops"] |= {"vehicle_type": "vehicle", "delivered": "quantity"}
+BY_PRODUCT = *GOODS, "delivered"
 _NAMES = {
     table: {
         name.replace("_", ""): (field, rank)

@@ -9,38 +9,38 @@ import pytest
 
 import matheur
 from matheur.bounds import branch_cut_price
-from matheur.bounds.combinatorial import simple_bound
-from matheur.bounds.edge_flows import Flow
+from matheur.bounds.combinatorial import combinatorial_bound
+from matheur.bounds.edge_flows import EdgeFlows
 from matheur.bounds.pricing import pricer
 from matheur.bounds.proof import Proof
-from matheur.bounds.proof_state import Ledger
-from matheur.core.arrays import Tables
-from matheur.core.evaluation import tours_of
-from matheur.core.graph import Roads
+from matheur.bounds.proof_state import ProofState
+from matheur.core.arrays import ProblemArrays
+from matheur.core.graph import Graph
+from matheur.core.routes import tours_of
 from matheur.kernels.neighbours import nearest_customers
 from tests.builders import INSTANCES, plan, problem, seeds, solve
 from tests.methods.test_awkward_problems import OPTIMA
 from tests.tiny import optimum, tiny_problem, with_fractions
 
 
-def assert_never_above(best, ledger, steps):
+def assert_never_above(best, state, steps):
     for _ in steps:
-        assert ledger.bound.value <= best * (1 + 1e-9) + 1e-9, ledger.bound.source
+        assert state.bound.value <= best * (1 + 1e-9) + 1e-9, state.bound.source
 
 
 def prove(instance, best, start=None):
     """Without a start, so that no plan can cap a bound that is too high."""
-    tables = Tables(instance)
-    ledger = Ledger(tables)
+    arrays = ProblemArrays(instance)
+    state = ProofState(arrays)
     if start is not None:
-        ledger.consider(tours_of(tables, start.routes))
-    assert_never_above(best, ledger, [ledger.raise_bound(*simple_bound(tables, nearest_customers(tables, 4)))])
-    assert_never_above(best, ledger, Proof(ledger).work(lambda: inf))
-    return ledger
+        state.update_incumbent(tours_of(arrays, start.routes))
+    assert_never_above(best, state, [state.raise_bound(*combinatorial_bound(arrays, nearest_customers(arrays, 4)))])
+    assert_never_above(best, state, Proof(state).work(lambda: inf))
+    return state
 
 
-def is_closed(ledger, best):
-    return ledger.bound.value == pytest.approx(best, rel=1e-6) == ledger.cost
+def is_closed(state, best):
+    return state.bound.value == pytest.approx(best, rel=1e-6) == state.cost
 
 
 @pytest.mark.parametrize("soft", [False, True], ids=["hard", "soft"])
@@ -51,16 +51,16 @@ def test_every_step_is_below_brute_force(split, stock, soft):
         instance = tiny_problem(seed, split, stock, soft)
         instance = with_fractions(instance) if seed % 2 and split != "any" else instance
         best = optimum(instance)
-        ledger = prove(instance, best)
-        assert split != "none" or is_closed(ledger, best), seed
+        state = prove(instance, best)
+        assert split != "none" or is_closed(state, best), seed
 
 
 @pytest.mark.parametrize("stock", [False, True], ids=["plenty", "stock"])
 def test_edge_flows_hold_without_splits_too(stock):
     for seed in seeds(130, 15):
         instance = tiny_problem(seed, "none", stock, soft=seed % 2 == 0)
-        ledger = Ledger(Tables(instance))
-        assert_never_above(optimum(instance), ledger, Flow(ledger, Roads(ledger.tables)).search())
+        state = ProofState(ProblemArrays(instance))
+        assert_never_above(optimum(instance), state, EdgeFlows(state, Graph(state.arrays)).search())
 
 
 @pytest.mark.parametrize("name", [name for name in OPTIMA if name != "no customers"])
@@ -73,19 +73,19 @@ def test_exact_proves_the_awkward_problems(name):
 
 def optimum_over_subsets(instance):
     """Held and Karp's recursion, then the best partition: for capacities and a free fleet, up to 13 customers."""
-    tables, count = Tables(instance), len(instance.customers)
-    distance, first, masks = tables.matrices()[0], len(tables.depots), np.arange(2**count)
+    arrays, count = ProblemArrays(instance), len(instance.customers)
+    distance, first, masks = arrays.matrices()[0], len(arrays.depots), np.arange(2**count)
     members = masks[:, None] >> np.arange(count) & 1
     route = np.full(len(masks), inf)
-    for depot in tables.depots:
+    for depot in arrays.depots:
         ending = np.full((len(masks), count), inf)
         ending[1 << np.arange(count), np.arange(count)] = distance[depot, first:]
         for size, last in ((size, last) for size in range(2, count + 1) for last in range(count)):
             chosen = masks[(members.sum(axis=1) == size) & (members[:, last] == 1)]
             ending[chosen, last] = (ending[chosen ^ 1 << last] + distance[first:, first + last]).min(axis=1)
-        for kind in tables.vehicles:
-            cost = tables.fixed_cost[kind] + tables.distance_cost[kind] * (ending + distance[first:, depot]).min(axis=1)
-            route = np.minimum(route, np.where(members @ tables.size[first:] <= tables.capacity[kind], cost, inf))
+        for kind in arrays.vehicles:
+            cost = arrays.fixed_cost[kind] + arrays.distance_cost[kind] * (ending + distance[first:, depot]).min(axis=1)
+            route = np.minimum(route, np.where(members @ arrays.quantity[first:] <= arrays.capacity[kind], cost, inf))
     best = np.append(0, np.full(len(masks) - 1, inf))
     for mask in masks[:-1]:
         free = masks[(masks & mask == 0) & (masks & (~mask & mask + 1) > 0)]
@@ -96,8 +96,8 @@ def optimum_over_subsets(instance):
 @pytest.mark.parametrize("listing", [0, 60], ids=["branching", "listing"])
 def test_cuts_fixing_and_branching_keep_the_optimum(listing, monkeypatch):
     """Short memories and little room to list routes make these small problems as hard as large ones."""
-    monkeypatch.setattr(pricer, "FIRST_NEIGHBOURS", 2)
-    monkeypatch.setattr(branch_cut_price, "MOST_LISTED", listing)
+    monkeypatch.setattr(pricer, "FIRST_NG_SIZE", 2)
+    monkeypatch.setattr(branch_cut_price, "MOST_ENUMERATED", listing)
     if not listing:
         monkeypatch.setattr(branch_cut_price, "capacity_cuts", lambda *_: [])
         monkeypatch.setattr(branch_cut_price, "fleet_cuts", lambda *_: [])
@@ -108,9 +108,9 @@ def test_cuts_fixing_and_branching_keep_the_optimum(listing, monkeypatch):
         instance = instance.replace(vehicle_types=[dict(v) | {"count": None} for v in instance.vehicle_types])
         instance = instance.replace(rounding="nearest") if seed % 4 == 0 else instance
         best = optimum_over_subsets(instance)
-        ledger = prove(instance, best, solve(instance, 1 + seed % 3 * 5, bound=False))
-        assert is_closed(ledger, best), seed
-        sources[ledger.bound.source] += 1
+        state = prove(instance, best, solve(instance, 1 + seed % 3 * 5, bound=False))
+        assert is_closed(state, best), seed
+        sources[state.bound.source] += 1
     assert sources["route enumeration" if listing else "branch, cut and price"] >= 2
 
 
@@ -158,11 +158,11 @@ def test_recombine_takes_plans_and_bare_routes():
 
 def test_arcs_are_fixed_with_the_gap_of_the_present_duals(monkeypatch):
     """A smaller gap would drop arcs that a better plan needs."""
-    narrow, insisted = branch_cut_price.Tree._narrow, []
+    narrow, insisted = branch_cut_price.BranchCutPrice._fix_arcs, []
 
     def checking(self, generation, gap, insist=False):
         insisted.append(insist)
-        assert gap >= self.ledger.cutoff - generation.value
+        assert gap >= self.state.cutoff - generation.value
         return narrow(self, generation, gap, insist)
 
     def converge_to_weaker_duals(generation):
@@ -174,16 +174,16 @@ def test_arcs_are_fixed_with_the_gap_of_the_present_duals(monkeypatch):
         yield
         return []
 
-    converge, calls = branch_cut_price.Generation.converge, itertools.count()
-    monkeypatch.setattr(branch_cut_price.Tree, "_narrow", checking)
-    monkeypatch.setattr(branch_cut_price.Tree, "_tighten", lambda *_: False)
-    monkeypatch.setattr(branch_cut_price.Generation, "converge", converge_to_weaker_duals)
+    converge, calls = branch_cut_price.ColumnGeneration.converge, itertools.count()
+    monkeypatch.setattr(branch_cut_price.BranchCutPrice, "_fix_arcs", checking)
+    monkeypatch.setattr(branch_cut_price.BranchCutPrice, "_separate", lambda *_: False)
+    monkeypatch.setattr(branch_cut_price.ColumnGeneration, "converge", converge_to_weaker_duals)
     monkeypatch.setattr(branch_cut_price, "branches", no_branches)
-    monkeypatch.setattr(branch_cut_price, "MOST_LISTED", 0)
+    monkeypatch.setattr(branch_cut_price, "MOST_ENUMERATED", 0)
     for seed in range(3):
         instance = matheur.generate("mixed-fleet", customers=8, seed=seed, capacity=60)
         best = solve(instance, bound=False)
-        ledger = Ledger(Tables(instance))
-        ledger.consider(tours_of(ledger.tables, best.routes))
-        assert_never_above(best.cost, ledger, branch_cut_price.Tree(ledger, Roads(ledger.tables)).search())
+        state = ProofState(ProblemArrays(instance))
+        state.update_incumbent(tours_of(state.arrays, best.routes))
+        assert_never_above(best.cost, state, branch_cut_price.BranchCutPrice(state, Graph(state.arrays)).search())
     assert any(insisted)

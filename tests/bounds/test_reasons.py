@@ -10,7 +10,7 @@ import pytest
 from matheur import Problem
 from matheur.bounds import reach, reasons
 from matheur.bounds.reach import Reach, best_trips, free_trips
-from matheur.core.arrays import Tables
+from matheur.core.arrays import ProblemArrays
 from matheur.core.run import Run
 from tests.builders import problem, seeds, solve
 from tests.tiny import optimum
@@ -49,10 +49,10 @@ def test_no_reason_is_given_against_a_problem_that_has_a_plan(split, monkeypatch
     given = Counter()
     for seed in seeds(0, 200):
         monkeypatch.setattr(reach, "MOST_TRIALS", inf if seed % 4 else 0)
-        tables = Tables(scarce_problem(seed, split))
-        reaches = [Reach(tables, trips) for trips in (free_trips, partial(best_trips, Run()))]
-        found = {proof for proof in reasons.PROOFS for within in reaches if list(proof(tables, within))}
-        assert not found or optimum(tables.problem) == inf, seed
+        arrays = ProblemArrays(scarce_problem(seed, split))
+        reaches = [Reach(arrays, trips) for trips in (free_trips, partial(best_trips, Run()))]
+        found = {proof for proof in reasons.PROOFS for within in reaches if list(proof(arrays, within))}
+        assert not found or optimum(arrays.problem) == inf, seed
         given.update(found)
     assert len(given) == len(reasons.PROOFS) - (split == "any")  # no vehicle is too small for a divisible order
 

@@ -174,15 +174,15 @@ def test_with_nowhere_to_cache_it_compiles_and_says_so():
 
 
 def test_from_tables_to_a_report(run, tmp_path):
-    tables = [INSTANCES / "pharmacies" / f"{name}.csv" for name in ("customers", "depots", "vehicles")]
-    given = [tables[0], "--depots", tables[1], "--vehicles", tables[2], "--speed-kmh", 45]
+    arrays = [INSTANCES / "pharmacies" / f"{name}.csv" for name in ("customers", "depots", "vehicles")]
+    given = [arrays[0], "--depots", arrays[1], "--vehicles", arrays[2], "--speed-kmh", 45]
     code, shown, _ = run("solve", *given, "--iterations", 300, "-o", "plan.csv")
     assert code == 0 and "not used for planning: 'address'" in shown
     assert run("solve", *given, "--iterations", 1, "--start", "plan.csv")[0] == 0
     assert run("report", *given, "plan.csv", "-o", "plan.html")[0] == 0 and "Alder Street" in (
         tmp_path / "plan.html"
     ).read_text(encoding="utf-8")
-    assert "the problem itself" in run("solve", *given, "-o", tables[1])[2]
+    assert "the problem itself" in run("solve", *given, "-o", arrays[1])[2]
     (tmp_path / "plan.csv").write_text("route,depot,vehicle,customer\n1,North depot,van,Alder\n")
     assert run("report", *given, "plan.csv", "-o", "broken.html")[0] == 1 and not (tmp_path / "broken.html").exists()
 

@@ -10,7 +10,7 @@ import pytest
 import matheur
 from matheur import models
 from tests.builders import plan, problem, seeds, solve
-from tests.methods.test_papers import GROUNDS, tiny_ground
+from tests.methods.test_papers import SUITED, tiny_problem_for
 from tests.rescaling import closed_roads_as, costs_times, later_by, loads_times, no_limit_as, times_times
 from tests.tiny import optimum, tiny_problem
 
@@ -47,14 +47,14 @@ def test_proofs_hold_in_any_units(method, split):
             assert (result.status, result.cost) == expected, seed
 
 
-@pytest.mark.parametrize("method", ["hybrid", *GROUNDS])
+@pytest.mark.parametrize("method", ["hybrid", *SUITED])
 def test_searches_end_alike_in_any_units(method):
     """They get too few passes for the optimum, so they must take the same path."""
     for seed in seeds(0, 3):
         if method == "hybrid":
             instance = matheur.generate(["soft-windows", "roads", "stock"][seed % 3], customers=15, seed=seed)
         else:
-            instance = tiny_ground(method, seed) if seed % 3 else matheur.generate(GROUNDS[method][0], customers=9)
+            instance = tiny_problem_for(method, seed) if seed % 3 else matheur.generate(SUITED[method][0], customers=9)
         usual = solve(instance, 2, method=method)
         for other, factor in rewritten(instance, seed, usual.cost is not None):
             result = solve(other, 2, method=method)

@@ -6,9 +6,9 @@ import pytest
 
 import matheur
 from matheur import heuristics
-from matheur.core.arrays import Tables
+from matheur.core.arrays import ProblemArrays
 from matheur.core.run import Run
-from matheur.heuristics.toolkit.dense_problem import Ground
+from matheur.heuristics.toolkit.dense_problem import DenseProblem
 from matheur.heuristics.toolkit.educator import Educator
 from tests.builders import problem
 from tests.tiny import route_cost, tiny_problem, without_fields
@@ -32,20 +32,20 @@ def test_the_split_example_of_prins():
 
 def cheapest_cuts(instance, order, rotations=False):
     """Tries every set of cuts, and every depot, vehicle and rotation for each route."""
-    tables, best = Tables(instance), inf
+    arrays, best = ProblemArrays(instance), inf
     for cuts in product([False, True], repeat=len(order) - 1):
         routes = [order[a:b] for a, b in pairwise([0, *(i + 1 for i, cut in enumerate(cuts) if cut), len(order)])]
         options = [
             [
                 (min(route_cost(instance, depot, instance.vehicle_types[kind], turned) for turned in turns), kind)
-                for depot, kind in tables.bases
-                if sum(instance.customers[i].demand for i in route) <= tables.capacity[kind]
+                for depot, kind in arrays.bases
+                if sum(instance.customers[i].demand for i in route) <= arrays.capacity[kind]
             ]
             for route in routes
             for turns in [[route[i:] + route[:i] for i in range(len(route) if rotations else 1)]]
         ]
         for choice in product(*options):
-            if (np.bincount([kind for _, kind in choice], minlength=len(tables.count)) <= tables.count).all():
+            if (np.bincount([kind for _, kind in choice], minlength=len(arrays.count)) <= arrays.count).all():
                 best = min(best, sum(cost for cost, _ in choice))
     return best
 
@@ -68,7 +68,7 @@ def test_the_constant_time_price_is_the_best_depot_rotation_and_vehicle(rotation
         best, tour = cheapest_cuts(instance, order.tolist(), rotations), [f"c{i}" for i in order]
         assert heuristics.split_costs(instance, [tour, tour], rotations=rotations).tolist() == pytest.approx([best] * 2)
         assert (heuristics.split(instance, tour, rotations=rotations).cost or inf) == pytest.approx(best)
-        educator = Educator(Ground(Tables(instance)), Run(), np.random.default_rng(0), 5, rotations)
+        educator = Educator(DenseProblem(ProblemArrays(instance)), Run(), np.random.default_rng(0), 5, rotations)
         educator.split(order + len(instance.depots))
         assert educator.individual().true_cost == pytest.approx(best), seed
 
@@ -116,7 +116,7 @@ def test_starts():
 def test_lin_kernighan_finds_the_shortest_small_tours():
     for seed in range(10):
         instance = matheur.generate("cvrp", customers=8, seed=seed)
-        distance = Tables(instance).matrices()[0]
+        distance = ProblemArrays(instance).matrices()[0]
         tours = np.array([(1, *rest) for rest in permutations(range(2, 9))])
         found = np.array([int(name[1:]) for name in heuristics.lin_kernighan(instance, ids(instance))])
         assert distance[found, np.roll(found, 1)].sum() == pytest.approx(
@@ -126,7 +126,7 @@ def test_lin_kernighan_finds_the_shortest_small_tours():
 
 def test_improve_keeps_its_books_on_one_way_roads():
     instance = matheur.generate("roads", customers=40, depots=2)
-    educator = Educator(Ground(Tables(instance)), Run(), np.random.default_rng(0), 20, True)
+    educator = Educator(DenseProblem(ProblemArrays(instance)), Run(), np.random.default_rng(0), 20, True)
     educator.split(np.arange(2, 42))
     educator.improve()
     result = heuristics.improve(instance, ids(instance))

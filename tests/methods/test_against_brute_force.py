@@ -5,7 +5,7 @@ import pytest
 
 from matheur.bounds.brute_force import try_all_routes
 from matheur.bounds.reasons import reasons_against
-from matheur.core.arrays import Tables
+from matheur.core.arrays import ProblemArrays
 from matheur.core.run import Run
 from tests.builders import seeds, solve
 from tests.tiny import optimum, tiny_problem
@@ -18,13 +18,13 @@ def test_search_and_proofs_agree_with_brute_force(split, stock, soft):
     solvable = 0
     for seed in seeds(0, 25):
         problem = tiny_problem(seed, split, stock, soft)
-        best, result, tables = optimum(problem), solve(problem), Tables(problem)
-        assert try_all_routes(tables, Run()).proven == (best == inf), seed
+        best, result, arrays = optimum(problem), solve(problem), ProblemArrays(problem)
+        assert try_all_routes(arrays, Run()).proven == (best == inf), seed
         if best == inf:
             assert result.status == "infeasible" and result.reasons, seed
             continue
         solvable += 1
-        assert not reasons_against(tables, Run()), seed
+        assert not reasons_against(arrays, Run()), seed
         assert result.cost == pytest.approx(best), seed
         assert_nothing_lost_or_invented(problem, result)
     assert solvable >= 5

@@ -4,19 +4,19 @@ import numpy as np
 import pytest
 
 import matheur
-from matheur.core.arrays import Tables
+from matheur.core.arrays import ProblemArrays
 from matheur.core.run import Run
 from matheur.core.tours import Tour
-from matheur.kernels.problem import network_of
+from matheur.kernels.problem import kernel_problem_of
 from matheur.methods.hybrid.team import Team
 from matheur.solve import METHODS
 from tests.builders import problem, solve
-from tests.methods.test_papers import GROUNDS
+from tests.methods.test_papers import SUITED
 
 
 @pytest.mark.parametrize("method", METHODS)
 def test_a_limit_of_zero_gives_a_plan_and_says_so(method):
-    kind = GROUNDS[method][0] if method in GROUNDS else "cvrp"
+    kind = SUITED[method][0] if method in SUITED else "cvrp"
     result = matheur.solve(matheur.generate(kind, customers=1 + 4 * (method != "hybrid")), method=method, time_limit=0)
     assert result.routes and any("used up the time limit" in reason for reason in result.reasons)
 
@@ -33,7 +33,7 @@ def test_a_limit_of_years_ends_at_the_proof():
 
 
 def test_after_ctrl_c_construction_gives_each_customer_a_route():
-    team = Team(Tables(matheur.generate("cvrp", customers=50)), Run(interrupted=True), None)
+    team = Team(ProblemArrays(matheur.generate("cvrp", customers=50)), Run(interrupted=True), None)
     annealer = team.workers[0].annealer
     annealer.compile()
     annealer.construct([], team.whole)
@@ -71,15 +71,15 @@ def test_a_thousand_products_come_on_few_visits():
     sizes = np.random.default_rng(0).integers(2, 4, (12, 1000))
     orders = [{"x": i, "demand": {f"p{j}": size for j, size in enumerate(row)}} for i, row in enumerate(sizes)]
     instance = problem(orders, [{"capacity": 100}], split="by_product")
-    assert network_of(Tables(instance)).places["end_visit"][-1] < 12 * 60
+    assert kernel_problem_of(ProblemArrays(instance)).places["end_visit"][-1] < 12 * 60
     assert solve(instance, 1, bound=False).status == "feasible"
 
 
 def test_a_large_order_is_not_dumped_on_a_shortlist_of_nearly_full_routes():
     instance = problem([{"x": 50, "demand": 9}] * 12 + [{"x": 50, "demand": 200}], [{"capacity": 10}], split="any")
-    tables = Tables(instance)
-    team = Team(tables, Run(), None)
-    team.workers[0].annealer.construct([Tour(0, 0, (i,), tables.demand[[i]]) for i in range(1, 13)], team.whole)
+    arrays = ProblemArrays(instance)
+    team = Team(arrays, Run(), None)
+    team.workers[0].annealer.construct([Tour(0, 0, (i,), arrays.demand[[i]]) for i in range(1, 13)], team.whole)
     assert team.workers[0].annealer.best().tours
 
 

@@ -12,7 +12,7 @@ WINDOWS = "earliest", "latest", "finish_by", "close"
 FLEET_MIX = ("none", False, False, (*WINDOWS, "count", "depot"))
 STOCK = ("any", True, False, (*WINDOWS, "capacity", "count", "depot"))
 # By method: a kind of generated problem, enough passes for it, and what its tiny problems have and lack.
-GROUNDS = {
+SUITED = {
     "chu-beasley": ("multi-depot", 150, FLEET_MIX),
     "implicit-ils": ("multi-depot", 10, FLEET_MIX),
     "implicit-hgs": ("multi-depot", 100, FLEET_MIX),
@@ -24,17 +24,17 @@ GROUNDS = {
 }
 
 
-@pytest.mark.parametrize("method", GROUNDS)
+@pytest.mark.parametrize("method", SUITED)
 def test_near_hybrid_and_repeatable(method):
-    kind, passes, _ = GROUNDS[method]
+    kind, passes, _ = SUITED[method]
     instance = matheur.generate(kind, customers=20, seed=2)
     first, second = (solve(instance, passes, method=method, workers=2, seed=3) for _ in range(2))
     assert first.routes == second.routes and first.iterations == passes and first.method == method
     assert first.cost <= 1.08 * solve(instance, 10_000, bound=False).cost
 
 
-def tiny_ground(method, seed):
-    split, stock, soft, dropped = GROUNDS[method][2]
+def tiny_problem_for(method, seed):
+    split, stock, soft, dropped = SUITED[method][2]
     instance = without_fields(tiny_problem(seed, split, stock, soft), *dropped).replace(durations=None)
     if method == "modified-ga":
         orders = [
@@ -46,12 +46,12 @@ def tiny_ground(method, seed):
     return instance if split == "none" else instance.replace(vehicle_types=instance.vehicle_types[:1])
 
 
-@pytest.mark.parametrize("method", GROUNDS)
+@pytest.mark.parametrize("method", SUITED)
 def test_tiny_problems(method):
     solvable = solved = 0
     for seed in range(14):
-        instance = tiny_ground(method, seed)
-        best, result = optimum(instance), solve(instance, GROUNDS[method][1] // 4, method=method)
+        instance = tiny_problem_for(method, seed)
+        best, result = optimum(instance), solve(instance, SUITED[method][1] // 4, method=method)
         solvable, solved = solvable + (best < inf), solved + (result.cost is not None)
         assert result.cost is None or result.cost >= best - 1e-9
     assert solved >= 0.75 * solvable > 0
@@ -64,9 +64,9 @@ def test_stock_that_equals_demand(method, split):
     assert solve(instance, 3, method=method).status == "feasible"
 
 
-@pytest.mark.parametrize("method", GROUNDS)
+@pytest.mark.parametrize("method", SUITED)
 def test_time_limit_start_and_interrupt(method):
-    instance = matheur.generate(GROUNDS[method][0], customers=30)
+    instance = matheur.generate(SUITED[method][0], customers=30)
     good = solve(instance, 5000, bound=False)
     assert matheur.solve(instance, method=method, time_limit=0, start=good).cost <= good.cost
 

@@ -7,8 +7,8 @@ import pytest
 
 import matheur
 from matheur import models
-from matheur.core.arrays import Tables
-from matheur.core.graph import Roads
+from matheur.core.arrays import ProblemArrays
+from matheur.core.graph import Graph
 from matheur.core.run import Run
 from matheur.models import circuits, solvers
 from matheur.models.vehicles import fleet_for
@@ -71,10 +71,10 @@ def test_cpsat_keeps_the_routes_when_only_its_packing_fails(monkeypatch):
 
     def overloaded(model, solver):
         first, *others = usual(model, solver)
-        return [first._replace(amounts=model.tables.demand[1:]), *(t._replace(amounts=0 * t.amounts) for t in others)]
+        return [first._replace(amounts=model.arrays.demand[1:]), *(t._replace(amounts=0 * t.amounts) for t in others)]
 
     monkeypatch.setattr(circuits.CircuitModel, "tours", overloaded)
     orders = [{"x": 1, "demand": {"rice": 2, "salt": 2}}]
-    roads = Roads(Tables(problem(orders, [{"capacity": 3, "count": 2}], split="by_product")))
+    roads = Graph(ProblemArrays(problem(orders, [{"capacity": 3, "count": 2}], split="by_product")))
     found = circuits.solve_circuits(roads, fleet_for(roads), Run(time_limit=60), ())
     assert len(found.tours) == 2 and found.bound.value == pytest.approx(4)

@@ -6,10 +6,10 @@ from math import inf
 import pytest
 
 from matheur import models
-from matheur.core.arrays import Tables
+from matheur.core.arrays import ProblemArrays
 from matheur.core.evaluation import total_cost
 from matheur.core.features import able
-from matheur.core.graph import Roads
+from matheur.core.graph import Graph
 from matheur.core.run import Run
 from matheur.models.catalogue import FORMULATIONS
 from matheur.models.circuits import solve_circuits
@@ -22,16 +22,16 @@ WINDOWS = "earliest", "latest", "finish_by", "close"
 
 
 def assert_all_agree(problem, best, formulations=None):
-    tables = Tables(problem)
-    names = formulations or able(tables, FORMULATIONS)
+    arrays = ProblemArrays(problem)
+    names = formulations or able(arrays, FORMULATIONS)
     for name in names:
         result = models.solve(models.build(problem, name), time_limit=60)
         assert (result.status, result.cost) == (
             ("infeasible", None) if best == inf else ("optimal", pytest.approx(best))
         )
-    roads = Roads(tables)
+    roads = Graph(arrays)
     second = solve_circuits(roads, fleet_for(roads, best), Run(time_limit=60), ())
-    assert total_cost(tables, second.tours) == pytest.approx(best) == second.bound.value
+    assert total_cost(arrays, second.tours) == pytest.approx(best) == second.bound.value
     return names
 
 
@@ -55,7 +55,7 @@ def test_each_paper_on_its_own_ground(split, stock, dropped, expected):
     tried = Counter()
     for seed in range(10, 22):
         problem = without_fields(tiny_problem(seed, split, stock), *dropped)
-        if names := [name for name in able(Tables(problem), FORMULATIONS) if name in expected]:
+        if names := [name for name in able(ProblemArrays(problem), FORMULATIONS) if name in expected]:
             tried.update(assert_all_agree(problem, optimum(problem), names))
     assert all(tried[name] >= 3 for name in expected)
 

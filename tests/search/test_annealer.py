@@ -4,47 +4,47 @@ import numpy as np
 import pytest
 
 import matheur
-from matheur.core.arrays import Tables
-from matheur.core.evaluation import route_of
+from matheur.core.arrays import ProblemArrays
+from matheur.core.routes import route_of
 from matheur.core.run import Run
 from matheur.generator import KINDS
-from matheur.kernels.magnitudes import scale_of
-from matheur.kernels.problem import network_of
-from matheur.search.annealer import Annealer, everything
+from matheur.kernels.magnitudes import magnitudes_of
+from matheur.kernels.problem import kernel_problem_of
+from matheur.search.annealer import Annealer, whole_problem
 from tests.tiny import tiny_problem
 
 
-def annealer_for(tables):
-    kernel_problem = network_of(tables)
-    annealer = Annealer(kernel_problem, scale_of(tables, kernel_problem), np.random.SeedSequence(1), Run())
-    annealer.construct([], everything(tables))
-    annealer.load(annealer.current(), everything(tables))
+def annealer_for(arrays):
+    kernel_problem = kernel_problem_of(arrays)
+    annealer = Annealer(kernel_problem, magnitudes_of(arrays, kernel_problem), np.random.SeedSequence(1), Run())
+    annealer.construct([], whole_problem(arrays))
+    annealer.load(annealer.current(), whole_problem(arrays))
     return annealer
 
 
-def count_sound_plans(problem, looks):
+def count_feasible_plans(problem, looks):
     """Asserts at each look that the kernel and `check` agree on whether the plan is sound, and on its cost."""
-    tables = Tables(problem)
-    annealer, sound = annealer_for(tables), 0
+    arrays = ProblemArrays(problem)
+    annealer, feasible = annealer_for(arrays), 0
     for _ in range(looks):
         annealer.run(70, 1.0, 0.2, 0.0)
         current = annealer.search.current
-        verdict = matheur.check(problem, matheur.Result(routes=[route_of(tables, t) for t in annealer.current()]))
+        verdict = matheur.check(problem, matheur.Result(routes=[route_of(arrays, t) for t in annealer.current()]))
         assert bool(verdict.violations) == bool(current.broken or current.shortage)
         if not verdict.violations:
-            sound += 1
+            feasible += 1
             assert current.cost == pytest.approx(verdict.cost, abs=1e-5)
-    return sound
+    return feasible
 
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_running_cost_equals_checked_cost(kind):
-    assert count_sound_plans(matheur.generate(kind, customers=40, seed=2), looks=25) > 0
+    assert count_feasible_plans(matheur.generate(kind, customers=40, seed=2), looks=25) > 0
 
 
 @pytest.mark.parametrize("split", ["none", "by_product", "any"])
 def test_running_cost_equals_checked_cost_with_features_mixed(split):
-    assert sum(count_sound_plans(tiny_problem(seed, split, seed % 2, True), looks=5) for seed in range(40)) > 40
+    assert sum(count_feasible_plans(tiny_problem(seed, split, seed % 2, True), looks=5) for seed in range(40)) > 40
 
 
 @pytest.mark.parametrize("rounding", ["none", "nearest", "truncate1"])
@@ -61,13 +61,13 @@ def test_distances_on_demand_equal_those_of_check(monkeypatch, rounding, on_glob
                 for section in ("depots", "customers")
             }
         )
-    assert count_sound_plans(problem, looks=15) > 0
+    assert count_feasible_plans(problem, looks=15) > 0
 
 
 def test_a_plan_with_more_visits_than_there_is_room_for_is_taken_in():
     problem = matheur.generate("split", customers=1, capacity=100)
-    tables = Tables(problem)
-    annealer = annealer_for(tables)
+    arrays = ProblemArrays(problem)
+    annealer = annealer_for(arrays)
     [tour] = annealer.current()
-    annealer.load([tour._replace(amounts=np.ones((1, 1)))] * int(tables.size[1]), everything(tables))
-    assert [tour.amounts.sum() for tour in annealer.best().tours] == [tables.size[1]]
+    annealer.load([tour._replace(amounts=np.ones((1, 1)))] * int(arrays.quantity[1]), whole_problem(arrays))
+    assert [tour.amounts.sum() for tour in annealer.best().tours] == [arrays.quantity[1]]

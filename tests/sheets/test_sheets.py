@@ -127,16 +127,16 @@ def test_refusals(read, customers, phrase):
 
 
 def test_latitudes_with_times_need_a_speed(read):
-    tables = {"customers": "id,lat,lon,latest\na,52,5,9:00\n", "depots": "id,lat,lon\nhub,52.1,5\n"}
+    arrays = {"customers": "id,lat,lon,latest\na,52,5,9:00\n", "depots": "id,lat,lon\nhub,52.1,5\n"}
     with pytest.raises(matheur.InputError, match="--speed-kmh"):
-        read(**tables)
-    assert read(options={"speed_kmh": 30}, **tables).speed == 0.5
+        read(**arrays)
+    assert read(options={"speed_kmh": 30}, **arrays).speed == 0.5
 
 
 def test_products_and_matrices(read):
-    tables = {"customers": "id,Demand_Tea,demand jam\n1,2,\n2,,3\n", "depots": "id,stock_tea\n0,9\n"}
+    arrays = {"customers": "id,Demand_Tea,demand jam\n1,2,\n2,,3\n", "depots": "id,stock_tea\n0,9\n"}
     found = read(
-        **tables, distances="km\n,2,0,1\n1,5,,0\n0,7,0,4\n2,0,8,6\n", durations=",0,1,2\n0\n1,0:10\n2,20,1:00\n"
+        **arrays, distances="km\n,2,0,1\n1,5,,0\n0,7,0,4\n2,0,8,6\n", durations=",0,1,2\n0\n1,0:10\n2,20,1:00\n"
     )
     assert found.products == ("Tea", "jam") and found.depots[0].stock == {"Tea": 9}
     assert found.distances.tolist() == [[0, 4, 7], [np.inf, 0, 5], [8, 6, 0]]

@@ -8,10 +8,10 @@ from matheur.bounds.pricing.labels import (
     bucket,
     completes,
     drive,
+    extend_ng_memory,
     joined_cost,
     may_complete,
     penalty,
-    recall,
     start_at_depot,
     visit,
 )
@@ -46,11 +46,11 @@ def grow(pricing: Pricing, side: Side, other: Side, work: int) -> int:
 @kernel
 def _begin(pricing: Pricing, side: Side) -> None:
     for place in range(len(side.counts)):
-        side.counts[place], side.unburdened[place] = 0, inf
+        side.counts[place], side.dominated_from[place] = 0, inf
         for column in range(BUCKETS + 1):
             side.least[place, column] = inf
-        for memory in range(1 if pricing.rough else MEMORIES):
-            known = side.by_memory[place * MEMORIES + memory]
+        for ng_memory in range(1 if pricing.heuristic else MEMORIES):
+            known = side.by_memory[place * MEMORIES + ng_memory]
             known.maybe, known.surely, known.waiting = inf, inf, NONE
     start_at_depot(pricing, side, side.labels[0])
     for at in range(SLICES + 1):
@@ -64,7 +64,7 @@ def _begin(pricing: Pricing, side: Side) -> None:
 def _extend(pricing: Pricing, side: Side, other: Side, index: int) -> int:
     label, work = side.labels[index], len(side.counts) // 8
     for target in range(pricing.first_customer, len(side.counts)):
-        if label.cost + side.costs[label.place, target] >= side.unburdened[target]:
+        if label.cost + side.costs[label.place, target] >= side.dominated_from[target]:
             continue
         new = side.labels[side.spare]
         if not drive(pricing, side, label, target, new) or new.main > side.reach:
@@ -72,7 +72,7 @@ def _extend(pricing: Pricing, side: Side, other: Side, index: int) -> int:
         prunable = pricing.ceiling < inf and pricing.main_end - new.main < other.reached
         if prunable and not may_complete(pricing, other, new, target, pricing.ceiling):
             continue
-        recall(pricing, label, target, new)
+        extend_ng_memory(pricing, label, target, new)
         work += 2
         cell = target * MEMORIES + _first_bits(pricing, new)
         known = side.by_memory[cell]
@@ -93,16 +93,16 @@ def _extend(pricing: Pricing, side: Side, other: Side, index: int) -> int:
 
 @inlined
 def _first_bits(pricing: Pricing, label: Label) -> int:
-    return 0 if pricing.rough else label.memory >> 1 & (MEMORIES - 1)
+    return 0 if pricing.heuristic else label.ng_memory >> 1 & (MEMORIES - 1)
 
 
 @inlined
 def _dominates(pricing: Pricing, old: Label, new: Label) -> bool:
     """Given that it costs no more, and has no more of the main resource."""
-    if (old.memory & ~new.memory and not pricing.rough) or old.second > new.second or old.third > new.third:
+    if (old.ng_memory & ~new.ng_memory and not pricing.heuristic) or old.second > new.second or old.third > new.third:
         return False
     lead = new.cost + pricing.tolerance - old.cost
-    return pricing.rough or penalty(pricing, old.odd_low & ~new.odd_low, old.odd_high & ~new.odd_high, lead) <= lead
+    return pricing.heuristic or penalty(pricing, old.odd_low & ~new.odd_low, old.odd_high & ~new.odd_high, lead) <= lead
 
 
 @inlined
@@ -137,14 +137,14 @@ def _settle(pricing: Pricing, side: Side, label: Label) -> None:
             break
         side.least[place, column] = label.cost
     cost, surely, own = label.cost - pricing.tolerance, inf, _first_bits(pricing, label)
-    if not pricing.uses_second and not pricing.uses_third and (label.memory < 2 * MEMORIES or pricing.rough):
-        surely = cost + (0.0 if pricing.rough else penalty(pricing, label.odd_low, label.odd_high, inf))
-    memory = own
-    while memory < (1 if pricing.rough else MEMORIES):  # through all that hold its own
-        known = side.by_memory[place * MEMORIES + memory]
+    if not pricing.uses_second and not pricing.uses_third and (label.ng_memory < 2 * MEMORIES or pricing.heuristic):
+        surely = cost + (0.0 if pricing.heuristic else penalty(pricing, label.odd_low, label.odd_high, inf))
+    ng_memory = own
+    while ng_memory < (1 if pricing.heuristic else MEMORIES):  # through all that hold its own
+        known = side.by_memory[place * MEMORIES + ng_memory]
         known.maybe, known.surely = min(known.maybe, cost), min(known.surely, surely)
-        memory = (memory + 1) | own
-    side.unburdened[place] = side.by_memory[place * MEMORIES].surely
+        ng_memory = (ng_memory + 1) | own
+    side.dominated_from[place] = side.by_memory[place * MEMORIES].surely
 
 
 @entry
@@ -179,7 +179,7 @@ def _join_at(pricing: Pricing, side: Side, other: Side, place: int, target: int,
         work += 1
         if not drive(pricing, side, label, target, new) or not may_complete(pricing, other, new, target, ceiling):
             continue
-        recall(pricing, label, target, new)
+        extend_ng_memory(pricing, label, target, new)
         if marking and completes(pricing, other, new):
             pricing.needed[place, target] = True
             break
@@ -192,12 +192,12 @@ def _join_at(pricing: Pricing, side: Side, other: Side, place: int, target: int,
 def _seek_best(pricing: Pricing, side: Side, other: Side, label: Label, new: Label) -> int:
     found, work = pricing.found[label.place], 0
     for i in range(other.counts[new.place] - 1, -1, -1):
-        rest, ceiling = other.settled[new.place, i], max(found.cost, pricing.steepest * new.main)
+        rest, ceiling = other.settled[new.place, i], max(found.cost, pricing.least_ratio * new.main)
         if new.cost + rest.cost >= ceiling:
             break
         cost, work = joined_cost(pricing, new, rest, ceiling), work + 1
         if cost < ceiling:
-            pricing.steepest = min(pricing.steepest, cost / max(new.main + rest.main, 1e-300))
+            pricing.least_ratio = min(pricing.least_ratio, cost / max(new.main + rest.main, 1e-300))
             if cost < found.cost:
                 found.cost, found.size = cost, _write_path(pricing, side, other, label, rest)
     return work // 8

@@ -11,29 +11,29 @@ from matheur.bounds.pricing.enumeration import TOO_MANY, enumerate_routes
 from matheur.bounds.pricing.labelling import grow, join
 from matheur.bounds.pricing.resources import Base, Resource, resources_of
 from matheur.bounds.pricing.state import (
-    MOST_NEIGHBOURS,
+    MOST_NG_SIZE,
     MOST_SUBSET_ROWS,
     NONE,
     Side,
-    new_listing,
+    new_enumeration,
     new_pricing,
     new_side,
 )
-from matheur.core.graph import Roads
+from matheur.core.graph import Graph
 from matheur.partitioning.columns import Columns
 
-Answer = TypeVar("Answer")
-Steps = Generator[None, None, Answer]
+Returned = TypeVar("Returned")
+Steps = Generator[None, None, Returned]
 
 WORK_PER_STEP = 500_000  # a few milliseconds
-FIRST_NEIGHBOURS = 8
+FIRST_NG_SIZE = 8
 MANY_PLACES = 500
 FEW_ARCS = 10  # per customer, where not all are tried
 _RESOURCES = "main", "second", "third"
 
 
-class Rigour(IntEnum):
-    ROUGH = 0
+class PricingLevel(IntEnum):
+    HEURISTIC = 0
     SPARSE = 1
     EXACT = 2
 
@@ -41,7 +41,7 @@ class Rigour(IntEnum):
 class Priced(NamedTuple):
     routes: Columns  # with their reduced costs
     least: float  # of any route, but at most 0; minus infinity if the labels outgrew their room
-    steepest: float  # the same per unit of the main resource
+    least_ratio: float  # the same per unit of the main resource
 
 
 def compile_kernels() -> None:
@@ -49,20 +49,20 @@ def compile_kernels() -> None:
     pricing.main_end = 1
     for kernel in grow, join:
         kernel(pricing, side, side, 0)
-    enumerate_routes(pricing, side, side, new_listing(2), 0)
+    enumerate_routes(pricing, side, side, new_enumeration(2), 0)
 
 
 class Pricer:
-    def __init__(self, roads: Roads) -> None:
-        self.roads, self.resources = roads, resources_of(roads)
-        places, first = len(roads.distance), len(roads.tables.depots)
-        self.pricing, self.listing = new_pricing(places, first), new_listing(places)
+    def __init__(self, graph: Graph) -> None:
+        self.graph, self.resources = graph, resources_of(graph)
+        places, first = len(graph.distance), len(graph.arrays.depots)
+        self.pricing, self.enumeration = new_pricing(places, first), new_enumeration(places)
         self.forward, self.backward = new_side(places), new_side(places)
         self.work, self.loosened = 0, False
-        nearest = np.sort(np.nan_to_num(roads.distance[first:], posinf=0), axis=1)[:, 1:4]
+        nearest = np.sort(np.nan_to_num(graph.distance[first:], posinf=0), axis=1)[:, 1:4]
         self.nearest_arcs, self.typical_arc = nearest.mean(axis=1), nearest.mean()
-        self.middle = dict.fromkeys(roads.tables.bases, 0.5)  # where the sides meet, as a share of the main resource
-        self.symmetric = np.array_equal(roads.distance, roads.distance.T)
+        self.middle = dict.fromkeys(graph.arrays.bases, 0.5)  # where the sides meet, as a share of the main resource
+        self.symmetric = np.array_equal(graph.distance, graph.distance.T)
         for name, resource in self._resources():
             self.forward.steps[name], self.backward.steps[name] = resource.steps, resource.steps.T
             self.symmetric &= np.allclose(resource.steps, resource.steps.T, rtol=1e-14, atol=0) and all(
@@ -70,17 +70,19 @@ class Pricer:
                 for (depot, _), window in resource.windows.items()
             )
         # Ties between paths must break the same way in every branch, or each could discard what the other needs.
-        noise = np.random.default_rng(0).random((places, places))
-        shortest = np.min(roads.distance, where=roads.distance > 0, initial=1)
-        self.noise = 1e-11 * (noise + noise.T) * (shortest + np.nan_to_num(roads.distance, posinf=0))
+        perturbation = np.random.default_rng(0).random((places, places))
+        shortest = np.min(graph.distance, where=graph.distance > 0, initial=1)
+        self.perturbation = (
+            1e-11 * (perturbation + perturbation.T) * (shortest + np.nan_to_num(graph.distance, posinf=0))
+        )
 
     def _resources(self) -> list[tuple[str, Resource]]:
         return [(name, resource) for name, resource in zip(_RESOURCES, self.resources[:3], strict=True) if resource]
 
-    def choose_neighbours(self, usable: np.ndarray) -> None:
+    def choose_ng_sets(self, usable: np.ndarray) -> None:
         """The nearest customers to whom a route could return."""
-        first, distance = self.pricing.first_customer, self.roads.distance
-        count = FIRST_NEIGHBOURS if len(distance) < MANY_PLACES else FIRST_NEIGHBOURS // 2
+        first, distance = self.pricing.first_customer, self.graph.distance
+        count = FIRST_NG_SIZE if len(distance) < MANY_PLACES else FIRST_NG_SIZE // 2
         apart = np.where(usable & usable.T, distance + distance.T, 1e18 + np.nan_to_num(distance, posinf=1e18))
         for place in range(first, len(distance)):
             for other in place, *(first + np.argsort(apart[place, first:], kind="stable")[:count]):
@@ -89,16 +91,16 @@ class Pricer:
     def loosen(self) -> bool:
         """After the labels have outgrown their room: halves the neighbourhoods. False if nothing is left of them."""
         pricing, self.loosened = self.pricing, True
-        most = np.count_nonzero(pricing.neighbours != NONE, axis=1).max()
-        kept = min(FIRST_NEIGHBOURS + 1, most - 1) if most > FIRST_NEIGHBOURS + 1 else most // 2 + 1
-        pricing.neighbours[:, kept:], pricing.slots[pricing.slots >= kept] = NONE, NONE
+        most = np.count_nonzero(pricing.ng_sets != NONE, axis=1).max()
+        kept = min(FIRST_NG_SIZE + 1, most - 1) if most > FIRST_NG_SIZE + 1 else most // 2 + 1
+        pricing.ng_sets[:, kept:], pricing.slots[pricing.slots >= kept] = NONE, NONE
         return bool(kept < most)
 
     def _remember(self, place: int, other: int) -> bool:
-        slot = np.count_nonzero(self.pricing.neighbours[place] != NONE)
-        if slot == MOST_NEIGHBOURS or self.pricing.slots[place, other] != NONE:
+        slot = np.count_nonzero(self.pricing.ng_sets[place] != NONE)
+        if slot == MOST_NG_SIZE or self.pricing.slots[place, other] != NONE:
             return False
-        self.pricing.neighbours[place, slot], self.pricing.slots[place, other] = other, slot
+        self.pricing.ng_sets[place, slot], self.pricing.slots[place, other] = other, slot
         return True
 
     def forbid(self, routes: Columns) -> bool:
@@ -139,32 +141,34 @@ class Pricer:
         for (depot, vehicle), window in resource.windows.items():
             chosen = np.flatnonzero((routes.depot == depot) & (routes.vehicle == vehicle))
             used = np.full(len(routes), window.low[depot])
-            for position in range(routes.size.max() + 1) if window.price == inf or not hard_only else ():
+            for position in range(routes.size.max() + 1) if window.penalty == inf or not hard_only else ():
                 chosen = chosen[routes.size[chosen] >= position]
                 here, there = origins[firsts[chosen] + position], targets[firsts[chosen] + position]
                 used[chosen] = np.maximum(window.low[there], used[chosen] + resource.steps[here, there])
                 overruns[chosen] |= used[chosen] > window.high[there]
         return overruns
 
-    def set_subset_rows(self, members: Sequence[np.ndarray], kept: Sequence[np.ndarray], penalties: np.ndarray) -> None:
+    def set_subset_rows(
+        self, members: Sequence[np.ndarray], memories: Sequence[np.ndarray], penalties: np.ndarray
+    ) -> None:
         self.pricing.penalties[: len(penalties)] = penalties
-        for name, masks in ("member", members), ("kept", kept):
-            bits = np.zeros((len(self.roads.distance), MOST_SUBSET_ROWS), bool)
+        for name, masks in ("member", members), ("memory", memories):
+            bits = np.zeros((len(self.graph.distance), MOST_SUBSET_ROWS), bool)
             bits[:, : len(masks)] = np.reshape(masks, (len(masks), len(bits))).T
             words = np.packbits(bits, axis=1, bitorder="little").view("<i8")
             self.pricing.subsets[f"{name}_low"], self.pricing.subsets[f"{name}_high"] = words.T
 
-    def price(self, base: Base, costs: np.ndarray, rigour: Rigour, tolerance: float) -> Steps[Priced]:
+    def price(self, base: Base, costs: np.ndarray, level: PricingLevel, tolerance: float) -> Steps[Priced]:
         """Only exact pricing without tolerance says how cheap a route can be."""
         pricing, forward = self.pricing, self.forward
-        backward = self._prepare(base, costs if rigour == Rigour.EXACT else self._thinned(costs), inf)
-        pricing.rough, pricing.tolerance = rigour == Rigour.ROUGH, tolerance
+        backward = self._prepare(base, costs if level == PricingLevel.EXACT else self._thinned(costs), inf)
+        pricing.heuristic, pricing.tolerance = level == PricingLevel.HEURISTIC, tolerance
         for side in dict.fromkeys([forward, backward]):
             if not (yield from self._grow(side, side)):
                 return Priced(Columns.of([], []), -inf, -inf)
-        pricing.cursor = pricing.steepest = 0
+        pricing.cursor = pricing.least_ratio = 0
         yield from self._until_done(lambda work: join(pricing, forward, backward, work))
-        if rigour != Rigour.ROUGH:
+        if level != PricingLevel.HEURISTIC:
             ahead, behind = forward.counts.sum(), backward.counts.sum()
             excess = (behind - ahead) / (behind + ahead)
             self.middle[base] = min(0.9, max(0.1, self.middle[base] + 0.05 * excess))
@@ -174,7 +178,7 @@ class Pricer:
         paths = pricing.paths[found, : sizes.max(initial=0)]
         stops = paths[np.arange(paths.shape[1]) < sizes[:, None]].astype(int)
         routes = Columns.from_base(base, sizes, stops).costing(pricing.found["cost"][found])
-        return Priced(routes, float(pricing.found["cost"].min()), pricing.steepest)
+        return Priced(routes, float(pricing.found["cost"].min()), pricing.least_ratio)
 
     def needed_arcs(self, base: Base, costs: np.ndarray, ceiling: float) -> Steps[np.ndarray | None]:
         """The arcs of all routes with a reduced cost below the ceiling; None if the labels outgrew their room."""
@@ -193,21 +197,23 @@ class Pricer:
 
     def routes_below(self, base: Base, most_routes: int, most_labels: int) -> Steps[Columns | None]:
         """Right after `needed_arcs`: the cheapest route for each set of customers, unless there are too many."""
-        pricing, listing, forward = self.pricing, self.listing, self.forward
+        pricing, enumeration, forward = self.pricing, self.enumeration, self.forward
         backward = forward if self.symmetric else self.backward
         forward.costs[~pricing.needed] = inf
-        listing.plain_costs[:] = self.roads.distance + self.noise
-        listing.count, listing.dominates = 0, self.resources.exact
-        listing.most_routes, listing.most_labels = most_routes, min(most_labels, len(listing.labels))
+        enumeration.plain_costs[:] = self.graph.distance + self.perturbation
+        enumeration.count, enumeration.dominates = 0, self.resources.exact
+        enumeration.most_routes, enumeration.most_labels = most_routes, min(most_labels, len(enumeration.labels))
         usual = pricing.uses_second, pricing.uses_third
         if self.resources.exact:  # the backward labels that lack a resource are merely too hopeful
             pricing.uses_second, pricing.uses_third = bool(self.resources.second), bool(self.resources.third)
-        ended = yield from self._until_done(lambda work: enumerate_routes(pricing, forward, backward, listing, work))
+        ended = yield from self._until_done(
+            lambda work: enumerate_routes(pricing, forward, backward, enumeration, work)
+        )
         pricing.uses_second, pricing.uses_third = usual
         if ended == TOO_MANY:
             return None
-        places, parents = (listing.labels[name][: listing.count] for name in ("place", "parent"))
-        at = parents[(places == base[0]) & ~listing.notes["dominated"][: listing.count] & (parents != NONE)]
+        places, parents = (enumeration.labels[name][: enumeration.count] for name in ("place", "parent"))
+        at = parents[(places == base[0]) & ~enumeration.notes["dominated"][: enumeration.count] & (parents != NONE)]
         layers = []
         while at.any():
             layers.append(places[at])
@@ -218,14 +224,14 @@ class Pricer:
     def _prepare(self, base: Base, costs: np.ndarray, ceiling: float) -> Side:
         """Returns the side that serves as the backward one."""
         pricing, forward, backward, depot = self.pricing, self.forward, self.backward, base[0]
-        pricing.depot, pricing.ceiling, pricing.rough, pricing.tolerance = depot, ceiling, False, 0
+        pricing.depot, pricing.ceiling, pricing.heuristic, pricing.tolerance = depot, ceiling, False, 0
         for name, resource in self._resources():
-            low, high, price = resource.windows[base]
+            low, high, penalty = resource.windows[base]
             setattr(pricing, f"{name}_end", high[depot])
             forward.windows[f"{name}_low"], forward.windows[f"{name}_high"] = low, high
             backward.windows[f"{name}_low"], backward.windows[f"{name}_high"] = high[depot] - high, high[depot] - low
             if name == "second":
-                pricing.second_price = price
+                pricing.second_penalty = penalty
         forward.costs[:] = costs
         if self.symmetric:
             forward.reach = pricing.main_end / 2

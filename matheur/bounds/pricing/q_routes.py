@@ -13,7 +13,7 @@ from matheur.kernels.compiler import entry, inlined, kernel
 from matheur.kernels.structs import Struct, rows
 
 
-class Loading(Struct):
+class QRoutes(Struct):
     costs: np.ndarray  # reduced, by target and origin
     prices: np.ndarray  # by place: what a unit earns
     orders: np.ndarray
@@ -27,10 +27,10 @@ class Loading(Struct):
     capacity: int = 0
 
 
-def new_loading(orders: np.ndarray, first_customer: int, capacity: int) -> Loading:
+def new_q_routes(orders: np.ndarray, first_customer: int, capacity: int) -> QRoutes:
     places, fields = len(orders), dict[str, type](best=float, second=float)
     fields |= dict.fromkeys(["best_from", "second_from", "best_amount", "second_amount"], int)
-    return Loading(
+    return QRoutes(
         costs=np.zeros((places, places)),
         prices=np.zeros(places),
         orders=orders.astype(np.int64),
@@ -44,28 +44,28 @@ def new_loading(orders: np.ndarray, first_customer: int, capacity: int) -> Loadi
 
 
 @entry
-def find_routes(loading: Loading) -> None:
-    first, places = loading.first_customer, len(loading.orders)
-    for load in range(loading.capacity + 1):
+def find_routes(q_routes: QRoutes) -> None:
+    first, places = q_routes.first_customer, len(q_routes.orders)
+    for load in range(q_routes.capacity + 1):
         for place in range(first, places):
-            ways = loading.leaving[load, place]
+            ways = q_routes.leaving[load, place]
             ways.best = ways.second = inf
-            for amount in range(1, min(load, loading.orders[place]) + 1):
-                earlier, earned = loading.arriving[place, load - amount], amount * loading.prices[place]
+            for amount in range(1, min(load, q_routes.orders[place]) + 1):
+                earlier, earned = q_routes.arriving[place, load - amount], amount * q_routes.prices[place]
                 if earlier.best - earned < ways.second:
                     _offer(ways, earlier.best - earned, earlier.best_from, amount)
                     _offer(ways, earlier.second - earned, earlier.second_from, amount)
-            loading.homeward[load, place] = ways.best + loading.costs[loading.depot, place]
+            q_routes.homeward[load, place] = ways.best + q_routes.costs[q_routes.depot, place]
         for place in range(first, places):
-            ways = loading.arriving[place, load]
-            ways.best = loading.costs[place, loading.depot] if load == 0 else inf
+            ways = q_routes.arriving[place, load]
+            ways.best = q_routes.costs[place, q_routes.depot] if load == 0 else inf
             ways.second, ways.best_from = inf, NONE
             for origin in range(first, places):
-                before = loading.leaving[load, origin]
-                cost = (before.second if before.best_from == place else before.best) + loading.costs[place, origin]
+                before = q_routes.leaving[load, origin]
+                cost = (before.second if before.best_from == place else before.best) + q_routes.costs[place, origin]
                 _offer(ways, cost, origin, 0)
     for place in range(first, places):
-        _trace(loading, place)
+        _trace(q_routes, place)
 
 
 @inlined
@@ -81,16 +81,16 @@ def _offer(ways: Any, cost: float, origin: int, amount: int) -> None:
 
 
 @kernel
-def _trace(loading: Loading, last: int) -> None:
+def _trace(q_routes: QRoutes, last: int) -> None:
     load = 0
-    for other in range(loading.capacity + 1):
-        if loading.homeward[other, last] < loading.homeward[load, last]:
+    for other in range(q_routes.capacity + 1):
+        if q_routes.homeward[other, last] < q_routes.homeward[load, last]:
             load = other
     place, following, size = last, -2, 0
     while load > 0:
-        ways, stop = loading.leaving[load, place], loading.stops[last, size]
+        ways, stop = q_routes.leaving[load, place], q_routes.stops[last, size]
         detour = ways.best_from == following
         stop.place, stop.amount = place, ways.second_amount if detour else ways.best_amount
         place, following = ways.second_from if detour else ways.best_from, place
         load, size = load - stop.amount, size + 1
-    loading.sizes[last] = size
+    q_routes.sizes[last] = size

@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.core.arrays import loosened
-from matheur.core.features import Feature, features_of
-from matheur.core.graph import Roads
+from matheur.core.features import features_of
+from matheur.core.graph import Graph
+from matheur.inputs.fields import Feature
 
 Base = tuple[int, int]
 
@@ -19,7 +20,7 @@ Base = tuple[int, int]
 class Window(NamedTuple):
     low: np.ndarray  # by place
     high: np.ndarray  # at the depot, the end of the resource
-    price: float = inf  # of passing `high`, after which the resource is set back to it
+    penalty: float = inf  # of passing `high`, after which the resource is set back to it
 
 
 class Resource(NamedTuple):
@@ -30,7 +31,7 @@ class Resource(NamedTuple):
         """Roughly how many customers the resource lets onto a route; infinite if it cannot order the labels."""
         steps = self.steps[first:, first:] + np.diag(np.full(len(self.steps) - first, inf))
         least = steps.min(axis=1)[np.isfinite(steps).any(axis=1)]
-        if not len(least) or least.min() <= 0 or any(window.price < inf for window in self.windows.values()):
+        if not len(least) or least.min() <= 0 or any(window.penalty < inf for window in self.windows.values()):
             return inf
         return max(w.high[depot] - w.low[depot] for (depot, _), w in self.windows.items()) / least.mean()
 
@@ -43,15 +44,15 @@ class Resources(NamedTuple):
     main_is_load: bool
 
 
-def resources_of(roads: Roads) -> Resources:
-    tables, asked, first = roads.tables, features_of(roads.tables), len(roads.tables.depots)
-    load, timed = _load(roads, Feature.CAPACITY in asked), Feature.WINDOWS in asked
-    others = [_clock(roads)] if timed else []
-    if np.isfinite(tables.max_duration).any():
-        others.append(_work(roads, priced=not timed))
-    if np.isfinite(tables.max_distance).any():
-        others.append(_along(roads, roads.distance, 0 * tables.size, tables.max_distance))
-    exact = not tables.soft_times and not (timed and np.isfinite(tables.max_duration).any())
+def resources_of(graph: Graph) -> Resources:
+    arrays, asked, first = graph.arrays, features_of(graph.arrays), len(graph.arrays.depots)
+    load, timed = _load(graph, Feature.CAPACITY in asked), Feature.WINDOWS in asked
+    others = [_clock(graph)] if timed else []
+    if np.isfinite(arrays.max_duration).any():
+        others.append(_work(graph, soft=not timed))
+    if np.isfinite(arrays.max_distance).any():
+        others.append(_along(graph, graph.distance, 0 * arrays.quantity, arrays.max_distance))
+    exact = not arrays.soft_times and not (timed and np.isfinite(arrays.max_duration).any())
     by_load = load.stops_allowed(first) * (3 if timed else 1)
     if others and others[0].stops_allowed(first) < by_load and (timed or Feature.CAPACITY not in asked):
         chosen = [others[0], *([load] if Feature.CAPACITY in asked else []), *others[1:]]
@@ -61,50 +62,52 @@ def resources_of(roads: Roads) -> Resources:
     return Resources(chosen[0], second, third, exact and len(chosen) <= 3, chosen[0] is load)
 
 
-def _load(roads: Roads, binding: bool) -> Resource:
+def _load(graph: Graph, binding: bool) -> Resource:
     """Customers without demand get a small weight, and the vehicles room for all of those."""
-    tables = roads.tables
-    is_customer = np.arange(len(tables.ids)) >= len(tables.depots)
+    arrays = graph.arrays
+    is_customer = np.arange(len(arrays.ids)) >= len(arrays.depots)
     if not binding:
-        weights, room = is_customer * 1.0, np.full(len(tables.vehicles), len(tables.customers))
+        weights, room = is_customer * 1.0, np.full(len(arrays.vehicles), len(arrays.customers))
     else:
-        extra = (is_customer & (tables.size == 0)) * tables.size[tables.size > 0].min() / 4
-        weights, room = tables.size + extra, np.minimum(tables.capacity, tables.size.sum()) + extra.sum()
-    return _along(roads, np.zeros_like(roads.distance), weights, room)
+        extra = (is_customer & (arrays.quantity == 0)) * arrays.quantity[arrays.quantity > 0].min() / 4
+        weights, room = arrays.quantity + extra, np.minimum(arrays.capacity, arrays.quantity.sum()) + extra.sum()
+    return _along(graph, np.zeros_like(graph.distance), weights, room)
 
 
-def _work(roads: Roads, priced: bool) -> Resource:
+def _work(graph: Graph, soft: bool) -> Resource:
     """Driving and service. Where there are windows, waiting comes on top, so this is a relaxation."""
-    tables = roads.tables
-    if not priced:
-        return _along(roads, roads.time, tables.service, tables.hard_duration)
-    work = _along(roads, roads.time, tables.service, tables.max_duration)
+    arrays = graph.arrays
+    if not soft:
+        return _along(graph, graph.time, arrays.service, arrays.hard_duration)
+    work = _along(graph, graph.time, arrays.service, arrays.max_duration)
     for (depot, vehicle), window in work.windows.items():
-        if (price := tables.overtime_penalty[vehicle]) < inf:
-            work.windows[depot, vehicle] = Window(0 * window.low, np.full_like(window.high, window.high[depot]), price)
+        if (penalty := arrays.overtime_penalty[vehicle]) < inf:
+            work.windows[depot, vehicle] = Window(
+                0 * window.low, np.full_like(window.high, window.high[depot]), penalty
+            )
     return work
 
 
-def _along(roads: Roads, by_arc: np.ndarray, by_place: np.ndarray, limits: np.ndarray) -> Resource:
+def _along(graph: Graph, by_arc: np.ndarray, by_place: np.ndarray, limits: np.ndarray) -> Resource:
     steps = by_arc + (by_place[:, None] + by_place) / 2
     most = np.max(steps, axis=1, where=np.isfinite(steps), initial=0).sum()
     ends = loosened(loosened(np.minimum(limits, most)))
-    return Resource(steps, {base: Window(by_place / 2, ends[base[1]] - by_place / 2) for base in roads.tables.bases})
+    return Resource(steps, {base: Window(by_place / 2, ends[base[1]] - by_place / 2) for base in graph.arrays.bases})
 
 
-def _clock(roads: Roads) -> Resource:
+def _clock(graph: Graph) -> Resource:
     """The middle of each service. With soft windows the clock may be turned back, at the least of their prices.
 
     Each stretch of turning back is made up of earliness at one stop and lateness at another, so no timing is cheaper.
     """
-    tables, half = roads.tables, roads.tables.service / 2
-    price, windows = min(tables.early_penalty.min(), tables.late_penalty.min()), {}
-    for depot, vehicle in tables.bases:
-        ways = roads.ways(depot)
-        low, high = (ways.soonest, ways.last) if price == inf else (tables.earliest, tables.latest)
-        end = loosened(loosened(ways.last[depot]))
+    arrays, half = graph.arrays, graph.arrays.service / 2
+    penalty, windows = min(arrays.early_penalty.min(), arrays.late_penalty.min()), {}
+    for depot, vehicle in arrays.bases:
+        paths = graph.paths(depot)
+        low, high = (paths.soonest, paths.last) if penalty == inf else (arrays.earliest, arrays.latest)
+        end = loosened(loosened(paths.last[depot]))
         low = np.minimum(low + half, end)
         # The backward labels count from the end, and so lose digits if it is far off.
         high = np.clip(loosened(loosened(np.maximum(high, 0))) + 1e-14 * end + half, low, end)
-        windows[depot, vehicle] = Window(low, high, price)
-    return Resource(roads.time + half[:, None] + half, windows)
+        windows[depot, vehicle] = Window(low, high, penalty)
+    return Resource(graph.time + half[:, None] + half, windows)

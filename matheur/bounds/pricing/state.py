@@ -5,7 +5,7 @@ import numpy as np
 from matheur.kernels.structs import Struct, rows
 
 MOST_LABELS = 4_000_000
-MOST_NEIGHBOURS = 24
+MOST_NG_SIZE = 24
 MOST_SUBSET_ROWS = 128  # a bit each, in two words
 BUCKETS = 64
 SLICES = 1024
@@ -26,7 +26,7 @@ class Side(Struct):
     settled: np.ndarray  # by place: those that nothing dominates, the cheapest last
     counts: np.ndarray
     least: np.ndarray  # by place and bucket of the main resource: the least cost up to there
-    unburdened: np.ndarray  # by place: a cost at which any new label is dominated
+    dominated_from: np.ndarray  # by place: a cost at which any new label is dominated
     by_memory: np.ndarray  # by place and the first bits of a memory: shortcuts for the test of dominance
     label_count: int = 0
     spare: int = 0  # where the next label is written
@@ -39,7 +39,7 @@ class Side(Struct):
 
 
 class Pricing(Struct):
-    neighbours: np.ndarray  # by place: itself, then the customers whose visits are remembered there
+    ng_sets: np.ndarray  # by place: itself, then the customers whose visits are remembered there
     slots: np.ndarray  # by place and customer: the customer's bit in a memory, or NONE
     subsets: np.ndarray  # by place: bits of the subset rows that it belongs to, and of those that it keeps in mind
     penalties: np.ndarray  # by subset row: the cost of every second visit
@@ -51,17 +51,17 @@ class Pricing(Struct):
     main_end: float = 0
     second_end: float = 0
     third_end: float = 0
-    second_price: float = 0
+    second_penalty: float = 0
     uses_second: bool = False
     uses_third: bool = False
-    rough: bool = False  # dominance overlooks memories, which is quick but may miss routes
+    heuristic: bool = False  # dominance overlooks memories, which is quick but may miss routes
     tolerance: float = 0  # likewise, a label is dominated by one that costs so much more
     ceiling: float = 0  # where finite, labels go unless they can be completed for less
-    steepest: float = 0  # the least reduced cost per unit of the main resource
+    least_ratio: float = 0  # the least reduced cost per unit of the main resource
     cursor: int = 0
 
 
-class Listing(Struct):
+class Enumeration(Struct):
     """Paths that repeat no customer. Those with the same customers and the same last one share a hash chain."""
 
     labels: np.ndarray
@@ -80,7 +80,7 @@ class Listing(Struct):
 
 def _labels(count: int) -> np.ndarray:
     amounts = dict.fromkeys(["cost", "main", "second", "third"], float)
-    return rows(count, **amounts, memory=np.int64, odd_low=np.int64, odd_high=np.int64, parent=int, place=int)
+    return rows(count, **amounts, ng_memory=np.int64, odd_low=np.int64, odd_high=np.int64, parent=int, place=int)
 
 
 def new_side(places: int) -> Side:
@@ -96,16 +96,16 @@ def new_side(places: int) -> Side:
         settled=_labels(room // places * places).reshape(places, -1),
         counts=np.zeros(places, np.int32),
         least=np.zeros((places, BUCKETS + 1)),
-        unburdened=np.zeros(places),
+        dominated_from=np.zeros(places),
         by_memory=rows(places * MEMORIES, maybe=float, surely=float, waiting=int),
     )
 
 
 def new_pricing(places: int, first_customer: int) -> Pricing:
     return Pricing(
-        neighbours=np.full((places, MOST_NEIGHBOURS), NONE, np.int32),
+        ng_sets=np.full((places, MOST_NG_SIZE), NONE, np.int32),
         slots=np.full((places, places), NONE, np.int8),
-        subsets=rows(places, **dict.fromkeys(["member_low", "member_high", "kept_low", "kept_high"], np.int64)),
+        subsets=rows(places, **dict.fromkeys(["member_low", "member_high", "memory_low", "memory_high"], np.int64)),
         penalties=np.zeros(MOST_SUBSET_ROWS),
         found=rows(places, cost=float, size=int),
         paths=np.zeros((places, 2 * places), np.int32),
@@ -114,9 +114,9 @@ def new_pricing(places: int, first_customer: int) -> Pricing:
     )
 
 
-def new_listing(places: int) -> Listing:
+def new_enumeration(places: int) -> Enumeration:
     room = min(MOST_LABELS, 100 * places**3 + 5000)
-    return Listing(
+    return Enumeration(
         labels=_labels(room),
         notes=rows(room, key=np.int64, plain_cost=float, next=int, dominated=bool),
         visited=np.zeros((room, places // 64 + 1), np.int64),

@@ -5,7 +5,8 @@ import re
 from matheur.formats.text import Draft
 from matheur.formats.vrplib import distances, fleet, nodes
 from matheur.formats.vrplib.file import BEST_COST_KEYS, File
-from matheur.problem import MAX_CUSTOMERS, MAX_DEPOTS, MAX_MATRIX_PLACES, Problem, Rounding
+from matheur.inputs.matrices import MAX_MATRIX_PLACES
+from matheur.problem import MAX_CUSTOMERS, MAX_DEPOTS, Problem, Rounding
 
 # What EUC_2D means in the published sets of each TYPE.
 _ROUNDING: dict[str, Rounding] = {

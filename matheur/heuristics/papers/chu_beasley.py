@@ -3,7 +3,7 @@
 import numpy as np
 
 from matheur.heuristics.toolkit import implicit_moves
-from matheur.heuristics.toolkit.context import Members, Session, Share, Size
+from matheur.heuristics.toolkit.context import Fraction, Members, SearchContext, Size
 from matheur.heuristics.toolkit.crossovers import obx, pmx
 from matheur.heuristics.toolkit.educator import Educator, Individual
 from matheur.heuristics.toolkit.lin_kernighan import lin_kernighan
@@ -13,21 +13,21 @@ from matheur.inputs.records import Record
 
 class Parameters(Record):
     population: Members = 30
-    mutation_rate: Share = 0.3
-    least_difference: Share = 0.05  # the share of arcs in which a newcomer must differ from every member
+    mutation_rate: Fraction = 0.3
+    least_difference: Fraction = 0.05  # the share of arcs in which a newcomer must differ from every member
     neighbours: Size = 20
 
 
-def search(session: Session, parameters: Parameters) -> None:
-    random = session.random
-    educator = Educator(session.ground, session.run, random, parameters.neighbours, rotations=False)
+def search(context: SearchContext, parameters: Parameters) -> None:
+    random = context.random
+    educator = Educator(context.dense, context.run, random, parameters.neighbours, rotations=False)
     population = []
-    for number in session.while_time_lasts(parameters.population):
-        educator.split(_first_tour(session, number))
+    for number in context.while_time_lasts(parameters.population):
+        educator.split(_first_tour(context, number))
         population.append(educator.individual())
-        session.offer(population[-1].true_cost, educator.tours)
+        context.offer(population[-1].true_cost, educator.tours)
 
-    for generation in session.passes():
+    for generation in context.passes():
         first, second = _tournament(random, population), _tournament(random, population)
         tour = (obx if generation % 2 else pmx)(first.tour, second.tour, seed=random)
         if random.random() < parameters.mutation_rate:
@@ -38,21 +38,21 @@ def search(session: Session, parameters: Parameters) -> None:
         _rotate(educator)
         educator.improve(implicit_moves.TWO_OPT, anew=True)
         child = educator.individual()
-        aspires = session.offer(child.true_cost, educator.tours)
+        aspires = context.offer(child.true_cost, educator.tours)
         worst = max(range(len(population)), key=lambda member: population[member].cost)
         if aspires or (child.cost < population[worst].cost and _is_new(child, population, parameters)):
             population[worst] = child
 
 
-def _first_tour(session: Session, number: int) -> np.ndarray:
+def _first_tour(context: SearchContext, number: int) -> np.ndarray:
     """Lin-Kernighan, nearest-neighbour and random tours in turn."""
-    ground, random = session.ground, session.random
-    if number == 0 and session.start:
-        return session.starting_tours()[0]
+    dense, random = context.dense, context.random
+    if number == 0 and context.start:
+        return context.starting_tours()[0]
     if number % 3 == 2:
-        return random.permutation(ground.customers)
-    tour = nearest_neighbour_tour(ground, random.choice(ground.customers))
-    return tour if number % 3 else lin_kernighan(ground, tour)
+        return random.permutation(dense.customers)
+    tour = nearest_neighbour_tour(dense, random.choice(dense.customers))
+    return tour if number % 3 else lin_kernighan(dense, tour)
 
 
 def _tournament(random: np.random.Generator, population: list[Individual]) -> Individual:
@@ -60,9 +60,9 @@ def _tournament(random: np.random.Generator, population: list[Individual]) -> In
 
 
 def _rotate(educator: Educator) -> None:
-    educator.routes.rotations = True
+    educator.plan.rotations = True
     educator.improve(0, anew=True)
-    educator.routes.rotations = False
+    educator.plan.rotations = False
 
 
 def _is_new(child: Individual, population: list[Individual], parameters: Parameters) -> bool:

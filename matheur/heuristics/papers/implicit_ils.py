@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from matheur.heuristics.toolkit.context import Positive, Session, Size
+from matheur.heuristics.toolkit.context import Positive, SearchContext, Size
 from matheur.heuristics.toolkit.educator import Educator, Individual
 from matheur.inputs.records import Record
 
@@ -16,23 +16,23 @@ class Parameters(Record):
     neighbours: Size = 12
 
 
-def search(session: Session, parameters: Parameters) -> None:
-    random, starts = session.random, session.starting_tours()
-    educator = Educator(session.ground, session.run, random, parameters.neighbours, parameters.rotations)
+def search(context: SearchContext, parameters: Parameters) -> None:
+    random, starts = context.random, context.starting_tours()
+    educator = Educator(context.dense, context.run, random, parameters.neighbours, parameters.rotations)
 
     def descend(tour: np.ndarray, parent: Individual | None = None) -> Individual:
         educator.set_penalties(parameters.penalty, parameters.penalty)
         educator.split(tour, parent)
         educator.improve()
         individual = educator.repaired()
-        session.offer(individual.true_cost, educator.tours)
+        context.offer(individual.true_cost, educator.tours)
         return individual
 
-    parent = descend(starts[0] if starts else random.permutation(session.ground.customers))
+    parent = descend(starts[0] if starts else random.permutation(context.dense.customers))
     record, idle = parent.cost, 0
-    for _ in session.passes():
+    for _ in context.passes():
         tours = (
-            _shuffled_nearby(session, parent.tour, parameters) for _ in session.while_time_lasts(parameters.children)
+            _shuffled_nearby(context, parent.tour, parameters) for _ in context.while_time_lasts(parameters.children)
         )
         children = [
             child for tour in tours if abs((child := descend(tour, parent)).cost - parent.cost) > 1e-9 * parent.cost
@@ -40,13 +40,13 @@ def search(session: Session, parameters: Parameters) -> None:
         parent = min(children, key=lambda child: child.cost, default=parent)
         record, idle = (parent.cost, 0) if parent.cost < record * (1 - 1e-9) else (record, idle + 1)
         if idle == parameters.patience:
-            parent = descend(random.permutation(session.ground.customers))
+            parent = descend(random.permutation(context.dense.customers))
             record, idle = parent.cost, 0
 
 
-def _shuffled_nearby(session: Session, tour: np.ndarray, parameters: Parameters) -> np.ndarray:
+def _shuffled_nearby(context: SearchContext, tour: np.ndarray, parameters: Parameters) -> np.ndarray:
     """A customer and its nearest neighbours change places in the giant tour."""
-    random, neighbours = session.random, session.ground.network.neighbours
+    random, neighbours = context.random, context.dense.kernel_problem.neighbours
     chosen = neighbours[tour[random.integers(len(tour))], : 2 + random.integers(parameters.most_shuffled)]
     renamed = np.arange(len(neighbours))
     renamed[chosen] = random.permutation(chosen)

@@ -5,17 +5,17 @@ import math
 import numpy as np
 
 from matheur.heuristics.toolkit import explicit_plan
-from matheur.heuristics.toolkit.context import Cost, Positive, Session, Share, Size
-from matheur.heuristics.toolkit.explicit_plan import TRIAL, Plan
+from matheur.heuristics.toolkit.context import Cost, Fraction, Positive, SearchContext, Size
+from matheur.heuristics.toolkit.explicit_plan import TRIAL, ExplicitPlan
 from matheur.heuristics.toolkit.inserting import reinsert
 from matheur.heuristics.toolkit.intra_route import THREE_OPT, TWO_OPT, polish, restring
-from matheur.heuristics.toolkit.plan_editor import Planner
+from matheur.heuristics.toolkit.plan_editor import PlanEditor
 from matheur.heuristics.toolkit.population import adapted
 from matheur.heuristics.toolkit.starts import borderline, closeness
 from matheur.inputs.records import Record
 from matheur.kernels.compiler import entry, kernel
 from matheur.kernels.problem import NONE
-from matheur.kernels.random_numbers import below, uniform
+from matheur.kernels.random_numbers import randrange, uniform
 from matheur.kernels.structs import Struct
 
 NEIGHBOURS = 12  # the second route of a shake is that of one of these
@@ -27,20 +27,20 @@ SHAKES_PER_CUSTOMER = 20  # in a pass, after which the temperature and the penal
 
 
 class Parameters(Record):
-    ratio: Share = 0.8  # epsilon
+    ratio: Fraction = 0.8  # epsilon
     insert: Positive = 0.2  # the three shakes are drawn in these proportions
     cross: Positive = 0.15
     inverted_cross: Positive = 0.1
-    two_opt: Share = 0.5
+    two_opt: Fraction = 0.5
     temperature: Cost = 10
-    cooling: Share = 0.9
+    cooling: Fraction = 0.9
     cooling_steps: Size = 30
     coolings: Size = 6  # how often the temperature falls in the run
     neighbourhoods: Size = 6  # the k-th moves up to k customers, and the last any number
 
 
 class _Walk(Struct):
-    plan: Plan
+    plan: ExplicitPlan
     insert: float
     cross: float
     two_opt: float
@@ -52,46 +52,46 @@ class _Walk(Struct):
     feasible: int = 0
 
 
-def search(session: Session, parameters: Parameters) -> None:
-    planner, strictness, cooling = Planner(session), 1.0, 0
-    _start(planner, parameters.ratio)
-    planner.offer()
+def search(context: SearchContext, parameters: Parameters) -> None:
+    editor, strictness, cooling = PlanEditor(context), 1.0, 0
+    _start(editor, parameters.ratio)
+    editor.offer()
     weights = np.cumsum([parameters.insert, parameters.cross, parameters.inverted_cross])
     shares = {"insert": weights[0] / weights[2], "cross": weights[1] / weights[2], "two_opt": parameters.two_opt}
-    walk = _Walk(plan=planner.plan, neighbourhoods=parameters.neighbourhoods, **shares)
-    shakes = min(2_000, SHAKES_PER_CUSTOMER * len(session.ground.customers))
-    for _ in session.passes():
+    walk = _Walk(plan=editor.plan, neighbourhoods=parameters.neighbourhoods, **shares)
+    shakes = min(2_000, SHAKES_PER_CUSTOMER * len(context.dense.customers))
+    for _ in context.passes():
         number, step = divmod(
-            int(session.spent * parameters.coolings * parameters.cooling_steps), parameters.cooling_steps
+            int(context.spent * parameters.coolings * parameters.cooling_steps), parameters.cooling_steps
         )
         if number > cooling:
-            cooling, strictness = number, np.exp(session.random.uniform(*np.log(LENIENCY)))
+            cooling, strictness = number, np.exp(context.random.uniform(*np.log(LENIENCY)))
         walk.temperature, walk.shakes_left, walk.feasible = parameters.temperature * parameters.cooling**step, shakes, 0
-        planner.set_penalties(strictness)
-        planner.offer()
-        while walk.shakes_left and session.run.seconds_left > 0:
-            walk.best = session.cost
+        editor.set_penalties(strictness)
+        editor.offer()
+        while walk.shakes_left and context.run.seconds_left > 0:
+            walk.best = context.cost
             if _walk(walk):
-                planner.offer()
+                editor.offer()
         strictness = adapted(strictness, walk.feasible / shakes, FEASIBLE_SHARE)
 
 
-def _start(planner: Planner, ratio: float) -> None:
+def _start(editor: PlanEditor, ratio: float) -> None:
     """Customers who are clearly nearest to one depot fill its vehicles; the others go where they add least."""
-    ground = planner.ground
-    if planner.session.start:
-        return planner.load(planner.session.start)
-    order = ground.customers[np.argsort(closeness(ground)[ground.customers], kind="stable")]
-    homes = borderline(ground, ratio)[order]
-    for depot in *ground.tables.depots, NONE:
-        reinsert(planner.plan, planner.enqueue(order[homes == depot]), depot)
+    dense = editor.dense
+    if editor.context.start:
+        return editor.load(editor.context.start)
+    order = dense.customers[np.argsort(closeness(dense)[dense.customers], kind="stable")]
+    homes = borderline(dense, ratio)[order]
+    for depot in *dense.arrays.depots, NONE:
+        reinsert(editor.plan, editor.enqueue(order[homes == depot]), depot)
 
 
 @entry
 def _walk(walk: _Walk) -> bool:
     """Returns early, with True, at a new best plan."""
     plan = walk.plan
-    cost, fines = explicit_plan.totals(plan)
+    cost, penalties_paid = explicit_plan.totals(plan)
     for _ in range(min(walk.shakes_left, 250)):
         walk.shakes_left -= 1
         _shake(walk)
@@ -99,30 +99,30 @@ def _walk(walk: _Walk) -> bool:
         threshold = cost - walk.temperature * math.log(1 - uniform(plan))
         for i in range(plan.touched_count if _at_best(plan) < threshold else 0):
             polish(plan, plan.touched[i], kind)
-        new_cost, new_fines = explicit_plan.totals(plan)
-        walk.neighbourhood = 1 if new_cost < cost - plan.noise else walk.neighbourhood % walk.neighbourhoods + 1
-        if new_fines == 0 and new_cost < walk.best * (1 - 1e-9):
+        new_cost, new_penalties_paid = explicit_plan.totals(plan)
+        walk.neighbourhood = 1 if new_cost < cost - plan.tolerance else walk.neighbourhood % walk.neighbourhoods + 1
+        if new_penalties_paid == 0 and new_cost < walk.best * (1 - 1e-9):
             for route in range(TRIAL + 1, plan.route_end):
                 restring(plan, route)
             explicit_plan.commit(plan)
             return True
         if new_cost < threshold:
-            cost, fines = new_cost, new_fines
+            cost, penalties_paid = new_cost, new_penalties_paid
             explicit_plan.commit(plan)
         else:
             explicit_plan.undo(plan)
-        walk.feasible += fines == 0
+        walk.feasible += penalties_paid == 0
     return False
 
 
 @kernel
-def _at_best(plan: Plan) -> float:
+def _at_best(plan: ExplicitPlan) -> float:
     """The least cost that the local search can be hoped to reach after a shake."""
     cost = explicit_plan.totals(plan)[0]
     for i in range(plan.touched_count):
         now, before = plan.routes[plan.touched[i]], plan.saved_routes[plan.touched[i]]
         if now.size:
-            rate = plan.network.vehicles[now.vehicle].distance_cost
+            rate = plan.problem.vehicles[now.vehicle].distance_cost
             cost -= HOPE * rate * max(0.0, now.length - before.length) + max(0.0, now.time_cost - before.time_cost)
     return cost
 
@@ -130,23 +130,23 @@ def _at_best(plan: Plan) -> float:
 @kernel
 def _shake(walk: _Walk) -> None:
     """A string goes behind a neighbour of its first customer. In a cross exchange, what stood there comes back."""
-    plan, network = walk.plan, walk.plan.network
-    customer = network.depots + below(plan, len(network.places) - network.depots)
+    plan, problem = walk.plan, walk.plan.problem
+    customer = problem.depots + randrange(plan, len(problem.places) - problem.depots)
     route, start = _find(plan, customer)
     other, gap = _find(
         plan,
-        network.neighbours[
+        problem.neighbours[
             customer,
-            1 + below(plan, min(NEIGHBOURS, network.neighbour_count) - 1) if network.neighbour_count > 1 else 0,
+            1 + randrange(plan, min(NEIGHBOURS, problem.neighbour_count) - 1) if problem.neighbour_count > 1 else 0,
         ],
     )
-    depot, draw, gap = below(plan, network.depots), uniform(plan), gap + below(plan, 2)
-    if (other == route or uniform(plan) < NEW_ROUTE_RATE) and network.places[depot].fleet_size and uniform(plan) < 0.3:
+    depot, draw, gap = randrange(plan, problem.depots), uniform(plan), gap + randrange(plan, 2)
+    if (other == route or uniform(plan) < NEW_ROUTE_RATE) and problem.places[depot].fleet_size and uniform(plan) < 0.3:
         other, gap = explicit_plan.empty_route(plan, depot), 0
-    longest = walk.neighbourhood if walk.neighbourhood < walk.neighbourhoods else len(network.places)
-    length = min(1 + below(plan, longest), plan.routes[route].size - start)
+    longest = walk.neighbourhood if walk.neighbourhood < walk.neighbourhoods else len(problem.places)
+    length = min(1 + randrange(plan, longest), plan.routes[route].size - start)
     returned = (
-        0 if draw < walk.insert or other == route else min(1 + below(plan, longest), plan.routes[other].size - gap)
+        0 if draw < walk.insert or other == route else min(1 + randrange(plan, longest), plan.routes[other].size - gap)
     )
     for i in range(length + returned):
         giver, taker, at = (route, other, start) if i < length else (other, route, gap)
@@ -162,7 +162,7 @@ def _shake(walk: _Walk) -> None:
 
 
 @kernel
-def _find(plan: Plan, customer: int) -> tuple[int, int]:
+def _find(plan: ExplicitPlan, customer: int) -> tuple[int, int]:
     depot = 0
     while plan.visits[depot, customer].route == NONE:
         depot += 1

@@ -7,9 +7,9 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from pydantic import Field
 
-from matheur.heuristics.toolkit.context import Cost, Members, Session, Share, Size
+from matheur.heuristics.toolkit.context import Cost, Fraction, Members, SearchContext, Size
 from matheur.heuristics.toolkit.inserting import reinsert, reinsert_clusters
-from matheur.heuristics.toolkit.plan_editor import Planner
+from matheur.heuristics.toolkit.plan_editor import PlanEditor
 from matheur.heuristics.toolkit.prins_split_divided import SplitWithDeliveries
 from matheur.inputs.records import Record
 
@@ -17,7 +17,7 @@ from matheur.inputs.records import Record
 class Parameters(Record):
     population: Members = 100
     best_bonus: Annotated[float, Field(ge=1, le=2)] = 1.5  # k of (27)
-    mutation_rate: Share = 0.5
+    mutation_rate: Fraction = 0.5
     spacing: Cost = 1  # delta
     most_crossovers: Size = 200_000  # a_max
     most_without_gain: Size = 20_000  # b_max
@@ -31,19 +31,19 @@ class _Chromosome(NamedTuple):
     starts: np.ndarray  # of its routes
 
 
-def search(session: Session, parameters: Parameters) -> None:
-    random, breeder, population = session.random, _Breeder(session), list[_Chromosome]()
-    for number in session.while_time_lasts(parameters.population):
-        member = breeder.decode(session.starting_tours()[0]) if number == 0 and session.start else breeder.random_one()
+def search(context: SearchContext, parameters: Parameters) -> None:
+    random, breeder, population = context.random, _Breeder(context), list[_Chromosome]()
+    for number in context.while_time_lasts(parameters.population):
+        member = breeder.decode(context.starting_tours()[0]) if number == 0 and context.start else breeder.random_one()
         _admit(population, member, parameters)
 
     without_gain = 0
-    for crossovers in session.passes():
+    for crossovers in context.passes():
         first, second = _parents(random, population, parameters.best_bonus)
         breeder.cross(first, second)
         if random.random() < parameters.mutation_rate:
-            reinsert_clusters(breeder.planner.plan, parameters.mutation_tries, parameters.most_mutated)
-        child = breeder.decode(breeder.planner.giant_tour(0))
+            reinsert_clusters(breeder.editor.plan, parameters.mutation_tries, parameters.most_mutated)
+        child = breeder.decode(breeder.editor.giant_tour(0))
         without_gain = 0 if child.cost < population[0].cost * (1 - 1e-9) else without_gain + 1
         _admit(population, child, parameters)
         if crossovers >= parameters.most_crossovers or without_gain >= parameters.most_without_gain:
@@ -74,35 +74,35 @@ def _admit(population: list[_Chromosome], child: _Chromosome, parameters: Parame
 class _Breeder:
     """The operators work on routes of whole orders. Split then cuts their giant tour anew, and may divide orders."""
 
-    def __init__(self, session: Session) -> None:
-        self.session, self.planner = session, Planner(session)
-        self.split = SplitWithDeliveries(session.ground)
-        self.planner.amounts[:] = 0
-        demand = session.ground.tables.demand
-        self.planner.amounts[0] = demand if demand.shape[1] > 1 else self.split.sharing.orders[:, None]
+    def __init__(self, context: SearchContext) -> None:
+        self.context, self.editor = context, PlanEditor(context)
+        self.split = SplitWithDeliveries(context.dense)
+        self.editor.amounts[:] = 0
+        demand = context.dense.arrays.demand
+        self.editor.amounts[0] = demand if demand.shape[1] > 1 else self.split.labelling.orders[:, None]
 
     def decode(self, tour: np.ndarray) -> _Chromosome:
         cost = self.split(tour)
-        self.session.offer(inf if self.split.sharing.broken else cost, self.split.tours)
+        self.context.offer(inf if self.split.labelling.broken else cost, self.split.tours)
         return _Chromosome(cost, tour, self.split.starts())
 
     def random_one(self) -> _Chromosome:
-        tour = self.session.random.permutation(self.session.ground.customers)
-        self.planner.set_routes([(0, tour)])
+        tour = self.context.random.permutation(self.context.dense.customers)
+        self.editor.set_routes([(0, tour)])
         self._reinsert(tour)
-        return self.decode(self.planner.giant_tour(0))
+        return self.decode(self.editor.giant_tour(0))
 
     def cross(self, first: _Chromosome, second: _Chromosome) -> None:
         """A route of the second parent replaces the most alike of the first, whose other customers are inserted."""
-        random, routes = self.session.random, np.split(first.tour, first.starts[1:])
+        random, routes = self.context.random, np.split(first.tour, first.starts[1:])
         gifts = np.split(second.tour, second.starts[1:])
         gift = gifts[random.integers(len(gifts))]
-        taken = np.zeros(len(self.session.ground.distances), bool)
+        taken = np.zeros(len(self.context.dense.distances), bool)
         taken[gift] = True
         rests = [stops[~taken[stops]] for stops in routes]
         replaced = int(np.argmax([len(stops) - len(rest) for stops, rest in zip(routes, rests, strict=True)]))
-        self.planner.set_routes((0, stops) for stops in [*rests[:replaced], gift, *rests[replaced:]])
+        self.editor.set_routes((0, stops) for stops in [*rests[:replaced], gift, *rests[replaced:]])
         self._reinsert(random.permutation(rests[replaced]))
 
     def _reinsert(self, customers: np.ndarray) -> None:
-        reinsert(self.planner.plan, self.planner.enqueue(customers), 0)
+        reinsert(self.editor.plan, self.editor.enqueue(customers), 0)

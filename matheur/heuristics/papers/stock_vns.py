@@ -3,15 +3,15 @@
 import numpy as np
 
 from matheur.heuristics.toolkit import allocation, explicit_plan, stock_moves, visits
-from matheur.heuristics.toolkit.context import Session, Share, Size
-from matheur.heuristics.toolkit.explicit_plan import Plan
+from matheur.heuristics.toolkit.context import Fraction, SearchContext, Size
+from matheur.heuristics.toolkit.explicit_plan import ExplicitPlan
 from matheur.heuristics.toolkit.intra_route import EXCHANGE, INSERTION, TWO_OPT
-from matheur.heuristics.toolkit.plan_editor import Planner
+from matheur.heuristics.toolkit.plan_editor import PlanEditor
 from matheur.heuristics.toolkit.starts import borderline, closeness, cut_greedily, nearest_neighbour
 from matheur.inputs.records import Record
 from matheur.kernels.compiler import entry, kernel
 from matheur.kernels.problem import NONE
-from matheur.kernels.random_numbers import below
+from matheur.kernels.random_numbers import randrange
 
 INTERCHANGE, SHIFT_TWO, PERTURBATION = SHAKES = range(3)
 LOCAL_SEARCHES = (
@@ -22,73 +22,73 @@ LOCAL_SEARCHES = (
 
 
 class Parameters(Record):
-    ratio: Share = 0.9  # Epsilon
+    ratio: Fraction = 0.9  # Epsilon
     most_repeats: Size = 10  # Max_count
     most_loops: Size = 150  # of one local search
-    tolerance: Share = 0.02  # the search goes on from a plan that is so much worse than the best, at first
+    tolerance: Fraction = 0.02  # the search goes on from a plan that is so much worse than the best, at first
 
 
-def search(session: Session, parameters: Parameters) -> None:
-    planner = Planner(session)
-    _start(planner, parameters.ratio)
-    record, kept = planner.offer(), planner.state()
-    for _ in session.passes():
-        cost, state = _descend(planner, parameters), planner.state()
+def search(context: SearchContext, parameters: Parameters) -> None:
+    editor = PlanEditor(context)
+    _start(editor, parameters.ratio)
+    record, kept = editor.offer(), editor.state()
+    for _ in context.passes():
+        cost, state = _descend(editor, parameters), editor.state()
         for shake in SHAKES:
-            for _ in session.while_time_lasts(parameters.most_repeats):
-                _shake(planner.plan, shake)
-                if (new_cost := _descend(planner, parameters)) >= cost * (1 - 1e-9):
-                    planner.restore(state)
+            for _ in context.while_time_lasts(parameters.most_repeats):
+                _shake(editor.plan, shake)
+                if (new_cost := _descend(editor, parameters)) >= cost * (1 - 1e-9):
+                    editor.restore(state)
                     break
-                cost, state = new_cost, planner.state()
+                cost, state = new_cost, editor.state()
         record = min(record, cost)
-        if cost <= record * (1 + parameters.tolerance * (1 - session.spent)):
+        if cost <= record * (1 + parameters.tolerance * (1 - context.spent)):
             kept = state
-        planner.restore(kept)
-        _diversify(planner)
+        editor.restore(kept)
+        _diversify(editor)
 
 
-def _start(planner: Planner, ratio: float) -> None:
+def _start(editor: PlanEditor, ratio: float) -> None:
     """Those clearly nearest to a depot get from it what it has. The borderline customers are inserted afterwards."""
-    ground, amounts = planner.ground, planner.amounts
-    if planner.session.start:
-        return planner.load(planner.session.start)
-    order = ground.customers[np.argsort(closeness(ground)[ground.customers], kind="stable")]
-    homes, routes = borderline(ground, ratio)[order], []
-    for depot in ground.tables.depots:
+    dense, amounts = editor.dense, editor.amounts
+    if editor.context.start:
+        return editor.load(editor.context.start)
+    order = dense.customers[np.argsort(closeness(dense)[dense.customers], kind="stable")]
+    homes, routes = borderline(dense, ratio)[order], []
+    for depot in dense.arrays.depots:
         own = order[homes == depot]
-        covered = amounts[-1, own].cumsum(axis=0) <= ground.tables.stock[depot]
+        covered = amounts[-1, own].cumsum(axis=0) <= dense.arrays.stock[depot]
         amounts[depot, own], amounts[-1, own] = amounts[-1, own] * covered, amounts[-1, own] * ~covered
-        routes += cut_greedily(ground, depot, nearest_neighbour(ground, depot, own[amounts[depot, own].any(axis=1)]))
-    planner.set_routes(routes)
-    allocation.complete(planner.plan, planner.enqueue(order))
+        routes += cut_greedily(dense, depot, nearest_neighbour(dense, depot, own[amounts[depot, own].any(axis=1)]))
+    editor.set_routes(routes)
+    allocation.complete(editor.plan, editor.enqueue(order))
 
 
-def _descend(planner: Planner, parameters: Parameters) -> float:
+def _descend(editor: PlanEditor, parameters: Parameters) -> float:
     for kind in LOCAL_SEARCHES:
-        for _ in planner.session.while_time_lasts(parameters.most_loops):
-            if not stock_moves.descend(planner.plan, kind):
+        for _ in editor.context.while_time_lasts(parameters.most_loops):
+            if not stock_moves.descend(editor.plan, kind):
                 break
-    return planner.offer()
+    return editor.offer()
 
 
-def _diversify(planner: Planner) -> None:
+def _diversify(editor: PlanEditor) -> None:
     """A depot's giant tour is opened at a random place, and cut into routes in the direction that is shorter."""
-    ground, random = planner.ground, planner.session.random
-    chosen = random.choice([depot for depot, _ in planner.routes()])
-    tour = np.roll(tour := planner.giant_tour(chosen), random.integers(len(tour)))
-    others = [route for route in planner.routes() if route[0] != chosen]
-    options = [others + cut_greedily(ground, chosen, order) for order in (tour, tour[::-1])]
-    planner.set_routes(min(options, key=planner.set_routes))
+    dense, random = editor.dense, editor.context.random
+    chosen = random.choice([depot for depot, _ in editor.routes()])
+    tour = np.roll(tour := editor.giant_tour(chosen), random.integers(len(tour)))
+    others = [route for route in editor.routes() if route[0] != chosen]
+    options = [others + cut_greedily(dense, chosen, order) for order in (tour, tour[::-1])]
+    editor.set_routes(min(options, key=editor.set_routes))
 
 
 @entry
-def _shake(plan: Plan, kind: int) -> None:
+def _shake(plan: ExplicitPlan, kind: int) -> None:
     """What stock the shake overdraws is made up for by the cheapest further visits."""
-    network = plan.network
-    customer = network.depots + below(plan, len(network.places) - network.depots)
+    problem = plan.problem
+    customer = problem.depots + randrange(plan, len(problem.places) - problem.depots)
     depot = _a_depot_of(plan, customer)
-    taker = (depot + 1 + below(plan, network.depots - 1)) % network.depots
+    taker = (depot + 1 + randrange(plan, problem.depots - 1)) % problem.depots
     visit = plan.visits[depot, customer]
     following = explicit_plan.place_at(plan, visit.route, visit.position + 1)
     visits.move(plan, customer, depot, taker)
@@ -96,14 +96,14 @@ def _shake(plan: Plan, kind: int) -> None:
         visits.move(plan, following, depot, taker)
     elif kind != SHIFT_TWO:
         route = plan.visits[taker, customer].route
-        other = plan.stops[route, below(plan, plan.routes[route].size)]
-        visits.move(plan, other, taker, depot if kind == INTERCHANGE else below(plan, network.depots))
+        other = plan.stops[route, randrange(plan, plan.routes[route].size)]
+        visits.move(plan, other, taker, depot if kind == INTERCHANGE else randrange(plan, problem.depots))
     allocation.repair_all(plan)
 
 
 @kernel
-def _a_depot_of(plan: Plan, customer: int) -> int:
-    depot = below(plan, plan.network.depots)
+def _a_depot_of(plan: ExplicitPlan, customer: int) -> int:
+    depot = randrange(plan, plan.problem.depots)
     while plan.visits[depot, customer].route == NONE:
-        depot = (depot + 1) % plan.network.depots
+        depot = (depot + 1) % plan.problem.depots
     return depot

@@ -9,7 +9,8 @@ from pydantic import Field
 
 from matheur.core.run import Run
 from matheur.core.tours import Tour
-from matheur.heuristics.toolkit.dense_problem import Ground
+from matheur.heuristics.toolkit.dense_problem import DenseProblem
+from matheur.inputs.fields import Kind
 
 POOL_MARGIN = 0.03  # plans up to this far above the best give routes
 MOST_POOLED = 50_000
@@ -17,17 +18,17 @@ MOST_POOLED = 50_000
 # The types of the methods' parameters.
 Size = Annotated[int, Field(ge=1, le=10**9)]
 Members = Annotated[int, Field(ge=2, le=2_000)]
-Share = Annotated[float, Field(ge=0, le=1)]
+Fraction = Annotated[float, Field(ge=0, le=1)]
 Positive = Annotated[float, Field(gt=0, le=1e15)]
-Cost = Annotated[Positive, "cost"]
-CostPerLength = Annotated[Positive, "cost per length"]
+Cost = Annotated[Positive, Kind.COST]
+CostPerLength = Annotated[Positive, Kind.COST_PER_LENGTH]
 
 
-class Session:
+class SearchContext:
     def __init__(
-        self, ground: Ground, run: Run, start: Sequence[Tour], seed: np.random.SeedSequence, pooling: bool = False
+        self, dense: DenseProblem, run: Run, start: Sequence[Tour], seed: np.random.SeedSequence, pooling: bool = False
     ) -> None:
-        self.ground, self.run, self.start, self.pooling = ground, run, start, pooling
+        self.dense, self.run, self.start, self.pooling = dense, run, start, pooling
         self.random = np.random.default_rng(seed)
         self.cost, self.passes_made = inf, 0
         self.tours: Sequence[Tour] = []

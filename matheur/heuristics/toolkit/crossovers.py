@@ -83,7 +83,7 @@ def _cuts(length: int, seed: Seed, cuts: tuple[int, int] | None) -> list[int]:
 def _positions(length: int, positions: Any) -> np.ndarray:
     """In order, and each once. Negative ones count from the end."""
     with suppress(TypeError, ValueError, OverflowError):
-        given = np.asarray(positions, float)
-        if np.asarray(positions).dtype != bool and np.isin(given, np.arange(-length, length)).all():
-            return np.unique(given.astype(int) % length)
+        wanted = np.asarray(positions, float)
+        if np.asarray(positions).dtype != bool and np.isin(wanted, np.arange(-length, length)).all():
+            return np.unique(wanted.astype(int) % length)
     raise refusal("positions", f"a list of whole numbers from 0 to {length - 1}", positions)

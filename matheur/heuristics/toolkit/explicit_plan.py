@@ -10,18 +10,34 @@ import numpy as np
 
 from matheur.kernels.compiler import entry, inlined, kernel
 from matheur.kernels.distances import travel_time
-from matheur.kernels.problem import NONE, Network
+from matheur.kernels.problem import NONE, KernelProblem
+from matheur.kernels.segments import (
+    NO_SUMS,
+    TimeSegment,
+    join_sums,
+    sums_at,
+    work_time,
+    write_sums,
+)
+from matheur.kernels.soft_windows import Timing, join_greedily
 from matheur.kernels.structs import Struct
+from matheur.kernels.vehicles import (
+    allows_overtime,
+    driving_cost,
+    overlength,
+    overload,
+    overtime,
+)
 
 TRIAL = 0
 
 
-class Plan(Struct):
-    network: Network
+class ExplicitPlan(Struct):
+    problem: KernelProblem
     stops: np.ndarray  # by route and position
     routes: np.ndarray
     visits: np.ndarray  # by depot and customer
-    given: np.ndarray  # by depot and customer in one index, and by product
+    delivered: np.ndarray  # by depot and customer in one index, and by product
     spare: np.ndarray  # by depot: what is left of each stock, then of its capacity
     free: np.ndarray  # by vehicle type
     saved_stops: np.ndarray
@@ -29,11 +45,11 @@ class Plan(Struct):
     touched: np.ndarray
     transfers: np.ndarray
     depot_notes: np.ndarray
-    quotes: np.ndarray  # by depot and customer: what a visit would add, or saves by going
+    estimates: np.ndarray  # by depot and customer: what a visit would add, or saves by going
     queue: np.ndarray  # customers that Python hands to a kernel
     nowhere: int
     timed: bool
-    noise: float
+    tolerance: float
     random_state: int
     load_penalty: float
     length_penalty: float
@@ -46,74 +62,71 @@ class Plan(Struct):
 
 
 @inlined
-def leg(plan: Plan, route: int, one: int, other: int) -> float:
+def leg(plan: ExplicitPlan, route: int, one: int, other: int) -> float:
     """Between the stops at two positions. Those before the first and after the last are the depot."""
-    return plan.network.distances[place_at(plan, route, one), place_at(plan, route, other)]
+    return plan.problem.distances[place_at(plan, route, one), place_at(plan, route, other)]
 
 
 @inlined
-def place_at(plan: Plan, route: int, position: int) -> int:
+def place_at(plan: ExplicitPlan, route: int, position: int) -> int:
     return int(plan.stops[route, position] if 0 <= position < plan.routes[route].size else plan.routes[route].depot)
 
 
 @inlined
-def given(plan: Plan, depot: int, customer: int, product: int) -> float:
-    return plan.given[depot * len(plan.network.places) + customer, product]
+def delivered(plan: ExplicitPlan, depot: int, customer: int, product: int) -> float:
+    return plan.delivered[depot * len(plan.problem.places) + customer, product]
 
 
 @kernel
-def measure(plan: Plan, route: int) -> None:
-    """Prices the route with the cheapest vehicle that is its own or free, but books nothing."""
-    network, record = plan.network, plan.routes[route]
-    load, length, service = 0.0, leg(plan, route, -1, 0), 0.0
+def measure(plan: ExplicitPlan, route: int) -> None:
+    """Works out the route's cost with the cheapest vehicle that is its own or free, but books nothing."""
+    problem, record, sums = plan.problem, plan.routes[route], NO_SUMS
     for position in range(record.size):
         customer = plan.stops[route, position]
-        load, service = load + plan.visits[record.depot, customer].load, service + network.places[customer].service
-        length += leg(plan, route, position, position + 1)
-    own, record.length, record.service, record.load = record.vehicle, length, service, load
-    record.cost, record.fine, record.time_cost, record.vehicle = inf if record.size else 0.0, 0.0, 0.0, NONE
-    for eager in range((1 + network.soft_windows) * (record.size > 0)):
-        duration, warp, window_cost = length * network.pace + service, 0.0, 0.0
+        visit = sums_at(problem, customer, plan.visits[record.depot, customer].load)
+        sums = join_sums(sums, leg(plan, route, position - 1, position), visit)
+    write_sums(record, join_sums(sums, leg(plan, route, record.size - 1, record.size), NO_SUMS))
+    own, record.vehicle = record.vehicle, NONE
+    record.cost, record.penalty_cost, record.time_cost = inf if record.size else 0.0, 0.0, 0.0
+    for eager in range((1 + problem.soft_windows) * (record.size > 0)):
+        timing = Timing(work_time(problem, record.length, record.service), 0.0, 0.0)
         if plan.timed:
-            duration, warp, window_cost = _timing(plan, route, eager > 0)
-        for i in range(network.places[record.depot].fleet_size):
-            kind = network.fleets[record.depot, i]
-            vehicle = network.vehicles[kind]
-            overtime, soft = max(0.0, duration - vehicle.max_duration), vehicle.overtime_price < inf
-            time_fine = plan.time_penalty * (warp + (0.0 if soft else overtime))
-            time_cost = time_fine + window_cost + (vehicle.overtime_price * overtime if soft else 0.0)
-            fine = plan.load_penalty * max(0.0, load - vehicle.max_load)
-            fine += plan.length_penalty * max(0.0, length - vehicle.max_distance)
-            fine += plan.fleet_penalty * (plan.free[kind] + (kind == own) <= 0)
-            cost = vehicle.fixed_cost + vehicle.distance_cost * length + fine + time_cost
-            if cost < record.cost:
-                record.cost, record.fine, record.time_cost, record.vehicle = cost, fine + time_fine, time_cost, kind
+            timing = _timing(plan, route, eager > 0)
+        for i in range(problem.places[record.depot].fleet_size):
+            kind = problem.fleets[record.depot, i]
+            _take_if_cheaper(plan, route, kind, plan.free[kind] + (kind == own) > 0, timing)
+
+
+@inlined
+def _take_if_cheaper(plan: ExplicitPlan, route: int, kind: int, on_hand: bool, timing: Timing) -> None:
+    record, vehicle = plan.routes[route], plan.problem.vehicles[kind]
+    excess, soft = overtime(vehicle, timing.duration), allows_overtime(vehicle)
+    for_hard_times = plan.time_penalty * (timing.time_warp + (0.0 if soft else excess))
+    time_cost = for_hard_times + timing.window_cost + (vehicle.overtime_penalty * excess if soft else 0.0)
+    for_limits = plan.load_penalty * overload(vehicle, record.load)
+    for_limits += plan.length_penalty * overlength(vehicle, record.length)
+    for_limits += 0.0 if on_hand else plan.fleet_penalty
+    cost = driving_cost(vehicle, record.length) + for_limits + time_cost
+    if cost < record.cost:
+        record.cost, record.vehicle = cost, kind
+        record.penalty_cost, record.time_cost = for_limits + for_hard_times, time_cost
 
 
 @kernel
-def _timing(plan: Plan, route: int, eager: bool) -> tuple[float, float, float]:
-    """Duration, time past hard windows and the cost of soft ones. An `eager` driver waits only at a hard window."""
-    network, here = plan.network, plan.routes[route].depot
-    departure = now = network.places[here].earliest
-    waited, slack, warp, cost = 0.0, inf, 0.0, 0.0
+def _timing(plan: ExplicitPlan, route: int, eager: bool) -> Timing:
+    """Nobody is eager at the first stop, since the route could leave later instead."""
+    problem, here = plan.problem, plan.routes[route].depot
+    times, window_cost = TimeSegment(0.0, 0.0, problem.places[here].earliest, inf), 0.0
     for position in range(plan.routes[route].size + 1):
         there = place_at(plan, route, position)
-        place = network.places[there]
-        now += network.places[here].service + travel_time(network, here, there, network.distances[here, there])
-        if now < place.earliest and eager and position and place.early_price < inf:
-            cost += place.early_price * (place.earliest - now)
-        elif now < place.earliest:
-            waited, now = waited + place.earliest - now, place.earliest
-        slack, here = min(slack, waited + max(0.0, place.latest - now)), there
-        if now > place.latest and place.late_price < inf:
-            cost += place.late_price * (now - place.latest)
-        elif now > place.latest:
-            warp, now = warp + now - place.latest, place.latest
-    return now + warp - departure - min(waited, slack), warp, cost
+        travel = travel_time(problem, here, there, problem.distances[here, there])
+        times, cost = join_greedily(problem, times, travel, there, eager and position > 0)
+        here, window_cost = there, window_cost + cost
+    return Timing(times.duration, times.time_warp, window_cost)
 
 
 @kernel
-def settle(plan: Plan, route: int) -> None:
+def settle(plan: ExplicitPlan, route: int) -> None:
     """After a change to the route's stops."""
     record = plan.routes[route]
     _book(plan, route, 1)
@@ -124,20 +137,20 @@ def settle(plan: Plan, route: int) -> None:
 
 
 @inlined
-def _book(plan: Plan, route: int, change: int) -> None:
+def _book(plan: ExplicitPlan, route: int, change: int) -> None:
     if plan.routes[route].vehicle != NONE:
         plan.free[plan.routes[route].vehicle] += change
 
 
 @inlined
-def _locate(plan: Plan, route: int) -> None:
+def _locate(plan: ExplicitPlan, route: int) -> None:
     for position in range(plan.routes[route].size):
         visit = plan.visits[plan.routes[route].depot, plan.stops[route, position]]
         visit.route, visit.position = route, position
 
 
 @kernel
-def touch(plan: Plan, route: int) -> None:
+def touch(plan: ExplicitPlan, route: int) -> None:
     """Before a change to the route."""
     if not plan.routes[route].touched:
         plan.saved_routes[route], plan.touched[plan.touched_count] = plan.routes[route], route
@@ -147,7 +160,7 @@ def touch(plan: Plan, route: int) -> None:
 
 
 @kernel
-def cut(plan: Plan, route: int, position: int) -> None:
+def cut(plan: ExplicitPlan, route: int, position: int) -> None:
     touch(plan, route)
     record = plan.routes[route]
     plan.visits[record.depot, plan.stops[route, position]].route = NONE
@@ -157,7 +170,7 @@ def cut(plan: Plan, route: int, position: int) -> None:
 
 
 @kernel
-def paste(plan: Plan, route: int, position: int, customer: int) -> None:
+def paste(plan: ExplicitPlan, route: int, position: int, customer: int) -> None:
     touch(plan, route)
     for later in range(plan.routes[route].size, position, -1):
         plan.stops[route, later] = plan.stops[route, later - 1]
@@ -166,7 +179,7 @@ def paste(plan: Plan, route: int, position: int, customer: int) -> None:
 
 
 @kernel
-def empty_route(plan: Plan, depot: int) -> int:
+def empty_route(plan: ExplicitPlan, depot: int) -> int:
     route = TRIAL + 1
     while plan.routes[route].size:
         route += 1
@@ -175,35 +188,35 @@ def empty_route(plan: Plan, depot: int) -> int:
 
 
 @kernel
-def transfer(plan: Plan, customer: int, product: int, giver: int, taker: int, amount: float) -> None:
+def transfer(plan: ExplicitPlan, customer: int, product: int, giver: int, taker: int, amount: float) -> None:
     """Lets another depot deliver an amount."""
     if plan.transfer_count < len(plan.transfers):  # more are only made where nothing is undone
         note = plan.transfers[plan.transfer_count]
         note.customer, note.product, note.giver, note.taker, note.amount = customer, product, giver, taker, amount
         plan.transfer_count += 1
     for depot, change in (giver, -amount), (taker, amount):
-        plan.given[depot * len(plan.network.places) + customer, product] += change
+        plan.delivered[depot * len(plan.problem.places) + customer, product] += change
         plan.visits[depot, customer].load += change
         plan.spare[depot, product] -= change
-        plan.spare[depot, plan.network.products] -= change
+        plan.spare[depot, plan.problem.products] -= change
 
 
 @kernel
-def hand_over(plan: Plan, customer: int, giver: int, taker: int) -> None:
-    for product in range(plan.network.products if giver != taker else 0):
-        if given(plan, giver, customer, product) > 0:
-            transfer(plan, customer, product, giver, taker, given(plan, giver, customer, product))
+def hand_over(plan: ExplicitPlan, customer: int, giver: int, taker: int) -> None:
+    for product in range(plan.problem.products if giver != taker else 0):
+        if delivered(plan, giver, customer, product) > 0:
+            transfer(plan, customer, product, giver, taker, delivered(plan, giver, customer, product))
 
 
 @kernel
-def commit(plan: Plan) -> None:
+def commit(plan: ExplicitPlan) -> None:
     for i in range(plan.touched_count):
         plan.routes[plan.touched[i]].touched = False
     plan.touched_count = plan.transfer_count = 0
 
 
 @kernel
-def undo(plan: Plan) -> None:
+def undo(plan: ExplicitPlan) -> None:
     """Back to the last commit."""
     for i in range(plan.transfer_count - 1, -1, -1):
         note, plan.transfer_count = plan.transfers[i], len(plan.transfers)
@@ -224,36 +237,36 @@ def undo(plan: Plan) -> None:
 
 
 @inlined
-def lack(plan: Plan, depot: int, column: int) -> float:
-    return -plan.spare[depot, column] if plan.spare[depot, column] < -plan.network.crumb else 0.0
+def lack(plan: ExplicitPlan, depot: int, column: int) -> float:
+    return -plan.spare[depot, column] if plan.spare[depot, column] < -plan.problem.load_tolerance else 0.0
 
 
 @kernel
-def shortage(plan: Plan) -> float:
+def shortage(plan: ExplicitPlan) -> float:
     total = 0.0
-    for depot in range(plan.network.depots * plan.network.limited_supply):
-        for column in range(plan.network.products + 1):
+    for depot in range(plan.problem.depots * plan.problem.limited_supply):
+        for column in range(plan.problem.products + 1):
             total += lack(plan, depot, column)
     return total
 
 
 @kernel
-def totals(plan: Plan) -> tuple[float, float]:
+def totals(plan: ExplicitPlan) -> tuple[float, float]:
     """The cost with fines, and the fines."""
-    cost = fines = plan.supply_penalty * shortage(plan)
+    cost = penalties_paid = plan.supply_penalty * shortage(plan)
     for route in range(TRIAL + 1, plan.route_end):
-        cost, fines = cost + plan.routes[route].cost, fines + plan.routes[route].fine
-    return cost, fines
+        cost, penalties_paid = cost + plan.routes[route].cost, penalties_paid + plan.routes[route].penalty_cost
+    return cost, penalties_paid
 
 
 @entry
-def settle_all(plan: Plan) -> tuple[float, float]:
+def settle_all(plan: ExplicitPlan) -> tuple[float, float]:
     """After Python has changed routes or penalties. Returns the totals."""
     return refreshed(plan)
 
 
 @kernel
-def refreshed(plan: Plan) -> tuple[float, float]:
+def refreshed(plan: ExplicitPlan) -> tuple[float, float]:
     for route in range(TRIAL + 1, plan.route_end):
         settle(plan, route)
     commit(plan)

@@ -5,18 +5,38 @@ depot visit inside. Routes are kept without depots, and any stretch of one is su
 """
 
 from math import inf
+from typing import NamedTuple
 
 import numpy as np
 
 from matheur.kernels.compiler import inlined, kernel
-from matheur.kernels.problem import NONE, Network
+from matheur.kernels.problem import NONE, KernelProblem
+from matheur.kernels.segments import (
+    NO_SUMS,
+    SumSegment,
+    join_sums,
+    sums_at,
+    work_time,
+    write_sums,
+)
 from matheur.kernels.structs import Struct
+from matheur.kernels.vehicles import (
+    driving_cost,
+    overlength,
+    overload,
+    overtime,
+)
 
-Sequence = tuple[int, int, float, float, float, float]
+
+class Sequence(NamedTuple):
+    first: int  # NONE if it is empty
+    last: int
+    sums: SumSegment  # its length is L
+    with_depot: float  # H
 
 
-class Routes(Struct):
-    network: Network
+class ImplicitPlan(Struct):
+    problem: KernelProblem
     through_depot: np.ndarray
     stops: np.ndarray  # by route and position
     routes: np.ndarray
@@ -27,7 +47,7 @@ class Routes(Struct):
     removal_costs: np.ndarray
     neighbour_count: int
     random_state: int
-    noise: float
+    tolerance: float
     load_penalty: float = 0
     length_penalty: float = 0
     rotations: bool = True
@@ -37,92 +57,110 @@ class Routes(Struct):
 
 
 @inlined
-def single(routes: Routes, customer: int) -> Sequence:
-    place = routes.network.places[customer]
-    return customer, customer, place.size, place.service, 0.0, inf
+def single(plan: ImplicitPlan, customer: int) -> Sequence:
+    return _sequence(customer, customer, sums_at(plan.problem, customer, plan.problem.places[customer].quantity), inf)
 
 
 @inlined
-def stretch(routes: Routes, route: int, start: int, end: int, backwards: bool) -> Sequence:
+def _sequence(first: int, last: int, sums: SumSegment, with_depot: float) -> Sequence:
+    """Gives the ends one width of integer, wherever they come from."""
+    return Sequence(first, last, sums, with_depot)
+
+
+@inlined
+def stretch(plan: ImplicitPlan, route: int, start: int, end: int, backwards: bool) -> Sequence:
     if start >= end:
-        return NONE, NONE, 0.0, 0.0, 0.0, inf
-    first, last = int(routes.stops[route, start]), int(routes.stops[route, end - 1])
-    one, other = routes.customers[first], routes.customers[last]
+        return _sequence(NONE, NONE, NO_SUMS, inf)
+    first, last = int(plan.stops[route, start]), int(plan.stops[route, end - 1])
+    one, other = plan.customers[first], plan.customers[last]
     length = other.length_back - one.length_back if backwards else other.length - one.length
     if backwards:
         first, last = last, first
-    load, service = other.load_after - one.load_before, other.service_after - one.service_before
-    return first, last, load, service, length, length + routes.detours[first, last]
+    sums = SumSegment(other.load - one.load_before, length, other.service - one.service_before)
+    return _sequence(first, last, sums, length + plan.detours[first, last])
 
 
 @inlined
-def joined(routes: Routes, one: Sequence, other: Sequence) -> Sequence:
-    if one[0] == NONE:
+def joined(plan: ImplicitPlan, one: Sequence, other: Sequence) -> Sequence:
+    if one.first == NONE:
         return other
-    if other[0] == NONE:
+    if other.first == NONE:
         return one
-    first, last, load, service, plain, with_depot = one
-    next_first, next_last, next_load, next_service, next_plain, next_with_depot = other
-    leg, by_depot = routes.network.distances[last, next_first], routes.through_depot[last, next_first]
-    with_depot = min(with_depot + leg + next_plain, plain + by_depot + next_plain, plain + leg + next_with_depot)
-    return first, next_last, load + next_load, service + next_service, plain + leg + next_plain, with_depot
+    leg, by_depot = plan.problem.distances[one.last, other.first], plan.through_depot[one.last, other.first]
+    with_depot = min(
+        one.with_depot + leg + other.sums.length,
+        one.sums.length + by_depot + other.sums.length,
+        one.sums.length + leg + other.with_depot,
+    )
+    return Sequence(one.first, other.last, join_sums(one.sums, leg, other.sums), with_depot)
 
 
 @inlined
-def closed_length(routes: Routes, sequence: Sequence) -> float:
-    first, last, _, _, plain, with_depot = sequence
-    length = plain + routes.through_depot[last, first]
-    return min(length, with_depot + routes.network.distances[last, first]) if routes.rotations else length
+def closed_length(plan: ImplicitPlan, sequence: Sequence) -> float:
+    length = sequence.sums.length + plan.through_depot[sequence.last, sequence.first]
+    if plan.rotations:
+        return min(length, sequence.with_depot + plan.problem.distances[sequence.last, sequence.first])
+    return length
 
 
 @inlined
-def excess(routes: Routes, kind: int, load: float, service: float, length: float) -> tuple[float, float]:
-    """Of load, and of length. Time beyond the limit counts as the distance that it takes."""
-    vehicle = routes.network.vehicles[kind]
-    too_slow = length * routes.network.pace + service - vehicle.max_duration
-    too_long = max(0.0, length - vehicle.max_distance, too_slow * routes.network.speed)
-    return max(0.0, load - vehicle.max_load), too_long
+def excess(plan: ImplicitPlan, kind: int, sums: SumSegment, length: float) -> tuple[float, float]:
+    """Of load, and of the closed length. Overtime counts as the distance that it takes."""
+    problem, vehicle = plan.problem, plan.problem.vehicles[kind]
+    too_slow = overtime(vehicle, work_time(problem, length, sums.service))
+    return overload(vehicle, sums.load), max(overlength(vehicle, length), too_slow * problem.speed)
 
 
 @inlined
-def price(routes: Routes, sequence: Sequence) -> float:
-    if sequence[0] == NONE:
+def sequence_cost(plan: ImplicitPlan, sequence: Sequence) -> float:
+    if sequence.first == NONE:
         return 0.0
-    length, least = closed_length(routes, sequence), inf
-    for kind in range(len(routes.network.vehicles)):
-        vehicle = routes.network.vehicles[kind]
-        too_heavy, too_long = excess(routes, kind, sequence[2], sequence[3], length)
-        fine = routes.load_penalty * too_heavy + routes.length_penalty * too_long
-        least = min(least, vehicle.fixed_cost + vehicle.distance_cost * length + fine)
+    length, least = closed_length(plan, sequence), inf
+    for kind in range(len(plan.problem.vehicles)):
+        vehicle = plan.problem.vehicles[kind]
+        too_heavy, too_long = excess(plan, kind, sequence.sums, length)
+        penalty_cost = plan.load_penalty * too_heavy + plan.length_penalty * too_long
+        least = min(least, driving_cost(vehicle, length) + penalty_cost)
     return least
 
 
 @kernel
-def rewrite(routes: Routes, route: int, start: int, end: int) -> None:
+def rewrite(plan: ImplicitPlan, route: int, start: int, end: int) -> None:
     """Makes `tour[start:end]` the route, turned so that the depot lies before its first stop, and sums it up."""
-    distances, size, turn, least = routes.network.distances, end - start, 0, inf
-    for position in range(size if routes.rotations else 0):
-        before, customer = routes.tour[start + (position - 1) % size], routes.tour[start + position]
-        if routes.through_depot[before, customer] - distances[before, customer] < least - routes.noise:
-            turn, least = position, routes.through_depot[before, customer] - distances[before, customer]
-    load = service = length = length_back = 0.0
+    distances, size, turn, least = plan.problem.distances, end - start, 0, inf
+    for position in range(size if plan.rotations else 0):
+        before, customer = plan.tour[start + (position - 1) % size], plan.tour[start + position]
+        if plan.through_depot[before, customer] - distances[before, customer] < least - plan.tolerance:
+            turn, least = position, plan.through_depot[before, customer] - distances[before, customer]
+    sums, length_back = NO_SUMS, 0.0
     for position in range(size):
-        customer = routes.stops[route, position] = routes.tour[start + (position + turn) % size]
-        entry, place = routes.customers[customer], routes.network.places[customer]
+        customer = plan.stops[route, position] = plan.tour[start + (position + turn) % size]
+        entry, leg = plan.customers[customer], 0.0
         if position:
-            before = routes.stops[route, position - 1]
-            length, length_back = length + distances[before, customer], length_back + distances[customer, before]
-            ahead = routes.through_depot[before, customer] - distances[before, customer]
-            back = routes.through_depot[customer, before] - distances[customer, before]
-            for earlier in range(position):
-                other = routes.stops[route, earlier]
-                routes.detours[other, customer] = min(routes.detours[other, before], ahead)
-                routes.detours[customer, other] = min(routes.detours[before, other], back)
-        entry.route, entry.position, entry.length, entry.length_back = route, position, length, length_back
-        entry.load_before, entry.service_before = load, service
-        load, service = load + place.size, service + place.service
-        entry.load_after, entry.service_after = load, service
-    routes.clock += 1
-    record = routes.routes[route]
-    record.size, record.changed, record.cost = size, routes.clock, price(routes, stretch(routes, route, 0, size, False))
-    routes.route_end = max(routes.route_end, route + 1)
+            before = plan.stops[route, position - 1]
+            leg, length_back = distances[before, customer], length_back + distances[customer, before]
+            _note_detours(plan, route, position)
+        entry.route, entry.position, entry.length_back = route, position, length_back
+        entry.load_before, entry.service_before = sums.load, sums.service
+        sums = join_sums(sums, leg, single(plan, customer).sums)
+        write_sums(entry, sums)
+    plan.clock += 1
+    record = plan.routes[route]
+    record.size, record.changed, record.cost = (
+        size,
+        plan.clock,
+        sequence_cost(plan, stretch(plan, route, 0, size, False)),
+    )
+    plan.route_end = max(plan.route_end, route + 1)
+
+
+@inlined
+def _note_detours(plan: ImplicitPlan, route: int, position: int) -> None:
+    """For the stretches that end at this position, in both directions."""
+    before, customer = plan.stops[route, position - 1], plan.stops[route, position]
+    ahead = plan.through_depot[before, customer] - plan.problem.distances[before, customer]
+    back = plan.through_depot[customer, before] - plan.problem.distances[customer, before]
+    for earlier in range(position):
+        other = plan.stops[route, earlier]
+        plan.detours[other, customer] = min(plan.detours[other, before], ahead)
+        plan.detours[customer, other] = min(plan.detours[before, other], back)

@@ -2,7 +2,17 @@
 
 from math import inf
 
-from matheur.heuristics.toolkit.explicit_plan import TRIAL, Plan, cut, leg, measure, paste, place_at, settle, touch
+from matheur.heuristics.toolkit.explicit_plan import (
+    TRIAL,
+    ExplicitPlan,
+    cut,
+    leg,
+    measure,
+    paste,
+    place_at,
+    settle,
+    touch,
+)
 from matheur.kernels.compiler import inlined, kernel
 
 TWO_OPT, THREE_OPT, INSERTION, EXCHANGE = range(4)
@@ -10,12 +20,12 @@ LONGEST_SEGMENT = 12  # of the shorter one in 3-opt, and of those that are turne
 
 
 @kernel
-def polish(plan: Plan, route: int, kind: int) -> bool:
+def polish(plan: ExplicitPlan, route: int, kind: int) -> bool:
     """3-opt lets two neighbouring segments change places; insertion is that with one of a single stop."""
     record, improved = plan.routes[route], False
     while record.size > 1:
-        rate = plan.network.vehicles[record.vehicle].distance_cost + 1e-12
-        gain, best = plan.noise, (0, 0, 0)
+        rate = plan.problem.vehicles[record.vehicle].distance_cost + 1e-12
+        gain, best = plan.tolerance, (0, 0, 0)
         for start in range(record.size):
             turning = 0.0  # what driving the stops between start and end backwards adds
             for end in range(start + 2, record.size + 1):
@@ -29,7 +39,7 @@ def polish(plan: Plan, route: int, kind: int) -> bool:
                         if saved > gain:
                             gain, best = saved, (start, middle, end)
                     middle = _next_middle(kind, start, middle, end)
-        if best[2] == 0 or _tried(plan, route, kind, best[0], best[1], best[2]) >= record.cost - plan.noise / 2:
+        if best[2] == 0 or _tried(plan, route, kind, best[0], best[1], best[2]) >= record.cost - plan.tolerance / 2:
             break
         _adopt_trial(plan, route)
         improved = True
@@ -43,7 +53,7 @@ def _next_middle(kind: int, start: int, middle: int, end: int) -> int:
 
 
 @inlined
-def _added(plan: Plan, route: int, kind: int, start: int, middle: int, end: int, turning: float) -> float:
+def _added(plan: ExplicitPlan, route: int, kind: int, start: int, middle: int, end: int, turning: float) -> float:
     last = end - 1
     added = -leg(plan, route, start - 1, start) - leg(plan, route, last, end)
     if middle > start:
@@ -57,7 +67,7 @@ def _added(plan: Plan, route: int, kind: int, start: int, middle: int, end: int,
 
 
 @kernel
-def _tried(plan: Plan, route: int, kind: int, start: int, middle: int, end: int) -> float:
+def _tried(plan: ExplicitPlan, route: int, kind: int, start: int, middle: int, end: int) -> float:
     _begin_trial(plan, route)
     if kind == EXCHANGE:
         plan.stops[TRIAL, start], plan.stops[TRIAL, end - 1] = plan.stops[route, end - 1], plan.stops[route, start]
@@ -71,7 +81,7 @@ def _tried(plan: Plan, route: int, kind: int, start: int, middle: int, end: int)
 
 
 @kernel
-def cost_with(plan: Plan, route: int, position: int, customer: int) -> float:
+def cost_with(plan: ExplicitPlan, route: int, position: int, customer: int) -> float:
     """Of the route with one more stop."""
     _begin_trial(plan, route)
     paste(plan, TRIAL, position, customer)
@@ -80,7 +90,7 @@ def cost_with(plan: Plan, route: int, position: int, customer: int) -> float:
 
 
 @inlined
-def _begin_trial(plan: Plan, route: int) -> None:
+def _begin_trial(plan: ExplicitPlan, route: int) -> None:
     plan.routes[TRIAL] = plan.routes[route]
     plan.routes[TRIAL].touched = True  # so that it is never saved
     for position in range(plan.routes[route].size):
@@ -88,7 +98,7 @@ def _begin_trial(plan: Plan, route: int) -> None:
 
 
 @kernel
-def _adopt_trial(plan: Plan, route: int) -> None:
+def _adopt_trial(plan: ExplicitPlan, route: int) -> None:
     touch(plan, route)
     for position in range(plan.routes[route].size):
         plan.stops[route, position] = plan.stops[TRIAL, position]
@@ -96,14 +106,14 @@ def _adopt_trial(plan: Plan, route: int) -> None:
 
 
 @kernel
-def _reverse(plan: Plan, start: int, end: int) -> None:
+def _reverse(plan: ExplicitPlan, start: int, end: int) -> None:
     for step in range((end - start) // 2):
         one, other = start + step, end - 1 - step
         plan.stops[TRIAL, one], plan.stops[TRIAL, other] = plan.stops[TRIAL, other], plan.stops[TRIAL, one]
 
 
 @kernel
-def restring(plan: Plan, route: int) -> None:
+def restring(plan: ExplicitPlan, route: int) -> None:
     """Unstringing and stringing of type I (Gendreau, Hertz and Laporte), for each stop in turn.
 
     Where a stop goes out, and where it comes in again, the two segments that follow may each be turned round.
@@ -120,7 +130,7 @@ def restring(plan: Plan, route: int) -> None:
         least, gap = inf, 0
         for start in range(plan.routes[TRIAL].size + 1):
             added, turn, turn_end = _best_turns(plan, start, customer)
-            added += plan.network.distances[place_at(plan, TRIAL, start - 1), customer] - leg(
+            added += plan.problem.distances[place_at(plan, TRIAL, start - 1), customer] - leg(
                 plan, TRIAL, start - 1, start
             )
             if added < least:
@@ -130,15 +140,15 @@ def restring(plan: Plan, route: int) -> None:
         paste(plan, TRIAL, gap, customer)
         measure(plan, TRIAL)
         position += 1
-        if plan.routes[TRIAL].cost < plan.routes[route].cost - plan.noise:
+        if plan.routes[TRIAL].cost < plan.routes[route].cost - plan.tolerance:
             _adopt_trial(plan, route)
             position = 0
 
 
 @kernel
-def _best_turns(plan: Plan, start: int, origin: int) -> tuple[float, int, int]:
+def _best_turns(plan: ExplicitPlan, start: int, origin: int) -> tuple[float, int, int]:
     """The cheapest way on from `origin` into the trial route at `start`: its cost, and where the two segments end."""
-    size, distances = plan.routes[TRIAL].size, plan.network.distances
+    size, distances = plan.routes[TRIAL].size, plan.problem.distances
     least, best_middle, best_end = distances[origin, place_at(plan, TRIAL, start)], start, start
     for middle in range(start + 1, min(size, start + LONGEST_SEGMENT) + 1):
         entering = distances[origin, place_at(plan, TRIAL, middle - 1)] - leg(plan, TRIAL, middle - 1, middle)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from matheur.heuristics.toolkit.dense_problem import Ground
+from matheur.heuristics.toolkit.dense_problem import DenseProblem
 from matheur.kernels.compiler import entry, inlined, kernel
 from matheur.kernels.structs import Struct, rows
 
@@ -17,19 +17,19 @@ class Cycle(Struct):
     position: np.ndarray  # by place
     chain: np.ndarray  # the reversals made so far
     neighbour_count: int
-    noise: float
+    tolerance: float
 
 
-def lin_kernighan(ground: Ground, tour: np.ndarray) -> np.ndarray:
+def lin_kernighan(dense: DenseProblem, tour: np.ndarray) -> np.ndarray:
     """A closed tour through the customers that is no longer than this one, by the mean of both directions."""
     cycle = Cycle(
-        distances=(ground.distances + ground.distances.T) / 2,
-        neighbours=ground.network.neighbours,
+        distances=(dense.distances + dense.distances.T) / 2,
+        neighbours=dense.kernel_problem.neighbours,
         order=np.array(tour, np.int64),
-        position=np.zeros(len(ground.distances), np.int64),
+        position=np.zeros(len(dense.distances), np.int64),
         chain=rows(DEPTH, start=int, end=int, joined=int),
-        neighbour_count=min(NEIGHBOURS + 1, ground.network.neighbour_count),
-        noise=1e-12 * ground.distances.max(),
+        neighbour_count=min(NEIGHBOURS + 1, dense.kernel_problem.neighbour_count),
+        tolerance=1e-12 * dense.distances.max(),
     )
     cycle.position[tour] = range(len(tour))
     while len(tour) > 3 and _improve(cycle):
@@ -56,7 +56,7 @@ def _beside(cycle: Cycle, place: int, direction: int) -> int:
 def _chain(cycle: Cycle, fixed: int, direction: int, first_rank: int) -> bool:
     """Breaks the edge beside `fixed`, and keeps joining the loose end to a neighbour. Stays at the best closed tour."""
     distances, loose = cycle.distances, _beside(cycle, fixed, direction)
-    gain, best_gain, best_depth, depth = distances[fixed, loose], cycle.noise, 0, 0
+    gain, best_gain, best_depth, depth = distances[fixed, loose], cycle.tolerance, 0, 0
     while depth < DEPTH:
         partner, freed, promise = -1, -1, 0.0
         for rank in range(1, cycle.neighbour_count) if depth else range(first_rank, first_rank + 1):

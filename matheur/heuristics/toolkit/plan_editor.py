@@ -6,31 +6,34 @@ from math import inf
 import numpy as np
 
 from matheur.core.tours import Tour
-from matheur.heuristics.toolkit.context import Session
+from matheur.heuristics.toolkit.context import SearchContext
 from matheur.heuristics.toolkit.dense_problem import STRICT
-from matheur.heuristics.toolkit.explicit_plan import TRIAL, Plan, settle_all
+from matheur.heuristics.toolkit.explicit_plan import TRIAL, ExplicitPlan, settle_all
 from matheur.kernels.problem import NONE
+from matheur.kernels.segments import (
+    SUM_FIELDS,
+)
 from matheur.kernels.structs import rows
 
 Route = tuple[int, np.ndarray]  # a depot and its stops
 
 
-class Planner:
-    def __init__(self, session: Session) -> None:
-        self.session, self.ground, tables = session, session.ground, session.ground.tables
-        network, depots, places = self.ground.network, len(tables.depots), len(tables.ids)
-        count, products = len(tables.customers), network.products
-        most_routes = 3 + count * (depots if network.splits else 1)
-        numbers = dict.fromkeys(["cost", "fine", "time_cost", "length", "service", "load"], float)
+class PlanEditor:
+    def __init__(self, context: SearchContext) -> None:
+        self.context, self.dense, arrays = context, context.dense, context.dense.arrays
+        kernel_problem, depots, places = self.dense.kernel_problem, len(arrays.depots), len(arrays.ids)
+        count, products = len(arrays.customers), kernel_problem.products
+        most_routes = 3 + count * (depots if kernel_problem.splits else 1)
+        numbers = dict.fromkeys(["cost", "penalty_cost", "time_cost"], float) | SUM_FIELDS
         routes = rows(most_routes, **numbers, size=int, depot=int, vehicle=int, touched=bool)
-        self.plan = Plan(
-            network=network,
+        self.plan = ExplicitPlan(
+            problem=kernel_problem,
             stops=np.zeros((most_routes, count + 1), np.int32),
             routes=routes,
             visits=rows((depots + 1) * places, load=float, route=int, position=int).reshape(-1, places),
-            given=np.zeros(((depots + 1) * places, products)),
+            delivered=np.zeros(((depots + 1) * places, products)),
             spare=np.zeros((depots + 1, products + 1)),
-            free=np.zeros(len(tables.vehicles), np.int64),
+            free=np.zeros(len(arrays.vehicles), np.int64),
             saved_stops=np.zeros((most_routes, count + 1), np.int32),
             saved_routes=routes.copy(),
             touched=np.zeros(most_routes, np.int64),
@@ -38,38 +41,38 @@ class Planner:
                 8 * (count + depots) * products + 64, amount=float, customer=int, product=int, giver=int, taker=int
             ),
             depot_notes=rows(depots, amount=float, parent=int, customer=int, next=int),
-            quotes=np.zeros((depots, places)),
+            estimates=np.zeros((depots, places)),
             queue=np.zeros(count * depots, np.int64),
             nowhere=depots,
-            timed=network.windowed,
-            noise=1e-7 * self.ground.arc_cost,
-            random_state=int(session.random.integers(2**63)),
+            timed=kernel_problem.windowed,
+            tolerance=1e-7 * self.dense.arc_cost,
+            random_state=int(context.random.integers(2**63)),
             **dict.fromkeys([f"{name}_penalty" for name in ("load", "length", "time", "supply", "fleet")], 0),
         )
-        self.amounts = self.plan.given.reshape(depots + 1, places, products)
+        self.amounts = self.plan.delivered.reshape(depots + 1, places, products)
         self.set_penalties(STRICT)
         self.clear()
 
     def set_penalties(self, strictness: float) -> None:
-        plan, usual = self.plan, self.ground.penalties
+        plan, usual = self.plan, self.dense.penalties
         plan.load_penalty = plan.supply_penalty = strictness * usual["load"]
-        plan.length_penalty, plan.time_penalty = strictness * usual["distance"], strictness * usual["time"]
-        plan.fleet_penalty = strictness * 100 * self.ground.arc_cost
+        plan.length_penalty, plan.time_penalty = strictness * usual["length"], strictness * usual["time"]
+        plan.fleet_penalty = strictness * 100 * self.dense.arc_cost
 
     def clear(self) -> None:
         """Nobody is served."""
-        self.amounts[:], self.amounts[-1] = 0, self.ground.tables.demand
+        self.amounts[:], self.amounts[-1] = 0, self.dense.arrays.demand
         self.set_routes([])
 
     def set_routes(self, routes: Iterable[Route]) -> tuple[float, float]:
         """The amounts stay as they are. Returns the cost with fines, and the fines."""
-        plan, tables = self.plan, self.ground.tables
+        plan, arrays = self.plan, self.dense.arrays
         plan.routes["size"], plan.routes["vehicle"], plan.visits["route"] = 0, NONE, NONE
-        plan.free[:], plan.visits["load"] = np.minimum(tables.count, 2**30), self.amounts.sum(axis=2)
-        plan.spare[:-1] = tables.supply - np.column_stack(
+        plan.free[:], plan.visits["load"] = np.minimum(arrays.count, 2**30), self.amounts.sum(axis=2)
+        plan.spare[:-1] = arrays.supply - np.column_stack(
             [self.amounts[:-1].sum(axis=1), plan.visits["load"][:-1].sum(axis=1)]
         )
-        plan.routes["cost"], plan.routes["fine"], number = 0, 0, TRIAL
+        plan.routes["cost"], plan.routes["penalty_cost"], number = 0, 0, TRIAL
         for number, (depot, stops) in enumerate(routes, TRIAL + 1):
             plan.stops[number, : len(stops)] = stops
             plan.routes["size"][number], plan.routes["depot"][number] = len(stops), depot
@@ -106,16 +109,16 @@ class Planner:
         return self.set_routes(state[0])
 
     def tours(self) -> list[Tour]:
-        tours, demand = [], self.ground.tables.demand
+        tours, demand = [], self.dense.arrays.demand
         for depot, stops in self.routes():
             vehicle = int(self.plan.routes["vehicle"][self.plan.visits["route"][depot, stops[0]]])
             amounts = np.clip(self.amounts[depot, stops], 0, demand[stops])
             whole = demand[stops] * (amounts > demand[stops] / 2)
-            tours.append(Tour(depot, vehicle, tuple(stops.tolist()), amounts if self.plan.network.divisible else whole))
+            tours.append(Tour(depot, vehicle, tuple(stops.tolist()), amounts if self.plan.problem.divisible else whole))
         return tours
 
     def offer(self) -> float:
         """Hands the plan to the session. Returns its cost with fines."""
-        cost, fines = settle_all(self.plan)
-        self.session.offer(inf if fines else cost, self.tours)
+        cost, penalties_paid = settle_all(self.plan)
+        self.context.offer(inf if penalties_paid else cost, self.tours)
         return cost

@@ -37,7 +37,7 @@ class Population:
                 self._fitness = self._fitness + (1 - self.elite / count) * _ranks(-diversity)
         return self._fitness
 
-    def reprice(self, members: list[Any]) -> None:
+    def update_costs(self, members: list[Any]) -> None:
         self.members, self._fitness = members, None
 
     def _select_survivors(self) -> None:

@@ -4,7 +4,7 @@ from math import inf
 
 from matheur.heuristics.toolkit.explicit_plan import (
     TRIAL,
-    Plan,
+    ExplicitPlan,
     cut,
     empty_route,
     hand_over,
@@ -15,35 +15,39 @@ from matheur.heuristics.toolkit.explicit_plan import (
 )
 from matheur.kernels.compiler import inlined, kernel
 from matheur.kernels.problem import NONE
+from matheur.kernels.segments import (
+    work_time,
+)
+from matheur.kernels.vehicles import (
+    driving_cost,
+    overlength,
+    overtime,
+)
 
 
 @inlined
-def route_cost(plan: Plan, length: float, service: float) -> float:
-    vehicle = plan.network.vehicles[0]
-    cost = (
-        vehicle.fixed_cost
-        + vehicle.distance_cost * length
-        + plan.length_penalty * max(0.0, length - vehicle.max_distance)
-    )
-    return cost + plan.time_penalty * max(0.0, length * plan.network.pace + service - vehicle.max_duration)
+def route_cost(plan: ExplicitPlan, length: float, service: float) -> float:
+    vehicle = plan.problem.vehicles[0]
+    cost = driving_cost(vehicle, length) + plan.length_penalty * overlength(vehicle, length)
+    return cost + plan.time_penalty * overtime(vehicle, work_time(plan.problem, length, service))
 
 
 @kernel
-def saving(plan: Plan, depot: int, customer: int) -> float:
+def saving(plan: ExplicitPlan, depot: int, customer: int) -> float:
     """Of doing without a visit."""
     route, at = plan.visits[depot, customer].route, plan.visits[depot, customer].position
     record = plan.routes[route]
     length = (
         record.length + leg(plan, route, at - 1, at + 1) - leg(plan, route, at - 1, at) - leg(plan, route, at, at + 1)
     )
-    rest = route_cost(plan, length, record.service - plan.network.places[customer].service) if record.size > 1 else 0.0
+    rest = route_cost(plan, length, record.service - plan.problem.places[customer].service) if record.size > 1 else 0.0
     return record.cost - rest
 
 
 @kernel
-def quote(plan: Plan, route: int, customer: int) -> tuple[float, int]:
+def insertion_cost(plan: ExplicitPlan, route: int, customer: int) -> tuple[float, int]:
     """What the cheapest insertion adds, and its position."""
-    record, distances, least, best = plan.routes[route], plan.network.distances, inf, 0
+    record, distances, least, best = plan.routes[route], plan.problem.distances, inf, 0
     before = record.depot
     for position in range(record.size + 1):
         after = place_at(plan, route, position)
@@ -52,34 +56,34 @@ def quote(plan: Plan, route: int, customer: int) -> tuple[float, int]:
             least, best = detour, position
         before = after
     length, service = (record.length, record.service) if record.size else (0.0, 0.0)
-    return route_cost(plan, length + least, service + plan.network.places[customer].service) - record.cost, best
+    return route_cost(plan, length + least, service + plan.problem.places[customer].service) - record.cost, best
 
 
 @kernel
-def cheapest_route(plan: Plan, depot: int, customer: int, other_than: int) -> tuple[float, int]:
+def cheapest_route(plan: ExplicitPlan, depot: int, customer: int, other_than: int) -> tuple[float, int]:
     """Among the depot's routes and a new one. Nothing is added where it visits the customer already."""
     visiting = int(plan.visits[depot, customer].route)
     if visiting not in (NONE, other_than):
         return 0.0, visiting
     best = empty_route(plan, depot)
-    least = quote(plan, best, customer)[0]
+    least = insertion_cost(plan, best, customer)[0]
     for route in range(TRIAL + 1, plan.route_end):
         if route != other_than and plan.routes[route].size and plan.routes[route].depot == depot:
-            added = quote(plan, route, customer)[0]
+            added = insertion_cost(plan, route, customer)[0]
             if added < least:
                 least, best = added, route
     return least, best
 
 
 @kernel
-def put_on(plan: Plan, route: int, customer: int) -> None:
+def put_on(plan: ExplicitPlan, route: int, customer: int) -> None:
     if plan.visits[plan.routes[route].depot, customer].route == NONE:
-        paste(plan, route, quote(plan, route, customer)[1], customer)
+        paste(plan, route, insertion_cost(plan, route, customer)[1], customer)
         settle(plan, route)
 
 
 @kernel
-def drop(plan: Plan, depot: int, customer: int) -> None:
+def drop(plan: ExplicitPlan, depot: int, customer: int) -> None:
     """Removes the visit; its goods must go elsewhere."""
     route = plan.visits[depot, customer].route
     cut(plan, route, plan.visits[depot, customer].position)
@@ -87,7 +91,7 @@ def drop(plan: Plan, depot: int, customer: int) -> None:
 
 
 @kernel
-def move(plan: Plan, customer: int, giver: int, taker: int) -> None:
+def move(plan: ExplicitPlan, customer: int, giver: int, taker: int) -> None:
     """A visit with all its goods goes to the cheapest place at a depot; at its own, on another route."""
     origin = plan.visits[giver, customer].route
     drop(plan, giver, customer)

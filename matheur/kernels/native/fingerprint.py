@@ -60,7 +60,7 @@ def _value_facts(value: Any, names: list[str], seen: dict[Kernel, int]) -> Itera
         for member in value:
             yield from _value_facts(member, names, seen)
     elif isinstance(value, ModuleType | type):
-        yield value.__name__
+        yield value.__name__, getattr(value, "_fields", ())
         for name in filter(vars(value).__contains__, names):
             yield from _value_facts(getattr(value, name), [other for other in names if other != name], seen)
     elif isinstance(value, np.ndarray):

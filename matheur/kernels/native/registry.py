@@ -26,4 +26,8 @@ KERNELS: dict[Callable[..., Any], Kernel] = {}  # by the function that callers s
 
 def trailing_zeros(bits: int) -> int:
     """The position of the lowest bit that is set. In a kernel it is one instruction."""
-    return (bits & -bits).bit_length() - 1
+    return int(bits & -bits).bit_length() - 1
+
+
+class KernelError(TypeError):
+    """A kernel does something that cannot be compiled. It is a fault in our code, never in the input."""

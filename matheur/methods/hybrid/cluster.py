@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
 
-from matheur.core.arrays import Tables
+from matheur.core.arrays import ProblemArrays
 from matheur.core.run import Run
 from matheur.core.version import __version__
 from matheur.inputs.errors import InputError
@@ -80,7 +80,7 @@ def first_threads(client: Any) -> list[Thread] | None:
     return threads
 
 
-class _Errand(NamedTuple):
+class _TeamStatus(NamedTuple):
     """What a worker needs to stand where the team stands."""
 
     key: tuple[str, int]  # the run, and the annealer's number in it
@@ -96,9 +96,9 @@ class _Errand(NamedTuple):
 
 
 class Cluster:
-    def __init__(self, client: Any, team: Team, tables: Tables) -> None:
+    def __init__(self, client: Any, team: Team, arrays: ProblemArrays) -> None:
         """Waits, off the clock, until the workers have the problem and the compiled search."""
-        self.client, self.team, self.tables, self.token = client, team, tables, uuid.uuid4().hex
+        self.client, self.team, self.arrays, self.token = client, team, arrays, uuid.uuid4().hex
         self.copies: dict[str, Any] = {}  # of the problem, by worker
         self.numbers: dict[Thread, int] = {}
         self.pending: dict[Thread, Any] = {}
@@ -137,14 +137,14 @@ class Cluster:
         number = self.numbers.setdefault(thread, len(self.numbers) + 1)
         seconds = run.seconds - run.loading_seconds + SECONDS_OF_GRACE / 3
         pace = seconds, first.iterations, first.busy_seconds, team.visits, team.has_start
-        errand = _Errand((self.token, number), __version__, run.seed, run.budget, run.iterations, *pace)
+        status = _TeamStatus((self.token, number), __version__, run.seed, run.budget, run.iterations, *pace)
         try:
             if address not in self.copies:
                 self.copies[address] = self.client.submit(
-                    _Parcel.same, _Parcel(self.tables), workers=[address], pure=False
+                    _Parcel.same, _Parcel(self.arrays), workers=[address], pure=False
                 )
             future = self.client.submit(
-                _on_worker, self.copies[address], _Parcel((errand, task, arguments)), workers=[address], pure=False
+                _on_worker, self.copies[address], _Parcel((status, task, arguments)), workers=[address], pure=False
             )
         except Exception:  # the connection is lost
             return None
@@ -164,7 +164,7 @@ class Cluster:
                 if not alive:
                     break
             time.sleep(POLL)
-        return [None if self.lost else result_of(future) for future in futures]
+        return [None if self.lost else fetched(future) for future in futures]
 
     def close(self) -> None:
         """Frees the workers' memory. Annealers that still run are told to stop, as Dask cannot take a thread back."""
@@ -179,7 +179,7 @@ class Cluster:
             self.client.cancel(futures)
 
 
-def result_of(future: Any) -> Any:
+def fetched(future: Any) -> Any:
     """None unless it has finished and can be fetched."""
     with suppress(Exception):  # its worker may die at this very moment
         if future is not None and future.status == "finished":
@@ -209,22 +209,22 @@ _lock = threading.Lock()
 
 
 def _on_worker(problem: _Parcel, parcel: _Parcel) -> Any:
-    errand, task, arguments = parcel.content
+    status, task, arguments = parcel.content
     began = time.monotonic()
-    if errand.version != __version__:
+    if status.version != __version__:
         raise RuntimeError(f"the worker has matheur {__version__}")
     with _lock:
-        if (team := _teams.get(errand.key)) is None:
+        if (team := _teams.get(status.key)) is None:
             run = Run(
-                time_limit=errand.time_limit, iterations=errand.iterations, seed=errand.seed + (errand.key[1] << 64)
+                time_limit=status.time_limit, iterations=status.iterations, seed=status.seed + (status.key[1] << 64)
             )
-            team = _teams[errand.key] = Team(problem.content, run, None)
-            weakref.finalize(problem, _teams.pop, errand.key, None)
+            team = _teams[status.key] = Team(problem.content, run, None)
+            weakref.finalize(problem, _teams.pop, status.key, None)
             team.workers[0].annealer.compile()
     [worker] = team.workers
-    team.run.started, team.visits, team.has_start = began - errand.seconds, errand.visits, errand.has_start
-    if errand.iterations is not None or not worker.busy_seconds:
-        worker.annealer.search.iterations, worker.busy_seconds = errand.iterations_made, errand.busy_seconds
+    team.run.started, team.visits, team.has_start = began - status.seconds, status.visits, status.has_start
+    if status.iterations is not None or not worker.busy_seconds:
+        worker.annealer.search.iterations, worker.busy_seconds = status.iterations_made, status.busy_seconds
     return task(team, worker, *arguments)
 
 

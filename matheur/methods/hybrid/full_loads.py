@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from matheur.core.arrays import Tables
+from matheur.core.arrays import ProblemArrays
 from matheur.core.capacity_cuts import vehicles_needed
 from matheur.core.evaluation import cost_of
 from matheur.core.tours import Tour
@@ -21,27 +21,27 @@ MOST_BASES_TRIED = 20
 
 class FullLoads(NamedTuple):
     tours: list[Tour]
-    rest: Tables
+    rest: ProblemArrays
 
 
-def full_loads(tables: Tables) -> FullLoads | None:
+def full_loads(arrays: ProblemArrays) -> FullLoads | None:
     """None where the search can take all loads itself."""
-    if tables.problem.split != "any" or not tables.size.any():
+    if arrays.problem.split != "any" or not arrays.quantity.any():
         return None
-    total = tables.demand.sum(axis=0)
-    typical_load = total.sum() / float(vehicles_needed(tables)(total))  # with the largest vehicles first
-    loads = tables.size / typical_load
+    total = arrays.demand.sum(axis=0)
+    typical_load = total.sum() / float(vehicles_needed(arrays)(total))  # with the largest vehicles first
+    loads = arrays.quantity / typical_load
     crowded = np.flatnonzero(loads > (MOST_LOADS_SEARCHED if loads.sum() < MOST_LOADS_IN_ALL else 2 * LOADS_LEFT))
     if not len(crowded):
         return None
     shrinking = "demand", "count", "stock", "depot_capacity"
-    rest = tables.changed(**{name: getattr(tables, name).copy() for name in shrinking})
+    rest = arrays.changed(**{name: getattr(arrays, name).copy() for name in shrinking})
     tours = [tour for customer in crowded.tolist() for tour in _send_loads(rest, customer, LOADS_LEFT * typical_load)]
     # The search needs a vehicle, and arrays that follow from what is left.
     return FullLoads(tours, rest.changed()) if tours and rest.count.any() else None
 
 
-def _send_loads(rest: Tables, customer: int, left: float) -> list[Tour]:
+def _send_loads(rest: ProblemArrays, customer: int, left: float) -> list[Tour]:
     """Takes them off the demand, the fleet and the supply."""
     tours, order = [], rest.demand[customer]
     for depot, kind in _cheapest_bases(rest, customer):
@@ -56,12 +56,12 @@ def _send_loads(rest: Tables, customer: int, left: float) -> list[Tour]:
     return tours
 
 
-def _cheapest_bases(tables: Tables, customer: int) -> list[tuple[int, int]]:
+def _cheapest_bases(arrays: ProblemArrays, customer: int) -> list[tuple[int, int]]:
     """Those that can make the trip, by its cost per unit."""
-    depots, kinds = (tables.may_drive & (tables.capacity > 0) & (tables.capacity < inf)).nonzero()
-    trips = tables.travel(depots, customer)[0] + tables.travel(customer, depots)[0]
+    depots, kinds = (arrays.may_drive & (arrays.capacity > 0) & (arrays.capacity < inf)).nonzero()
+    trips = arrays.travel(depots, customer)[0] + arrays.travel(customer, depots)[0]
     depots, kinds, trips = (column[trips < inf] for column in (depots, kinds, trips))
-    per_unit = (tables.fixed_cost[kinds] + tables.distance_cost[kinds] * trips) / tables.capacity[kinds]
+    per_unit = (arrays.fixed_cost[kinds] + arrays.distance_cost[kinds] * trips) / arrays.capacity[kinds]
     cheapest = np.argsort(per_unit, kind="stable")[:MOST_BASES_TRIED]
     bases = zip(depots[cheapest].tolist(), kinds[cheapest].tolist(), strict=True)
-    return [base for base in bases if cost_of(tables, *base, [customer]) < inf]
+    return [base for base in bases if cost_of(arrays, *base, [customer]) < inf]

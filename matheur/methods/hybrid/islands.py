@@ -10,7 +10,7 @@ from matheur.methods.hybrid.prover import Prover
 from matheur.methods.hybrid.recombination import Recombiner
 from matheur.methods.hybrid.team import COLD, HOT, STRICT, WARM, Cooling, Team, Worker
 from matheur.partitioning.program import Effort
-from matheur.search.annealer import Solution, cheaper
+from matheur.search.annealer import CostedPlan, cheaper
 
 MOST_ROUNDS = 5
 FINISH = 0.1  # the share of the budget kept for the last recombination
@@ -26,13 +26,13 @@ TOLERATED = 0.2, 0.9
 
 def search_on_islands(team: Team, prover: Prover, cluster: Cluster | None, only_while_proving: bool) -> None:
     """In each round the first worker recombines the routes so far and the last works on the bound. Then they anneal."""
-    recombiner, first, last = Recombiner(team.tables), team.workers[0], team.workers[-1]
+    recombiner, first, last = Recombiner(team.arrays), team.workers[0], team.workers[-1]
     for worker in team.workers:
         worker.annealer.search.pool.margin = POOL_MARGIN
 
     away: list[Any] = []  # on the cluster; an island that is late for one round is in time for the next
 
-    def take_turn(worker: Worker, number: int, end: float, best: Solution, proving: bool) -> Solution:
+    def take_turn(worker: Worker, number: int, end: float, best: CostedPlan, proving: bool) -> CostedPlan:
         if worker is first and number > proving:
             best = _recombine(team, worker, recombiner, end)
         if worker is last and number and prover.share:
@@ -44,9 +44,9 @@ def search_on_islands(team: Team, prover: Prover, cluster: Cluster | None, only_
         tasks = [partial(take_turn, worker, number, end, team.best, proving) for worker in team.workers]
         if cluster:
             away += [cluster.submit(thread, _island, end, team.best) for thread in cluster.idle_threads()]
-        for worker, solution in zip(team.workers, team.together(tasks), strict=True):
-            team.offer(solution)
-            recombiner.collect(worker.annealer.harvest())
+        for worker, plan in zip(team.workers, team.together(tasks), strict=True):
+            team.offer(plan)
+            recombiner.collect(worker.annealer.take_pool())
         for future, found in zip(list(away), cluster.results(away) if cluster else (), strict=True):
             if found:
                 team.offer(found[0])
@@ -58,13 +58,13 @@ def search_on_islands(team: Team, prover: Prover, cluster: Cluster | None, only_
         if team.run.seconds_left <= 0:
             break
         if proving and number == 0:
-            prover.ledger.pooled = recombiner.best_routes(ROUTES_FOR_THE_BOUND * len(team.tables.customers))
-        recombiner.add(prover.promising_routes(), team.network, team.best.cost)
+            prover.state.pooled = recombiner.best_routes(ROUTES_FOR_THE_BOUND * len(team.arrays.customers))
+        recombiner.add(prover.promising_routes(), team.kernel_problem, team.best.cost)
 
 
-def _island(team: Team, worker: Worker, end: float, best: Solution) -> tuple[Solution, Any]:
+def _island(team: Team, worker: Worker, end: float, best: CostedPlan) -> tuple[CostedPlan, Any]:
     worker.annealer.search.pool.margin = POOL_MARGIN
-    return _anneal_repeatedly(team, worker, end, best), worker.annealer.harvest()
+    return _anneal_repeatedly(team, worker, end, best), worker.annealer.take_pool()
 
 
 def _ends_of_rounds(team: Team, with_opening: bool) -> list[float]:
@@ -75,7 +75,7 @@ def _ends_of_rounds(team: Team, with_opening: bool) -> list[float]:
     return [*opening, *np.linspace(start, 1 - FINISH, rounds + 1)[1:].tolist(), 1.0]
 
 
-def _anneal_repeatedly(team: Team, worker: Worker, end: float, best: Solution) -> Solution:
+def _anneal_repeatedly(team: Team, worker: Worker, end: float, best: CostedPlan) -> CostedPlan:
     """Each run starts afresh or reheats the best plan. One that has too little time to start afresh reheats less."""
     annealer, random = worker.annealer, worker.annealer.random
     if team.run.iterations is None:
@@ -101,7 +101,7 @@ def _anneal_repeatedly(team: Team, worker: Worker, end: float, best: Solution) -
     return best
 
 
-def _recombine(team: Team, worker: Worker, recombiner: Recombiner, end: float) -> Solution:
+def _recombine(team: Team, worker: Worker, recombiner: Recombiner, end: float) -> CostedPlan:
     run, best = team.run, team.best
     if run.iterations is None:
         share = 1 if end == 1 else recombiner.time_share

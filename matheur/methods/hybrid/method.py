@@ -6,10 +6,10 @@ from contextlib import ExitStack, closing
 from math import inf
 
 from matheur.bounds.brute_force import no_combination
-from matheur.bounds.combinatorial import simple_bound
-from matheur.core.arrays import Tables
+from matheur.bounds.combinatorial import combinatorial_bound
+from matheur.core.arrays import ProblemArrays
 from matheur.core.evaluation import total_cost
-from matheur.core.results import is_plan
+from matheur.core.results import is_feasible
 from matheur.core.run import NO_BOUND, THREAD_NAME, Outcome, OutOfTime, Run
 from matheur.core.tours import Tour
 from matheur.methods.hybrid.cluster import Cluster
@@ -26,24 +26,27 @@ POLISHING_SECONDS_PER_VISIT = 2e-3
 SECONDS_PER_FULL_LOAD = 2e-5  # to check it and write it out
 
 
-def hybrid(tables: Tables, run: Run, start: Sequence[Tour]) -> Outcome:
-    return search_and_bound(tables, run, start)
+def hybrid(arrays: ProblemArrays, run: Run, start: Sequence[Tour]) -> Outcome:
+    return search_and_bound(arrays, run, start)
 
 
 def search_and_bound(
-    tables: Tables, run: Run, start: Sequence[Tour], *, eager: bool = False, only_while_proving: bool = False
+    arrays: ProblemArrays, run: Run, start: Sequence[Tour], *, eager: bool = False, only_while_proving: bool = False
 ) -> Outcome:
-    if (direct := full_loads(tables)) and (found := _beside_full_loads(tables, run, direct)):
+    if (direct := full_loads(arrays)) and (found := _beside_full_loads(arrays, run, direct)):
         return found
-    order = Renumbering(tables)
-    found = _search_and_bound(order.tables, run, order.inward(start), eager, only_while_proving)
+    order = Renumbering(arrays)
+    found = _search_and_bound(order.arrays, run, order.inward(start), eager, only_while_proving)
     return found._replace(tours=order.outward(found.tours)) if found.tours else found
 
 
-def _beside_full_loads(tables: Tables, run: Run, direct: FullLoads) -> Outcome | None:
+def _beside_full_loads(arrays: ProblemArrays, run: Run, direct: FullLoads) -> Outcome | None:
     """None if they leave no plan for the rest, which says nothing of the whole problem."""
-    bound, writing = simple_bound(tables, None) if run.bound else NO_BOUND, SECONDS_PER_FULL_LOAD * len(direct.tours)
-    with run.changed(bound=False, cost_aside=total_cost(tables, direct.tours), time_limit=run.time_limit - writing):
+    bound, writing = (
+        combinatorial_bound(arrays, None) if run.bound else NO_BOUND,
+        SECONDS_PER_FULL_LOAD * len(direct.tours),
+    )
+    with run.changed(bound=False, cost_aside=total_cost(arrays, direct.tours), time_limit=run.time_limit - writing):
         found = _search_and_bound(direct.rest, run, (), False, False)
     if found.tours is None:
         return None if found.proven else found._replace(bound=bound)
@@ -51,18 +54,18 @@ def _beside_full_loads(tables: Tables, run: Run, direct: FullLoads) -> Outcome |
 
 
 def _search_and_bound(
-    tables: Tables, run: Run, start: Sequence[Tour], eager: bool, only_while_proving: bool
+    arrays: ProblemArrays, run: Run, start: Sequence[Tour], eager: bool, only_while_proving: bool
 ) -> Outcome:
     with ThreadPoolExecutor(run.workers, THREAD_NAME) as threads, ExitStack() as stack:
-        team, tried = Team(tables, run, threads), Outcome(None)
+        team, tried = Team(arrays, run, threads), Outcome(None)
         try:
             start = make_first_plan(team, start)
-            if (tried := try_everything_if_stuck(team, tables)).proven:
+            if (tried := try_everything_if_stuck(team, arrays)).proven:
                 return tried
             hurried = stack.enter_context(run.lasting_at_least(POLISHING_SECONDS_PER_VISIT * max(20, team.visits)))
             team.together([lambda: warm_up(team, COLD if start or tried.tours else HOT)])
-            prover, client = Prover(team, tables, eager, hurried), None if hurried else run.options.get("client")
-            cluster = None if client is None else stack.enter_context(closing(Cluster(client, team, tables)))
+            prover, client = Prover(team, arrays, eager, hurried), None if hurried else run.options.get("client")
+            cluster = None if client is None else stack.enter_context(closing(Cluster(client, team, arrays)))
             if hurried or (suits_regions(team) and not prover.share):
                 search_in_regions(team, cluster)
             else:
@@ -72,13 +75,13 @@ def _search_and_bound(
             pass
         except KeyboardInterrupt:  # while compiling, or a second Ctrl-C
             run.interrupted = True
-            if not team.answer.tours:
+            if not team.incumbent.tours:
                 raise
     # The search may lack room for its visits, or use less of the tolerance of `check`.
-    if tried.tours and total_cost(tables, tried.tours) < team.answer.cost and is_plan(tables, tried.tours):
+    if tried.tours and total_cost(arrays, tried.tours) < team.incumbent.cost and is_feasible(arrays, tried.tours):
         return Outcome(tried.tours, iterations=team.iterations, bound=team.bound)
-    if team.answer.tours:
-        return Outcome(team.answer.tours, iterations=team.iterations, bound=team.bound)
+    if team.incumbent.tours:
+        return Outcome(team.incumbent.tours, iterations=team.iterations, bound=team.bound)
     if team.bound.value == inf:
-        return Outcome(None, [no_combination(tables, "routes that keep the limits")], proven=True)
-    return Outcome(None, who_stays_unserved(tables, team.latest), iterations=team.iterations, bound=team.bound)
+        return Outcome(None, [no_combination(arrays, "routes that keep the limits")], proven=True)
+    return Outcome(None, who_stays_unserved(arrays, team.latest), iterations=team.iterations, bound=team.bound)

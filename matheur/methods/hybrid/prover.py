@@ -5,13 +5,13 @@ from math import inf
 
 import numpy as np
 
-from matheur.bounds.combinatorial import simple_bound
-from matheur.bounds.proof_state import Ledger
-from matheur.core.arrays import Tables
-from matheur.core.evaluation import cost_of
+from matheur.bounds.combinatorial import combinatorial_bound
+from matheur.bounds.proof_state import ProofState
+from matheur.core.arrays import ProblemArrays
+from matheur.core.evaluation import cost_of, has_room
 from matheur.methods.hybrid.team import Team, Worker
 from matheur.partitioning.columns import Columns
-from matheur.search.annealer import Solution
+from matheur.search.annealer import CostedPlan
 
 MOST_PLACES = 1_600
 MOST_ARCS = 3e7  # over all depots and vehicle types
@@ -24,37 +24,37 @@ SECONDS_FOR_A_TREE = 1  # with less, importing SciPy would take much of the time
 
 
 class Prover:
-    def __init__(self, team: Team, tables: Tables, eager: bool, hurried: bool) -> None:
+    def __init__(self, team: Team, arrays: ProblemArrays, eager: bool, hurried: bool) -> None:
         """Call it once the team knows its speed. An eager prover takes all the time it can use, a hurried one none."""
-        self.team, self.ledger, self.seen = team, Ledger(tables, team.run.gap), inf
+        self.team, self.state, self.seen = team, ProofState(arrays, team.run.gap), inf
         self.share = self._share(eager) if team.run.bound and not hurried else 0.0  # of the budget, still to spend
         if team.run.bound:
             team.chores.append(self._start_simply)
         if self.share:
             from matheur.bounds.proof import Proof
 
-            self.proof = Proof(self.ledger)
+            self.proof = Proof(self.state)
             self.proof.compile(team.run)
 
     def _share(self, eager: bool) -> float:
-        team, tables = self.team, self.ledger.tables
-        if len(tables.ids) > MOST_PLACES or tables.may_drive.sum() * len(tables.ids) ** 2 > MOST_ARCS:
+        team, arrays = self.team, self.state.arrays
+        if len(arrays.ids) > MOST_PLACES or arrays.may_drive.sum() * len(arrays.ids) ** 2 > MOST_ARCS:
             return 0
         runs = team.workers[0].budget_in_iterations / team.run_length
-        shares = SHARES if tables.problem.split == "none" else SHARES_WITH_SPLITS
+        shares = SHARES if arrays.problem.split == "none" else SHARES_WITH_SPLITS
         share = max(next((share for least, share in shares if runs >= least), 0), SHARE_WITH_GAP * (team.run.gap > 0))
         alone = len(team.workers) == 1
         return (0.85 if alone else 1) if eager else share / (1 + alone)
 
     def _start_simply(self) -> None:
         has_time = self.team.run.seconds_left > SECONDS_FOR_A_TREE or "scipy.sparse.csgraph" in sys.modules
-        neighbours = self.team.network.neighbours if has_time else None
-        self.ledger.raise_bound(*simple_bound(self.ledger.tables, neighbours))
-        self.team.bound = self.ledger.bound
+        neighbours = self.team.kernel_problem.neighbours if has_time else None
+        self.state.raise_bound(*combinatorial_bound(self.state.arrays, neighbours))
+        self.team.bound = self.state.bound
 
-    def work(self, worker: Worker, end: float) -> Solution:
+    def work(self, worker: Worker, end: float) -> CostedPlan:
         """Until that point of the worker's budget at most. Returns the best plan that the proof knows."""
-        team, run, ledger, began = self.team, self.team.run, self.ledger, worker.spent
+        team, run, state, began = self.team, self.team.run, self.state, worker.spent
         share = max(0.0, min(self.share, end - began))
         if run.iterations is None:
             deadline, steps = run.seconds + share * run.budget, inf
@@ -63,25 +63,24 @@ class Prover:
         self._listen()
         with run.surviving_failure():
             for _ in self.proof.work(lambda: min(run.seconds_left, deadline - run.seconds), steps):
-                team.bound = ledger.bound
+                team.bound = state.bound
                 if run.iterations is None:
                     self._listen()
         self.share = 0 if self.proof.exhausted else self.share - share
-        if ledger.cost < team.answer.cost * (1 - 1e-9):
-            return Solution(list(ledger.tours), [cost_of(ledger.tables, *tour[:3]) for tour in ledger.tours])
+        if state.cost < team.incumbent.cost * (1 - 1e-9):
+            return CostedPlan(list(state.tours), [cost_of(state.arrays, *tour[:3]) for tour in state.tours])
         return team.best
 
     def promising_routes(self) -> Columns:
         """Those of the master's best routes that can really be driven, with their true costs."""
-        tables, routes = self.ledger.tables, self.ledger.routes
-        self.ledger.routes, costs = Columns.of([], []), np.full(len(routes), inf)
-        light = routes.total(tables.size) <= tables.loose.capacity[routes.vehicle]
-        for i, stops in enumerate([] if tables.soft_times else routes.paths()):
-            if light[i] and len(set(stops)) == len(stops):
-                costs[i] = cost_of(tables, routes.depot[i], routes.vehicle[i], stops)
+        arrays, routes = self.state.arrays, self.state.routes
+        self.state.routes, costs = Columns.of([], []), np.full(len(routes), inf)
+        for i, stops in enumerate([] if arrays.soft_times else routes.paths()):
+            if len(set(stops)) == len(stops) and has_room(arrays, routes.vehicle[i], stops):
+                costs[i] = cost_of(arrays, routes.depot[i], routes.vehicle[i], stops)
         return routes.costing(costs)[np.flatnonzero(costs < inf)]
 
     def _listen(self) -> None:
-        if (answer := self.team.answer).cost < self.seen:
-            self.seen = answer.cost
-            self.ledger.consider(answer.tours)
+        if (incumbent := self.team.incumbent).cost < self.seen:
+            self.seen = incumbent.cost
+            self.state.update_incumbent(incumbent.tours)

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from matheur.core.arrays import Tables
+from matheur.core.arrays import ProblemArrays
 from matheur.core.tours import Tour
-from matheur.kernels.problem import Network
+from matheur.kernels.problem import KernelProblem
 from matheur.partitioning.columns import Columns
 from matheur.partitioning.program import Effort
 from matheur.partitioning.recombining import recombined
-from matheur.search.annealer import Solution
+from matheur.search.annealer import CostedPlan
 
 MOST_POOLED = 40_000
 FIRST_COLUMNS = 1_000
@@ -20,37 +20,37 @@ LITTLE_WORK = 1_500  # simplex iterations
 class Recombiner:
     """Sizes each MIP, and the share of a round that it may take, by how the last one went."""
 
-    def __init__(self, tables: Tables) -> None:
-        self.tables = tables
+    def __init__(self, arrays: ProblemArrays) -> None:
+        self.arrays = arrays
         self.columns = Columns.of([], [])  # those from the cheapest plans first
         self.keys = np.zeros(0, np.int64)
         self.plan_costs = np.zeros(0)
         self.arrivals: list[tuple[Columns, np.ndarray, np.ndarray]] = []
-        self.most_columns = FIRST_COLUMNS if tables.problem.split == "none" else FIRST_COLUMNS_WITH_SPLITS
-        self.time_share = 0.6 if tables.problem.split == "none" else 0.3
+        self.most_columns = FIRST_COLUMNS if arrays.problem.split == "none" else FIRST_COLUMNS_WITH_SPLITS
+        self.time_share = 0.6 if arrays.problem.split == "none" else 0.3
 
-    def collect(self, harvest: tuple[np.ndarray, np.ndarray]) -> None:
-        found, stops = harvest
+    def collect(self, pool: tuple[np.ndarray, np.ndarray]) -> None:
+        found, stops = pool
         routes = Columns(found["cost"], found["depot"], found["vehicle"], found["size"], stops)
         self.arrivals.append((routes, found["key"], found["plan_cost"]))
 
-    def recombine(self, best: Solution, effort: Effort) -> list[Tour] | None:
+    def recombine(self, best: CostedPlan, effort: Effort) -> list[Tour] | None:
         """A plan at least as good as `best`, unless the solver gives none."""
         self._merge_arrivals()
         if not best.tours or not len(self.columns):
             return None
         columns = Columns.joined([Columns.of(*best), self.columns.first(CANDIDATES_PER_COLUMN * self.most_columns)])
-        choice = recombined(self.tables, columns, len(best.tours), effort, self.most_columns)
+        choice = recombined(self.arrays, columns, len(best.tours), effort, self.most_columns)
         if not choice.complete:
             self.most_columns, self.time_share = max(20, self.most_columns * 2 // 3), self.time_share * 0.75
         elif choice.work < LITTLE_WORK:
             self.most_columns = self.most_columns * 5 // 4
         return choice.tours
 
-    def add(self, routes: Columns, network: Network, plan_cost: float) -> None:
+    def add(self, routes: Columns, kernel_problem: KernelProblem, plan_cost: float) -> None:
         """Routes from elsewhere, ranked as if they had been in a plan of this cost."""
-        keys = routes.total(network.places["key"]) + network.vehicles["key"][routes.vehicle]
-        keys += network.places["key"][routes.depot] * network.limited_supply
+        keys = routes.total(kernel_problem.places["key"]) + kernel_problem.vehicles["key"][routes.vehicle]
+        keys += kernel_problem.places["key"][routes.depot] * kernel_problem.limited_supply
         self.arrivals.append((routes, keys, np.full(len(routes), plan_cost)))
 
     def best_routes(self, count: int) -> Columns:

@@ -6,16 +6,16 @@ from statistics import median
 
 import numpy as np
 
-from matheur.core.evaluation import route_of
+from matheur.core.routes import route_of
 from matheur.core.tours import Tour
 from matheur.methods.hybrid.cluster import Cluster
 from matheur.methods.hybrid.team import COLD, HOT, LARGE, STRICT, USUAL, WARM, Cooling, Team, Worker
-from matheur.search.annealer import NO_SOLUTION, Share, Solution
+from matheur.search.annealer import NO_PLAN, CostedPlan, Subproblem
 
 ITERATIONS_PER_CUSTOMER = 10  # between two divisions of the plan
 LEAST_ROUTES_PER_REGION = 6
 EFFORT_FOR_FULL_HEAT = 800  # iterations per customer; with fewer, a molten plan would not set in time
-AGILE_CUSTOMERS = 100
+CUSTOMERS_AT_FULL_RATE = 100
 URGENCY = 1.5
 LARGE_TEMPERATURES = 0.8, 0.08  # the start is good, and there is no time for the cold end to pay
 BRIEF_SECONDS, BRIEF_ROUND_SECONDS = 0.5, 0.05
@@ -25,16 +25,16 @@ TOLERATED_OVERRUN = 0.3  # seconds
 
 
 def suits_regions(team: Team) -> bool:
-    runs = 3 if len(team.tables.customers) >= LARGE else 1  # islands give up the start from savings, which takes time
+    runs = 3 if len(team.arrays.customers) >= LARGE else 1  # islands give up the start from savings, which takes time
     short_of_time = team.workers[0].budget_in_iterations < runs * team.run_length
     return short_of_time and len(team.leading_tours) >= 2 * LEAST_ROUTES_PER_REGION
 
 
 def search_in_regions(team: Team, cluster: Cluster | None) -> None:
     tours, threads = team.leading_tours, cluster.idle_threads() if cluster else []
-    start, effort = team.spent, team.workers[0].budget_in_iterations / len(team.tables.customers)
+    start, effort = team.spent, team.workers[0].budget_in_iterations / len(team.arrays.customers)
     heat = min(1, effort * (len(team.workers) + len(threads)) / EFFORT_FOR_FULL_HEAT) ** 0.5
-    highest, last = LARGE_TEMPERATURES if len(team.tables.customers) >= LARGE else (HOT, COLD)
+    highest, last = LARGE_TEMPERATURES if len(team.arrays.customers) >= LARGE else (HOT, COLD)
     temperature = max(last, min(highest, (WARM if team.has_start else HOT) * heat))
     end, round_share = _end_of_search(team), min(ITERATIONS_PER_CUSTOMER / effort, 0.05)
     # A brief search has no time to come back from broken limits, nor to divide the plan often.
@@ -46,16 +46,18 @@ def search_in_regions(team: Team, cluster: Cluster | None) -> None:
         threads = cluster.idle_threads() if cluster else []
         count = min(len(team.workers) + len(threads), max(1, len(tours) // LEAST_ROUTES_PER_REGION))
         regions = _divide(team, tours, count)
-        work = [(*part, cooling, until) for part in zip(regions, _shares(team, regions), strict=True)]
+        work = [(*part, cooling, until) for part in zip(regions, _subproblems(team, regions), strict=True)]
         abroad = zip(threads, work[len(team.workers) :], strict=False)
         away = [cluster.submit(thread, _improve, *task) for thread, task in abroad] if cluster else []
         found = team.together([partial(_improve, team, w, *task) for w, task in zip(team.workers, work, strict=False)])
         found += cluster.results(away) if cluster else []
         currents, bests = zip(
-            *(got or (list(region), NO_SOLUTION) for got, region in zip(found, regions, strict=True)), strict=True
+            *(got or (list(region), NO_PLAN) for got, region in zip(found, regions, strict=True)), strict=True
         )
         team.latest = tours = [tour for current in currents for tour in current]
-        team.offer(Solution([tour for best in bests for tour in best.tours], [c for best in bests for c in best.costs]))
+        team.offer(
+            CostedPlan([tour for best in bests for tour in best.tours], [c for best in bests for c in best.costs])
+        )
         team.stop_if_settled()
 
 
@@ -67,22 +69,24 @@ def _end_of_search(team: Team) -> float:
     took = []
     for tour in tours[:: len(tours) // SAMPLED_ROUTES + 1]:
         began = run.seconds
-        route_of(team.tables, tour)
+        route_of(team.arrays, tour)
         took.append(run.seconds - began)
     needed = median(took) * len(tours) * WITH_CHECKING - TOLERATED_OVERRUN
     return 1 - min(max(0.0, needed), run.seconds_left / 2) / run.budget
 
 
 def _improve(
-    _: Team, worker: Worker, tours: Sequence[Tour], share: Share, cooling: Cooling, until: float
-) -> tuple[list[Tour], Solution]:
+    _: Team, worker: Worker, tours: Sequence[Tour], part: Subproblem, cooling: Cooling, until: float
+) -> tuple[list[Tour], CostedPlan]:
     annealer = worker.annealer
-    annealer.load(tours, share)
+    annealer.load(tours, part)
     # A large region takes long to answer a change of the penalties, which would swing widely at the usual pace.
-    annealer.search.agility = 1 if cooling.tolerated == STRICT else min(1, AGILE_CUSTOMERS / len(share.customers))
+    annealer.search.adaptation_rate = (
+        1 if cooling.tolerated == STRICT else min(1, CUSTOMERS_AT_FULL_RATE / len(part.customers))
+    )
     worker.anneal(cooling, until)
     if not (best := annealer.best()).tours:  # the whole plan counts only when every region keeps its limits
-        annealer.press(URGENCY)
+        annealer.raise_penalties(URGENCY)
     return annealer.current(), best
 
 
@@ -92,7 +96,7 @@ def _divide(team: Team, tours: Sequence[Tour], count: int) -> list[Sequence[Tour
         return [tours]
     stops, sizes = np.concatenate([tour.stops for tour in tours]), np.array([len(tour.stops) for tour in tours])
     poles = team.random.choice(stops, 2, replace=False)
-    near, far = np.nan_to_num(team.tables.travel(poles[:, None], stops)[0], posinf=0)
+    near, far = np.nan_to_num(team.arrays.travel(poles[:, None], stops)[0], posinf=0)
     order = np.argsort(np.add.reduceat(near**2 - far**2, np.cumsum(sizes) - sizes) / sizes, kind="stable")
     half = count // 2
     cut = np.clip(np.searchsorted(np.cumsum(sizes[order]), len(stops) * half / count), 1, len(tours) - 1)
@@ -100,7 +104,7 @@ def _divide(team: Team, tours: Sequence[Tour], count: int) -> list[Sequence[Tour
     return _divide(team, sides[0], half) + _divide(team, sides[1], count - half)
 
 
-def _shares(team: Team, regions: Sequence[Sequence[Tour]]) -> list[Share]:
+def _subproblems(team: Team, regions: Sequence[Sequence[Tour]]) -> list[Subproblem]:
     """Each region keeps the vehicles and stock that it uses, and gets a part of what is spare.
 
     Where too much is shipped, the region that ships most has to make up for it.
@@ -110,8 +114,8 @@ def _shares(team: Team, regions: Sequence[Sequence[Tour]]) -> list[Share]:
     for i, tours in enumerate(regions):
         for tour in tours:
             vehicles[i, tour.vehicle] += 1
-            if team.tables.limited_supply:
-                supply[i, tour.depot] += np.append(tour.amounts.sum(axis=0), tour.amounts.sum())
+            if team.arrays.limited_supply:
+                supply[i, tour.depot] += tour.shipment
     for used, total in (vehicles, team.whole.vehicles), (supply, team.whole.supply):
         spare = total - used.sum(axis=0)
         used += np.minimum(spare, 0) * np.equal.outer(np.arange(len(regions)), used.argmax(axis=0))
@@ -120,4 +124,4 @@ def _shares(team: Team, regions: Sequence[Sequence[Tour]]) -> list[Share]:
         used += np.where(np.isinf(spare), np.inf, even)
         used[team.random.integers(len(regions))] += spare - len(regions) * even
     customers = [np.array(list({stop: None for tour in tours for stop in tour.stops})) for tours in regions]
-    return [Share(*parts) for parts in zip(customers, vehicles.astype(int), supply, strict=True)]
+    return [Subproblem(*parts) for parts in zip(customers, vehicles.astype(int), supply, strict=True)]

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from matheur.core.arrays import Tables
+from matheur.core.arrays import ProblemArrays
 from matheur.core.tours import Tour
 
 MOST_IN_THE_CACHE = 400  # with so few customers, any order is as quick
@@ -12,12 +12,12 @@ CUSTOMERS_PER_CACHE_LINE = 8
 
 
 class Renumbering:
-    def __init__(self, tables: Tables) -> None:
-        self.tables, depots = tables, len(tables.depots)
-        self.old = np.arange(len(tables.ids))  # by new number
-        if len(tables.customers) > MOST_IN_THE_CACHE and tables.distances is None and tables.durations is None:
-            self.old[depots:] = np.concatenate(_cells(tables.points, self.old[depots:]))
-            self.tables = tables.reordered(self.old)
+    def __init__(self, arrays: ProblemArrays) -> None:
+        self.arrays, depots = arrays, len(arrays.depots)
+        self.old = np.arange(len(arrays.ids))  # by new number
+        if len(arrays.customers) > MOST_IN_THE_CACHE and arrays.distances is None and arrays.durations is None:
+            self.old[depots:] = np.concatenate(_cells(arrays.points, self.old[depots:]))
+            self.arrays = arrays.reordered(self.old)
 
     def inward(self, tours: Sequence[Tour]) -> list[Tour]:
         return _translated(tours, np.argsort(self.old))

@@ -6,37 +6,37 @@ paths instead, and the visits are put into its plans afterwards, as far as no ro
 
 import numpy as np
 
-from matheur.core.arrays import Tables
-from matheur.core.shortest_paths import all_shortest_ways
+from matheur.core.arrays import ProblemArrays
+from matheur.core.shortest_paths import all_shortest_paths
 from matheur.core.tours import Tour
-from matheur.search.annealer import Solution
+from matheur.search.annealer import CostedPlan
 
 MOST_PLACES = 500  # all shortest paths take cubic time
 
 
-def has_shortcuts(tables: Tables) -> bool:
+def has_shortcuts(arrays: ProblemArrays) -> bool:
     """Only without limits on time or length, which an added visit or a lost shortcut could break."""
-    problem = tables.problem
+    problem = arrays.problem
     rounded = problem.rounding != "none" and problem.distances is None and problem.durations is None
-    unlimited = all(np.isinf(limit).all() for limit in (tables.latest, tables.max_duration, tables.max_distance))
-    return problem.split != "none" and rounded and unlimited and len(tables.ids) <= MOST_PLACES
+    unlimited = all(np.isinf(limit).all() for limit in (arrays.latest, arrays.max_duration, arrays.max_distance))
+    return problem.split != "none" and rounded and unlimited and len(arrays.ids) <= MOST_PLACES
 
 
 class Shortcuts:
-    def __init__(self, tables: Tables) -> None:
-        self.original = tables
-        self.direct = tables.matrices()[0]
-        self.shortest = all_shortest_ways(tables)
-        self.tables = tables.changed(distances=self.shortest)
+    def __init__(self, arrays: ProblemArrays) -> None:
+        self.original = arrays
+        self.direct = arrays.matrices()[0]
+        self.shortest = all_shortest_paths(arrays)
+        self.arrays = arrays.changed(distances=self.shortest)
 
-    def spelt_out(self, solution: Solution) -> Solution:
-        tables, tours, costs = self.original, [], []
-        for tour in solution.tours:
+    def spelt_out(self, plan: CostedPlan) -> CostedPlan:
+        arrays, tours, costs = self.original, [], []
+        for tour in plan.tours:
             legs = range(len(tour.stops) + 1)
             length, full = min((self._spell_out(tour, order) for order in (legs, legs[::-1])), key=lambda way: way[0])
             tours.append(full)
-            costs.append(tables.fixed_cost[tour.vehicle] + tables.distance_cost[tour.vehicle] * length)
-        return Solution(tours, costs)
+            costs.append(arrays.fixed_cost[tour.vehicle] + arrays.distance_cost[tour.vehicle] * length)
+        return CostedPlan(tours, costs)
 
     def _spell_out(self, tour: Tour, legs: range) -> tuple[float, Tour]:
         """Legs that come first get the first choice of customers to pass."""

@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from matheur.core.arrays import Tables
+from matheur.core.arrays import ProblemArrays
 from matheur.core.run import NO_BOUND, SECONDS_BETWEEN_REPORTS, Found, Run
 from matheur.core.tours import Tour
-from matheur.kernels.magnitudes import scale_of
-from matheur.kernels.problem import network_of
+from matheur.kernels.magnitudes import magnitudes_of
+from matheur.kernels.problem import kernel_problem_of
 from matheur.methods.hybrid.shortcuts import Shortcuts, has_shortcuts
-from matheur.search.annealer import NO_SOLUTION, Annealer, Solution, cheaper, everything, next_slice
+from matheur.search.annealer import NO_PLAN, Annealer, CostedPlan, cheaper, next_slice, whole_problem
 
 ITERATIONS_PER_SLICE = 128  # where the run must not depend on the clock
 HOT, WARM, COLD = 1.8, 0.4, 0.024  # temperatures, in units of the cost of a short arc
@@ -69,8 +69,8 @@ class Worker:
             if run.iterations is not None:
                 self.slice = min(ITERATIONS_PER_SLICE, max(1, round((until - spent) * run.iterations)))
             self.annealer.run(self.slice, *cooling.at(spent))
-            search, network = self.annealer.search, self.annealer.network
-            if search.member_count == len(network.places) - network.depots:
+            search, kernel_problem = self.annealer.search, self.annealer.kernel_problem
+            if search.member_count == len(kernel_problem.places) - kernel_problem.depots:
                 self.least_cost = min(self.least_cost, search.best.cost)
             took = run.seconds - began
             self.busy_seconds += took
@@ -78,22 +78,22 @@ class Worker:
 
 
 class Team:
-    def __init__(self, tables: Tables, run: Run, threads: ThreadPoolExecutor | None) -> None:
-        self.shortcuts = Shortcuts(tables) if has_shortcuts(tables) else None
-        tables = self.shortcuts.tables if self.shortcuts else tables
-        self.tables, self.run, self.threads = tables, run, threads
-        self.network = network_of(tables)
-        self.whole = everything(tables)
-        scale, (own_seed, *seeds) = (
-            scale_of(tables, self.network),
+    def __init__(self, arrays: ProblemArrays, run: Run, threads: ThreadPoolExecutor | None) -> None:
+        self.shortcuts = Shortcuts(arrays) if has_shortcuts(arrays) else None
+        arrays = self.shortcuts.arrays if self.shortcuts else arrays
+        self.arrays, self.run, self.threads = arrays, run, threads
+        self.kernel_problem = kernel_problem_of(arrays)
+        self.whole = whole_problem(arrays)
+        magnitudes, (own_seed, *seeds) = (
+            magnitudes_of(arrays, self.kernel_problem),
             np.random.SeedSequence(run.seed).spawn(run.workers + 1),
         )
         self.random = np.random.default_rng(own_seed)
-        self.workers = [Worker(Annealer(self.network, scale, seed, run), run) for seed in seeds]
-        self.best = NO_SOLUTION  # as the annealers see it
-        self.answer = NO_SOLUTION  # as the user will
+        self.workers = [Worker(Annealer(self.kernel_problem, magnitudes, seed, run), run) for seed in seeds]
+        self.best = NO_PLAN  # as the annealers see it
+        self.incumbent = NO_PLAN  # as the user will
         self.latest: Sequence[Tour] = []  # where to go on from while there is no plan
-        self.visits = len(tables.customers)  # in a typical plan
+        self.visits = len(arrays.customers)  # in a typical plan
         self.bound = NO_BOUND
         self.chores: list[Callable[[], None]] = []  # for the main thread, while it waits for the others
         self.has_start = False
@@ -117,15 +117,15 @@ class Team:
     def leading_tours(self) -> Sequence[Tour]:
         return self.best.tours or self.latest
 
-    def offer(self, solution: Solution) -> None:
-        if solution.cost > self.best.cost * (1 + 1e-3) or not solution.tours or solution.cost == inf:
+    def offer(self, plan: CostedPlan) -> None:
+        if plan.cost > self.best.cost * (1 + 1e-3) or not plan.tours or plan.cost == inf:
             return
-        answer = self.shortcuts.spelt_out(solution) if self.shortcuts else solution
+        incumbent = self.shortcuts.spelt_out(plan) if self.shortcuts else plan
         with self.lock:
-            self.best, self.answer = cheaper(self.best, solution), cheaper(self.answer, answer)
+            self.best, self.incumbent = cheaper(self.best, plan), cheaper(self.incumbent, incumbent)
 
     def stop_if_settled(self, cost: float = inf) -> None:
-        if self.run.is_settled(min(cost, self.answer.cost), self.bound.value) or self.bound.value == inf:
+        if self.run.is_settled(min(cost, self.incumbent.cost), self.bound.value) or self.bound.value == inf:
             self.run.finished = True
 
     def together(self, tasks: Sequence[Callable[[], Found]]) -> list[Found]:
@@ -144,7 +144,7 @@ class Team:
             self.chores.pop()()
         if self.run.seconds >= self.reported_at + SECONDS_BETWEEN_REPORTS / 2:
             self.reported_at = self.run.seconds
-            cost = min([self.answer.cost, *(worker.least_cost for worker in self.workers if not self.shortcuts)])
+            cost = min([self.incumbent.cost, *(worker.least_cost for worker in self.workers if not self.shortcuts)])
             self.run.report("searching", self.iterations, cost, min(cost, self.bound.value))
             if self.run.iterations is None:
                 self.stop_if_settled(cost)

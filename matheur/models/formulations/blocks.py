@@ -7,14 +7,14 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.environ import quicksum
 
-from matheur.models.model_data import Data
+from matheur.models.model_data import ModelData
 from matheur.partitioning.set_covering import MOST_COUNTED
 
 Model = Any
 Rule = Any
 
 
-def routing(name: str, data: Data) -> Model:
+def routing(name: str, data: ModelData) -> Model:
     """Arcs that form closed walks and meet every customer. Arcs that no route can use get no variable."""
     m = pyo.ConcreteModel(name)
     m.depots, m.customers = pyo.Set(initialize=data.depots), pyo.Set(initialize=data.customers)
@@ -53,8 +53,8 @@ def routing(name: str, data: Data) -> Model:
 
     @m.Constraint()
     def fleet_holds_all(m: Model) -> Rule:
-        total = sum(data.size.values())
-        rooms = zip(m.used.values(), data.tables.capacity.tolist(), strict=True)
+        total = sum(data.quantity.values())
+        rooms = zip(m.used.values(), data.arrays.capacity.tolist(), strict=True)
         return within(total * (1 - 1e-9), sum(min(room, total) * used for used, room in rooms), None)
 
     m.subtour_cuts, m.capacity_cuts, m.rejected_plans = (pyo.ConstraintList() for _ in range(3))
@@ -69,7 +69,7 @@ def within(least: float | None, total: Rule, most: float | None) -> Rule:
     return pyo.Constraint.Skip if holds else pyo.Constraint.Infeasible
 
 
-def one_route_each(m: Model, data: Data) -> None:
+def one_route_each(m: Model, data: ModelData) -> None:
     """Equal vehicles are ordered by the first customer in the list whom they visit."""
     twins = [k for k in m.vehicles if k and data.bases[k] == data.bases[k - 1]]
 
@@ -87,7 +87,7 @@ def one_route_each(m: Model, data: Data) -> None:
         return m.visits[i, k] <= quicksum(m.visits[h, k - 1] for h in before)
 
 
-def ordering(m: Model, data: Data) -> None:
+def ordering(m: Model, data: ModelData) -> None:
     """Lifted Miller-Tucker-Zemlin rows. They make a model whole without the subtour cuts that solving adds."""
     count, customers = len(data.customers), set(data.customers)
     teams = [set(m.vehicles)] if data.split == "none" else [{k} for k in m.vehicles]
@@ -101,46 +101,46 @@ def ordering(m: Model, data: Data) -> None:
         return m.position[i, team] - m.position[j, team] + count * there + (count - 2) * back <= count - 1
 
 
-def whole_orders(m: Model, data: Data) -> None:
+def whole_orders(m: Model, data: ModelData) -> None:
     @m.Expression(m.customers, m.products, m.vehicles)
     def delivered(m: Model, i: str, p: str, k: int) -> Rule:
         return data.demand[i, p] * m.visits[i, k]
 
 
-def amounts(data: Data) -> Any:
+def amounts(data: ModelData) -> Any:
     """The domain of a quantity. Where a unit is too small to be counted, the plan is rounded afterwards."""
-    tables = data.tables
-    counted = tables.whole_units and tables.units.load == 1 and tables.size.max() <= MOST_COUNTED
+    arrays = data.arrays
+    counted = arrays.whole_units and arrays.units.load == 1 and arrays.quantity.max() <= MOST_COUNTED
     return pyo.NonNegativeIntegers if counted else pyo.NonNegativeReals
 
 
-def vehicle_capacity(m: Model, data: Data) -> None:
+def vehicle_capacity(m: Model, data: ModelData) -> None:
     @m.Constraint(data.limited("capacity"))
     def capacity(m: Model, k: int) -> Rule:
         load = quicksum(m.delivered[i, p, k] for i in m.customers for p in m.products)
         return load <= data.vehicles[k].capacity * m.routes[k]
 
 
-def length_limit(m: Model, data: Data) -> None:
+def length_limit(m: Model, data: ModelData) -> None:
     @m.Constraint(data.limited("max_distance"))
     def max_distance(m: Model, k: int) -> Rule:
         return m.length[k] <= data.vehicles[k].max_distance * m.routes[k]
 
 
-def work_limit(m: Model, data: Data) -> Rule:
+def work_limit(m: Model, data: ModelData) -> Rule:
     """Without windows nobody waits, so a route lasts as long as its driving and service. Returns the overtime cost."""
     m.overtime = pyo.Var(data.limited("overtime_penalty"), within=pyo.NonNegativeReals)
 
     @m.Constraint(data.limited("max_duration"))
     def max_duration(m: Model, k: int) -> Rule:
-        work = quicksum(data.gap[i, j] * m.x[i, j, k] for i, j in data.arcs_of[k])
+        work = quicksum(data.lag[i, j] * m.x[i, j, k] for i, j in data.arcs_of[k])
         overtime = m.overtime[k] if data.vehicles[k].overtime_penalty < inf else 0
         return work <= data.vehicles[k].max_duration * m.routes[k] + overtime
 
     return quicksum(data.vehicles[k].overtime_penalty * m.overtime[k] for k in m.overtime)
 
 
-def supply(m: Model, data: Data, supplied: Callable[[str, str, str], Rule] | None = None) -> None:
+def supply(m: Model, data: ModelData, supplied: Callable[[str, str, str], Rule] | None = None) -> None:
     """`supplied(i, p, d)` is what a depot sends a customer; by default, what its vehicles deliver."""
 
     @m.Expression(m.depots, m.products)
@@ -162,7 +162,7 @@ def based_at(m: Model, d: str) -> list[int]:
     return [k for k in m.vehicles if m.depot_of[k] == d]
 
 
-def objective(m: Model, data: Data, penalties: Rule = 0) -> Model:
+def objective(m: Model, data: ModelData, penalties: Rule = 0) -> Model:
     vehicles = enumerate(data.vehicles)
     driving = quicksum(v.fixed_cost * m.routes[k] + v.distance_cost * m.length[k] for k, v in vehicles)
     m.cost = pyo.Objective(expr=driving + penalties)

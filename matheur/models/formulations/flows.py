@@ -6,22 +6,22 @@ import pyomo.environ as pyo
 from pyomo.environ import quicksum
 
 from matheur.models.formulations.blocks import Model, Rule
-from matheur.models.model_data import Data
+from matheur.models.model_data import ModelData
 
 
-def distance_flow(m: Model, data: Data) -> None:
+def distance_flow(m: Model, data: ModelData) -> None:
     m.driven = pyo.Block()
     _running_total(m, m.driven, data, "max_distance")
 
 
-def work_flow(m: Model, data: Data) -> None:
+def work_flow(m: Model, data: ModelData) -> None:
     m.worked = pyo.Block()
     _running_total(m, m.worked, data, "max_duration")
 
 
-def _running_total(m: Model, block: Model, data: Data, limit: str) -> None:
+def _running_total(m: Model, block: Model, data: ModelData, limit: str) -> None:
     """`total` is what a route has used up at the end of an arc, or zero if the arc is not driven."""
-    vehicles, step = data.limited(limit), data.distance if limit == "max_distance" else data.gap
+    vehicles, step = data.limited(limit), data.distance if limit == "max_distance" else data.lag
     block.arcs = pyo.Set(dimen=3, initialize=[(i, j, k) for k in vehicles for i, j in data.arcs_of[k]])
     block.total = pyo.Var(block.arcs, within=pyo.NonNegativeReals)
 
@@ -36,23 +36,23 @@ def _running_total(m: Model, block: Model, data: Data, limit: str) -> None:
 
     @block.Constraint(block.arcs)
     def at_least(block: Model, i: str, j: str, k: int) -> Rule:
-        ways = data.ways[m.depot_of[k]]
-        before = (ways.out if limit == "max_distance" else ways.time_out)[data.place[i]]
+        paths = data.paths[m.depot_of[k]]
+        before = (paths.out if limit == "max_distance" else paths.time_out)[data.place[i]]
         return block.total[i, j, k] >= float(before + step[i, j]) * m.x[i, j, k]
 
     @block.Constraint(block.arcs)
     def at_most(block: Model, i: str, j: str, k: int) -> Rule:
-        ways, there = data.ways[m.depot_of[k]], data.place[j]
-        after = ways.home[there] if limit == "max_distance" else data.service[j] + ways.time_home[there]
+        paths, there = data.paths[m.depot_of[k]], data.place[j]
+        after = paths.home[there] if limit == "max_distance" else data.service[j] + paths.time_home[there]
         return block.total[i, j, k] <= float(getattr(data.vehicles[k], limit) - after) * m.x[i, j, k]
 
 
-def time_flow(m: Model, data: Data) -> Rule:
+def time_flow(m: Model, data: ModelData) -> Rule:
     """`clock` is the start of service at an arc's origin, `left` the route's departure. Returns the overtime cost."""
     m.clock = pyo.Var(m.arcs, within=pyo.NonNegativeReals)
 
     def arrival(i: str, j: str, k: int) -> Rule:
-        return m.clock[i, j, k] + data.gap[i, j] * m.x[i, j, k]
+        return m.clock[i, j, k] + data.lag[i, j] * m.x[i, j, k]
 
     @m.Expression(m.customers, m.vehicles)
     def start(m: Model, i: str, k: int) -> Rule:
@@ -68,12 +68,12 @@ def time_flow(m: Model, data: Data) -> Rule:
 
     @m.Constraint(m.arcs)
     def not_before(m: Model, i: str, j: str, k: int) -> Rule:
-        return m.clock[i, j, k] >= float(data.ways[m.depot_of[k]].soonest[data.place[i]]) * m.x[i, j, k]
+        return m.clock[i, j, k] >= float(data.paths[m.depot_of[k]].soonest[data.place[i]]) * m.x[i, j, k]
 
     @m.Constraint(m.arcs)
     def not_after(m: Model, i: str, j: str, k: int) -> Rule:
-        last = data.ways[m.depot_of[k]].last
-        return m.clock[i, j, k] <= float(min(last[data.place[i]], last[data.place[j]] - data.gap[i, j])) * m.x[i, j, k]
+        last = data.paths[m.depot_of[k]].last
+        return m.clock[i, j, k] <= float(min(last[data.place[i]], last[data.place[j]] - data.lag[i, j])) * m.x[i, j, k]
 
     limited = data.limited("max_duration")
     lasts = [(i, k) for k in limited for i in data.into[m.depot_of[k], k]]
@@ -94,5 +94,5 @@ def time_flow(m: Model, data: Data) -> Rule:
         d = m.depot_of[k]
         return arrival(i, d, k) - m.left[i, d, k] <= data.vehicles[k].max_duration * m.x[i, d, k] + m.overtime[i, k]
 
-    prices = [vehicle.overtime_penalty for vehicle in data.vehicles]
-    return quicksum(prices[k] * m.overtime[i, k] for i, k in lasts if prices[k] < inf)
+    penalties = [vehicle.overtime_penalty for vehicle in data.vehicles]
+    return quicksum(penalties[k] * m.overtime[i, k] for i, k in lasts if penalties[k] < inf)

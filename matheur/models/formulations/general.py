@@ -8,13 +8,14 @@ from math import inf
 import pyomo.environ as pyo
 from pyomo.environ import quicksum
 
-from matheur.core.features import Feature, features_of
+from matheur.core.features import features_of
+from matheur.inputs.fields import Feature
 from matheur.models.formulations import blocks, flows
 from matheur.models.formulations.blocks import Model, Rule
-from matheur.models.model_data import Data
+from matheur.models.model_data import ModelData
 
 
-def formulate(data: Data) -> Model:
+def formulate(data: ModelData) -> Model:
     m = blocks.routing("general", data)
     if data.split == "none":
         blocks.whole_orders(m, data)
@@ -27,7 +28,7 @@ def formulate(data: Data) -> Model:
         blocks.vehicle_capacity(m, data)
     blocks.supply(m, data)
     blocks.ordering(m, data)
-    if features_of(data.tables) & Feature.WINDOWS or (data.tables.soft_times and data.split == "none"):
+    if features_of(data.arrays) & Feature.WINDOWS or (data.arrays.soft_times and data.split == "none"):
         return blocks.objective(m, data, flows.time_flow(m, data) + _soft_windows(m, data))
     if data.split != "none":
         return blocks.objective(m, data, blocks.work_limit(m, data))
@@ -35,7 +36,7 @@ def formulate(data: Data) -> Model:
     return blocks.objective(m, data)
 
 
-def _split_orders(m: Model, data: Data) -> None:
+def _split_orders(m: Model, data: ModelData) -> None:
     """`units` counts whole products under `by_product`, and else plain amounts."""
     whole = data.split == "by_product"
     m.units = pyo.Var(m.customers, m.products, m.vehicles, within=pyo.Binary if whole else blocks.amounts(data))
@@ -54,7 +55,7 @@ def _split_orders(m: Model, data: Data) -> None:
         return m.delivered[i, p, k] <= most * m.visits[i, k]
 
 
-def _load_flow(m: Model, data: Data) -> None:
+def _load_flow(m: Model, data: ModelData) -> None:
     limited = data.limited("capacity")
     laden = [(i, j, k) for k in limited for i, j in data.arcs_of[k] if j in m.customers]
     m.aboard = pyo.Var(laden, within=pyo.NonNegativeReals)
@@ -67,10 +68,10 @@ def _load_flow(m: Model, data: Data) -> None:
 
     @m.Constraint(laden)
     def capacity(m: Model, i: str, j: str, k: int) -> Rule:
-        return m.aboard[i, j, k] <= (data.vehicles[k].capacity - data.size[i]) * m.x[i, j, k]
+        return m.aboard[i, j, k] <= (data.vehicles[k].capacity - data.quantity[i]) * m.x[i, j, k]
 
 
-def _soft_windows(m: Model, data: Data) -> Rule:
+def _soft_windows(m: Model, data: ModelData) -> Rule:
     m.early = pyo.Var([i for i in m.customers if data.early_penalty[i] < inf], m.vehicles, within=pyo.NonNegativeReals)
     m.late = pyo.Var([i for i in m.customers if data.late_penalty[i] < inf], m.vehicles, within=pyo.NonNegativeReals)
 

@@ -5,10 +5,10 @@ from pyomo.environ import quicksum
 
 from matheur.models.formulations import blocks
 from matheur.models.formulations.blocks import Model, Rule
-from matheur.models.model_data import Data
+from matheur.models.model_data import ModelData
 
 
-def formulate(data: Data) -> Model:
+def formulate(data: ModelData) -> Model:
     m = blocks.routing("jacobs-mann", data)  # (2) and (12)
     blocks.one_route_each(m, data)  # (3)
     m.b = pyo.Var(m.customers, m.products, m.depots, within=blocks.amounts(data))  # (13)

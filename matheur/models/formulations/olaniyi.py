@@ -5,10 +5,10 @@ import pyomo.environ as pyo
 from matheur.models.formulations import blocks
 from matheur.models.formulations.blocks import Model, Rule
 from matheur.models.formulations.schedule import schedule
-from matheur.models.model_data import Data
+from matheur.models.model_data import ModelData
 
 
-def formulate(data: Data) -> Model:
+def formulate(data: ModelData) -> Model:
     m = blocks.routing("olaniyi", data)  # (18), (22) and (26)
     blocks.one_route_each(m, data)  # (17), as "at most"
     m.y = pyo.Var(m.customers, m.vehicles, bounds=(0, 1))  # (25): the share of an order that a vehicle brings

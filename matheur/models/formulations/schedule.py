@@ -6,10 +6,10 @@ import pyomo.environ as pyo
 from pyomo.environ import quicksum
 
 from matheur.models.formulations.blocks import Model, Rule
-from matheur.models.model_data import Data
+from matheur.models.model_data import ModelData
 
 
-def schedule(m: Model, data: Data) -> Rule:
+def schedule(m: Model, data: ModelData) -> Rule:
     """Ties `m.start` to the arcs and limits each route's duration. Returns the cost of overtime."""
     m.departure = pyo.Var(m.vehicles, bounds=lambda m, k: data.span[m.depot_of[k]])
     m.homecoming = pyo.Var(m.vehicles, bounds=lambda m, k: data.span[m.depot_of[k]])
@@ -20,12 +20,12 @@ def schedule(m: Model, data: Data) -> Rule:
     def time_passes(m: Model, i: str, j: str, k: int) -> Rule:
         before = m.departure[k] if i in m.depots else m.start[i, k]
         after = m.homecoming[k] if j in m.depots else m.start[j, k]
-        big_m = max(0.0, data.span[i][1] + data.gap[i, j] - data.span[j][0])
-        return before + data.gap[i, j] - big_m * (1 - m.x[i, j, k]) <= after
+        big_m = max(0.0, data.span[i][1] + data.lag[i, j] - data.span[j][0])
+        return before + data.lag[i, j] - big_m * (1 - m.x[i, j, k]) <= after
 
     @m.Constraint(data.limited("max_duration"))
     def work_takes_time(m: Model, k: int) -> Rule:
-        return m.departure[k] + quicksum(data.gap[i, j] * m.x[i, j, k] for i, j in data.arcs_of[k]) <= m.homecoming[k]
+        return m.departure[k] + quicksum(data.lag[i, j] * m.x[i, j, k] for i, j in data.arcs_of[k]) <= m.homecoming[k]
 
     @m.Constraint(data.limited("max_duration"))
     def max_duration(m: Model, k: int) -> Rule:

@@ -5,10 +5,10 @@ from pyomo.environ import quicksum
 
 from matheur.models.formulations import blocks
 from matheur.models.formulations.blocks import Model, Rule
-from matheur.models.model_data import Data
+from matheur.models.model_data import ModelData
 
 
-def formulate(data: Data) -> Model:
+def formulate(data: ModelData) -> Model:
     m = blocks.routing("scherphof-kramer", data)  # (4), (5) and (8)
     blocks.one_route_each(m, data)
     m.y = pyo.Var(m.customers, m.products, m.depots, within=pyo.Binary)  # (9)

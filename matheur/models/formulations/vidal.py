@@ -2,10 +2,10 @@
 
 from matheur.models.formulations import blocks
 from matheur.models.formulations.blocks import Model
-from matheur.models.model_data import Data
+from matheur.models.model_data import ModelData
 
 
-def formulate(data: Data) -> Model:
+def formulate(data: ModelData) -> Model:
     m = blocks.routing("vidal", data)  # (3), (5), (6) and (9)
     blocks.one_route_each(m, data)  # (4)
     blocks.whole_orders(m, data)

@@ -5,10 +5,10 @@ from pyomo.environ import quicksum
 
 from matheur.models.formulations import blocks
 from matheur.models.formulations.blocks import Model, Rule
-from matheur.models.model_data import Data
+from matheur.models.model_data import ModelData
 
 
-def formulate(data: Data) -> Model:
+def formulate(data: ModelData) -> Model:
     m = blocks.routing("witteveen-te-wierik", data)  # (2) and (11)
     blocks.one_route_each(m, data)  # R of (9) is a number known to be enough
     blocks.length_limit(m, data)  # (3)
@@ -32,7 +32,7 @@ def formulate(data: Data) -> Model:
 
     @m.Constraint(m.customers, m.depots)
     def one_visit(m: Model, i: str, d: str) -> Rule:  # (7), unless a second visit could be a shortcut
-        return m.visits_from[i, d] <= 1 if data.tables.is_metric else pyo.Constraint.Skip
+        return m.visits_from[i, d] <= 1 if data.arrays.is_metric else pyo.Constraint.Skip
 
     blocks.ordering(m, data)  # stands in for (8), whose rows are added to `subtour_cuts` on demand
     return blocks.objective(m, data)  # (1)

@@ -8,10 +8,10 @@ from pyomo.environ import quicksum
 from matheur.models.formulations import blocks
 from matheur.models.formulations.blocks import Model, Rule
 from matheur.models.formulations.schedule import schedule
-from matheur.models.model_data import Data
+from matheur.models.model_data import ModelData
 
 
-def formulate(data: Data) -> Model:
+def formulate(data: ModelData) -> Model:
     m = blocks.routing("xu-jiang", data)  # (2), (5), (6) and (12); Y of (13) is `visits`
     blocks.one_route_each(m, data)  # (7)
     blocks.whole_orders(m, data)

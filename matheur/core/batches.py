@@ -1,0 +1,46 @@
+"""The exact evaluator for many routes at once, as numpy batches."""
+
+from functools import cached_property
+from math import inf
+
+import numpy as np
+
+from matheur.core.arrays import ProblemArrays
+from matheur.core.timing import least_durations
+
+
+class RouteBatch:
+    """The last axis of `stops` holds a sequence of customers. Each entry stands for the route that ends with it."""
+
+    def __init__(self, arrays: ProblemArrays, distances: np.ndarray, stops: np.ndarray) -> None:
+        self.arrays, self.distances, self.stops = arrays, distances, stops
+        self.first, self.legs = stops[..., :1], (stops[..., :-1], stops[..., 1:])
+        self.inner_lengths = running(np.add, distances[self.legs], 0)  # from the first stop to the last
+
+    @cached_property
+    def loads(self) -> np.ndarray:
+        """With whole orders."""
+        return self.arrays.quantity[self.stops].cumsum(axis=-1)
+
+    def lengths(self, depot: int) -> np.ndarray:
+        return self.distances[depot, self.first] + self.inner_lengths + self.distances[self.stops, depot]
+
+    def work_times(self, lengths: np.ndarray) -> np.ndarray:
+        """The durations, where there are neither windows nor a matrix of durations."""
+        return lengths * (1 / self.arrays.speed) + self.arrays.service[self.stops].cumsum(axis=-1)
+
+    def durations(self, depot: int, times: np.ndarray) -> np.ndarray:
+        """The least, given the matrix of travel times; infinite for a route that misses a hard window."""
+        work = times[depot, self.first] + running(np.add, times[self.legs] + self.arrays.service[self.legs[0]], 0)
+        return least_durations(self.arrays, depot, self.stops, work, times[self.stops, depot])
+
+    def excess(self, vehicle: int, lengths: np.ndarray, max_length: float, durations: np.ndarray) -> np.ndarray:
+        """By how much each route passes the hard limits on load, length and duration, all added up."""
+        limits = self.arrays.loose
+        excess = np.maximum(0, self.loads - limits.capacity[vehicle]) + np.maximum(0, lengths - max_length)
+        return excess + np.maximum(0, np.where(durations < inf, durations, 0) - limits.hard_duration[vehicle])
+
+
+def running(operation: np.ufunc, by_leg: np.ndarray, initial: float) -> np.ndarray:
+    """By stop: the operation over the legs that come before it."""
+    return operation.accumulate(np.concatenate([np.full((*by_leg.shape[:-1], 1), initial), by_leg], axis=-1), axis=-1)
