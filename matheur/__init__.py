@@ -1,4 +1,11 @@
-"""Plan delivery routes, and prove how good they are. The names in `__all__` are the public ones."""
+"""Plan delivery routes, and prove how good they are.
+
+    problem = matheur.read("orders.xlsx")
+    result = matheur.solve(problem, time_limit=10)
+    matheur.write(result, "plan.html")
+
+The names in `__all__` are the public ones, as are those of `matheur.models` and `matheur.heuristics`.
+"""
 
 from typing import TYPE_CHECKING
 

@@ -18,14 +18,23 @@ EARTH_RADIUS_KM = 6371.0088
 
 
 class Verdict(NamedTuple):
-    """The recomputed cost of a plan, and a sentence for each rule that it breaks."""
+    """What `check` finds.
+
+    Fields:
+        cost: Worked out from the routes. It is infinite if one names something unknown or takes a closed road.
+        violations: A sentence for each rule that is broken. The plan is valid if there is none.
+    """
 
     cost: float
     violations: list[str]
 
 
 def check(problem: Problem, result: Result) -> Verdict:
-    """Recompute the cost of `result` and test it against every rule of `problem`."""
+    """Work out the cost of `result` afresh, and test it against every rule of `problem`.
+
+    The plan may come from anywhere. A cost, bound or status that it states is tested too.
+    Returns a Verdict: the cost, and a list of violations that is empty for a valid plan.
+    """
     require_instance("problem", problem, Problem)
     require_instance("result", result, Result)
     audit = _Audit(problem)
@@ -154,7 +163,7 @@ class _Audit:
         return penalty
 
     def soft_limit(self, value: float, limit: float | None, rate: float | None, sentence: str) -> float:
-        """The penalty for passing a limit that has a price; a limit without one is hard."""
+        """The penalty for passing a limit that has a penalty; a limit without one is hard."""
         if rate is None or limit is None:
             self.limit(value, limit, sentence)
             return 0.0

@@ -30,7 +30,19 @@ def generate(
     margin: float | None = None,
     split: Split | None = None,
 ) -> Problem:
-    """A random problem; docs/command-line.md lists the kinds. An option that the kind has no use for is refused."""
+    """Make a random problem that has a plan. Its places lie in a square of side 100.
+
+    Args:
+        kind: "cvrp", "multi-depot", "mixed-fleet", "windows", "soft-windows", "roads", "split", "split-windows"
+            or "stock".
+        customers, depots: How many. The default for depots is 1 to 3, by kind.
+        seed: The same seed gives the same problem.
+        capacity: Of a van, 100 by default. Not for "stock".
+        products, margin, split: Only for "stock": how many products (3), the percentage by which the stock is above the
+            demand (10), and the split rule ("any").
+
+    Raises InputError for an option that the kind has no use for.
+    """
     require_choice("kind", kind, KINDS)
     choices = {"depots": depots, "capacity": capacity, "products": products, "margin": margin, "split": split}
     options = {name: value for name, value in choices.items() if value is not None}

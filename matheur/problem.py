@@ -59,7 +59,16 @@ class Place(Record):
 
 
 class Depot(Place):
-    """Where routes start and end."""
+    """Where routes start and end. A limit that is left out does not apply.
+
+    Fields:
+        id: Text that no other depot or customer has.
+        x, y: Coordinates in the plane. Or lat, lon: in degrees, and distances are then km.
+        extra: {name: text}, such as an address, which is only copied to the output.
+        open, close: Its routes leave and return between these times.
+        stock: What it can ship: a number, or {product: amount} in which a missing product has none.
+        capacity: The most that it ships, all products together.
+    """
 
     open: Annotated[Amount, Declared(Kind.MOMENT, Feature.NONE, array="earliest")] = 0
     close: Annotated[Amount | None, Declared(Kind.MOMENT, Feature.WINDOWS, array="latest")] = None
@@ -73,7 +82,18 @@ class Depot(Place):
 
 
 class Customer(Place):
-    """A place to visit, with what it ordered and when it takes deliveries."""
+    """A place to visit, with what it ordered and when it takes deliveries.
+
+    Fields:
+        id: Text that no other depot or customer has.
+        x, y: Coordinates in the plane. Or lat, lon: in degrees, and distances are then km.
+        extra: {name: text}, such as an address, which is only copied to the output.
+        demand: A number, or {product: amount}. A customer without demand is still visited.
+        service: The time that each visit takes.
+        earliest, latest: Service starts between these times. A vehicle may wait.
+        finish_by: Service ends by this time.
+        early_penalty, late_penalty: A cost per unit of time, for which that side of the window may be missed.
+    """
 
     demand: Annotated[Quantity, Declared(Kind.GOODS, Feature.NONE)] = 0
     service: Annotated[Amount, Declared(Kind.DURATION, Feature.NONE)] = 0
@@ -91,7 +111,18 @@ class Customer(Place):
 
 
 class VehicleType(Record):
-    """A kind of vehicle. Each route uses one vehicle."""
+    """A kind of vehicle. Each route uses one vehicle. A limit that is left out does not apply.
+
+    Fields:
+        id: Text that no other vehicle type has.
+        capacity: The most that it carries, all products together.
+        fixed_cost, distance_cost: A route costs the first, plus the second for each unit of distance.
+        count: How many such vehicles there are. Without it, a plan may use any number.
+        depot: The id of the only depot that it may leave from. Without it, it may use any.
+        max_distance, max_duration: Limits on one route. The duration includes service and waiting.
+        overtime_penalty: A cost per unit of time, for which a route may pass max_duration.
+        extra: {name: text}, which is only copied to the output.
+    """
 
     id: Annotated[Id, Declared(Kind.ID, Feature.NONE)]
     capacity: Annotated[Amount | None, Declared(Kind.QUANTITY, Feature.CAPACITY)] = None
@@ -115,7 +146,20 @@ def names_of(*kinds: Kind) -> tuple[str, ...]:
 
 
 class Problem(Record):
-    """A validated routing problem; docs/problem.md explains each field. Bad input raises InputError."""
+    """A routing problem. It is validated when it is made, raising InputError, and cannot be changed afterwards.
+
+    Fields:
+        depots, vehicle_types, customers: Lists of records or of dictionaries, or pandas data frames.
+        split: "none" gives each customer one visit. "by_product" lets products come on different visits, each whole.
+            "any" lets every quantity be divided.
+        distances, durations: Square matrices over the depots and then the customers. None or infinity closes a road.
+            Without distances, the places need coordinates.
+        rounding: Of distances between coordinates: "none", "nearest" or "truncate1", which keeps one decimal.
+        speed: Distance per unit of time, 1 by default. It gives the travel times where there are no durations.
+        clock: Whether times are minutes since midnight, to be shown as 08:30.
+        name: Shown in reports.
+        format: The version of the file format.
+    """
 
     format: Literal["matheur-problem/1"] = "matheur-problem/1"
     name: Text = ""
@@ -189,7 +233,7 @@ class Problem(Record):
                 yield ("depots", i, "stock"), depot.stock
 
     @model_validator(mode="after")
-    def _ids_are_sound(self) -> Self:
+    def _ids_are_consistent(self) -> Self:
         for section in "depots", "vehicle_types":
             if not getattr(self, section):
                 raise InputError("needs at least one entry", (section,))

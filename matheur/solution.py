@@ -21,7 +21,17 @@ class _PlanRecord(Record):
 
 
 class Stop(_PlanRecord):
-    """One visit. `distance` and `cost` cover the leg that leads here; `load` is what is aboard on leaving."""
+    """One visit to a customer. `check` reads only the first three fields.
+
+    Fields:
+        customer: The customer's id.
+        start: When the service starts.
+        delivered: A number, or {product: amount}, like the demand.
+        arrival, wait, departure: When the vehicle gets there, how long it waits, and when it leaves.
+        load: What is aboard when it leaves.
+        distance, cost: Of the leg that leads here. The cost includes any penalty for the window.
+        extra: The customer's.
+    """
 
     customer: Id
     start: Figure
@@ -36,9 +46,16 @@ class Stop(_PlanRecord):
 
 
 class Route(_PlanRecord):
-    """One vehicle's round trip. `arrival` is its return to the depot; `load` is what it leaves with.
+    """One vehicle's round trip. `check` reads only the first four fields.
 
-    `extra` is the depot's.
+    Fields:
+        depot, vehicle_type: Their ids.
+        departure: When it leaves the depot.
+        stops: Its visits, in order.
+        arrival, wait: When it is back, and how long it waits on the way.
+        load: What it leaves with.
+        distance, cost: Of the whole route. The cost includes the fixed cost and all penalties.
+        extra, vehicle_extra: Those of the depot and of the vehicle type.
     """
 
     depot: Id
@@ -55,7 +72,20 @@ class Route(_PlanRecord):
 
 
 class Result(_PlanRecord):
-    """A plan, or the reasons why there is none, and what is needed to repeat the run."""
+    """A plan, or the reasons why there is none, and what is needed to repeat the run.
+
+    Fields:
+        status: "optimal" and "infeasible" are proven. "feasible" is a checked plan. "unknown" found none in time.
+        routes, cost: The plan and its cost. Without a plan they are [] and None.
+        lower_bound, bound_source: No plan costs less, and how that is known. None without a bound.
+        gap: (cost - lower_bound) / cost. It is a fraction, so 0.01 is 1%.
+        reasons: Sentences on why there is no plan, or on what qualifies the answer.
+        method, seed, workers, iterations, seconds, version: How it was made.
+        interrupted: Whether Ctrl-C ended the run.
+        history: Rows of seconds, best cost and best bound.
+        problem: The problem that it answers, which reports need. It is not written to files.
+        format: The version of the file format.
+    """
 
     format: Literal["matheur-solution/1"] = "matheur-solution/1"
     status: Status = "feasible"
@@ -92,7 +122,13 @@ class Result(_PlanRecord):
 
 @dataclass(frozen=True, kw_only=True)
 class Progress:
-    """What `on_progress` is told. `cost` and `lower_bound` are None until there is one."""
+    """What `on_progress` is told, about ten times a second.
+
+    Fields:
+        stage: "compiling" or "searching".
+        seconds, iterations: How far the run has come. Compiling is not counted.
+        cost, lower_bound: The best so far, or None until there is one.
+    """
 
     stage: Stage
     seconds: float

@@ -77,11 +77,27 @@ def solve(
     client: Any = None,
     on_progress: Callable[[Progress], object] | None = None,
 ) -> Result:
-    """Plan routes for `problem`. Any plan returned has passed `check`, and is no worse than `start`.
+    """Plan routes for `problem`, and say how far from optimal the plan can be.
 
-    The time limit is 10 seconds unless `iterations` is given, with which the same seed and workers give the same plan.
-    The run ends sooner if the plan is proven optimal, or within `gap` percent of the bound.
-    Ctrl-C ends the search, and the result says `interrupted`. Bad options and a broken start raise InputError.
+    Args:
+        method: "hybrid" searches, with a bound beside it. "exact" spends its time on a proof. "milp" solves a model.
+            The papers' heuristics are "chu-beasley", "implicit-ils", "implicit-hgs", "ivns", "modified-ga",
+            "iterated-tabu", "stock-hgs" and "stock-vns".
+        time_limit: In seconds; 10 unless `iterations` is given. Compiling on first use is not counted.
+        iterations: Passes of the method's main loop, per worker. The same seed and workers then give the same plan.
+        seed: For the random numbers.
+        workers: How many threads to use; by default, one per core.
+        start: A valid plan to improve on. The result is never worse.
+        gap: Stop once the plan is this near to the bound. It is a percentage, while `Result.gap` is a fraction.
+        bound: False gives all of the time of "hybrid" to the search.
+        formulation, solver: For "milp". The solver is "highs", "cpsat" or one that Pyomo knows.
+        parameters: {name: value}, for a paper's heuristic.
+        recombine: Whether a paper's heuristic ends with set partitioning over the routes that it met.
+        scheduler, client: The address of a Dask scheduler, or a distributed.Client, whose workers join in.
+        on_progress: Is called with a Progress. It may raise KeyboardInterrupt to stop with the best plan so far.
+
+    Returns a Result, whose plan has passed `check`. After Ctrl-C it holds the best plan so far.
+    Raises InputError for a bad option, a broken start, or a field that the method cannot honour.
     """
     require_flags(bound=bound, recombine=recombine)
     require_names(formulation=formulation, solver=solver)
@@ -128,14 +144,23 @@ def lower_bound(
     workers: int | None = None,
     on_progress: Callable[[Progress], object] | None = None,
 ) -> Result:
-    """The best bound that the time allows, as `lower_bound` of a result with the best plan met on the way."""
+    """Find a cost that no plan for `problem` can beat.
+
+    It is `solve` with the method "exact", and takes `time_limit`, `seed`, `workers` and `on_progress` in the same way.
+    Returns a Result with the bound as `lower_bound`, and with the best plan that it met.
+    """
     return solve(problem, method="exact", time_limit=time_limit, seed=seed, workers=workers, on_progress=on_progress)
 
 
 def recombine(problem: Problem, plans: Iterable[Any], *, time_limit: float | None = None) -> Result:
-    """The cheapest plan made of the routes in `plans`, and no worse than any of them that is valid.
+    """Find the cheapest plan for `problem` that can be made of known routes, by set partitioning.
 
-    A plan is a Result or a list of routes. A route is a Route, or a list of customer ids for any depot and vehicle.
+    Args:
+        plans: Each is a Result or a list of routes. A route is a Route, or a list of customer ids for which every depot
+            and vehicle type is tried. A route that breaks a limit is passed over.
+        time_limit: In seconds, 10 by default.
+
+    Returns a Result that is no worse than any valid Result among the plans. It has no bound.
     """
     from matheur.core.user_routes import feasible_tours, plans_in
     from matheur.partitioning.recombining import best_plan_from

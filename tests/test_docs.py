@@ -1,5 +1,6 @@
 """The code on every page runs, in the order in which it stands there, and the links lead somewhere."""
 
+import inspect
 import re
 import shlex
 import shutil
@@ -51,3 +52,18 @@ def test_the_links_lead_somewhere(page):
         assert linked.exists(), target
         titles = re.findall(r"^#+ (.*)", linked.read_text(encoding="utf-8"), re.MULTILINE) if heading else [""]
         assert heading in [re.sub(r"[^\w-]", "", title.lower().replace(" ", "-")) for title in titles], heading
+
+
+PUBLIC = [
+    getattr(package, name)
+    for package in (matheur, matheur.models, matheur.heuristics)
+    for name in package.__all__
+    if name != "__version__"
+]
+
+
+@pytest.mark.parametrize("public", PUBLIC, ids=lambda public: f"{public.__module__}.{public.__name__}")
+def test_help_tells_of_every_argument_and_field(public):
+    names = ["location", "details"] if public is matheur.InputError else getattr(public, "model_fields", None)
+    words = set(re.findall(r"\w+", public.__doc__))
+    assert not [name for name in names or inspect.signature(public).parameters if name not in words]

@@ -160,7 +160,7 @@ class BranchCutPrice:
         return tightened or bool(cuts)
 
     def _fix_arcs(self, generation: ColumnGeneration, gap: float, insist: bool = False) -> Steps[bool]:
-        """Drops the arcs that no better plan uses. True if all routes that one may use could be listed as well."""
+        """Reduced-cost fixing. True if all routes that a better plan may use could be enumerated as well."""
         node, pricer, arrays = generation.node, self.pricer, self.arrays
         enumerated: list[Columns] | None = [Columns.of([], [])] if insist or gap < 0.85 * self.enumeration_gap else None
         room, arcs = MOST_ENUMERATED if pricer.resources.exact else MOST_ENUMERATED_AND_TIMED, {}

@@ -17,7 +17,7 @@ from matheur.bounds.proof_state import ProofState
 from matheur.bounds.rows import ArcRow, Row, SubsetRow, base_numbers
 from matheur.partitioning.columns import Columns
 
-SMOOTHING = 0.7  # the weight of the earlier duals
+SMOOTHING = 0.7  # Wentges's dual smoothing: the weight of the earlier duals
 BOX = 0.1  # its first half-width, relative to a customer's mean dual
 MOST_NEW_ROUTES = 300  # per round
 ROUTES_PER_ROW = 6  # past this, the master forgets half of them
@@ -51,8 +51,8 @@ class ColumnGeneration:
         self.typical_arc = self.arrays.distance_cost.mean() * pricer.typical_arc
         self.tolerance = 1e-7 * self.mean_dual
         self.width = BOX * self.mean_dual * (1 if node.depth == 0 else 10)
-        self.last_price = 3 * self.mean_dual * len(node.duals)
-        self.master.set_box(node.duals, self.width, self.last_price)
+        self.row_penalty = 3 * self.mean_dual * len(node.duals)
+        self.master.set_box(node.duals, self.width, self.row_penalty)
         self.most_routes = min(len(self.arrays.customers), self.arrays.count.sum())
         self.duals, self.value = node.duals, -inf  # the best since the rows last changed, and their bound
         self.idle: set[Base] = set()  # where quick pricing found nothing the last time
@@ -83,8 +83,8 @@ class ColumnGeneration:
             box_is_binding = self.duals is relaxed.duals and relaxed.cost - self.value < 2 * relaxed.slack * self.width
             if box_is_binding or not added:
                 growth = 1.3 if added else 3
-                self.width, self.last_price = growth * self.width, growth * self.last_price
-                self.master.set_box(self.node.duals, self.width, self.last_price)
+                self.width, self.row_penalty = growth * self.width, growth * self.row_penalty
+                self.master.set_box(self.node.duals, self.width, self.row_penalty)
             if added and self.duals is relaxed.duals and self.exact_work > CUT_EARLY:
                 # Converging is slow here, and would be in vain once the cuts come.
                 cuts = capacity_cuts(self.arrays, *solution)
@@ -123,7 +123,7 @@ class ColumnGeneration:
     def _price(self, duals: np.ndarray, level: PricingLevel) -> Steps[Columns | None]:
         found, least, least_ratio, began = [Columns.of([], [])], 0.0, 0.0, self.pricer.work
         self.set_subset_rows(duals)
-        shared = self._shared_prices(duals)
+        shared = self._shared_duals(duals)
         for base in self.node.arcs:
             if level == PricingLevel.HEURISTIC and base in self.idle:
                 continue
@@ -159,15 +159,15 @@ class ColumnGeneration:
             self.master.keep_routes(relaxed.reduced <= max(self.tolerance, np.sort(relaxed.reduced)[most // 2]))
 
     def set_subset_rows(self, duals: np.ndarray) -> None:
-        priced = zip(self.master.rows, duals[self.master.customers :], strict=True)
-        subsets = [(row, -dual) for row, dual in priced if isinstance(row, SubsetRow) and dual < 0]
+        with_duals = zip(self.master.rows, duals[self.master.customers :], strict=True)
+        subsets = [(row, -dual) for row, dual in with_duals if isinstance(row, SubsetRow) and dual < 0]
         penalties = np.array([penalty for _, penalty in subsets])
         self.pricer.set_subset_rows([row.members for row, _ in subsets], [row.memory for row, _ in subsets], penalties)
 
-    def _shared_prices(self, duals: np.ndarray) -> tuple[np.ndarray, list[tuple[ArcRow, float]]]:
+    def _shared_duals(self, duals: np.ndarray) -> tuple[np.ndarray, list[tuple[ArcRow, float]]]:
         """By arc, what it earns whichever base drives it; and the rows that tell bases apart, with their duals."""
-        priced = zip(self.master.rows, duals[self.master.customers :], strict=True)
-        on_arcs = [(row, dual) for row, dual in priced if isinstance(row, ArcRow) and dual]
+        with_duals = zip(self.master.rows, duals[self.master.customers :], strict=True)
+        on_arcs = [(row, dual) for row, dual in with_duals if isinstance(row, ArcRow) and dual]
         by_place = np.append(np.zeros(len(self.arrays.depots)), duals[: self.master.customers]) / 2
         alike = arc_duals([(row, dual) for row, dual in on_arcs if (row.bases == 1).all()])
         return by_place[:, None] + by_place + alike, [(row, dual) for row, dual in on_arcs if (row.bases != 1).any()]
@@ -175,7 +175,7 @@ class ColumnGeneration:
     def reduced_costs(
         self, base: Base, duals: np.ndarray, shared: tuple[np.ndarray, list[tuple[ArcRow, float]]] | None = None
     ) -> np.ndarray:
-        (depot, vehicle), arrays, (earned, others) = base, self.arrays, shared or self._shared_prices(duals)
+        (depot, vehicle), arrays, (earned, others) = base, self.arrays, shared or self._shared_duals(duals)
         number, usable = arrays.bases.index(base), self.node.arcs[base]
         costs = arrays.distance_cost[vehicle] * np.where(usable, self.pricer.graph.distance, 0) - earned
         costs -= arc_duals([(row, dual * row.bases[number]) for row, dual in others if row.bases[number]])
@@ -197,9 +197,11 @@ class ColumnGeneration:
         return routes.along(~usable * 1) == 0
 
 
-def arc_duals(priced: list[tuple[ArcRow, float]]) -> np.ndarray | float:
+def arc_duals(with_duals: list[tuple[ArcRow, float]]) -> np.ndarray | float:
     """Half for an arc and half for its reverse, which keeps a symmetric problem symmetric."""
-    if not priced:
+    if not with_duals:
         return 0.0
-    earned = np.transpose([dual * row.origins for row, dual in priced]) @ np.array([row.targets for row, _ in priced])
+    earned = np.transpose([dual * row.origins for row, dual in with_duals]) @ np.array(
+        [row.targets for row, _ in with_duals]
+    )
     return (earned + earned.T) / 2

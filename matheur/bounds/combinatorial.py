@@ -1,4 +1,4 @@
-"""Bounds that take a moment at any size."""
+"""The spanning tree bound and the radial bound of direct trips. They take a moment at any size."""
 
 from math import inf
 

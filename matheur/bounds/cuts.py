@@ -1,4 +1,4 @@
-"""Rows that every plan keeps and the master's solution breaks."""
+"""Separation of rounded capacity cuts, fleet cuts and subset-row cuts."""
 
 from math import ceil, inf
 
@@ -72,7 +72,7 @@ def least_fleet_cost(arrays: ProblemArrays) -> float:
 def subset_cuts(
     arrays: ProblemArrays, routes: Columns, values: np.ndarray, most: int, limited_memory: bool
 ) -> list[SubsetRow]:
-    """A forgetful row keeps in mind only the places that the present routes pass between two of its members."""
+    """With limited memory (Pecin and others), a row remembers only what the present routes pass between its members."""
     visits = np.zeros((len(routes), len(arrays.ids)))
     visits[routes.owner, routes.stops] = 1
     together, triples = (visits.T * values) @ visits, {}

@@ -28,7 +28,7 @@ class MasterSolution(NamedTuple):
 
 
 class Master:
-    """Its first variables stand in for routes. Their prices keep the customers' duals within a box."""
+    """Its first variables are artificial. Their costs keep the customers' duals within a box (the boxstep method)."""
 
     def __init__(self, arrays: ProblemArrays, unit: float, rows: Sequence[Row], routes: Columns) -> None:
         self.arrays, self.unit, self.customers = arrays, unit, len(arrays.customers)
@@ -45,9 +45,9 @@ class Master:
         self.add_routes(routes)
         self.strategy = _DUAL_SIMPLEX
 
-    def set_box(self, centre: np.ndarray, width: np.ndarray | float, last_price: float) -> None:
-        prices = np.concatenate([centre + width, width - centre, [last_price]]) / self.unit
-        self.highs.changeColsCost(len(prices), np.arange(len(prices), dtype=np.int32), prices)
+    def set_box(self, centre: np.ndarray, width: np.ndarray | float, row_penalty: float) -> None:
+        costs = np.concatenate([centre + width, width - centre, [row_penalty]]) / self.unit
+        self.highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
 
     def matrix(self, routes: Columns, shares: np.ndarray | None = None) -> np.ndarray:
         """By route: its share of each order, by default all of it, then its coefficient in each row."""

@@ -24,7 +24,7 @@ class Proof:
             (compile_kernels if self.state.arrays.problem.split == "none" else compile_kernel)()
 
     def work(self, seconds_left: Callable[[], float], most_steps: float = inf) -> Iterator[None]:
-        """Yields after each step, when the ledger is up to date and may be told of a better plan."""
+        """Yields after each step, when the state is up to date and may be told of a better plan."""
         state, taken = self.state, 0
         state.seconds_left = seconds_left
         while not self.exhausted and taken < most_steps and seconds_left() > 0:

@@ -1,4 +1,4 @@
-"""What is known of a problem so far: the best plan and the best bound. Proofs read and write it."""
+"""What is known of a problem so far: the incumbent and the best lower bound. Proofs read and write it."""
 
 from collections.abc import Callable, Sequence
 from math import ceil, inf

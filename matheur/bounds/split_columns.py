@@ -116,9 +116,9 @@ class SplitColumnGeneration:
     def _price(self, master: Master, duals: np.ndarray) -> tuple[Columns, np.ndarray, float]:
         """Good routes with their coefficients, and the Lagrangian bound."""
         arrays, q_routes, count = self.arrays, self.q_routes, len(self.arrays.customers)
-        priced = zip(master.rows, duals[count:], strict=True)
-        binding = [(row, dual) for row, dual in priced if isinstance(row, ArcRow) and dual]
-        q_routes.prices[self.first :] = duals[:count] / arrays.quantity[self.first :]
+        with_duals = zip(master.rows, duals[count:], strict=True)
+        binding = [(row, dual) for row, dual in with_duals if isinstance(row, ArcRow) and dual]
+        q_routes.unit_duals[self.first :] = duals[:count] / arrays.quantity[self.first :]
         parts, amounts, least_ratio, lengths = [], [], 0.0, np.nan_to_num(self.distance, posinf=0)
         for base, (depot, kind) in enumerate(arrays.bases):
             earned = arc_duals([(row, dual * row.bases[base]) for row, dual in binding])

@@ -15,7 +15,7 @@ SLACK = 1e-9  # relative; forgives the noise in 0.1 + 0.2
 
 
 class Units(NamedTuple):
-    """What 1 in the tables stands for in the problem, and what the time 0 does."""
+    """What 1 in the arrays stands for in the problem, and what the time 0 does."""
 
     cost: float = 1
     length: float = 1
@@ -171,7 +171,7 @@ class ProblemArrays:
 
     @property
     def original(self) -> "ProblemArrays":
-        """The problem's own tables, of which these may be a changed copy."""
+        """The problem's own arrays, of which these may be a changed copy."""
         return self._original or self
 
     @cached_property
@@ -238,7 +238,7 @@ class ProblemArrays:
 
     @cached_property
     def whole_units(self) -> bool:
-        """Whether deliveries must be whole numbers. All loads in these tables are then whole too."""
+        """Whether deliveries must be whole numbers. All loads in these arrays are then whole too."""
         original = self.original
         sizes = (original.demand, original.stock, original.depot_capacity, original.capacity)
         return all((size == np.floor(size)).all() for size in sizes)

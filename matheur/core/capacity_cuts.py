@@ -1,4 +1,4 @@
-"""Sets of customers that too few vehicles enter."""
+"""Rounded capacity inequalities: sets of customers that too few vehicles enter."""
 
 from collections.abc import Callable
 

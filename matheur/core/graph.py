@@ -1,4 +1,4 @@
-"""Which arcs a vehicle could drive at all, and when it could be where."""
+"""The problem as a dense graph: which arcs a vehicle could drive at all, and when it could be where."""
 
 from typing import NamedTuple
 

@@ -1,4 +1,4 @@
-"""Every method runs through here: on presolved tables at the working scale, and its outcome is scaled back."""
+"""Every method runs through here: on presolved arrays at the working scale, and its outcome is scaled back."""
 
 from collections.abc import Callable, Sequence
 from math import inf

@@ -32,7 +32,7 @@ def require_valid_start(problem: Problem, start: Result, label: str = "the start
 
 
 def is_feasible(arrays: ProblemArrays, tours: Sequence[Tour]) -> bool:
-    """Judged by the problem as given, whatever the scale of the tables."""
+    """Judged by the problem as given, whatever the scale of the arrays."""
     routes = routes_of(arrays.original, unscaled_tours(arrays, tours))
     return not check(arrays.original.problem, Result(routes=routes)).violations
 

@@ -1,7 +1,7 @@
 """The working scale. Solvers have absolute tolerances, so no method sees the problem in the user's own units.
 
 Units are powers of ten, chosen so that a typical leg is about 50 long, lasts about as long, and costs about as much.
-The same problem in other units then gives the same working tables, and so the same plan.
+The same problem in other units then gives the same working arrays, and so the same plan.
 """
 
 from collections.abc import Sequence

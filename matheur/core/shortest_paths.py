@@ -1,4 +1,4 @@
-"""Shortest ways to and from a depot. Without the triangle inequality they may pass other customers."""
+"""Shortest paths to and from a depot. Without the triangle inequality they may pass other customers."""
 
 from math import inf
 

@@ -1,7 +1,7 @@
 """When a route should leave, and start each service.
 
 The unknowns are shifts: each time less the driving and service before it. Waiting makes them rise along the route,
-so with priced windows the best are an isotonic regression.
+so with soft windows the best are an isotonic regression.
 """
 
 import heapq

@@ -56,9 +56,17 @@ def read(
     durations: FilePath | None = None,
     encoding: str | None = None,
 ) -> Problem:
-    """Read a problem in any supported format. The options replace what the file says or implies.
+    """Read a problem. The format is recognised by the content, and the options replace what the file says.
 
-    `depots`, `vehicles`, `distances` and `durations` are tables that go with a table of customers.
+    Args:
+        path: A JSON file, a workbook, a folder of CSV files, a table of customers, or a published instance.
+        split, rounding: As in Problem.
+        fleet: "salhi-sari" replaces the file's vehicle by Salhi and Sari's five types.
+        speed_kmh: For places with latitudes. Times are then minutes.
+        depots, vehicles, distances, durations: Files with the tables that go with a table of customers.
+        encoding: Of text files. Without it they must be Unicode, but for CSV files, where it is guessed.
+
+    Returns a Problem, whose `notes` say what was guessed or not used. Raises InputError with the place and the cause.
     """
     files = {"depots": depots, "vehicles": vehicles, "distances": distances, "durations": durations}
     beside = {kind: as_path(name, kind) for kind, name in files.items() if name is not None}
@@ -85,9 +93,10 @@ def read(
 
 
 def read_solution(path: FilePath, problem: Problem) -> Result:
-    """Read a plan for `problem` from JSON, a VRPLIB .sol, a TSPLIB .tour or a table of stops. It is not checked.
+    """Read a plan for `problem`. The file at `path` is JSON, a VRPLIB .sol, a TSPLIB .tour or a table of stops.
 
-    Where a .sol or a .tour states another cost than its routes have, the result's `reasons` say so.
+    Returns a Result that has not been checked yet. Where a .sol or a .tour states another cost than its routes have,
+    its `reasons` say so. Raises InputError if the file cannot be read.
     """
     result, notes = read_plan(path, problem)
     return result.model_copy(update={"reasons": [*result.reasons, *notes]})
@@ -108,7 +117,13 @@ def read_plan(path: FilePath, problem: Problem) -> ImportedPlan:
 
 
 def write(content: Problem | Result, path: FilePath) -> None:
-    """Write a problem or a result in the format that the extension names, replacing the file atomically."""
+    """Write a problem or a result. An existing file is replaced only once the new one is complete.
+
+    Args:
+        content: A Problem or a Result.
+        path: Its extension picks the format. A problem can be .json or .xlsx. A result can be .json, .html, .xlsx,
+            .csv, .geojson, .png, .svg or .sol.
+    """
     with at_path(path) as file:
         require_content(content)
         writer = _writer_for(file, _PROBLEM_WRITERS if isinstance(content, Problem) else _RESULT_WRITERS)

@@ -1,4 +1,7 @@
-"""The papers' toolkit, by customer id, and the kernels of every search. Nothing here knows a solver."""
+"""Building blocks for heuristics on giant tours: starts, crossovers, Prins's Split and local search.
+
+A giant tour is a list of all customer ids, without depots. Functions that take a problem handle up to 1,500 places.
+"""
 
 from typing import TYPE_CHECKING
 

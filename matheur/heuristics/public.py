@@ -32,9 +32,14 @@ _BATCH = 4_000_000  # stretches at once
 
 
 def split(problem: Problem, giant_tour: Sequence[str], *, rotations: bool = False) -> Result:
-    """The best routes that serve the customers in this order. With `rotations`, a route may begin at any of its stops.
+    """Prins's Split: cut a giant tour into the cheapest routes for `problem`.
 
-    Orders are divided only where there is one depot, one vehicle type, one product and no soft limit.
+    Args:
+        giant_tour: Every customer's id once, in the order in which they are to be served.
+        rotations: Whether a route may begin at any of its stops.
+
+    Returns a Result, whose status is "unknown" if no routes in this order keep the limits. Orders are divided between
+    routes only where the problem allows it and has one depot, one vehicle type, one product and no soft limit.
     """
     require_flags(rotations=rotations)
     arrays, run = ProblemArrays(require_problem(problem)), Run()
@@ -68,9 +73,10 @@ def _splits(dense: DenseProblem, tour: np.ndarray, rotations: bool) -> Iterable[
 def arc_costs(
     problem: Problem, giant_tour: Sequence[str], *, rotations: bool = False, penalty: float | None = None
 ) -> np.ndarray:
-    """The Split graph: entry [i, j] is the cost of the best route for `giant_tour[i:j]`, or infinite.
+    """The auxiliary graph of Prins's Split for `problem`, as a square numpy array.
 
-    With a `penalty` per unit, a route may pass its limits on load, length and duration.
+    Entry [i, j] is the cost of the best route for giant_tour[i:j], or infinite if there is none. `rotations` is as in
+    `split`. With a `penalty` per unit, a route may pass its limits on load, length and duration.
     """
     [costs] = _batches(problem, [giant_tour], rotations, penalty)
     (_, count, width), graph = costs.shape, np.full((costs.shape[1] + 1, costs.shape[1] + costs.shape[2] + 1), inf)
@@ -81,7 +87,11 @@ def arc_costs(
 def split_costs(
     problem: Problem, giant_tours: Iterable[Sequence[str]], *, rotations: bool = False, penalty: float | None = None
 ) -> np.ndarray:
-    """The cost of the shortest path through `arc_costs`, for a whole population at once. Orders stay whole."""
+    """The cost of Prins's Split for each of `giant_tours`, worked out together as a numpy batch.
+
+    `rotations` and `penalty` are as in `arc_costs`. Orders stay whole, and `problem` may not limit the number of
+    vehicles or the stock. The cost is infinite for a tour that cannot be cut.
+    """
     batches = _batches(problem, giant_tours, rotations, penalty, ~(Feature.COUNT | Feature.SUPPLY))
     return np.concatenate([np.zeros(0), *(prins_split.bellman(costs)[:, 0] for costs in batches)])
 
@@ -108,7 +118,16 @@ def _batches(
 def improve(
     problem: Problem, giant_tour: Sequence[str], *, rotations: bool = True, neighbours: int = 20, seed: int = 0
 ) -> Result:
-    """Split, then shifts, swaps, exchanges of tails and 2-opt among near neighbours, until no move gains."""
+    """Cut `giant_tour` into routes for `problem`, and improve them by local search until no move gains.
+
+    Args:
+        rotations: Whether a route may begin at any of its stops.
+        neighbours: How many of its nearest customers each one is tried beside.
+        seed: Decides where each pass begins.
+
+    The moves are shifts, swaps, 2-opt* and 2-opt. Returns a Result. The problem may have several depots, unlimited
+    vehicle types, capacities and limits on length and duration; any other field raises InputError.
+    """
     require_flags(rotations=rotations)
     arrays, run = _tables(problem), Run(seed=whole_option("seed", seed, 0))
     require_ability(arrays, "function", "improve", {"improve": FLEET_MIX})
@@ -125,7 +144,10 @@ def improve(
 
 
 def nearest_neighbour(problem: Problem, *, first: str | None = None) -> list[str]:
-    """A giant tour that always goes on to the nearest customer."""
+    """A giant tour for `problem` that always goes on to the nearest customer who is left.
+
+    It begins at the customer with the id `first`, or else at the first in the problem.
+    """
     dense = _dense(problem)
     customers = {dense.arrays.ids[i]: i for i in dense.arrays.customers}
     start = dense.customers[0] if first is None else number_of("customer", first, customers, "first")
@@ -133,19 +155,29 @@ def nearest_neighbour(problem: Problem, *, first: str | None = None) -> list[str
 
 
 def lin_kernighan(problem: Problem, giant_tour: Sequence[str]) -> list[str]:
-    """A shorter closed tour through the customers, if chains of reversals find one."""
+    """Shorten `giant_tour`, as a closed tour through the customers of `problem`, by chains of reversals.
+
+    Returns the ids in the new order, which is never longer. Depots and limits play no part.
+    """
     dense = DenseProblem(presolved(_tables(problem)).arrays)
     return _ids(dense, improver.lin_kernighan(dense, np.array(giant_tour_of(dense.arrays, giant_tour))))
 
 
 def sweep(problem: Problem) -> dict[str, list[str]]:
-    """By depot: the customers nearest to it, in order of their angle."""
+    """Give each customer of `problem` to its nearest depot, and order them by their angle around it.
+
+    Returns {depot id: [customer ids]}. Without coordinates the order is that of the nearest neighbour.
+    """
     dense = _dense(problem)
     return {dense.arrays.ids[depot]: _ids(dense, tour) for depot, tour in enumerate(starts.sweep(dense))}
 
 
 def borderline(problem: Problem, *, ratio: float = 0.9) -> dict[str, str | None]:
-    """By customer: its nearest depot, or None if the distance to it is `ratio` of that to the next or more."""
+    """Tell the customers of `problem` who clearly belong to one depot from those who lie between two.
+
+    Returns {customer id: id of the nearest depot}, with None where the distance to it is at least `ratio` times that
+    to the second nearest.
+    """
     dense = _dense(problem)
     homes, ids = starts.borderline(dense, amount_option("ratio", ratio)), dense.arrays.ids
     return {ids[i]: None if homes[i] == NONE else ids[homes[i]] for i in dense.customers}

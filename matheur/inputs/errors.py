@@ -9,7 +9,12 @@ Location = tuple[str | int, ...]
 
 
 class InputError(ValueError):
-    """A problem, plan or option that cannot be used. The message names the place and the cause."""
+    """A problem, plan or option that cannot be used. The message names the place and the cause.
+
+    Attributes:
+        location: The path to the field, such as ("customers", 3, "demand"), where it is known.
+        details: A line for each fault, where a sheet has several.
+    """
 
     def __init__(self, message: str, location: Location = (), details: Iterable[str] = ()) -> None:
         super().__init__(message)

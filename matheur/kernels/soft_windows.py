@@ -1,4 +1,4 @@
-"""The cheapest timing of a route whose windows have prices.
+"""The cheapest timing of a route whose windows have penalties.
 
 A stop's shift is its start less the driving and service before it, so shifts rise along a route by the waiting.
 Choosing them is an isotonic regression. A limit on duration then squeezes the first and last shift together.
@@ -109,7 +109,7 @@ def _choose_shifts(timetable: Timetable, count: int) -> None:
 
 @kernel
 def _slope(timetable: Timetable, count: int, edge: float, direction: float) -> tuple[float, float]:
-    """The price per unit of pushing the stops at `edge` in a direction, and how far that price holds."""
+    """The cost per unit of pushing the stops at `edge` in a direction, and how far that rate holds."""
     slope, here, reach = 0.0, direction * edge, inf
     for i in range(count):
         stop = timetable.stops[i]

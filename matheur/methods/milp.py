@@ -61,8 +61,8 @@ def improve(arrays: ProblemArrays, run: Run, found: Outcome, insist: bool = True
         fleet = fleet_for(spec.graph, cost)
         arcs = sum(number * int(spec.graph.usable(*base).sum()) for base, number in fleet.numbers.items())
         spec = spec._replace(fleet=fleet, variables=arcs)
-    loading = 0 if ("ortools" if solver == "cpsat" else "pyomo.environ") in sys.modules else SECONDS_TO_IMPORT
-    in_time = VARIABLES_PER_SECOND * (run.seconds_left - loading)
+    importing = 0 if ("ortools" if solver == "cpsat" else "pyomo.environ") in sys.modules else SECONDS_TO_IMPORT
+    in_time = VARIABLES_PER_SECOND * (run.seconds_left - importing)
     if not insist and spec.variables > min(MOST_VARIABLES, in_time):
         return found
     require_room(spec.variables)

@@ -1,4 +1,4 @@
-"""Runs a paper's heuristic: a session with its own seed on each worker, then set partitioning if it is asked for."""
+"""Runs a paper's heuristic: a search with its own seed on each worker, then set partitioning if it is asked for."""
 
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor

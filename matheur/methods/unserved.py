@@ -15,11 +15,11 @@ def who_stays_unserved(arrays: ProblemArrays, tours: Sequence[Tour]) -> list[str
     spare, unserved = arrays.loose.supply.copy(), set(arrays.customers).difference(*(tour.stops for tour in tours))
     for tour in tours:
         kept: list[int] = []
-        room, sound = arrays.loose.capacity[tour.vehicle], is_drivable(arrays, tour.depot, tour.vehicle, tour.stops)
+        room, drivable = arrays.loose.capacity[tour.vehicle], is_drivable(arrays, tour.depot, tour.vehicle, tour.stops)
         for stop, amounts in zip(tour.stops, tour.amounts, strict=True):
             drawn = np.append(amounts, amounts.sum())
             fits = drawn[-1] <= room and (drawn <= spare[tour.depot]).all()
-            if fits and (sound or is_drivable(arrays, tour.depot, tour.vehicle, [*kept, stop])):
+            if fits and (drivable or is_drivable(arrays, tour.depot, tour.vehicle, [*kept, stop])):
                 kept.append(stop)
                 room -= drawn[-1]
                 spare[tour.depot] -= drawn

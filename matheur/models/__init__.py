@@ -1,4 +1,4 @@
-"""Pyomo formulations and their solvers. Nothing here knows a heuristic."""
+"""Routing problems as plain Pyomo models: `build` one, add your own constraints, and `solve` or `write` it."""
 
 from typing import TYPE_CHECKING
 

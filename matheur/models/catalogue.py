@@ -43,9 +43,15 @@ class ModelSpec(NamedTuple):
 
 
 def build(problem: Problem, formulation: str | None = None, *, vehicles: int | None = None) -> Any:
-    """A plain Pyomo model; by default the smallest that can express the problem.
+    """Build a plain Pyomo model of `problem`, in its own units, to which constraints can be added.
 
-    `vehicles` caps the vehicles of each type at each depot. If that may cut off the optimum, `solve` says so.
+    Args:
+        formulation: "salhi", "vidal", "xu-jiang", "olaniyi", "jacobs-mann", "witteveen-te-wierik", "scherphof-kramer"
+            or "general". By default it is the smallest that can express the problem.
+        vehicles: The most vehicles of each type at each depot. If that may cut off the optimum, `solve` says so.
+
+    In every model, x[i, j, k] is 1 if vehicle k drives from place i to place j, and `cost` is the objective.
+    Raises InputError if the formulation cannot express the problem, or the model would be too large.
     """
     most = inf if vehicles is None else whole_option("vehicles", vehicles, 1)
     original = ProblemArrays(require_problem(problem))

@@ -23,7 +23,7 @@ from matheur.models.outcomes import as_plan, outcome_of
 from matheur.models.vehicles import Fleet
 from matheur.partitioning.set_partitioning import Selection
 
-TICKS = 2**29  # in the largest amount of a kind that is not whole; finer ones would leave too few bits for their price
+TICKS = 2**29  # in the largest amount of a kind that is not whole; finer ones would leave too few bits for their cost
 WORK_PER_ITERATION = 1e-3  # in CP-SAT's deterministic seconds
 
 
@@ -60,7 +60,7 @@ class CircuitModel:
     def __init__(self, graph: Graph, fleet: Fleet) -> None:
         arrays = self.arrays = graph.arrays
         self.graph, self.model = graph, cp_model.CpModel()
-        self.costs: list[tuple[float, Any, int]] = []  # price, variable, its upper limit
+        self.costs: list[tuple[float, Any, int]] = []  # cost per unit, variable, its upper limit
         self.goods = scale_for(arrays.quantity.sum(), arrays.demand, arrays.supply, arrays.capacity)
         if arrays.problem.split == "any":  # the best quantities may be any whole number, or else any fraction
             finest = TICKS / max(arrays.quantity.sum(), 1e-9)

@@ -14,7 +14,10 @@ LONGEST_LABEL = 200  # CPLEX's formats allow 255 characters
 
 
 def write(model: Any, path: str | os.PathLike[str]) -> None:
-    """Write a Pyomo model as .lp or .mps, with the names of its variables and constraints."""
+    """Write a Pyomo `model` for another solver, with the names of its variables and constraints.
+
+    The extension of `path` picks the format, .lp or .mps.
+    """
     if not hasattr(model, "component_objects") or not hasattr(model, "write"):
         raise InputError(f"model must be a Pyomo model, not {type(model).__name__}")
     file = as_path(path, "path")

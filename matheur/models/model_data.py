@@ -1,4 +1,4 @@
-"""A problem as the formulations read it: places by id, and vehicles by number."""
+"""A problem as the Pyomo formulations index it: places by id, and vehicles by number."""
 
 from collections import defaultdict
 from collections.abc import Iterable

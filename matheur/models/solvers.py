@@ -16,7 +16,7 @@ from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, Standar
 
 from matheur.core.run import Run, SolverFailure
 from matheur.inputs.errors import InputError
-from matheur.partitioning.equilibration import scales
+from matheur.models.equilibration import scales
 from matheur.partitioning.highs import Status, load, new_highs, run_highs
 
 Start = Sequence[tuple[Any, int]]

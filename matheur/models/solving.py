@@ -32,9 +32,16 @@ def solve(
     gap: float = 0,
     on_progress: Callable[[Progress], object] | None = None,
 ) -> Result:
-    """Solve a model from `build`, with whatever was added to it. The status and the bound are those of that model.
+    """Solve a `model` from this package, with whatever was added to it.
 
-    `start` is a plan to begin from; the solver drops it if it breaks an added constraint.
+    Args:
+        time_limit: In seconds, 10 by default.
+        solver: "highs", or any installed solver that Pyomo knows.
+        start: A plan to begin from. The solver drops it if it breaks an added constraint.
+        gap: Stop once the plan is this near to the bound. It is a percentage, while `Result.gap` is a fraction.
+        on_progress: Is called with a Progress.
+
+    Returns a Result whose status and bound are those of the model. With another objective it has no bound.
     """
     if not hasattr(model, "decoder"):
         raise InputError(f"a model from matheur.models is needed, not {type(model).__name__}")
@@ -65,7 +72,7 @@ def optimise(model: Any, run: Run, solver_name: str, start: Sequence[Tour], cost
     cost = total_cost(arrays, found.tours)
     if run.is_settled(cost, found.bound.value) or cost in (0, inf) or least < cost / cost_unit < most:
         return found
-    # Prices lie so far apart that only the plan could tell which of them matter.
+    # Costs lie so far apart that only the plan could tell which of them matter.
     again = _optimise(model, run, solver_name, found.tours or (), cost / 1_000) if run.seconds_left > 0 else found
     best = again if total_cost(arrays, again.tours) <= cost * (1 + 1e-9) else found
     return best._replace(bound=max(found.bound, again.bound))

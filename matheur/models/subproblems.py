@@ -25,7 +25,11 @@ _ANY_ROUTE = Feature.FLEET | Feature.CAPACITY | Feature.WINDOWS | Feature.PENALT
 
 
 def set_partitioning(problem: Problem, routes: Iterable[Result | Route]) -> Any:
-    """Picks from `routes`, or from those of whole plans, so that each customer is served once."""
+    """Build a Pyomo model that picks routes so that each customer of `problem` is served once.
+
+    `routes` holds Route objects or whole Results. The model has a binary x[r] for each route that keeps its limits.
+    `solve` takes the model, and returns a plan without a bound.
+    """
     arrays = ProblemArrays(require_problem(problem))
     require_ability(arrays, "model", "set_partitioning", {"set_partitioning": _ANY_ROUTE | Feature.SUPPLY})
     tours = dict(enumerate(feasible_tours(arrays, routes)))
@@ -51,7 +55,11 @@ def set_partitioning(problem: Problem, routes: Iterable[Result | Route]) -> Any:
 
 
 def shortest_path(problem: Problem, giant_tour: Sequence[str]) -> Any:
-    """(14)-(16) of Bolaños and others. The arc (i, j) is the cheapest route for `giant_tour[i:j]`."""
+    """Build Prins's Split of `giant_tour` for `problem` as a Pyomo model: (14)-(16) of Bolaños and others.
+
+    The binary x[i, j] is 1 if giant_tour[i:j] is a route, with its cheapest depot and vehicle.
+    `solve` takes the model, and returns a plan without a bound.
+    """
     arrays = ProblemArrays(require_problem(problem))
     require_ability(arrays, "model", "shortest_path", {"shortest_path": _ANY_ROUTE & ~Feature.COUNT})
     order = giant_tour_of(arrays, giant_tour)

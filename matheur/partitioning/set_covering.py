@@ -1,4 +1,4 @@
-"""Recombination with split deliveries: routes and quantities are chosen together."""
+"""Set covering, for split deliveries: routes and quantities are chosen together."""
 
 from math import inf
 
@@ -6,8 +6,8 @@ import numpy as np
 
 from matheur.core.arrays import ProblemArrays, loosened
 from matheur.partitioning.columns import Columns
-from matheur.partitioning.equilibration import unit_for
 from matheur.partitioning.program import Effort, Program
+from matheur.partitioning.safe_sizes import unit_for
 from matheur.partitioning.set_partitioning import Selection
 
 MOST_COUNTED = 10**6  # a solver cannot tell larger whole numbers from their neighbours

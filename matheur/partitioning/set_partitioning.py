@@ -8,8 +8,8 @@ import numpy as np
 from matheur.core.arrays import ProblemArrays, loosened
 from matheur.core.tours import Tour
 from matheur.partitioning.columns import Columns
-from matheur.partitioning.equilibration import unit_for
 from matheur.partitioning.program import Effort, Program, ProgramSolution
+from matheur.partitioning.safe_sizes import unit_for
 
 
 class Selection(NamedTuple):

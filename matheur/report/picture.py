@@ -22,7 +22,10 @@ def require_matplotlib(_: Problem | None = None) -> None:
 
 
 def plot(problem: Problem, result: Result | None = None, *, ax: Any = None) -> Any:
-    """Draws the places and the routes, on `ax` if it is given. Returns the matplotlib figure."""
+    """Draw the routes of `result` among the places of `problem`. It needs the extra `plot`.
+
+    Returns a matplotlib figure. With `ax`, it draws on those axes. Without a result, it draws only the places.
+    """
     require_matplotlib()
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure

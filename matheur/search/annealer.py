@@ -20,7 +20,7 @@ SECONDS_PER_SLICE = 0.005  # how long a kernel runs before it looks at the clock
 
 
 class Subproblem(NamedTuple):
-    """What a worker may plan with: its customers, vehicles by type, and rows of Network.supply."""
+    """What a worker may plan with: its customers, vehicles by type, and rows of KernelProblem.supply."""
 
     customers: np.ndarray
     vehicles: np.ndarray
@@ -116,7 +116,7 @@ class Annealer:
         anneal(self.search, iterations)
 
     def raise_penalties(self, factor: float) -> None:
-        """Raises the price of breaking a route's limits."""
+        """Raises the penalty for breaking a route's limits."""
         for name in self.magnitudes.penalties:
             setattr(self.search.penalties, name, factor * getattr(self.search.penalties, name))
 

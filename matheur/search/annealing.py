@@ -1,4 +1,4 @@
-"""The main loop: ruin, recreate, accept or restore. Limits may be broken, at prices that adapt."""
+"""The main loop: ruin, recreate, accept or restore. Limits may be broken, at penalties that adapt."""
 
 import math
 from math import inf
@@ -145,7 +145,7 @@ def _take_over(search: Search) -> None:
 
 @kernel
 def _adapt_penalties(search: Search) -> None:
-    """Raises the price of each kind of limit that too many routes break, and lowers the others."""
+    """Raises the penalty for each kind of limit that too many routes break, and lowers the others."""
     problem, plan, penalties, usual = search.problem, search.plan, search.penalties, search.usual_penalties
     used = heavy = far = slow = 0
     for index in range(problem.depots, search.route_end):

@@ -7,7 +7,7 @@ from matheur.search.state import Search, clear
 
 @kernel
 def pool_routes(search: Search, plan_cost: float) -> None:
-    """Adds the sound routes that changed since the last call. Of those with the same key, the cheapest stays."""
+    """Adds the feasible routes that changed since the last call. Of those with the same key, the cheapest stays."""
     problem, plan, pool = search.problem, search.plan, search.pool
     for i in range(search.unpooled.count):
         index = search.unpooled.items[i]

@@ -1,4 +1,4 @@
-"""String removal, after Christiaens and Vanden Berghe (2020), and an exchange of tails at the gaps that it leaves."""
+"""Slack induction by string removals (Christiaens and Vanden Berghe, 2020), and 2-opt* at the holes that it leaves."""
 
 from matheur.kernels.compiler import kernel
 from matheur.kernels.problem import NONE
@@ -60,7 +60,7 @@ def ruin(search: Search) -> None:
 
 @kernel
 def _remove_string(search: Search, visit: int, longest: float) -> int:
-    """Removes a string around the visit, perhaps but for a middle part. Returns the visit before the last gap."""
+    """Removes a string around the visit, perhaps but for a middle part. Returns the visit before the last hole."""
     visits = search.plan.visits
     size = search.plan.routes[visits[visit].route].size
     length, kept = 1 + int(uniform(search) * min(size, longest)), 0
@@ -106,7 +106,7 @@ def _remove_other_visits(search: Search) -> None:
 
 @kernel
 def _cut_route(search: Search, hole: int) -> None:
-    """Makes a new route of what follows the gap, if a vehicle is free."""
+    """Makes a new route of what follows the hole, if a vehicle is free."""
     problem, plan, index = search.problem, search.plan, search.plan.visits[hole].route
     if index == NONE or hole >= search.first_head or plan.visits[hole].next >= search.first_head:
         return
@@ -121,7 +121,7 @@ def _cut_route(search: Search, hole: int) -> None:
 
 @kernel
 def _swap_tails(search: Search, hole: int, other_hole: int) -> None:
-    """Exchanges what follows two gaps. Without windows, the other route is as often read backwards."""
+    """Exchanges what follows two holes. Without windows, the other route is as often read backwards."""
     visits, moving = search.plan.visits, search.moving
     index, other = visits[hole].route, visits[other_hole].route
     if index == NONE or other == NONE:

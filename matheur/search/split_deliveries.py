@@ -1,4 +1,4 @@
-"""Delivering an order in parts: routes make offers, and the cheapest few that cover the order get it."""
+"""Insertion with split deliveries: routes make offers, and the cheapest few that cover the order get it."""
 
 from math import inf
 

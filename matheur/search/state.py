@@ -33,7 +33,7 @@ class LinkedPlan(Struct):
     amounts: np.ndarray  # by visit and product; without splits, the orders themselves
     routes: np.ndarray
     free: np.ndarray  # by vehicle type: how many are not on the road
-    spare: np.ndarray  # what is left of Network.supply; negative where too much is shipped
+    spare: np.ndarray  # what is left of KernelProblem.supply; negative where too much is shipped
     cost: float = 0  # of the routes, with penalties for the limits that they break
     broken: int = 0  # how many routes break a limit
     shortage: float = 0  # the penalty for shipping too much
@@ -46,12 +46,12 @@ class IndexSet(Struct):
 
 
 class Penalties(Struct):
-    """The price of breaking each kind of limit by one unit."""
+    """The penalty for breaking each kind of limit by one unit."""
 
     load: float
     length: float
     time: float
-    supply: np.ndarray  # like Network.supply, since some stock is scarcer than other
+    supply: np.ndarray  # like KernelProblem.supply, since some stock is scarcer than other
 
 
 class Pool(Struct):

@@ -1,4 +1,4 @@
-"""Listing every route below the ceiling, shortest paths first. The backward labels tell which paths can get there."""
+"""Route enumeration: every route below the ceiling. The backward labels tell which paths can get there."""
 
 from math import inf
 

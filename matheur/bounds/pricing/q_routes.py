@@ -1,6 +1,6 @@
-"""Pricing for split deliveries: the best route for each whole load, by dynamic programming.
+"""Pricing for split deliveries with q-routes: the best route for each whole load, by dynamic programming.
 
-Each stop takes at least one unit. A route may come back to a customer, but not straight after the next stop.
+Each stop takes at least one unit. A route may come back to a customer, but has no 2-cycle.
 """
 
 from math import inf
@@ -15,7 +15,7 @@ from matheur.kernels.structs import Struct, rows
 
 class QRoutes(Struct):
     costs: np.ndarray  # reduced, by target and origin
-    prices: np.ndarray  # by place: what a unit earns
+    unit_duals: np.ndarray  # by place: what a unit earns
     orders: np.ndarray
     arriving: np.ndarray  # by place and the load delivered so far: the best two ways, from different places
     leaving: np.ndarray  # the same by load and place
@@ -32,7 +32,7 @@ def new_q_routes(orders: np.ndarray, first_customer: int, capacity: int) -> QRou
     fields |= dict.fromkeys(["best_from", "second_from", "best_amount", "second_amount"], int)
     return QRoutes(
         costs=np.zeros((places, places)),
-        prices=np.zeros(places),
+        unit_duals=np.zeros(places),
         orders=orders.astype(np.int64),
         arriving=rows(places * (capacity + 1), **fields).reshape(places, -1),
         leaving=rows(places * (capacity + 1), **fields).reshape(-1, places),
@@ -51,7 +51,7 @@ def find_routes(q_routes: QRoutes) -> None:
             ways = q_routes.leaving[load, place]
             ways.best = ways.second = inf
             for amount in range(1, min(load, q_routes.orders[place]) + 1):
-                earlier, earned = q_routes.arriving[place, load - amount], amount * q_routes.prices[place]
+                earlier, earned = q_routes.arriving[place, load - amount], amount * q_routes.unit_duals[place]
                 if earlier.best - earned < ways.second:
                     _offer(ways, earlier.best - earned, earlier.best_from, amount)
                     _offer(ways, earlier.second - earned, earlier.second_from, amount)

@@ -38,7 +38,7 @@ class Resource(NamedTuple):
 
 class Resources(NamedTuple):
     main: Resource  # strictly grows along a route, so that labels can be taken in its order
-    second: Resource | None  # the only one that may have a price
+    second: Resource | None  # the only one that may have a penalty
     third: Resource | None
     exact: bool  # they tell the cost of a route and whether it can be driven, its load apart
     main_is_load: bool
@@ -96,7 +96,7 @@ def _along(graph: Graph, by_arc: np.ndarray, by_place: np.ndarray, limits: np.nd
 
 
 def _clock(graph: Graph) -> Resource:
-    """The middle of each service. With soft windows the clock may be turned back, at the least of their prices.
+    """The middle of each service. With soft windows the clock may be turned back, at the least of their penalties.
 
     Each stretch of turning back is made up of earliness at one stop and lateness at another, so no timing is cheaper.
     """

@@ -133,29 +133,24 @@ def _shake(walk: _Walk) -> None:
     plan, problem = walk.plan, walk.plan.problem
     customer = problem.depots + randrange(plan, len(problem.places) - problem.depots)
     route, start = _find(plan, customer)
-    other, gap = _find(
-        plan,
-        problem.neighbours[
-            customer,
-            1 + randrange(plan, min(NEIGHBOURS, problem.neighbour_count) - 1) if problem.neighbour_count > 1 else 0,
-        ],
-    )
-    depot, draw, gap = randrange(plan, problem.depots), uniform(plan), gap + randrange(plan, 2)
+    rank = 1 + randrange(plan, min(NEIGHBOURS, problem.neighbour_count) - 1) if problem.neighbour_count > 1 else 0
+    other, target = _find(plan, problem.neighbours[customer, rank])
+    depot, draw, target = randrange(plan, problem.depots), uniform(plan), target + randrange(plan, 2)
     if (other == route or uniform(plan) < NEW_ROUTE_RATE) and problem.places[depot].fleet_size and uniform(plan) < 0.3:
-        other, gap = explicit_plan.empty_route(plan, depot), 0
+        other, target = explicit_plan.empty_route(plan, depot), 0
     longest = walk.neighbourhood if walk.neighbourhood < walk.neighbourhoods else len(problem.places)
     length = min(1 + randrange(plan, longest), plan.routes[route].size - start)
-    returned = (
-        0 if draw < walk.insert or other == route else min(1 + randrange(plan, longest), plan.routes[other].size - gap)
-    )
+    returned = 0
+    if draw >= walk.insert and other != route:
+        returned = min(1 + randrange(plan, longest), plan.routes[other].size - target)
     for i in range(length + returned):
-        giver, taker, at = (route, other, start) if i < length else (other, route, gap)
+        giver, taker, at = (route, other, start) if i < length else (other, route, target)
         plan.queue[i] = plan.stops[giver, at]
         explicit_plan.hand_over(plan, plan.queue[i], plan.routes[giver].depot, plan.routes[taker].depot)
         explicit_plan.cut(plan, giver, at)
-    gap, inverted = min(gap, plan.routes[other].size), draw >= walk.cross
+    target, inverted = min(target, plan.routes[other].size), draw >= walk.cross
     for i in range(length + returned):
-        taker, at, offset = (other, gap, i) if i < length else (route, start, i - length)
+        taker, at, offset = (other, target, i) if i < length else (route, start, i - length)
         explicit_plan.paste(plan, taker, at + (0 if inverted else offset), plan.queue[i])
     explicit_plan.settle(plan, route)
     explicit_plan.settle(plan, other)

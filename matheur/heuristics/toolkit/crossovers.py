@@ -13,7 +13,11 @@ Seed = int | np.random.Generator | None
 
 
 def ox(first: Any, second: Any, *, seed: Seed = None, cuts: tuple[int, int] | None = None) -> np.ndarray:
-    """Ordered crossover: `first[a:b]` stays in place, and the rest follows from b on in the order of `second`."""
+    """Ordered crossover: first[a:b] stays in place, and the rest follows from b on in the order of second.
+
+    The parents `first` and `second` hold the same ids or numbers. Returns one child, as a numpy array.
+    `cuts` is (a, b). Without it they are drawn with `seed`, a number or a numpy Generator.
+    """
     items, ranks = _ranked(first, second)
     a, b = _cuts(len(items), seed, cuts)
     following = np.roll(ranks, -b)
@@ -21,7 +25,11 @@ def ox(first: Any, second: Any, *, seed: Seed = None, cuts: tuple[int, int] | No
 
 
 def pmx(first: Any, second: Any, *, seed: Seed = None, cuts: tuple[int, int] | None = None) -> np.ndarray:
-    """Partially mapped crossover: `first[a:b]` stays in place, and so does `second` where that repeats nothing."""
+    """Partially mapped crossover: first[a:b] stays in place, and so does second where that repeats nothing.
+
+    The parents `first` and `second` hold the same ids or numbers. Returns one child, as a numpy array.
+    `cuts` is (a, b). Without it they are drawn with `seed`, a number or a numpy Generator.
+    """
     items, ranks = _ranked(first, second)
     a, b = _cuts(len(items), seed, cuts)
     outside = np.r_[:a, b : len(items)]
@@ -33,7 +41,11 @@ def pmx(first: Any, second: Any, *, seed: Seed = None, cuts: tuple[int, int] | N
 
 
 def obx(first: Any, second: Any, *, seed: Seed = None, positions: Any = None) -> np.ndarray:
-    """Order-based crossover: the items at some positions of `second` take that order among themselves in `first`."""
+    """Order-based crossover: the items at some positions of second take that order among themselves in first.
+
+    The parents `first` and `second` hold the same ids or numbers. Returns one child, as a numpy array.
+    Without `positions`, they are drawn with `seed`, a number or a numpy Generator.
+    """
     items, ranks = _ranked(first, second)
     if positions is None:
         random = _generator(seed)

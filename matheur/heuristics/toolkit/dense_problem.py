@@ -1,4 +1,4 @@
-"""The problem as the toolkit reads it."""
+"""The problem with the full matrices that the toolkit indexes."""
 
 from functools import cached_property
 

@@ -49,7 +49,7 @@ class Educator:
             problem=dense.kernel_problem,
             through_depot=dense.through_depot,
             stops=np.zeros((count + 1, count), np.int32),
-            routes=rows(count + 1, cost=float, size=int, changed=int, vehicle=int, listed=bool),
+            routes=rows(count + 1, cost=float, size=int, changed=int, vehicle=int, in_tour=bool),
             customers=rows(places, **dict.fromkeys(totals, float), route=int, position=int, tried=int, following=int),
             detours=np.full((places, places), inf),
             tour=np.zeros(count, np.int64),
@@ -153,7 +153,7 @@ def _sum_up(plan: ImplicitPlan) -> tuple[float, float, float, float]:
     """Also writes the giant tour, in which each route is followed by the nearest that is left."""
     cost = true_cost = excess_load = excess_length = 0.0
     for route in range(plan.route_end):
-        plan.routes[route].listed = plan.routes[route].size == 0
+        plan.routes[route].in_tour = plan.routes[route].size == 0
     written, here = 0, int(plan.problem.depots + randrange(plan, len(plan.tour)))
     while written < len(plan.tour):
         route = _nearest_route(plan, here)
@@ -165,7 +165,7 @@ def _sum_up(plan: ImplicitPlan) -> tuple[float, float, float, float]:
         feasible_cost, too_heavy, too_long = _choose_vehicle(plan, route)
         cost, true_cost = cost + record.cost, true_cost + feasible_cost
         excess_load, excess_length = excess_load + too_heavy, excess_length + too_long
-        record.listed, written, here = True, written + record.size, int(plan.stops[route, record.size // 2])
+        record.in_tour, written, here = True, written + record.size, int(plan.stops[route, record.size // 2])
     return cost, true_cost, excess_load, excess_length
 
 
@@ -173,7 +173,7 @@ def _sum_up(plan: ImplicitPlan) -> tuple[float, float, float, float]:
 def _nearest_route(plan: ImplicitPlan, here: int) -> int:
     nearest, least = 0, inf
     for route in range(plan.route_end):
-        if not plan.routes[route].listed:
+        if not plan.routes[route].in_tour:
             apart = plan.problem.distances[here, plan.stops[route, plan.routes[route].size // 2]]
             if apart < least:
                 nearest, least = route, apart
@@ -182,7 +182,7 @@ def _nearest_route(plan: ImplicitPlan, here: int) -> int:
 
 @inlined
 def _choose_vehicle(plan: ImplicitPlan, route: int) -> tuple[float, float, float]:
-    """The cost with the cheapest vehicle that keeps the limits, and the excesses that the route is fined for."""
+    """The cost with the cheapest vehicle that keeps the limits, and the excesses that the route is penalised for."""
     record = plan.routes[route]
     sequence = stretch(plan, route, 0, record.size, False)
     length, least, least_penalised, excess_load, excess_length = closed_length(plan, sequence), inf, inf, 0.0, 0.0

@@ -1,4 +1,4 @@
-"""A plan with explicit depots, vehicles and amounts, whose changes can be undone. Limits may be broken, at a price.
+"""A plan with explicit depots, vehicles and amounts, whose changes can be undone. Limits may be broken, at a penalty.
 
 A depot visits a customer at most once, so a visit is a depot and a customer. Goods that no depot has been given yet
 belong to one more depot, `plan.nowhere`. Route 0 is for trying things out.
@@ -252,7 +252,7 @@ def shortage(plan: ExplicitPlan) -> float:
 
 @kernel
 def totals(plan: ExplicitPlan) -> tuple[float, float]:
-    """The cost with fines, and the fines."""
+    """The cost with penalties, and those penalties."""
     cost = penalties_paid = plan.supply_penalty * shortage(plan)
     for route in range(TRIAL + 1, plan.route_end):
         cost, penalties_paid = cost + plan.routes[route].cost, penalties_paid + plan.routes[route].penalty_cost

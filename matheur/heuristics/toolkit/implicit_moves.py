@@ -1,4 +1,4 @@
-"""Local search on neighbour lists. Each move puts a customer next to a neighbour, and is priced in constant time."""
+"""Local search on neighbour lists. Each move puts a customer next to a neighbour, and is evaluated in constant time."""
 
 from matheur.heuristics.toolkit.implicit_plan import ImplicitPlan, Sequence, joined, rewrite, sequence_cost, stretch
 from matheur.kernels.compiler import entry, inlined, kernel
@@ -45,7 +45,7 @@ def _empty_route(plan: ImplicitPlan) -> int:
 
 @kernel
 def _cost_with(plan: ImplicitPlan, route: int, cut: int, middle: Sequence, resume: int) -> float:
-    """The price of a route with another sequence in place of the stops from `cut` up to `resume`."""
+    """The cost of a route with another sequence in place of the stops from `cut` up to `resume`."""
     head, tail = stretch(plan, route, 0, cut, False), stretch(plan, route, resume, plan.routes[route].size, False)
     return sequence_cost(plan, joined(plan, joined(plan, head, middle), tail))
 

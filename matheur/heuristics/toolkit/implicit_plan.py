@@ -1,4 +1,4 @@
-"""A route's price with its best depot, rotation and vehicle in constant time, after Vidal and others (2014).
+"""A route's cost with its best depot, rotation and vehicle in constant time, after Vidal and others (2014).
 
 A sequence of customers is summed up by its ends, its load, its service, its length L, and its least length H with one
 depot visit inside. Routes are kept without depots, and any stretch of one is summed up from running totals.

@@ -104,7 +104,7 @@ def _insert(plan: ExplicitPlan, customer: int, only_depot: int) -> None:
 
 @kernel
 def _overload_penalty(plan: ExplicitPlan, route: int, customer: int) -> float:
-    """What one more order adds to the route's fine, if there is only one vehicle type."""
+    """What one more order adds to the route's penalty, if there is only one vehicle type."""
     problem, record = plan.problem, plan.routes[route]
     load = plan.visits[record.depot, customer].load
     excess = min(load, overload(problem.vehicles[0], record.load + load))

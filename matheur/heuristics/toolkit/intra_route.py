@@ -1,4 +1,4 @@
-"""Moves within one route of a plan. Each kind takes the best move, again and again, until none gains."""
+"""Moves within one route of an explicit plan. Each kind takes the best move, again and again, until none gains."""
 
 from math import inf
 
@@ -127,17 +127,17 @@ def restring(plan: ExplicitPlan, route: int) -> None:
         _, middle, end = _best_turns(plan, position, place_at(plan, TRIAL, position - 1))
         _reverse(plan, position, middle)
         _reverse(plan, middle, end)
-        least, gap = inf, 0
+        least, target = inf, 0
         for start in range(plan.routes[TRIAL].size + 1):
             added, turn, turn_end = _best_turns(plan, start, customer)
             added += plan.problem.distances[place_at(plan, TRIAL, start - 1), customer] - leg(
                 plan, TRIAL, start - 1, start
             )
             if added < least:
-                least, gap, middle, end = added, start, turn, turn_end
-        _reverse(plan, gap, middle)
+                least, target, middle, end = added, start, turn, turn_end
+        _reverse(plan, target, middle)
         _reverse(plan, middle, end)
-        paste(plan, TRIAL, gap, customer)
+        paste(plan, TRIAL, target, customer)
         measure(plan, TRIAL)
         position += 1
         if plan.routes[TRIAL].cost < plan.routes[route].cost - plan.tolerance:

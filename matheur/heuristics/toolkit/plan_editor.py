@@ -1,4 +1,4 @@
-"""A plan as Python sees it."""
+"""Reads and writes an ExplicitPlan from Python."""
 
 from collections.abc import Iterable, Sequence
 from math import inf
@@ -65,7 +65,7 @@ class PlanEditor:
         self.set_routes([])
 
     def set_routes(self, routes: Iterable[Route]) -> tuple[float, float]:
-        """The amounts stay as they are. Returns the cost with fines, and the fines."""
+        """The amounts stay as they are. Returns the cost with penalties, and those penalties."""
         plan, arrays = self.plan, self.dense.arrays
         plan.routes["size"], plan.routes["vehicle"], plan.visits["route"] = 0, NONE, NONE
         plan.free[:], plan.visits["load"] = np.minimum(arrays.count, 2**30), self.amounts.sum(axis=2)
@@ -118,7 +118,7 @@ class PlanEditor:
         return tours
 
     def offer(self) -> float:
-        """Hands the plan to the session. Returns its cost with fines."""
+        """Hands the plan to the context. Returns its cost with penalties."""
         cost, penalties_paid = settle_all(self.plan)
         self.context.offer(inf if penalties_paid else cost, self.tours)
         return cost

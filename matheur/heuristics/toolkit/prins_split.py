@@ -17,7 +17,7 @@ from matheur.heuristics.toolkit.dense_problem import DenseProblem
 from matheur.inputs.fields import Feature
 
 Base = tuple[int, int]
-MOST_OVERLOAD = 1.5  # where it has a price
+MOST_OVERLOAD = 1.5  # where it has a penalty
 MOST_LABELS = 300  # per position, where vehicles or stock are scarce
 
 

@@ -1,4 +1,4 @@
-"""Split with windows and split deliveries, for one depot and one vehicle type.
+"""Prins's Split where orders may be divided and have windows, for one depot and one vehicle type.
 
 A full vehicle may leave part of an order to the next route, which then begins at that customer. So each position keeps
 several labels: what it cost to get there, and how much of that order is still owed.
@@ -63,7 +63,7 @@ class SplitWithDeliveries:
         self.fixed = sum(self.full_loads[i] * cost_of(arrays, 0, 0, [int(i)]) for i in np.flatnonzero(self.full_loads))
 
     def __call__(self, tour: np.ndarray) -> float:
-        """The cost, with a fine for each limit that cannot be kept."""
+        """The cost, with a penalty for each limit that cannot be kept."""
         self.labelling.tour[:] = tour
         cost = _split(self.labelling)
         surplus = max(0, self.labelling.route_count + self.full_loads.sum() - self.arrays.count[0])

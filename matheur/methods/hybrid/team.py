@@ -34,7 +34,7 @@ class Cooling(NamedTuple):
     tolerated: float
 
     def at(self, spent: float) -> tuple[float, float, float]:
-        """The temperature, and how far limits may be broken. Near the end, plans must often be sound."""
+        """The temperature, and how far limits may be broken. Near the end, plans must often be feasible."""
         share = min(1.0, max(0.0, (spent - self.start) / max(self.end - self.start, 1e-12)))
         temperature = self.first_temperature * (self.last_temperature / self.first_temperature) ** share
         tolerated = self.tolerated if share < 0.6 else min(self.tolerated, USUAL)

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-SAFE_SIZES = 1, 2**14  # here a solver's absolute tolerance of 1e-7 is neither coarse nor beyond a float's precision
+from matheur.partitioning.safe_sizes import unit_for
 
 
 def scales(matrix: Any, limits: np.ndarray, bounds: np.ndarray, whole: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -15,12 +15,6 @@ def scales(matrix: Any, limits: np.ndarray, bounds: np.ndarray, whole: np.ndarra
         against = _row_sizes(matrix, limits, sizes)[matrix.row] / np.abs(matrix.data)
         np.maximum.at(sizes, matrix.col, np.where(known[matrix.col], 0, against))
     return unit_for(sizes), unit_for(_row_sizes(matrix, limits, sizes))
-
-
-def unit_for(sizes: Any) -> Any:
-    """A power of two, which loses no digit; 1 for a size that is safe already."""
-    sizes = np.where(sizes > 0, sizes, 1)
-    return 2.0 ** np.round(np.log2(sizes / np.clip(sizes, *SAFE_SIZES)))
 
 
 def _row_sizes(matrix: Any, limits: np.ndarray, sizes: np.ndarray) -> np.ndarray:
