@@ -134,13 +134,14 @@ def join_greedily(
 ) -> tuple[TimeSegment, float]:
     """A quick stand-in for the cheapest timing: one more stop, served as soon as can be, and its window's cost.
 
-    A soft window widens to take in that start. An `eager` driver waits only at a hard window.
+    An `eager` driver waits only at a hard window.
     """
-    stop, arrival = problem.places[place], times.earliest + time_to_next(times, travel)
-    earliest, latest, cost = stop.earliest, stop.latest, 0.0
-    if eager and arrival < earliest and stop.early_penalty < inf:
-        earliest, cost = 0.0, stop.early_penalty * (earliest - arrival)
-    start = max(arrival, earliest)
-    if start > latest and stop.late_penalty < inf:
-        latest, cost = start, cost + stop.late_penalty * (start - latest)
-    return join_times(times, travel, window_segment(stop.service, earliest, latest)), cost
+    stop, lag = problem.places[place], time_to_next(times, travel)
+    earliest = 0.0 if eager and stop.early_penalty < inf else stop.earliest
+    start = max(times.earliest + lag, earliest)
+    cost = stop.early_penalty * (stop.earliest - start) if start < stop.earliest else 0.0
+    if stop.late_penalty == inf:
+        return join_times(times, travel, window_segment(stop.service, earliest, stop.latest)), cost
+    duration, time_warp, soonest, last = join_times(times, travel, TimeSegment(stop.service, 0.0, earliest, inf))
+    last = min(last, max(start, stop.latest) - lag)  # leaving later must not add to the lateness
+    return TimeSegment(duration, time_warp, soonest, last), cost + stop.late_penalty * max(0.0, start - stop.latest)

@@ -15,7 +15,9 @@ from matheur.kernels.segments import (
     NO_SUMS,
     TimeSegment,
     join_sums,
+    join_times,
     sums_at,
+    times_at,
     work_time,
     write_sums,
 )
@@ -80,12 +82,13 @@ def delivered(plan: ExplicitPlan, depot: int, customer: int, product: int) -> fl
 @kernel
 def measure(plan: ExplicitPlan, route: int) -> None:
     """Works out the route's cost with the cheapest vehicle that is its own or free, but books nothing."""
-    problem, record, sums = plan.problem, plan.routes[route], NO_SUMS
+    problem, record = plan.problem, plan.routes[route]
+    here, sums = record.depot, NO_SUMS
     for position in range(record.size):
-        customer = plan.stops[route, position]
-        visit = sums_at(problem, customer, plan.visits[record.depot, customer].load)
-        sums = join_sums(sums, leg(plan, route, position - 1, position), visit)
-    write_sums(record, join_sums(sums, leg(plan, route, record.size - 1, record.size), NO_SUMS))
+        there = plan.stops[route, position]
+        visit = sums_at(problem, there, plan.visits[record.depot, there].load)
+        here, sums = there, join_sums(sums, problem.distances[here, there], visit)
+    write_sums(record, join_sums(sums, problem.distances[here, record.depot], NO_SUMS))
     own, record.vehicle = record.vehicle, NONE
     record.cost, record.penalty_cost, record.time_cost = inf if record.size else 0.0, 0.0, 0.0
     for eager in range((1 + problem.soft_windows) * (record.size > 0)):
@@ -120,8 +123,12 @@ def _timing(plan: ExplicitPlan, route: int, eager: bool) -> Timing:
     for position in range(plan.routes[route].size + 1):
         there = place_at(plan, route, position)
         travel = travel_time(problem, here, there, problem.distances[here, there])
-        times, cost = join_greedily(problem, times, travel, there, eager and position > 0)
-        here, window_cost = there, window_cost + cost
+        if problem.soft_windows:
+            times, cost = join_greedily(problem, times, travel, there, eager and position > 0)
+            window_cost += cost
+        else:
+            times = join_times(times, travel, times_at(problem, there))
+        here = there
     return Timing(times.duration, times.time_warp, window_cost)
 
 
