@@ -27,8 +27,6 @@ MAX_PRODUCTS = 1_000
 
 Split = Literal["none", "by_product", "any"]
 Rounding = Literal["none", "nearest", "truncate1"]
-
-
 Latitude = Annotated[Number, Field(ge=-90, le=90)]
 Longitude = Annotated[Number, Field(ge=-180, le=180)]
 
@@ -70,8 +68,8 @@ class Depot(Place):
         capacity: The most that it ships, all products together.
     """
 
-    open: Annotated[Amount, Declared(Kind.MOMENT, Feature.NONE, array="earliest")] = 0
-    close: Annotated[Amount | None, Declared(Kind.MOMENT, Feature.WINDOWS, array="latest")] = None
+    open: Annotated[Amount, Declared(Kind.OPENING, Feature.NONE, array="earliest")] = 0
+    close: Annotated[Amount | None, Declared(Kind.DEADLINE, Feature.WINDOWS, array="latest")] = None
     stock: Annotated[Quantity | None, Declared(Kind.GOODS, Feature.SUPPLY)] = None
     capacity: Annotated[Amount | None, Declared(Kind.QUANTITY, Feature.SUPPLY, array="depot_capacity")] = None
 
@@ -97,9 +95,9 @@ class Customer(Place):
 
     demand: Annotated[Quantity, Declared(Kind.GOODS, Feature.NONE)] = 0
     service: Annotated[Amount, Declared(Kind.DURATION, Feature.NONE)] = 0
-    earliest: Annotated[Amount | None, Declared(Kind.MOMENT, Feature.WINDOWS, absent=0)] = None
-    latest: Annotated[Amount | None, Declared(Kind.MOMENT, Feature.WINDOWS)] = None
-    finish_by: Annotated[Amount | None, Declared(Kind.MOMENT, Feature.WINDOWS)] = None
+    earliest: Annotated[Amount | None, Declared(Kind.OPENING, Feature.WINDOWS)] = None
+    latest: Annotated[Amount | None, Declared(Kind.DEADLINE, Feature.WINDOWS)] = None
+    finish_by: Annotated[Amount | None, Declared(Kind.DEADLINE, Feature.WINDOWS)] = None
     early_penalty: Annotated[Amount | None, Declared(Kind.COST_PER_TIME, Feature.PENALTIES)] = None
     late_penalty: Annotated[Amount | None, Declared(Kind.COST_PER_TIME, Feature.PENALTIES)] = None
 
@@ -141,7 +139,7 @@ FIELDS = [field for section, record in RECORDS.items() for field in declared_fie
 
 
 def names_of(*kinds: Kind) -> tuple[str, ...]:
-    """Of the fields of these kinds."""
+    """The names of all fields of these kinds, each once."""
     return tuple({field.name: None for field in FIELDS if field.kind in kinds})
 
 
@@ -156,6 +154,7 @@ class Problem(Record):
             Without distances, the places need coordinates.
         rounding: Of distances between coordinates: "none", "nearest" or "truncate1", which keeps one decimal.
         speed: Distance per unit of time, 1 by default. It gives the travel times where there are no durations.
+            Places with lat and lon need one of the two if there are times; the speed is then km per unit of time.
         clock: Whether times are minutes since midnight, to be shown as 08:30.
         name: Shown in reports.
         format: The version of the file format.
@@ -280,5 +279,5 @@ class Problem(Record):
         return self
 
     def _has_times(self) -> bool:
-        timed = (field for field in FIELDS if field.kind in (Kind.MOMENT, Kind.DURATION))
+        timed = (field for field in FIELDS if field.kind in (Kind.OPENING, Kind.DEADLINE, Kind.DURATION))
         return any(getattr(record, f.name) != f.default for f in timed for record in getattr(self, f.section))

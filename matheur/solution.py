@@ -75,7 +75,7 @@ class Result(_PlanRecord):
     """A plan, or the reasons why there is none, and what is needed to repeat the run.
 
     Fields:
-        status: "optimal" and "infeasible" are proven. "feasible" is a checked plan. "unknown" found none in time.
+        status: "optimal" and "infeasible" are proven. "feasible" is any other plan, and "unknown" has none.
         routes, cost: The plan and its cost. Without a plan they are [] and None.
         lower_bound, bound_source: No plan costs less, and how that is known. None without a bound.
         gap: (cost - lower_bound) / cost. It is a fraction, so 0.01 is 1%.

@@ -10,7 +10,7 @@ from matheur.bounds.reasons import reasons_against
 from matheur.check import check
 from matheur.core.arrays import ProblemArrays
 from matheur.core.evaluation import total_cost
-from matheur.core.features import EVERYTHING, FLEET_MIX, require_ability
+from matheur.core.features import EVERYTHING, FLEET_MIX, SPLITS, require_ability
 from matheur.core.pipeline import on_ordinary_roads_first, solve_scaled
 from matheur.core.presolve import presolved
 from matheur.core.results import require_problem, require_valid_start, result_of
@@ -39,8 +39,7 @@ def _paper(abilities: Feature) -> Method:
     return Method("matheur.methods.papers", "published", abilities, ("parameters", "recombine"), admits=True)
 
 
-_SPLITS = Feature.WHOLE_PRODUCTS | Feature.SPLIT_ORDERS | Feature.SPLIT_PRODUCTS
-_STOCK = Feature.DEPOTS | Feature.ROUTE_LIMITS | Feature.SUPPLY | _SPLITS
+_STOCK = Feature.DEPOTS | Feature.ROUTE_LIMITS | Feature.SUPPLY | SPLITS
 _ONE_DEPOT = Feature.CAPACITY | Feature.COUNT | Feature.ROUTE_LIMITS | Feature.DURATIONS
 _CLUSTER = "scheduler", "client"
 METHODS = {
@@ -91,13 +90,14 @@ def solve(
         gap: Stop once the plan is this near to the bound. It is a percentage, while `Result.gap` is a fraction.
         bound: False gives all of the time of "hybrid" to the search.
         formulation, solver: For "milp". The solver is "highs", "cpsat" or one that Pyomo knows.
-        parameters: {name: value}, for a paper's heuristic.
+        parameters: {name: value}, for a paper's heuristic. Its page in the manual lists them.
         recombine: Whether a paper's heuristic ends with set partitioning over the routes that it met.
         scheduler, client: The address of a Dask scheduler, or a distributed.Client, whose workers join in.
         on_progress: Is called with a Progress. It may raise KeyboardInterrupt to stop with the best plan so far.
 
     Returns a Result, whose plan has passed `check`. After Ctrl-C it holds the best plan so far.
-    Raises InputError for a bad option, a broken start, or a field that the method cannot honour.
+    A problem without a plan is no error: the status is then "infeasible" or "unknown".
+    Raises InputError for a bad start or option, and for a field or an option that the method cannot honour.
     """
     require_flags(bound=bound, recombine=recombine)
     require_names(formulation=formulation, solver=solver)
@@ -153,7 +153,7 @@ def lower_bound(
 
 
 def recombine(problem: Problem, plans: Iterable[Any], *, time_limit: float | None = None) -> Result:
-    """Find the cheapest plan for `problem` that can be made of known routes, by set partitioning.
+    """Combine known routes into a cheap plan for `problem`, by set partitioning.
 
     Args:
         plans: Each is a Result or a list of routes. A route is a Route, or a list of customer ids for which every depot
@@ -200,7 +200,7 @@ def _run_method(method: Method, arrays: ProblemArrays, run: Run, start: Sequence
     if not arrays.customers:
         return Outcome([])
     if start is None and (reasons := reasons_against(arrays, run)):
-        return Outcome(None, reasons, proven=True)
+        return Outcome(None, reasons, infeasible=True)
     try:
         return on_ordinary_roads_first(getattr(import_module(method.module), method.function), arrays, run, start or ())
     except KeyboardInterrupt:

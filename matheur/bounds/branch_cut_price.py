@@ -65,7 +65,7 @@ class BranchCutPrice:
             trips = np.minimum(trips, share * (arrays.fixed_cost[kind] + arrays.distance_cost[kind] * length))
         trips, nearest = trips[arrays.customers], self.pricer.nearest_arcs + 1e-9
         total = plan.cost.sum() if len(plan) else trips.sum() + nearest.sum() * arrays.distance_cost.mean()
-        total = max(total, self.state.bound.value, 1e-4 * self.state.dearest * (not len(plan)))
+        total = max(total, self.state.bound.value, 1e-4 * self.state.cost_ceiling * (not len(plan)))
         return np.maximum(trips + nearest * max(0, total - trips.sum()) / nearest.sum(), 1e-6 * total or 1)
 
     def search(self) -> Steps[None]:
@@ -100,32 +100,36 @@ class BranchCutPrice:
                 self._update_incumbent(routes)
             if node.depth == 0 and not node.complete:
                 state.routes = master.routes[np.argsort(relaxed.reduced, kind="stable")[: 3 * master.customers]]
-            if (gap := state.cutoff - generation.value) <= 0:
+            if (absolute_gap := state.cutoff - generation.value) <= 0:
                 return
-            slow_rounds += generation.value - last_value < LITTLE_PROGRESS * min(gap, 0.02 * generation.value)
+            slow_rounds += generation.value - last_value < LITTLE_PROGRESS * min(absolute_gap, 0.02 * generation.value)
             last_value = generation.value
             if node.complete:
-                master.keep_routes(relaxed.reduced <= gap + generation.tolerance)
+                master.keep_routes(relaxed.reduced <= absolute_gap + generation.tolerance)
                 if len(master.routes) <= MOST_MIP_ROUTES and (slow_rounds or len(master.routes) < 300):
                     if (yield from self._solve_integer(generation)):
                         return
                     slow_rounds = 99
-            elif gap < 0.8 * fixed_at and gap < 0.06 * state.cost:
-                fixed_at = gap
-                if (yield from self._fix_arcs(generation, gap)):
+            elif absolute_gap < 0.8 * fixed_at and absolute_gap < 0.06 * state.cost:
+                fixed_at = absolute_gap
+                if (yield from self._fix_arcs(generation, absolute_gap)):
                     generation, last_value, slow_rounds = ColumnGeneration(state, self.pricer, node), -inf, 0
                     continue
             if self._separate(generation, relaxed, routes, values, slow_rounds):
                 continue
             if (relaxed := (yield from generation.converge())) is None or node.bound >= state.cutoff:
                 break
-            gap = state.cutoff - generation.value  # it belongs to the duals, which have just changed
+            absolute_gap = state.cutoff - generation.value  # it belongs to the duals, which have just changed
             best = np.argsort(relaxed.reduced, kind="stable")[: None if node.complete else 5 * master.customers + 200]
-            for row in (yield from branches(master, relaxed, gap)):
+            for row in (yield from branches(master, relaxed, absolute_gap)):
                 children.append(
                     replace(node, rows=[*master.rows, row], routes=master.routes[best], depth=node.depth + 1)
                 )
-            if not children and not node.complete and (yield from self._fix_arcs(generation, gap, insist=True)):
+            if (
+                not children
+                and not node.complete
+                and (yield from self._fix_arcs(generation, absolute_gap, insist=True))
+            ):
                 children.append(node)
             break
         if not children and node.bound < state.cutoff:
@@ -142,7 +146,7 @@ class BranchCutPrice:
         master, complete, heavy = (
             generation.master,
             generation.node.complete,
-            generation.exact_work > HEAVY_PRICING or self.pricer.loosened,
+            generation.exact_work > HEAVY_PRICING or self.pricer.has_shrunk,
         )
         if slow >= (3 if generation.node.depth == 0 else 2) + 2 * complete:
             return False
@@ -159,21 +163,23 @@ class BranchCutPrice:
         master.add_rows(cuts)
         return tightened or bool(cuts)
 
-    def _fix_arcs(self, generation: ColumnGeneration, gap: float, insist: bool = False) -> Steps[bool]:
+    def _fix_arcs(self, generation: ColumnGeneration, absolute_gap: float, insist: bool = False) -> Steps[bool]:
         """Reduced-cost fixing. True if all routes that a better plan may use could be enumerated as well."""
         node, pricer, arrays = generation.node, self.pricer, self.arrays
-        enumerated: list[Columns] | None = [Columns.of([], [])] if insist or gap < 0.85 * self.enumeration_gap else None
+        enumerated: list[Columns] | None = (
+            [Columns.of([], [])] if insist or absolute_gap < 0.85 * self.enumeration_gap else None
+        )
         room, arcs = MOST_ENUMERATED if pricer.resources.exact else MOST_ENUMERATED_AND_TIMED, {}
         generation.set_subset_rows(generation.duals)
         for base, usable in node.arcs.items():
             costs = generation.reduced_costs(base, generation.duals)
-            needed = yield from pricer.needed_arcs(base, costs, gap + generation.tolerance)
+            needed = yield from pricer.needed_arcs(base, costs, absolute_gap + generation.tolerance)
             if needed is None or needed.any():
                 arcs[base] = usable if needed is None else needed
             if enumerated is not None and base in arcs:
                 routes = None if needed is None else (yield from pricer.routes_below(base, room, MOST_PARTIAL_ROUTES))
                 if routes is None:
-                    enumerated, self.enumeration_gap = None, min(gap, self.enumeration_gap)
+                    enumerated, self.enumeration_gap = None, min(absolute_gap, self.enumeration_gap)
                 else:
                     enumerated, room = [*enumerated, routes], room - len(routes)
         node.arcs = arcs
@@ -185,7 +191,7 @@ class BranchCutPrice:
         for i, stops in enumerate(() if pricer.resources.exact else routes.paths()):
             costs[i] = cost_of(arrays, routes.depot[i], routes.vehicle[i], stops)
             yield
-        node.routes, node.complete = routes.costing(costs)[np.flatnonzero(costs < inf)], True
+        node.routes, node.complete = routes.with_costs(costs)[np.flatnonzero(costs < inf)], True
         node.rows, node.arcs, self.source = generation.master.rows, {}, "route enumeration"
         return True
 

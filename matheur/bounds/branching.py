@@ -14,7 +14,7 @@ from matheur.partitioning.columns import Columns
 TRIED = 5, 4, 8  # how many candidates of each kind are tried on the master
 
 
-def branches(master: Master, relaxed: MasterSolution, gap: float) -> Steps[list[ArcRow]]:
+def branches(master: Master, relaxed: MasterSolution, absolute_gap: float) -> Steps[list[ArcRow]]:
     """The two rows that raise the master's cost most, by their product; none if every count is whole."""
     arrays, (routes, values) = master.arrays, master.support(relaxed)
     best, chosen = -1.0, []
@@ -27,7 +27,7 @@ def branches(master: Master, relaxed: MasterSolution, gap: float) -> Steps[list[
             pair = [rows[i]._replace(most=floor(counts[i])), rows[i]._replace(least=ceil(counts[i]))]
             score = 1.0
             for row in pair:
-                score *= min(gap, max(1e-3 * gap, (yield from master.cost_with(row)) - relaxed.cost))
+                score *= min(absolute_gap, max(1e-3 * absolute_gap, (yield from master.cost_with(row)) - relaxed.cost))
             if score > best:
                 best, chosen = score, pair
     return [row._replace(lasting=True) for row in chosen]

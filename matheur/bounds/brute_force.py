@@ -38,7 +38,9 @@ def try_all_routes(arrays: ProblemArrays, run: Run) -> Outcome:
             routes[key] = cost, stops
     if missed := sorted(set(arrays.customers).difference(*(stops for _, _, stops in routes))):
         names = named("customer", (arrays.ids[customer] for customer in missed))
-        return Outcome(None, [f"No route that keeps the limits can serve {names}: every one was tried."], proven=True)
+        return Outcome(
+            None, [f"No route that keeps the limits can serve {names}: every one was tried."], infeasible=True
+        )
     tours, costs = [], []
     for (depot, vehicle, _), (cost, stops) in routes.items():
         copies = _copies(arrays, tour := Tour(depot, vehicle, stops, arrays.demand[:0]))
@@ -57,7 +59,7 @@ def try_all_routes(arrays: ProblemArrays, run: Run) -> Outcome:
             choice = cover(arrays, columns, 0, effort, proving=True)
     if choice.tours is not None or not choice.complete:
         return Outcome(choice.tours)
-    return Outcome(None, [no_combination(arrays, counted(len(routes), "possible route"))], proven=True)
+    return Outcome(None, [no_combination(arrays, counted(len(routes), "possible route"))], infeasible=True)
 
 
 def _rough_cost(arrays: ProblemArrays, depot: int, vehicle: int, stops: tuple[int, ...], length: float) -> float:

@@ -21,7 +21,7 @@ SMOOTHING = 0.7  # Wentges's dual smoothing: the weight of the earlier duals
 BOX = 0.1  # its first half-width, relative to a customer's mean dual
 MOST_NEW_ROUTES = 300  # per round
 ROUTES_PER_ROW = 6  # past this, the master forgets half of them
-TOLERANCES = {
+DOMINANCE_SLACKS = {
     PricingLevel.HEURISTIC: 0.1,
     PricingLevel.SPARSE: 0.3,
     PricingLevel.EXACT: 0,
@@ -74,7 +74,7 @@ class ColumnGeneration:
             last_cost = relaxed.cost
             if self.node.bound >= self.state.cutoff or (added is False and relaxed.slack < 1e-7):
                 return relaxed
-            if added is None and self.pricer.loosen():
+            if added is None and self.pricer.shrink_ng_sets():
                 self.master.keep_rows(np.array([isinstance(row, ArcRow) for row in self.master.rows], bool))
                 smoothed, self.value = None, -inf
                 continue
@@ -116,7 +116,7 @@ class ColumnGeneration:
             if gains.max(initial=0) > enough:
                 useful = np.flatnonzero(gains > self.tolerance)
                 self._forget_routes(relaxed)
-                self.master.add_routes(routes[useful].costing(costs[useful]), matrix[useful])
+                self.master.add_routes(routes[useful].with_costs(costs[useful]), matrix[useful])
                 return True
         return False
 
@@ -128,7 +128,7 @@ class ColumnGeneration:
             if level == PricingLevel.HEURISTIC and base in self.idle:
                 continue
             priced = yield from self.pricer.price(
-                base, self.reduced_costs(base, duals, shared), level, TOLERANCES[level] * self.typical_arc
+                base, self.reduced_costs(base, duals, shared), level, DOMINANCE_SLACKS[level] * self.typical_arc
             )
             if priced.least == -inf:
                 return None

@@ -23,7 +23,7 @@ class ProofState:
         self.tours: Sequence[Tour] = ()
         self.cost, self.bound = inf, NO_BOUND
         self.cost_granularity = _cost_granularity(arrays)
-        self.dearest = inf  # if there is a plan, an optimal one costs less than this
+        self.cost_ceiling = inf  # if there is a plan, an optimal one costs less than this
         self.pooled = Columns.of([], [])  # from the search, for the proof to start with
         self.routes = Columns.of([], [])  # promising ones, from the proof for the search
         self.seconds_left: Callable[[], float] = lambda: inf  # for a step that cannot be paused
@@ -32,7 +32,7 @@ class ProofState:
     def cutoff(self) -> float:
         """A proof may overlook every plan that costs more."""
         if self.cost == inf:
-            return self.dearest
+            return self.cost_ceiling
         return min(self.cost * (1 - self.gap), self.cost - 0.99 * self.cost_granularity if self.gap < 1e-6 else inf)
 
     def update_incumbent(self, tours: Sequence[Tour]) -> None:
@@ -40,7 +40,7 @@ class ProofState:
             self.tours, self.cost = tours, cost
 
     def raise_bound(self, value: float, source: str) -> None:
-        if value >= self.dearest:
+        if value >= self.cost_ceiling:
             value = inf
         elif self.cost_granularity and value > -inf:
             value = self.cost_granularity * ceil(value * (1 - 1e-9) / self.cost_granularity - 1e-4)
@@ -52,7 +52,7 @@ class ProofState:
         arrays, longest = self.arrays, np.max(graph.distance, where=graph.distance < inf, initial=0)
         penalties = arrays.soft_penalties.sum() * (graph.horizon - arrays.latest.min(initial=0))
         route = arrays.fixed_cost.max() + 2 * longest * arrays.distance_cost.max() + penalties
-        self.dearest = 1 + 1.01 * route * len(arrays.customers)
+        self.cost_ceiling = 1 + 1.01 * route * len(arrays.customers)
 
 
 def _cost_granularity(arrays: ProblemArrays) -> float:

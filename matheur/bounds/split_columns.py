@@ -132,7 +132,9 @@ class SplitColumnGeneration:
             stops = q_routes.stops[np.arange(q_routes.stops.shape[1]) < q_routes.sizes[:, None]][::-1]
             found = Columns.from_base((depot, kind), sizes[::-1], stops["place"].astype(int))
             parts.append(
-                found.costing(arrays.fixed_cost[kind] + arrays.distance_cost[kind] * found.along(lengths[found.arcs]))
+                found.with_costs(
+                    arrays.fixed_cost[kind] + arrays.distance_cost[kind] * found.along(lengths[found.arcs])
+                )
             )
             amounts.append(stops["amount"])
         routes = Columns.joined(parts)

@@ -26,7 +26,8 @@ class Units(NamedTuple):
     def of(self, kind: Kind) -> float:
         return {
             Kind.COUNT: 1,
-            Kind.MOMENT: self.time,
+            Kind.OPENING: self.time,
+            Kind.DEADLINE: self.time,
             Kind.DURATION: self.time,
             Kind.LENGTH: self.length,
             Kind.QUANTITY: self.load,
@@ -168,6 +169,10 @@ class ProblemArrays:
         elif not self.products:
             amounts[0] = quantity
         return amounts
+
+    def values_of(self, kind: Kind) -> np.ndarray:
+        """All arrays of one kind, end to end."""
+        return np.concatenate([getattr(self, name).ravel() for name, field in ARRAYS.items() if field.kind is kind])
 
     @property
     def original(self) -> "ProblemArrays":

@@ -1,7 +1,4 @@
-"""The exact evaluator: whether a route keeps its limits, when it does what, and what it costs.
-
-Outside the kernels, `check` and the MILPs, nothing else works out a route.
-"""
+"""The exact evaluator: whether a route keeps its limits, when it does what, and what it costs."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -41,8 +38,8 @@ def schedule_of(arrays: ProblemArrays, tour: Tour, starts: Sequence[float] | Non
         times = np.append(starts, starts[-1] + lags[-1])
     departures = (times + arrays.service[path])[:-1]
     arrivals = departures + time
-    costs = arrays.distance_cost[tour.vehicle] * distance + _window_penalties(arrays, path, times)[1:]
-    overtime = _overtime_penalty(arrays, tour.vehicle, arrivals[-1] - times[0])
+    costs = arrays.distance_cost[tour.vehicle] * distance + _window_costs(arrays, path, times)[1:]
+    overtime = _overtime_cost(arrays, tour.vehicle, arrivals[-1] - times[0])
     return Schedule(
         departures=departures,
         loads=np.append(np.cumsum(tour.amounts.sum(axis=1)[::-1])[::-1], 0),
@@ -63,7 +60,7 @@ def cost_of(arrays: ProblemArrays, depot: int, vehicle: int, stops: Sequence[int
     cost = arrays.fixed_cost[vehicle] + arrays.distance_cost[vehicle] * distance.sum()
     if arrays.soft_times:
         times = cheapest_times(arrays, path, vehicle, arrays.service[path[:-1]] + time)
-        cost += _window_penalties(arrays, path, times).sum() + _overtime_penalty(arrays, vehicle, times[-1] - times[0])
+        cost += _window_costs(arrays, path, times).sum() + _overtime_cost(arrays, vehicle, times[-1] - times[0])
     return float(cost)
 
 
@@ -74,9 +71,9 @@ def total_cost(arrays: ProblemArrays, tours: Sequence[Tour] | None) -> float:
     return sum(times * cost_of(arrays, *route) for route, times in Counter(tour[:3] for tour in tours).items())
 
 
-def has_room(arrays: ProblemArrays, vehicle: int, stops: Sequence[int]) -> bool:
-    """Whether the vehicle holds the whole orders of these customers."""
-    return bool(arrays.quantity[list(stops)].sum() <= arrays.loose.capacity[vehicle])
+def has_room(arrays: ProblemArrays, stops: Sequence[int]) -> np.ndarray:
+    """By vehicle type: whether it holds the whole orders of these customers."""
+    return arrays.quantity[list(stops)].sum() <= arrays.loose.capacity
 
 
 def is_drivable(arrays: ProblemArrays, depot: int, vehicle: int, stops: Sequence[int]) -> bool:
@@ -93,11 +90,11 @@ def _finite_or_zero(values: np.ndarray) -> np.ndarray:
     return np.where(np.isfinite(values), values, 0)
 
 
-def _window_penalties(arrays: ProblemArrays, path: np.ndarray, times: np.ndarray) -> np.ndarray:
+def _window_costs(arrays: ProblemArrays, path: np.ndarray, times: np.ndarray) -> np.ndarray:
     early = _finite_or_zero(arrays.early_penalty[path]) * np.maximum(0, arrays.earliest[path] - times)
     return early + _finite_or_zero(arrays.late_penalty[path]) * np.maximum(0, times - arrays.latest[path])
 
 
-def _overtime_penalty(arrays: ProblemArrays, vehicle: int, duration: float) -> float:
+def _overtime_cost(arrays: ProblemArrays, vehicle: int, duration: float) -> float:
     penalty = arrays.overtime_penalty[vehicle]
     return 0.0 if np.isinf(penalty) else float(penalty * max(0, duration - arrays.max_duration[vehicle]))

@@ -8,6 +8,10 @@ from matheur.inputs.fields import DeclaredField, Feature
 from matheur.problem import FIELDS
 
 EVERYTHING = ~Feature(0)
+SPLITS = Feature.WHOLE_PRODUCTS | Feature.SPLIT_ORDERS | Feature.SPLIT_PRODUCTS
+# The fields of the papers, spelt out so that whatever claims them still refuses a new one.
+CLASSIC = Feature.FLEET | Feature.CAPACITY | Feature.WINDOWS | Feature.PENALTIES | Feature.SUPPLY
+CLASSIC |= Feature.WHOLE_ORDERS | SPLITS
 FLEET_MIX = Feature.DEPOTS | Feature.VEHICLE_TYPES | Feature.CAPACITY | Feature.ROUTE_LIMITS | Feature.WHOLE_ORDERS
 
 _WORDS = {  # any other feature is told by the names of its fields

@@ -7,6 +7,7 @@ import numpy as np
 from matheur.core.arrays import ProblemArrays, loosened
 from matheur.core.run import Run
 from matheur.core.shortest_paths import shortest_paths
+from matheur.inputs.fields import Kind
 
 
 class DepotPaths(NamedTuple):
@@ -27,7 +28,7 @@ class Graph:
         self.lag = arrays.service[:, None] + self.time  # from one start of service to the next
         # Once all windows are open, waiting gains nothing; so some cheapest timing of any route ends by then.
         longest = np.max(self.lag, axis=1, where=np.isfinite(self.lag), initial=0)
-        self.set_horizon(arrays.earliest.max() + longest.sum())
+        self.set_horizon(arrays.values_of(Kind.OPENING).max() + longest.sum())
 
     def set_horizon(self, horizon: float) -> None:
         self.horizon = float(horizon)

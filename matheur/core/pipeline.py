@@ -15,17 +15,19 @@ Engine = Callable[[ProblemArrays, Run, Sequence[Tour]], Outcome]
 
 def on_ordinary_roads_first(engine: Engine, arrays: ProblemArrays, run: Run, start: Sequence[Tour]) -> Outcome:
     """Huge roads are closed, and opened only if no plan is found that is cheaper than taking one."""
-    ordinary, beyond = presolved(arrays)
-    patience = inf if beyond == inf else run.seconds + run.seconds_left / 2
-    with run.changed(highest_bound=beyond, give_up_at=patience, finished=False):
+    ordinary, excluded_bound = presolved(arrays)
+    patience = inf if excluded_bound == inf else run.seconds + run.seconds_left / 2
+    with run.changed(highest_bound=excluded_bound, give_up_at=patience, finished=False):
         first = solve_scaled(engine, ordinary, run, start if total_cost(ordinary, start) < inf else ())
-    if run.loading_seconds >= run.time_limit and not first.proven:
+    if run.loading_seconds >= run.time_limit and not first.infeasible:
         run.remark("Loading used up the time limit, so the search had only a moment. More time may give a better plan.")
-    if beyond == inf:
+    if excluded_bound == inf:
         return first
-    bound = min(first.bound._replace(value=inf) if first.proven else first.bound, Bound(beyond, "the huge roads"))
-    if total_cost(arrays, first.tours) <= beyond or run.interrupted:
-        return first._replace(bound=bound, proven=False, reasons=() if first.proven else first.reasons)
+    bound = min(
+        first.bound._replace(value=inf) if first.infeasible else first.bound, Bound(excluded_bound, "the huge roads")
+    )
+    if total_cost(arrays, first.tours) <= excluded_bound or run.interrupted:
+        return first._replace(bound=bound, infeasible=False, reasons=() if first.infeasible else first.reasons)
     second = solve_scaled(engine, presolved(arrays, closing_roads=False).arrays, run, first.tours or start)
     best = min(second, first, key=lambda outcome: total_cost(arrays, outcome.tours))
     return best._replace(bound=max(bound, second.bound))

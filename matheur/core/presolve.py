@@ -9,23 +9,24 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.core.arrays import ProblemArrays
+from matheur.inputs.fields import Kind
 
 HUGE = 1_000  # times what a route can need
 
 
 class Presolved(NamedTuple):
     arrays: ProblemArrays
-    beyond: float  # no plan that takes one of the closed roads costs less
+    excluded_bound: float  # no plan that takes one of the closed roads costs less
 
 
 def presolved(arrays: ProblemArrays, *, closing_roads: bool = True, idle_routes: float = 0) -> Presolved:
     """The depots open later if they would stand idle for longer than `idle_routes` of the longest routes."""
-    arrays, beyond = _without_huge_roads(arrays) if closing_roads else (arrays, inf)
+    arrays, excluded_bound = _without_huge_roads(arrays) if closing_roads else (arrays, inf)
     length, time = _longest_legs(arrays)
     legs = len(arrays.customers) + 1
     most_length, most_work = legs * length, legs * time + arrays.service.sum()
     arrays = _opening_late(arrays, most_work, idle_routes)
-    return Presolved(_without_huge_limits(arrays, most_length, most_work), beyond)
+    return Presolved(_without_huge_limits(arrays, most_length, most_work), excluded_bound)
 
 
 def _longest_legs(arrays: ProblemArrays) -> tuple[float, float]:
@@ -45,28 +46,28 @@ def _largest(values: np.ndarray, below: float) -> float:
 def _without_huge_roads(arrays: ProblemArrays) -> tuple[ProblemArrays, float]:
     if (arrays.distances is None and arrays.durations is None) or not arrays.customers or not arrays.active_vehicles:
         return arrays, inf
-    distances, durations, beyond = _off_diagonal(arrays.distances), _off_diagonal(arrays.durations), inf
+    distances, durations, excluded_bound = _off_diagonal(arrays.distances), _off_diagonal(arrays.durations), inf
     longest = _longest_legs(arrays)[0] if distances is None else _ordinary_maximum(distances, len(arrays.depots))
     # What the ordinary roads can cost at most, penalties apart.
-    dearest = len(arrays.customers) * (arrays.fixed_cost.max() + 2 * longest * arrays.distance_cost.max())
+    cost_ceiling = len(arrays.customers) * (arrays.fixed_cost.max() + 2 * longest * arrays.distance_cost.max())
     if distances is not None:
         huge = distances > longest
-        if (least := _least_cost_of_length(arrays, distances.min(where=huge, initial=inf))) > dearest:
-            distances[huge], beyond = inf, least
+        if (least := _least_cost_of_length(arrays, distances.min(where=huge, initial=inf))) > cost_ceiling:
+            distances[huge], excluded_bound = inf, least
     if durations is not None:
         if distances is not None:
             durations[np.isinf(distances)] = inf  # the time of a closed road must not stretch the day
         huge = durations > _ordinary_maximum(durations, len(arrays.depots))
         by_target = _least_cost_of_time(arrays, durations.min(where=huge, initial=inf))
-        durations[huge & (by_target > dearest)] = inf
-        beyond = min(beyond, by_target.min(where=by_target > dearest, initial=inf))
+        durations[huge & (by_target > cost_ceiling)] = inf
+        excluded_bound = min(excluded_bound, by_target.min(where=by_target > cost_ceiling, initial=inf))
     for matrix in distances, durations:
         if matrix is not None:
             np.fill_diagonal(matrix, 0)
     ordinary = arrays.changed(distances=distances, durations=durations)
-    if beyond < inf and not _is_connected(ordinary):
+    if excluded_bound < inf and not _is_connected(ordinary):
         return arrays, inf  # the huge roads are real ones
-    return ordinary, float(beyond)
+    return ordinary, float(excluded_bound)
 
 
 def _is_connected(arrays: ProblemArrays) -> bool:
@@ -119,7 +120,8 @@ def _least_cost_of_time(arrays: ProblemArrays, time: float) -> np.ndarray:
 def _opening_late(arrays: ProblemArrays, most_work: float, idle_routes: float) -> ProblemArrays:
     """Whatever a route does before the first time that the problem names, it may as well do just before it."""
     earliest, opening = arrays.earliest.copy(), arrays.first_opening
-    first = min(earliest.min(where=earliest > opening, initial=inf), arrays.latest.min())
+    openings = arrays.values_of(Kind.OPENING)
+    first = min(openings.min(where=openings > opening, initial=inf), arrays.values_of(Kind.DEADLINE).min())
     if not opening + (1 + idle_routes) * most_work < first < inf:
         return arrays
     earliest[: len(arrays.depots)] = np.maximum(earliest[arrays.depots], max(opening, _round_down(first, most_work)))
@@ -134,7 +136,7 @@ def _round_down(moment: float, margin: float) -> float:
 
 def _without_huge_limits(arrays: ProblemArrays, most_length: float, most_work: float) -> ProblemArrays:
     opening = arrays.first_opening
-    day = arrays.earliest.max() - opening + most_work  # waiting any longer gains nothing
+    day = arrays.values_of(Kind.OPENING).max() - opening + most_work  # waiting any longer gains nothing
 
     def unless_huge(limit: np.ndarray, most: float, start: float = 0) -> np.ndarray:
         return np.where(limit - start > HUGE * most, inf, limit)

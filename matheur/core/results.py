@@ -53,7 +53,7 @@ def result_of(
     """The outcome's plan, or one of the valid `rivals` if that is cheaper. All are in the problem's own units."""
     plans = [] if outcome.tours is None else [_checked(arrays, outcome.tours)]
     plans += [_retimed(arrays, routes) if retime else _costed(arrays, routes) for routes in rivals]
-    fields: dict[str, Any] = {"routes": [], "status": "infeasible" if outcome.proven else "unknown"}
+    fields: dict[str, Any] = {"routes": [], "status": "infeasible" if outcome.infeasible else "unknown"}
     cost, bound = inf, outcome.bound
     if plans:
         best = min(plans, key=lambda plan: plan.cost or 0)

@@ -53,7 +53,7 @@ class Outcome(NamedTuple):
 
     tours: Sequence[Tour] | None
     reasons: Sequence[str] = ()
-    proven: bool = False  # the reasons show that no plan exists
+    infeasible: bool = False  # the reasons show that no plan exists
     iterations: int = 0
     bound: Bound = NO_BOUND
 

@@ -41,9 +41,10 @@ def in_units(arrays: ProblemArrays, units: Units) -> ProblemArrays:
     noise, scaled = _noise_of_timestamps(arrays, units.epoch), {}
     for name, field in ARRAYS.items():
         values = getattr(arrays, name)
-        if field.kind is Kind.MOMENT:
-            is_deadline = field.absent == inf
-            values = values - units.epoch + noise if is_deadline else np.maximum(0, values - units.epoch)
+        if field.kind is Kind.OPENING:
+            values = np.maximum(0, values - units.epoch)
+        elif field.kind is Kind.DEADLINE:
+            values = values - units.epoch + noise
         scaled[name] = _divided(values, units.of(field.kind))
     scaled["early_penalty"] = np.where(scaled["earliest"] > 0, scaled["early_penalty"], inf)
     return arrays.changed(
@@ -117,8 +118,8 @@ def _unit_for(typical: float, wanted: float) -> float:
 
 def _noise_of_timestamps(arrays: ProblemArrays, epoch: float) -> float:
     """A float holds 1,700,000,000.1 only to 1e-7, and that error stays when the epoch is taken off."""
-    moments = np.concatenate([arrays.earliest, arrays.latest[arrays.latest < inf]])
-    return 0 if (moments % 1 == 0).all() or not epoch else 2 * float(np.spacing(epoch))
+    moments = np.append(arrays.values_of(Kind.OPENING), arrays.values_of(Kind.DEADLINE))
+    return 0 if (moments[moments < inf] % 1 == 0).all() or not epoch else 2 * float(np.spacing(epoch))
 
 
 def _divided(values: Any, unit: float) -> Any:

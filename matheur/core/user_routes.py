@@ -29,10 +29,9 @@ def feasible_tours(arrays: ProblemArrays, sources: Iterable[Any], argument: str 
             depot = number_of("depot", route.depot, depots, argument)
             kind = number_of("vehicle type", route.vehicle_type, vehicles, argument)
             bases = [base for base in bases if base == (depot, kind)]
+        fits = has_room(arrays, stops) | (arrays.problem.split != "none")
         for base in bases if stops and len(set(stops)) == len(stops) else ():
-            if (arrays.problem.split != "none" or has_room(arrays, base[1], stops)) and is_drivable(
-                arrays, *base, stops
-            ):
+            if fits[base[1]] and is_drivable(arrays, *base, stops):
                 tours[*base, stops] = Tour(*base, stops, arrays.demand[list(stops)])
     return list(tours.values())
 

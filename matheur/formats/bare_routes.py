@@ -73,9 +73,9 @@ def _cheapest_bases(
     costs = np.full((len(routes), len(arrays.vehicles)), np.inf)
     depots = np.full(costs.shape, -1)
     for i, (route, bases) in enumerate(zip(routes, choices, strict=True)):
+        fits = has_room(arrays, route.stops) | is_split
         for depot, vehicle in bases:
-            fits = is_split or has_room(arrays, vehicle, route.stops)
-            cost = cost_of(arrays, depot, vehicle, route.stops) if fits else np.inf
+            cost = cost_of(arrays, depot, vehicle, route.stops) if fits[vehicle] else np.inf
             if cost < costs[i, vehicle] or depots[i, vehicle] < 0:
                 costs[i, vehicle], depots[i, vehicle] = cost, depot
     largest = int(arrays.capacity.argmax())

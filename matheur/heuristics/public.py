@@ -8,7 +8,7 @@ import numpy as np
 
 from matheur.core.arrays import ProblemArrays
 from matheur.core.evaluation import total_cost
-from matheur.core.features import EVERYTHING, FLEET_MIX, features_of, require_ability
+from matheur.core.features import CLASSIC, FLEET_MIX, SPLITS, features_of, require_ability
 from matheur.core.pipeline import on_ordinary_roads_first
 from matheur.core.presolve import presolved
 from matheur.core.results import is_feasible, require_problem, result_of
@@ -27,8 +27,8 @@ from matheur.kernels.problem import NONE
 from matheur.problem import Problem
 from matheur.solution import Result
 
-_ROTATABLE = FLEET_MIX | Feature.WHOLE_PRODUCTS | Feature.SPLIT_ORDERS | Feature.SPLIT_PRODUCTS
-_BATCH = 4_000_000  # stretches at once
+_ROTATABLE = FLEET_MIX | SPLITS
+_BATCH = 4_000_000  # arcs at once
 
 
 def split(problem: Problem, giant_tour: Sequence[str], *, rotations: bool = False) -> Result:
@@ -36,14 +36,17 @@ def split(problem: Problem, giant_tour: Sequence[str], *, rotations: bool = Fals
 
     Args:
         giant_tour: Every customer's id once, in the order in which they are to be served.
-        rotations: Whether a route may begin at any of its stops.
+        rotations: Whether a route may begin at any of its stops. It is refused beside windows, penalties, a limited
+            fleet or supply, or a vehicle type that belongs to one of several depots.
 
     Returns a Result, whose status is "unknown" if no routes in this order keep the limits. Orders are divided between
     routes only where the problem allows it and has one depot, one vehicle type, one product and no soft limit.
+    In that case, and with scarce vehicles or stock, it may miss the cheapest routes. It takes up to 1,500 places.
     """
     require_flags(rotations=rotations)
     arrays, run = ProblemArrays(require_problem(problem)), Run()
     tour = np.array(giant_tour_of(arrays, giant_tour), int)
+    require_ability(arrays, "function", "split", {"split": CLASSIC})
     if rotations:
         require_ability(arrays, "option", "rotations", {"rotations": _ROTATABLE})
 
@@ -92,7 +95,7 @@ def split_costs(
     `rotations` and `penalty` are as in `arc_costs`. Orders stay whole, and `problem` may not limit the number of
     vehicles or the stock. The cost is infinite for a tour that cannot be cut.
     """
-    batches = _batches(problem, giant_tours, rotations, penalty, ~(Feature.COUNT | Feature.SUPPLY))
+    batches = _batches(problem, giant_tours, rotations, penalty, CLASSIC & ~(Feature.COUNT | Feature.SUPPLY))
     return np.concatenate([np.zeros(0), *(prins_split.bellman(costs)[:, 0] for costs in batches)])
 
 
@@ -101,7 +104,7 @@ def _batches(
     giant_tours: Iterable[Sequence[str]],
     rotations: bool,
     penalty: float | None,
-    able: Feature = EVERYTHING,
+    able: Feature = CLASSIC,
 ) -> Iterable[np.ndarray]:
     require_flags(rotations=rotations)
     dense = _dense(problem)
@@ -129,7 +132,7 @@ def improve(
     vehicle types, capacities and limits on length and duration; any other field raises InputError.
     """
     require_flags(rotations=rotations)
-    arrays, run = _tables(problem), Run(seed=whole_option("seed", seed, 0))
+    arrays, run = _arrays(problem), Run(seed=whole_option("seed", seed, 0))
     require_ability(arrays, "function", "improve", {"improve": FLEET_MIX})
     neighbours, tour = whole_option("neighbours", neighbours, 1), np.array(giant_tour_of(arrays, giant_tour))
 
@@ -159,7 +162,7 @@ def lin_kernighan(problem: Problem, giant_tour: Sequence[str]) -> list[str]:
 
     Returns the ids in the new order, which is never longer. Depots and limits play no part.
     """
-    dense = DenseProblem(presolved(_tables(problem)).arrays)
+    dense = DenseProblem(presolved(_arrays(problem)).arrays)
     return _ids(dense, improver.lin_kernighan(dense, np.array(giant_tour_of(dense.arrays, giant_tour))))
 
 
@@ -184,10 +187,10 @@ def borderline(problem: Problem, *, ratio: float = 0.9) -> dict[str, str | None]
 
 
 def _dense(problem: Problem) -> DenseProblem:
-    return DenseProblem(_tables(problem))
+    return DenseProblem(_arrays(problem))
 
 
-def _tables(problem: Problem) -> ProblemArrays:
+def _arrays(problem: Problem) -> ProblemArrays:
     arrays = ProblemArrays(require_problem(problem))
     if not arrays.customers or not arrays.active_vehicles:
         raise InputError("the problem needs at least one customer and one vehicle")

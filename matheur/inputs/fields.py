@@ -18,7 +18,8 @@ class Kind(Enum):
     TEXT = auto()
     COORDINATE = auto()
     COUNT = auto()
-    MOMENT = auto()  # a time of day, which moves with the epoch
+    OPENING = auto()  # a moment before which something may not happen
+    DEADLINE = auto()  # and one after which it may not
     DURATION = auto()
     LENGTH = auto()
     QUANTITY = auto()  # of all products together
@@ -60,7 +61,6 @@ class Declared:
     kind: Kind
     feature: Feature
     array: str = ""  # its name in ProblemArrays, if not the field's own
-    absent: float = inf  # what stands in that array for None
 
 
 class DeclaredField(NamedTuple):
@@ -70,7 +70,7 @@ class DeclaredField(NamedTuple):
     kind: Kind
     feature: Feature
     array: str  # empty if it has none
-    absent: float  # the array's value where the field is left out
+    absent: float  # the array's value where the field is left out: its default, or else no limit
 
 
 def declared_fields(section: str, record: type[BaseModel]) -> Iterator[DeclaredField]:
@@ -80,5 +80,5 @@ def declared_fields(section: str, record: type[BaseModel]) -> Iterator[DeclaredF
             raise TypeError(f"{record.__name__}.{name} needs Declared(kind, feature) in its annotation")
         default = field.get_default(call_default_factory=True)
         array = "" if declared.kind in _WITHOUT_ARRAY else declared.array or name
-        absent = default if isinstance(default, int | float) else declared.absent
+        absent = default if isinstance(default, int | float) else 0 if declared.kind is Kind.OPENING else inf
         yield DeclaredField(section, name, default, declared.kind, declared.feature, array, absent)

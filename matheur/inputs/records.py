@@ -3,9 +3,11 @@
 import numbers
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from inspect import Parameter, Signature
 from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator, ValidationError, model_validator
+from pydantic.fields import FieldInfo
 
 from matheur.inputs.errors import InputError, Location, figure, suggestion
 
@@ -113,7 +115,13 @@ class Record(BaseModel):
     model_config = ConfigDict(frozen=True, arbitrary_types_allowed=True)
     refuses_unknown_fields: ClassVar[bool] = True
 
+    @classmethod
+    def __pydantic_init_subclass__(cls, **_: Any) -> None:
+        """Pydantic's own signature spells out every validator, which would bury the text in `help`."""
+        cls.__signature__ = Signature([_parameter(name, field) for name, field in cls.model_fields.items()])
+
     def __init__(self, /, **fields: Any) -> None:
+        """Takes the fields by name. Raises InputError if one is unknown, missing or wrong."""
         try:
             self.__pydantic_validator__.validate_python(fields, self_instance=self)
         except ValidationError as failure:
@@ -163,6 +171,11 @@ class Record(BaseModel):
             for name in sorted(map(str, data.keys() - cls.model_fields.keys())):
                 raise ValueError(f"unknown field '{name}'; {suggestion(name, cls.model_fields)}")
         return {name: value for name, value in data.items() if value is not None}
+
+
+def _parameter(name: str, field: FieldInfo) -> Parameter:
+    default = Parameter.empty if field.is_required() else field.get_default(call_default_factory=True)
+    return Parameter(name, Parameter.KEYWORD_ONLY, default=default)
 
 
 @contextmanager

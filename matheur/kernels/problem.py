@@ -142,9 +142,9 @@ def _places(arrays: ProblemArrays) -> np.ndarray:
         len(arrays.ids),
         **dict.fromkeys(["quantity", "service", "earliest", "latest", "early_penalty", "late_penalty"], float),
         shortcut=float,
-        remoteness=float,  # the round trip from `home`, the nearest depot
+        remoteness=float,  # the round trip from the nearest depot
         key=np.int64,  # random; the sum over a route names its set of customers
-        **dict.fromkeys(["home", "first_visit", "end_visit", "fleet_size"], int),
+        **dict.fromkeys(["nearest_depot", "first_visit", "end_visit", "fleet_size"], int),
     )
     places["quantity"], places["service"] = arrays.quantity, arrays.service
     places["earliest"], places["latest"] = arrays.earliest, arrays.loose.latest
@@ -153,7 +153,7 @@ def _places(arrays: ProblemArrays) -> np.ndarray:
     remoteness = np.full(len(places), np.inf)
     for depot in arrays.active_depots:
         round_trip = sum(length for length, _ in arrays.there_and_back(depot))
-        places["home"][round_trip < remoteness] = depot
+        places["nearest_depot"][round_trip < remoteness] = depot
         remoteness = np.minimum(remoteness, round_trip)
     places["remoteness"] = np.nan_to_num(remoteness, posinf=0)
     visits = _most_visits(arrays)

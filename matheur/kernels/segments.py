@@ -1,7 +1,8 @@
 """What load and time do along a route, after Vidal and others (2013).
 
-A segment sums up a run of consecutive stops, and two segments join in constant time. Every kernel works out a route by
-joining segments, so a new rule of the road is a new field here. A record stores a segment under the same field names.
+A segment sums up a run of consecutive stops, and two segments join in constant time. The search, savings and the
+toolkit all work out routes this way, so a new rule of the road is a new field here. Only the cheapest timing of soft
+windows takes a whole route; see `soft_windows.py`. A record stores a segment under the same field names.
 """
 
 from typing import Any, NamedTuple

@@ -19,7 +19,7 @@ def exact(arrays: ProblemArrays, run: Run, start: Sequence[Tour]) -> Outcome:
     share = 1 if arrays.problem.split == "none" else SEARCH_SHARE / (3 if len(arrays.customers) <= FEW_CUSTOMERS else 1)
     with run.changed(time_limit=run.seconds + share * run.seconds_left, finished=False):
         found = search_and_bound(arrays, run, start, eager=True, only_while_proving=share == 1)
-    if found.proven or run.seconds_left <= 0 or run.is_settled(total_cost(arrays, found.tours), found.bound.value):
+    if found.infeasible or run.seconds_left <= 0 or run.is_settled(total_cost(arrays, found.tours), found.bound.value):
         return found
     from matheur.methods.milp import improve
 

@@ -48,7 +48,7 @@ def milp(arrays: ProblemArrays, run: Run, start: Sequence[Tour]) -> Outcome:
     iterations = START_ITERATIONS * len(arrays.customers)
     with run.changed(time_limit=run.seconds + START_SHARE * run.seconds_left, iterations=iterations, bound=False):
         found = hybrid(arrays, run, start)
-    return found if found.proven else improve(arrays, run, found)
+    return found if found.infeasible else improve(arrays, run, found)
 
 
 def improve(arrays: ProblemArrays, run: Run, found: Outcome, insist: bool = True) -> Outcome:
@@ -77,8 +77,8 @@ def improve(arrays: ProblemArrays, run: Run, found: Outcome, insist: bool = True
         return found
     solved = solved._replace(bound=max(solved.bound, found.bound))
     if cost < total_cost(arrays, solved.tours):
-        return solved._replace(tours=found.tours, reasons=(), proven=False)
-    return solved if cost < inf or solved.proven or solved.tours else solved._replace(reasons=found.reasons)
+        return solved._replace(tours=found.tours, reasons=(), infeasible=False)
+    return solved if cost < inf or solved.infeasible or solved.tours else solved._replace(reasons=found.reasons)
 
 
 def _solved(spec: ModelSpec, run: Run, solver: str, start: Sequence[Tour]) -> Outcome | None:

@@ -5,7 +5,7 @@ from math import inf
 from typing import Any, NamedTuple
 
 from matheur.core.arrays import ProblemArrays, Units
-from matheur.core.features import EVERYTHING, able, features_of, require_ability
+from matheur.core.features import CLASSIC, able, features_of, require_ability
 from matheur.core.graph import Graph
 from matheur.core.presolve import presolved
 from matheur.core.results import require_problem
@@ -21,17 +21,17 @@ MOST_VARIABLES = 300_000  # Pyomo needs about ten seconds for these, and no solv
 IDLE_ROUTES = 100  # added constraints may ask for early times too
 LATEST_EPOCH = 1e6  # in working units; if the depots open later, the variables count from then
 
-_MIXED_FLEET = Feature.FLEET | Feature.CAPACITY | Feature.WHOLE_ORDERS
+_ANY_FLEET = Feature.FLEET | Feature.CAPACITY | Feature.WHOLE_ORDERS
 _STOCK = Feature.FLEET | Feature.SUPPLY | Feature.SPLIT_PRODUCTS
 FORMULATIONS = {
-    "salhi": _MIXED_FLEET,
-    "vidal": _MIXED_FLEET,
-    "xu-jiang": _MIXED_FLEET | Feature.SUPPLY | Feature.WINDOWS | Feature.PENALTIES,
-    "olaniyi": _MIXED_FLEET & ~Feature.DEPOTS | Feature.WINDOWS | Feature.SPLIT_ORDERS,
+    "salhi": _ANY_FLEET,
+    "vidal": _ANY_FLEET,
+    "xu-jiang": _ANY_FLEET | Feature.SUPPLY | Feature.WINDOWS | Feature.PENALTIES,
+    "olaniyi": _ANY_FLEET & ~Feature.DEPOTS | Feature.WINDOWS | Feature.SPLIT_ORDERS,
     "witteveen-te-wierik": _STOCK | Feature.SPLIT_ORDERS,
     "jacobs-mann": _STOCK | Feature.SPLIT_ORDERS,
     "scherphof-kramer": _STOCK | Feature.WHOLE_PRODUCTS,
-    "general": EVERYTHING,
+    "general": CLASSIC,
 }
 
 
@@ -58,7 +58,7 @@ def build(problem: Problem, formulation: str | None = None, *, vehicles: int | N
     require_formulation(original, formulation)
     # Huge roads stay in the model, unless their times would swamp all others.
     timed = features_of(original) & Feature.WINDOWS or (original.max_duration < inf).any()
-    arrays, beyond = presolved(original, closing_roads=bool(timed), idle_routes=IDLE_ROUTES)
+    arrays, excluded_bound = presolved(original, closing_roads=bool(timed), idle_routes=IDLE_ROUTES)
     if (units := units_for(arrays)).epoch > LATEST_EPOCH * units.time:
         arrays = in_units(arrays, Units(epoch=units.epoch))
     spec = require_small(spec_for(arrays, formulation, most=most))
@@ -66,7 +66,7 @@ def build(problem: Problem, formulation: str | None = None, *, vehicles: int | N
     # Added constraints may ask for any time within the windows, unless those are so wide as to ruin the numerics.
     closing = arrays.latest[arrays.latest < inf].max(initial=0)
     graph.set_horizon(max(graph.horizon, min(closing, 100 * graph.horizon)))
-    model = model_of(spec._replace(fleet=fleet._replace(beyond=min(fleet.beyond, beyond))))
+    model = model_of(spec._replace(fleet=fleet._replace(excluded_bound=min(fleet.excluded_bound, excluded_bound))))
     if arrays.units.epoch:
         from matheur.models.timestamps import restore_epoch
 
@@ -108,7 +108,7 @@ def model_of(spec: ModelSpec) -> Any:
 
     data = ModelData(spec.graph, spec.fleet)
     model = import_module(f"matheur.models.formulations.{spec.name.replace('-', '_')}").formulate(data)
-    model.decoder = ArcDecoder(model, data, spec.fleet.beyond)
+    model.decoder = ArcDecoder(model, data, spec.fleet.excluded_bound)
     return model
 
 

@@ -222,7 +222,7 @@ def solve_circuits(graph: Graph, fleet: Fleet, run: Run, start: Sequence[Tour]) 
         if tours is None:
             circuits.forbid(solver)
             whole = whole and impossible
-    return outcome_of(graph.arrays, tours, Bound(bound, "circuits with cpsat"), fleet.beyond, branches)
+    return outcome_of(graph.arrays, tours, Bound(bound, "circuits with cpsat"), fleet.excluded_bound, branches)
 
 
 def _search(model: Any, run: Run) -> tuple[Any, Any]:

@@ -1,4 +1,4 @@
-"""Between a model's variables and routes. Each model carries its reading as `model.decoder`."""
+"""Between a model's variables and routes. Each model carries its decoder as `model.decoder`."""
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
@@ -17,9 +17,11 @@ from matheur.models.separation import add_cuts
 class Decoder:
     """For a model that picks from given tours, with a binary `x` for each. It proves nothing about the problem."""
 
-    def __init__(self, model: Any, arrays: ProblemArrays, options: dict[Any, Tour], beyond: float = -inf) -> None:
+    def __init__(
+        self, model: Any, arrays: ProblemArrays, options: dict[Any, Tour], excluded_bound: float = -inf
+    ) -> None:
         self.arrays, self.options = arrays, options
-        self.beyond = beyond  # no plan that the model leaves out costs less
+        self.excluded_bound = excluded_bound  # no plan that the model leaves out costs less
         self.objective = model.cost.expr
         self.names = {component.name for component in model.component_objects(descend_into=False)}
 
@@ -56,8 +58,8 @@ class Decoder:
 class ArcDecoder(Decoder):
     """For the formulations, whose `x` is by arc and vehicle."""
 
-    def __init__(self, model: Any, data: ModelData, beyond: float) -> None:
-        super().__init__(model, data.arrays, {}, beyond)
+    def __init__(self, model: Any, data: ModelData, excluded_bound: float) -> None:
+        super().__init__(model, data.arrays, {}, excluded_bound)
         self.data = data
 
     def tours(self, model: Any) -> list[Tour]:

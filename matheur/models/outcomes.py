@@ -28,11 +28,13 @@ def as_plan(arrays: ProblemArrays, tours: list[Tour], repacking: bool = True) ->
     return Selection(None, False, packed.work)
 
 
-def outcome_of(arrays: ProblemArrays, tours: Sequence[Tour] | None, bound: Bound, beyond: float, nodes: int) -> Outcome:
-    """`beyond` is the least cost of the plans that the model leaves out."""
+def outcome_of(
+    arrays: ProblemArrays, tours: Sequence[Tour] | None, bound: Bound, excluded_bound: float, nodes: int
+) -> Outcome:
+    """`excluded_bound` is the least cost of the plans that the model leaves out."""
     reasons = []
-    if -inf < beyond < bound.value:
-        least = figure(float(f"{beyond * arrays.units.cost:.6g}"))
+    if -inf < excluded_bound < bound.value:
+        least = figure(float(f"{excluded_bound * arrays.units.cost:.6g}"))
         reasons.append(f"A cap on vehicles, or leaving out huge roads, may cut off plans that cost {least} or more.")
     if tours is None and bound.value == inf:
         customers = named("customer", arrays.ids[len(arrays.depots) :])
@@ -40,5 +42,5 @@ def outcome_of(arrays: ProblemArrays, tours: Sequence[Tour] | None, bound: Bound
         reasons.append(f"The model ({bound.source}) has no solution that serves {customers} with {fleet}.")
     elif tours is None:
         reasons.append(f"The solver ({bound.source}) found no plan in time; the method 'hybrid' may.")
-    bound = bound._replace(value=min(bound.value, beyond))
+    bound = bound._replace(value=min(bound.value, excluded_bound))
     return Outcome(tours, reasons, tours is None and bound.value == inf, nodes, bound)

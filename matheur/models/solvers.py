@@ -65,7 +65,7 @@ class Highs:
 
     def __init__(self, model: Any, run: Run, cost_unit: float = 1) -> None:
         self.run, self.cost_unit, self.minimises_cost = run, cost_unit, model.decoder.minimises_cost(model)
-        self.reports = self.minimises_cost and model.decoder.beyond == inf
+        self.reports = self.minimises_cost and model.decoder.excluded_bound == inf
         self.highs = new_highs(**_HIGHS_OPTIONS, mip_rel_gap=max(run.gap, 1e-7), random_seed=run.seed % 2**31)
         self.highs.setOptionValue("mip_max_nodes", min(run.iterations or inf, 2**31 - 1))
         self.progress = progress = [0, inf, -inf]  # nodes, cost and bound

@@ -94,7 +94,9 @@ def _optimise(model: Any, run: Run, solver_name: str, start: Sequence[Tour], cos
         bound = -inf
     if tours and decoder.is_extended(model):
         bound = _without_forced_waste(model, tours, bound)
-    return outcome_of(decoder.arrays, tours, Bound(bound, f"{model.name} with {solver_name}"), decoder.beyond, nodes)
+    return outcome_of(
+        decoder.arrays, tours, Bound(bound, f"{model.name} with {solver_name}"), decoder.excluded_bound, nodes
+    )
 
 
 class _NoPlans(Exception):
@@ -128,7 +130,7 @@ def _second_opinion(model: Any, run: Run, solver_name: str, start: Sequence[Tour
     outcome = Outcome(None)
     with suppress(InputError):  # the model may not be linear
         outcome = _optimise(model, run, "highs", start, cost_unit)
-    if not outcome.proven:
+    if not outcome.infeasible:
         run.remark(f"The solver '{solver_name}' called the model infeasible, which HiGHS could not confirm.")
     return outcome
 

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from matheur.core.arrays import ProblemArrays, loosened
-from matheur.core.evaluation import cost_of
+from matheur.core.arrays import ProblemArrays
+from matheur.core.evaluation import cost_of, has_room
 from matheur.core.features import require_ability
 from matheur.core.results import require_problem
 from matheur.core.tours import Tour
@@ -89,14 +89,15 @@ def _choice_model(name: str, arrays: ProblemArrays, tours: dict[Any, Tour], dime
 
 
 def _split_graph(arrays: ProblemArrays, order: Sequence[int]) -> dict[tuple[int, int], Tour]:
-    room, loads = loosened(arrays.capacity), np.append(0, np.cumsum(arrays.quantity[list(order)]))
-    ends = np.searchsorted(loads, loads + room.max(), side="right")
+    loads = np.append(0, np.cumsum(arrays.quantity[list(order)]))
+    ends = np.searchsorted(loads, loads + arrays.loose.capacity.max(), side="right")
     require_room(int((ends - np.arange(len(ends))).sum()) * len(arrays.bases))
     tours = {}
     for i in range(len(order)):
         for j in range(i + 1, ends[i]):
             stops = tuple(order[i:j])
-            bases = [base for base in arrays.bases if loads[j] - loads[i] <= room[base[1]]]
+            fits = has_room(arrays, stops)
+            bases = [base for base in arrays.bases if fits[base[1]]]
             cost, base = min(((cost_of(arrays, *base, stops), base) for base in bases), default=(inf, (0, 0)))
             if cost < inf:
                 tours[i, j] = Tour(*base, stops, arrays.demand[list(stops)])

@@ -15,19 +15,19 @@ class Fleet(NamedTuple):
     """By (depot, vehicle type): how many vehicles the model has."""
 
     numbers: dict[tuple[int, int], int]
-    beyond: float  # no plan that needs more vehicles than these costs less
+    excluded_bound: float  # no plan that needs more vehicles than these costs less
 
 
 def fleet_for(graph: Graph, ceiling: float = inf, most: float = inf) -> Fleet:
     """Enough for an optimal plan, given that one costs at most `ceiling`; but no more than `most` of a kind."""
-    numbers, beyond = {}, inf
+    numbers, excluded_bound = {}, inf
     for base in graph.arrays.bases:
         floors = _floors(graph, *base)
         if ceiling < inf:  # otherwise a user may yet add constraints that forbid merging
             floors = floors[: _unmergeable(graph.arrays, *base)]
         numbers[base] = int(np.minimum(most, np.count_nonzero(floors <= ceiling * (1 + 1e-6))))
-        beyond = min(beyond, floors[numbers[base] :].min(initial=inf))
-    return Fleet(numbers, beyond)
+        excluded_bound = min(excluded_bound, floors[numbers[base] :].min(initial=inf))
+    return Fleet(numbers, excluded_bound)
 
 
 def _floors(graph: Graph, depot: int, vehicle: int) -> np.ndarray:

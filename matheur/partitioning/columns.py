@@ -44,7 +44,7 @@ class Columns:
     def first(self, count: float) -> "Columns":
         return self[np.arange(int(min(count, len(self))))]
 
-    def costing(self, cost: np.ndarray) -> "Columns":
+    def with_costs(self, cost: np.ndarray) -> "Columns":
         return replace(self, cost=cost)
 
     @cached_property

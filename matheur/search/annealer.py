@@ -57,7 +57,7 @@ class Annealer:
         self, kernel_problem: KernelProblem, magnitudes: Magnitudes, seed: np.random.SeedSequence, run: Run
     ) -> None:
         self.kernel_problem, self.magnitudes, self.clock = kernel_problem, magnitudes, run
-        self.limits = max(1, np.isfinite(kernel_problem.supply).sum())
+        self.supply_limit_count = max(1, np.isfinite(kernel_problem.supply).sum())
         self.random = np.random.default_rng(seed)
         self.search = new_search(kernel_problem, magnitudes.penalties, int(self.random.integers(2**63)))
 
@@ -65,7 +65,7 @@ class Annealer:
         anneal(self.search, 0)
 
     def load(self, tours: Sequence[Tour], subproblem: Subproblem) -> None:
-        """Starts from these tours. Customers of the share whom they do not serve are put in, while there is time."""
+        """Starts from these tours. The subproblem's other customers are inserted while there is time."""
         self._take_over(tours, subproblem)
         self._insert_waiting(lambda: self.clock.seconds_left > 0)
 
@@ -112,7 +112,7 @@ class Annealer:
     def run(self, iterations: int, temperature: float, tolerated: float, tolerated_shortage: float) -> None:
         """The temperature is in units of the cost of a short arc."""
         self.search.temperature, self.search.tolerated = temperature * self.magnitudes.arc_cost, tolerated
-        self.search.tolerated_shortage = max(tolerated_shortage, tolerated / self.limits)
+        self.search.tolerated_shortage = max(tolerated_shortage, tolerated / self.supply_limit_count)
         anneal(self.search, iterations)
 
     def raise_penalties(self, factor: float) -> None:
@@ -175,7 +175,7 @@ class Annealer:
         plan.visits["route"][:first_head] = NONE
         plan.visits["load"][:first_head] = kernel_problem.places["quantity"][plan.visits["place"][:first_head]]
         plan.free[:], plan.spare[:] = subproblem.vehicles, subproblem.supply
-        plan.cost = plan.broken = plan.shortage = 0
+        plan.cost = plan.broken = plan.shortage_cost = 0
 
     def _write(self, tours: Sequence[Tour]) -> None:
         search, plan, depots = self.search, self.search.plan, self.kernel_problem.depots

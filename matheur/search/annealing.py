@@ -11,11 +11,11 @@ from matheur.kernels.vehicles import (
     overlength,
     overload,
 )
-from matheur.search.costs import assign, overdraft, shortage
+from matheur.search.costs import assign, overdraft, shortage_cost
 from matheur.search.depot_choice import rechoose_depots
 from matheur.search.insertion import insert_whole
 from matheur.search.pool import pool_routes
-from matheur.search.routes import connect, copy_routes, measure
+from matheur.search.routes import connect, copy_routes, update_route
 from matheur.search.ruin import ruin
 from matheur.search.split_deliveries import insert_parts
 from matheur.search.split_repair import list_shared, repair_splits
@@ -41,7 +41,7 @@ def anneal(search: Search, steps: int) -> None:
             search.waiting -= 1
             include(search.removed, search.members[search.waiting])
         else:
-            threshold = current.cost + current.shortage
+            threshold = current.cost + current.shortage_cost
             threshold -= search.temperature * math.log(1 - uniform(search))
             rechoosing = (problem.depots > 1 or problem.scarce_fleet) and uniform(search) < RECHOOSE_RATE
             ruin(search)
@@ -51,9 +51,9 @@ def anneal(search: Search, steps: int) -> None:
             repair_splits(search)
         if rechoosing:
             rechoose_depots(search)
-        plan.shortage = shortage(search)
-        cost = plan.cost + plan.shortage
-        feasible = complete and not search.waiting and not plan.broken and not plan.shortage
+        plan.shortage_cost = shortage_cost(search)
+        cost = plan.cost + plan.shortage_cost
+        feasible = complete and not search.waiting and not plan.broken and not plan.shortage_cost
         if feasible and cost < search.best.cost - 1e-10 * abs(cost):
             _save_best(search)
         if complete and cost <= threshold:
@@ -138,7 +138,7 @@ def _take_over(search: Search) -> None:
         for _ in range(plan.routes[index].size + 1):
             connect(search, visit, plan.visits[visit].next)
             visit = plan.visits[visit].next
-        measure(search, index)
+        update_route(search, index)
         include(search.touched, index)
     search.loaded = False
 
@@ -165,7 +165,7 @@ def _adapt_penalties(search: Search) -> None:
             pressure = (overdraft(search, depot, column) > 0) - search.tolerated_shortage
             penalty = penalties.supply[depot, column] * (1 + SUPPLY_STEP * pressure)
             penalties.supply[depot, column] = _within_range(penalty, usual.supply[depot, column])
-    plan.shortage = search.current.shortage = shortage(search)
+    plan.shortage_cost = search.current.shortage_cost = shortage_cost(search)
     plan.cost = 0.0
     for index in range(problem.depots, search.route_end):
         route = plan.routes[index]

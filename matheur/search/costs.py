@@ -110,7 +110,7 @@ def overdraft(search: Search, depot: int, column: int) -> float:
 
 
 @kernel
-def shortage(search: Search) -> float:
+def shortage_cost(search: Search) -> float:
     """The penalty for what the depots ship beyond their stock and capacity."""
     problem, total = search.problem, 0.0
     for depot in range(problem.depots if problem.limited_supply else 0):

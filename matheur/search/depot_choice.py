@@ -6,8 +6,8 @@ from matheur.kernels.compiler import kernel
 from matheur.kernels.distances import distance, distance_back
 from matheur.kernels.problem import NONE
 from matheur.kernels.random_numbers import randrange, uniform
-from matheur.search.costs import assign, cheapest_vehicle, shortage, update_cost, vehicle_cost
-from matheur.search.routes import connect, measure, ship
+from matheur.search.costs import assign, cheapest_vehicle, shortage_cost, update_cost, vehicle_cost
+from matheur.search.routes import connect, ship, update_route
 from matheur.search.state import Search, clear, include
 
 MOST_TRADING_PARTNERS = 64
@@ -24,7 +24,7 @@ def rechoose_depots(search: Search) -> None:
         include(depots, randrange(search, problem.depots))
         visit = visits[search.first_head + index].next
         while visit < search.first_head:
-            include(depots, problem.places[visits[visit].place].home)
+            include(depots, problem.places[visits[visit].place].nearest_depot)
             visit = visits[visit].next
         for j in range(depots.count):
             _try_depot(search, index, depots.items[j])
@@ -51,10 +51,10 @@ def _try_depot(search: Search, index: int, depot: int) -> None:
         return
     length = route.length - visits[head].leg - visits[last].leg + closing + least
     floor, vehicle, _ = cheapest_vehicle(search, depot, route.vehicle, route.load, length, 0.0)
-    before = route.cost + shortage(search)
+    before = route.cost + shortage_cost(search)
     if vehicle != NONE and floor < before:
         _move_head(search, index, depot, after)
-        if route.cost + shortage(search) > before:
+        if route.cost + shortage_cost(search) > before:
             _move_head(search, index, old_depot, last)
 
 
@@ -70,7 +70,7 @@ def _move_head(search: Search, index: int, depot: int, after: int) -> None:
     route.depot = visits[head].place = depot
     connect(search, head, visits[after].next)
     connect(search, after, head)
-    measure(search, index)
+    update_route(search, index)
 
 
 @kernel

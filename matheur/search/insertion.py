@@ -18,7 +18,7 @@ from matheur.kernels.vehicles import (
     overtime,
 )
 from matheur.search.costs import cheapest_vehicle, overtime_cost, vehicle_cost, window_cost_of
-from matheur.search.routes import link, open_route, random_route, settle
+from matheur.search.routes import link, open_route, random_route, update_times_and_cost
 from matheur.search.state import Search, clear, include
 from matheur.search.times import soft_timing, times_with_stop
 
@@ -36,12 +36,12 @@ def insert_whole(search: Search, customer: int, alone: bool) -> None:
     while best == NONE:
         gather_routes(search, customer, attempt)
         for i in range(nearby.count):
-            index, overdraft = nearby.items[i], 0.0
+            index, overdraft_cost = nearby.items[i], 0.0
             if problem.limited_supply:
-                overdraft = _overdraft(search, search.plan.routes[index].depot, customer)
-            cost, after = insertion_cost(search, index, customer, size, least - overdraft)
-            if cost + overdraft < least:
-                least, best = cost + overdraft, after
+                overdraft_cost = _overdraft_cost(search, search.plan.routes[index].depot, customer)
+            cost, after = insertion_cost(search, index, customer, size, least - overdraft_cost)
+            if cost + overdraft_cost < least:
+                least, best = cost + overdraft_cost, after
         attempt += 1
     add_visit(search, problem.places[customer].first_visit, best)
 
@@ -53,7 +53,7 @@ def gather_routes(search: Search, customer: int, attempt: int) -> None:
     clear(nearby)
     if attempt == 0:
         at_home = uniform(search) < 0.5 or search.hurried
-        include(nearby, problem.places[customer].home if at_home else randrange(search, problem.depots))
+        include(nearby, problem.places[customer].nearest_depot if at_home else randrange(search, problem.depots))
         return
     for i in range(search.touched.count):
         if plan.routes[search.touched.items[i]].size:
@@ -184,11 +184,11 @@ def add_visit(search: Search, visit: int, after: int) -> None:
     link(search, visit, after)
     detour, stop = visits[after].leg + visits[visit].leg - replaced, visits[visit]
     write_sums(route, join_sums(read_sums(route), detour, sums_at(problem, stop.place, stop.load)))
-    settle(search, index, visit)
+    update_times_and_cost(search, index, visit)
 
 
 @kernel
-def _overdraft(search: Search, depot: int, customer: int) -> float:
+def _overdraft_cost(search: Search, depot: int, customer: int) -> float:
     """The added penalty for shortage if the depot served the customer."""
     problem, penalty = search.problem, 0.0
     for column in range(problem.products + 1):

@@ -1,4 +1,4 @@
-"""Changing and copying routes. `link` and `unlink` leave the totals to `measure`."""
+"""Changing and copying routes. `link` and `unlink` leave the totals to `update_route`."""
 
 from matheur.kernels.compiler import inlined, kernel
 from matheur.kernels.distances import distance
@@ -56,7 +56,7 @@ def unlink(search: Search, visit: int) -> None:
 
 
 @kernel
-def measure(search: Search, index: int) -> None:
+def update_route(search: Search, index: int) -> None:
     """Works out the route's sums from its visits, and then its times and its cost."""
     visits, head = search.plan.visits, search.first_head + index
     sums, leg, visit = NO_SUMS, visits[head].leg, visits[head].next
@@ -64,11 +64,11 @@ def measure(search: Search, index: int) -> None:
         stop = visits[visit]
         sums, leg, visit = join_sums(sums, leg, sums_at(search.problem, stop.place, stop.load)), stop.leg, stop.next
     write_sums(search.plan.routes[index], join_sums(sums, leg, NO_SUMS))
-    settle(search, index, head)
+    update_times_and_cost(search, index, head)
 
 
 @inlined
-def settle(search: Search, index: int, changed: int) -> None:
+def update_times_and_cost(search: Search, index: int, changed: int) -> None:
     """Works out the times and the cost of a route whose sums are up to date."""
     if search.problem.windowed:
         retime(search, index, changed)
@@ -88,7 +88,7 @@ def open_route(search: Search, depot: int) -> int:
     head = search.first_head + index
     plan.routes[index].depot = plan.visits[head].place = depot
     connect(search, head, head)
-    measure(search, index)
+    update_route(search, index)
     return head
 
 
@@ -144,4 +144,4 @@ def copy_routes(search: Search, source: LinkedPlan, target: LinkedPlan, indices:
         for depot in range(problem.depots):
             for column in range(problem.products + 1):
                 target.spare[depot, column] = source.spare[depot, column]
-    target.cost, target.broken, target.shortage = source.cost, source.broken, source.shortage
+    target.cost, target.broken, target.shortage_cost = source.cost, source.broken, source.shortage_cost

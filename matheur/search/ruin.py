@@ -4,7 +4,7 @@ from matheur.kernels.compiler import kernel
 from matheur.kernels.problem import NONE
 from matheur.kernels.random_numbers import randrange, uniform
 from matheur.search.costs import assign, cheapest_vehicle
-from matheur.search.routes import link, measure, open_route, unlink, visit_on
+from matheur.search.routes import link, open_route, unlink, update_route, visit_on
 from matheur.search.state import Search, include
 
 STRING_LENGTH, LONG_STRING_LENGTH, LONG_STRING_RATE = 10.0, 30.0, 0.1
@@ -55,7 +55,7 @@ def ruin(search: Search) -> None:
     elif other_hole != NONE and uniform(search) < TAIL_SWAP_RATE:
         _swap_tails(search, hole, other_hole)
     for i in range(search.touched.count):
-        measure(search, search.touched.items[i])
+        update_route(search, search.touched.items[i])
 
 
 @kernel
@@ -110,7 +110,7 @@ def _cut_route(search: Search, hole: int) -> None:
     problem, plan, index = search.problem, search.plan, search.plan.visits[hole].route
     if index == NONE or hole >= search.first_head or plan.visits[hole].next >= search.first_head:
         return
-    depot = problem.places[plan.visits[plan.visits[hole].next].place].home
+    depot = problem.places[plan.visits[plan.visits[hole].next].place].nearest_depot
     vehicle = cheapest_vehicle(search, depot, NONE, 0.0, 0.0, 0.0)[1]
     if vehicle != NONE:
         head = open_route(search, depot)

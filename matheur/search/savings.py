@@ -3,6 +3,7 @@
 import numpy as np
 
 from matheur.core.arrays import ProblemArrays
+from matheur.core.evaluation import has_room
 from matheur.core.tours import Tour
 from matheur.kernels.compiler import entry, inlined, kernel
 from matheur.kernels.distances import distance, travel_time
@@ -92,7 +93,7 @@ def _pairs(arrays: ProblemArrays, problem: KernelProblem) -> np.ndarray:
             )
             saving -= np.maximum(0, waiting) * problem.speed / 4
         savings[own] = np.where(
-            (places["home"][own, None] == places["home"][near]) & (near != own[:, None]), saving, -1
+            (places["nearest_depot"][own, None] == places["nearest_depot"][near]) & (near != own[:, None]), saving, -1
         )
     useful = np.flatnonzero(savings >= 0)
     useful = useful[useful >= len(arrays.depots) * problem.neighbour_count]
@@ -100,16 +101,17 @@ def _pairs(arrays: ProblemArrays, problem: KernelProblem) -> np.ndarray:
 
 
 def _within_fleet(arrays: ProblemArrays, problem: KernelProblem, routes: list[list[int]]) -> list[Tour]:
-    """The fullest routes get a vehicle and stock first."""
+    """The fullest routes get stock first, and the smallest free vehicle that holds them."""
     free, spare, tours = arrays.count.copy(), arrays.loose.supply.copy(), []
-    by_size = np.argsort(arrays.capacity, kind="stable").tolist()
+    by_size = np.argsort(arrays.capacity, kind="stable")
     for stops in sorted(routes, key=lambda stops: -arrays.quantity[stops].sum()):
-        depot, amounts = int(problem.places["home"][stops[0]]), arrays.demand[stops]
-        drawn, own = np.append(amounts.sum(axis=0), amounts.sum()), set(problem.fleets[depot].tolist())
-        kind = next((k for k in by_size if k in own and free[k] and drawn[-1] <= arrays.loose.capacity[k]), None)
-        if kind is not None and (drawn <= spare[depot]).all():
-            free[kind], spare[depot] = free[kind] - 1, spare[depot] - drawn
-            tours.append(Tour(depot, kind, tuple(stops), amounts))
+        depot = int(problem.places["nearest_depot"][stops[0]])
+        able = (arrays.may_drive[depot] & (free > 0) & has_room(arrays, stops))[by_size]
+        tour = Tour(depot, int(by_size[able.argmax()]), tuple(stops), arrays.demand[stops])
+        if able.any() and ((shipment := tour.shipment) <= spare[depot]).all():
+            free[tour.vehicle] -= 1
+            spare[depot] -= shipment
+            tours.append(tour)
     return tours
 
 
@@ -150,7 +152,7 @@ def _join(chains: Chains, last: int, first: int) -> None:
 
 @inlined
 def _fits(chains: Chains, start: int, end: int, sums: SumSegment, times: TimeSegment) -> bool:
-    problem, depot = chains.problem, chains.problem.places[start].home
+    problem, depot = chains.problem, chains.problem.places[start].nearest_depot
     vehicle = problem.vehicles[chains.kinds[depot]]
     out, home = distance(problem, depot, start), distance(problem, end, depot)
     times = join_times(times_at(problem, depot), travel_time(problem, depot, start, out), times)

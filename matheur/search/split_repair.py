@@ -7,7 +7,7 @@ from matheur.kernels.problem import NONE
 from matheur.kernels.random_numbers import randrange, uniform
 from matheur.search.insertion import add_visit, insertion_cost
 from matheur.search.quantity_shifts import change_amount, make_room, room_in
-from matheur.search.routes import measure, unlink, visit_count, visit_on
+from matheur.search.routes import unlink, update_route, visit_count, visit_on
 from matheur.search.state import Search, clear, include
 
 FORCED_PASS_RATE = 0.05  # a way may lead through two customers, of whom neither helps alone
@@ -85,7 +85,7 @@ def _drop_idle_visits(search: Search, index: int) -> None:
         stop, cost = plan.visits[visit], plan.routes[index].cost
         if stop.load <= search.problem.load_tolerance and visit_count(search, stop.place) > 1:
             unlink(search, visit)
-            measure(search, index)
+            update_route(search, index)
             if search.problem.pass_through and plan.routes[index].cost > cost:
                 add_visit(search, visit, stop.previous)
         visit = stop.next

@@ -36,7 +36,7 @@ class LinkedPlan(Struct):
     spare: np.ndarray  # what is left of KernelProblem.supply; negative where too much is shipped
     cost: float = 0  # of the routes, with penalties for the limits that they break
     broken: int = 0  # how many routes break a limit
-    shortage: float = 0  # the penalty for shipping too much
+    shortage_cost: float = 0  # the penalty for shipping too much
 
 
 class IndexSet(Struct):

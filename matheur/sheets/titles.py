@@ -8,7 +8,8 @@ from matheur.problem import FIELDS, names_of
 
 SECTIONS = {"customers": "customers", "depots": "depots", "vehicles": "vehicle_types"}  # by table: the problem's field
 IDS, COORDINATES, GOODS = names_of(Kind.ID), names_of(Kind.COORDINATE), names_of(Kind.GOODS)
-MOMENTS, DURATIONS, LENGTHS = names_of(Kind.MOMENT), names_of(Kind.DURATION), names_of(Kind.LENGTH)
+MOMENTS = names_of(Kind.OPENING, Kind.DEADLINE)
+DURATIONS, LENGTHS = names_of(Kind.DURATION), names_of(Kind.LENGTH)
 _PLACE = {
     "x": "x_coordinate x_coord xcoord easting",
     "y": "y_coordinate y_coord ycoord northing",

@@ -43,8 +43,9 @@ def test_it_asks_for_its_feature(field):
 @pytest.mark.parametrize("field", NUMBERS, ids=name_of)
 def test_it_is_scaled_by_the_unit_of_its_kind(field):
     units = Units(cost=1e5, length=1e3, time=10, load=1e6, epoch=1)
-    by_kind = {Kind.COUNT: 2, Kind.MOMENT: 0.1, Kind.DURATION: 0.2, Kind.LENGTH: 2e-3, Kind.COST: 2e-5}
-    by_kind |= {Kind.QUANTITY: 2e-6, Kind.GOODS: 2e-6, Kind.COST_PER_LENGTH: 2e-2, Kind.COST_PER_TIME: 2e-4}
+    by_kind = {Kind.COUNT: 2, Kind.OPENING: 0.1, Kind.DEADLINE: 0.1, Kind.DURATION: 0.2, Kind.LENGTH: 2e-3}
+    by_kind |= {Kind.QUANTITY: 2e-6, Kind.GOODS: 2e-6}
+    by_kind |= {Kind.COST: 2e-5, Kind.COST_PER_LENGTH: 2e-2, Kind.COST_PER_TIME: 2e-4}
     scaled = in_units(ProblemArrays(problem_with(field, 2)), units)
     values = scaled.latest if field.name == "finish_by" else getattr(scaled, field.array)
     assert values[1 if field.section == "depots" else -1] == pytest.approx(by_kind[field.kind])

@@ -19,7 +19,7 @@ def test_search_and_proofs_agree_with_brute_force(split, stock, soft):
     for seed in seeds(0, 25):
         problem = tiny_problem(seed, split, stock, soft)
         best, result, arrays = optimum(problem), solve(problem), ProblemArrays(problem)
-        assert try_all_routes(arrays, Run()).proven == (best == inf), seed
+        assert try_all_routes(arrays, Run()).infeasible == (best == inf), seed
         if best == inf:
             assert result.status == "infeasible" and result.reasons, seed
             continue

@@ -30,7 +30,7 @@ def count_feasible_plans(problem, looks):
         annealer.run(70, 1.0, 0.2, 0.0)
         current = annealer.search.current
         verdict = matheur.check(problem, matheur.Result(routes=[route_of(arrays, t) for t in annealer.current()]))
-        assert bool(verdict.violations) == bool(current.broken or current.shortage)
+        assert bool(verdict.violations) == bool(current.broken or current.shortage_cost)
         if not verdict.violations:
             feasible += 1
             assert current.cost == pytest.approx(verdict.cost, abs=1e-5)

@@ -81,7 +81,9 @@ def _extend(pricing: Pricing, side: Side, other: Side, index: int) -> int:
         visit(pricing, new)
         if known.waiting != NONE and known.waiting != side.spare:
             rival = side.labels[known.waiting]  # it may have been overwritten since
-            ahead = rival.place == target and rival.main <= new.main and rival.cost <= new.cost + pricing.tolerance
+            ahead = (
+                rival.place == target and rival.main <= new.main and rival.cost <= new.cost + pricing.dominance_slack
+            )
             if ahead and _dominates(pricing, rival, new):
                 continue
         work += 8 + side.counts[target] // 16 * (new.cost >= known.maybe)
@@ -101,7 +103,7 @@ def _dominates(pricing: Pricing, old: Label, new: Label) -> bool:
     """Given that it costs no more, and has no more of the main resource."""
     if (old.ng_memory & ~new.ng_memory and not pricing.heuristic) or old.second > new.second or old.third > new.third:
         return False
-    lead = new.cost + pricing.tolerance - old.cost
+    lead = new.cost + pricing.dominance_slack - old.cost
     return pricing.heuristic or penalty(pricing, old.odd_low & ~new.odd_low, old.odd_high & ~new.odd_high, lead) <= lead
 
 
@@ -116,7 +118,7 @@ def _is_dominated(pricing: Pricing, side: Side, new: Label) -> bool:
         middle = (low + high) >> 1
         low, high = (middle, high) if side.settled[place, middle].cost >= known.maybe else (low, middle)
     for i in range(high - 1, -1, -1):
-        if side.settled[place, i].cost > new.cost + pricing.tolerance:
+        if side.settled[place, i].cost > new.cost + pricing.dominance_slack:
             break
         if _dominates(pricing, side.settled[place, i], new):
             return True
@@ -136,7 +138,7 @@ def _settle(pricing: Pricing, side: Side, label: Label) -> None:
         if side.least[place, column] <= label.cost:
             break
         side.least[place, column] = label.cost
-    cost, surely, own = label.cost - pricing.tolerance, inf, _first_bits(pricing, label)
+    cost, surely, own = label.cost - pricing.dominance_slack, inf, _first_bits(pricing, label)
     if not pricing.uses_second and not pricing.uses_third and (label.ng_memory < 2 * MEMORIES or pricing.heuristic):
         surely = cost + (0.0 if pricing.heuristic else penalty(pricing, label.odd_low, label.odd_high, inf))
     ng_memory = own

@@ -58,7 +58,7 @@ class Pricer:
         places, first = len(graph.distance), len(graph.arrays.depots)
         self.pricing, self.enumeration = new_pricing(places, first), new_enumeration(places)
         self.forward, self.backward = new_side(places), new_side(places)
-        self.work, self.loosened = 0, False
+        self.work, self.has_shrunk = 0, False
         nearest = np.sort(np.nan_to_num(graph.distance[first:], posinf=0), axis=1)[:, 1:4]
         self.nearest_arcs, self.typical_arc = nearest.mean(axis=1), nearest.mean()
         self.middle = dict.fromkeys(graph.arrays.bases, 0.5)  # where the sides meet, as a share of the main resource
@@ -88,9 +88,9 @@ class Pricer:
             for other in place, *(first + np.argsort(apart[place, first:], kind="stable")[:count]):
                 self._remember(place, other)
 
-    def loosen(self) -> bool:
-        """After the labels have outgrown their room: halves the neighbourhoods. False if nothing is left of them."""
-        pricing, self.loosened = self.pricing, True
+    def shrink_ng_sets(self) -> bool:
+        """After the labels have outgrown their room: halves the ng-sets. False if nothing is left of them."""
+        pricing, self.has_shrunk = self.pricing, True
         most = np.count_nonzero(pricing.ng_sets != NONE, axis=1).max()
         kept = min(FIRST_NG_SIZE + 1, most - 1) if most > FIRST_NG_SIZE + 1 else most // 2 + 1
         pricing.ng_sets[:, kept:], pricing.slots[pricing.slots >= kept] = NONE, NONE
@@ -158,11 +158,11 @@ class Pricer:
             words = np.packbits(bits, axis=1, bitorder="little").view("<i8")
             self.pricing.subsets[f"{name}_low"], self.pricing.subsets[f"{name}_high"] = words.T
 
-    def price(self, base: Base, costs: np.ndarray, level: PricingLevel, tolerance: float) -> Steps[Priced]:
+    def price(self, base: Base, costs: np.ndarray, level: PricingLevel, dominance_slack: float) -> Steps[Priced]:
         """Only exact pricing without tolerance says how cheap a route can be."""
         pricing, forward = self.pricing, self.forward
         backward = self._prepare(base, costs if level == PricingLevel.EXACT else self._thinned(costs), inf)
-        pricing.heuristic, pricing.tolerance = level == PricingLevel.HEURISTIC, tolerance
+        pricing.heuristic, pricing.dominance_slack = level == PricingLevel.HEURISTIC, dominance_slack
         for side in dict.fromkeys([forward, backward]):
             if not (yield from self._grow(side, side)):
                 return Priced(Columns.of([], []), -inf, -inf)
@@ -177,7 +177,7 @@ class Pricer:
         sizes = pricing.found["size"][found].astype(int)
         paths = pricing.paths[found, : sizes.max(initial=0)]
         stops = paths[np.arange(paths.shape[1]) < sizes[:, None]].astype(int)
-        routes = Columns.from_base(base, sizes, stops).costing(pricing.found["cost"][found])
+        routes = Columns.from_base(base, sizes, stops).with_costs(pricing.found["cost"][found])
         return Priced(routes, float(pricing.found["cost"].min()), pricing.least_ratio)
 
     def needed_arcs(self, base: Base, costs: np.ndarray, ceiling: float) -> Steps[np.ndarray | None]:
@@ -224,7 +224,7 @@ class Pricer:
     def _prepare(self, base: Base, costs: np.ndarray, ceiling: float) -> Side:
         """Returns the side that serves as the backward one."""
         pricing, forward, backward, depot = self.pricing, self.forward, self.backward, base[0]
-        pricing.depot, pricing.ceiling, pricing.heuristic, pricing.tolerance = depot, ceiling, False, 0
+        pricing.depot, pricing.ceiling, pricing.heuristic, pricing.dominance_slack = depot, ceiling, False, 0
         for name, resource in self._resources():
             low, high, penalty = resource.windows[base]
             setattr(pricing, f"{name}_end", high[depot])

@@ -55,7 +55,7 @@ class Pricing(Struct):
     uses_second: bool = False
     uses_third: bool = False
     heuristic: bool = False  # dominance overlooks memories, which is quick but may miss routes
-    tolerance: float = 0  # likewise, a label is dominated by one that costs so much more
+    dominance_slack: float = 0  # likewise, a label is dominated by one that costs so much more
     ceiling: float = 0  # where finite, labels go unless they can be completed for less
     least_ratio: float = 0  # the least reduced cost per unit of the main resource
     cursor: int = 0

@@ -48,7 +48,7 @@ def _first_tour(context: SearchContext, number: int) -> np.ndarray:
     """Lin-Kernighan, nearest-neighbour and random tours in turn."""
     dense, random = context.dense, context.random
     if number == 0 and context.start:
-        return context.starting_tours()[0]
+        return context.starting_giant_tours()[0]
     if number % 3 == 2:
         return random.permutation(dense.customers)
     tour = nearest_neighbour_tour(dense, random.choice(dense.customers))

@@ -25,7 +25,7 @@ class Parameters(Record):
 
 def search(context: SearchContext, parameters: Parameters) -> None:
     random, evolution = context.random, _Evolution(context, parameters)
-    evolution.populate(context.starting_tours())
+    evolution.populate(context.starting_giant_tours())
     for _ in context.passes():
         first, second = (tournament(random, evolution.feasible, evolution.infeasible) for _ in range(2))
         evolution.educate(ox(first.tour, second.tour, seed=random), first)

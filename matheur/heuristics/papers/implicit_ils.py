@@ -17,7 +17,7 @@ class Parameters(Record):
 
 
 def search(context: SearchContext, parameters: Parameters) -> None:
-    random, starts = context.random, context.starting_tours()
+    random, starts = context.random, context.starting_giant_tours()
     educator = Educator(context.dense, context.run, random, parameters.neighbours, parameters.rotations)
 
     def descend(tour: np.ndarray, parent: Individual | None = None) -> Individual:

@@ -152,8 +152,8 @@ def _shake(walk: _Walk) -> None:
     for i in range(length + returned):
         taker, at, offset = (other, target, i) if i < length else (route, start, i - length)
         explicit_plan.paste(plan, taker, at + (0 if inverted else offset), plan.queue[i])
-    explicit_plan.settle(plan, route)
-    explicit_plan.settle(plan, other)
+    explicit_plan.update_route(plan, route)
+    explicit_plan.update_route(plan, other)
 
 
 @kernel

@@ -34,7 +34,9 @@ class _Chromosome(NamedTuple):
 def search(context: SearchContext, parameters: Parameters) -> None:
     random, breeder, population = context.random, _Breeder(context), list[_Chromosome]()
     for number in context.while_time_lasts(parameters.population):
-        member = breeder.decode(context.starting_tours()[0]) if number == 0 and context.start else breeder.random_one()
+        member = (
+            breeder.decode(context.starting_giant_tours()[0]) if number == 0 and context.start else breeder.random_one()
+        )
         _admit(population, member, parameters)
 
     without_gain = 0

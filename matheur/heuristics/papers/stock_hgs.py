@@ -41,7 +41,7 @@ def search(context: SearchContext, parameters: Parameters) -> None:
         _split(editor, penalty)
         if random.random() < parameters.education_rate or not context.tours:
             stock_moves.educate(editor)
-        cost, penalties_paid = explicit_plan.settle_all(editor.plan)
+        cost, penalties_paid = explicit_plan.update_all_routes(editor.plan)
         tours = [editor.giant_tour(depot) for depot in context.dense.arrays.depots]
         (infeasible if penalties_paid else feasible).add(
             _Individual(cost, float(editor.plan.routes["penalty_cost"][1:].sum()) / penalty, tours)

@@ -52,7 +52,7 @@ class SearchContext:
                 return
             yield number
 
-    def starting_tours(self) -> list[np.ndarray]:
+    def starting_giant_tours(self) -> list[np.ndarray]:
         """The user's start as a giant tour, if there is one."""
         stops = dict.fromkeys(stop for tour in self.start for stop in tour.stops)
         return [np.array(list(stops))] if stops else []

@@ -80,7 +80,7 @@ def delivered(plan: ExplicitPlan, depot: int, customer: int, product: int) -> fl
 
 
 @kernel
-def measure(plan: ExplicitPlan, route: int) -> None:
+def evaluate_route(plan: ExplicitPlan, route: int) -> None:
     """Works out the route's cost with the cheapest vehicle that is its own or free, but books nothing."""
     problem, record = plan.problem, plan.routes[route]
     here, sums = record.depot, NO_SUMS
@@ -133,12 +133,12 @@ def _timing(plan: ExplicitPlan, route: int, eager: bool) -> Timing:
 
 
 @kernel
-def settle(plan: ExplicitPlan, route: int) -> None:
+def update_route(plan: ExplicitPlan, route: int) -> None:
     """After a change to the route's stops."""
     record = plan.routes[route]
     _book(plan, route, 1)
     record.vehicle = NONE
-    measure(plan, route)
+    evaluate_route(plan, route)
     _book(plan, route, -1)
     _locate(plan, route)
 
@@ -267,7 +267,7 @@ def totals(plan: ExplicitPlan) -> tuple[float, float]:
 
 
 @entry
-def settle_all(plan: ExplicitPlan) -> tuple[float, float]:
+def update_all_routes(plan: ExplicitPlan) -> tuple[float, float]:
     """After Python has changed routes or penalties. Returns the totals."""
     return refreshed(plan)
 
@@ -275,6 +275,6 @@ def settle_all(plan: ExplicitPlan) -> tuple[float, float]:
 @kernel
 def refreshed(plan: ExplicitPlan) -> tuple[float, float]:
     for route in range(TRIAL + 1, plan.route_end):
-        settle(plan, route)
+        update_route(plan, route)
     commit(plan)
     return totals(plan)

@@ -1,6 +1,6 @@
 """Local search on neighbour lists. Each move puts a customer next to a neighbour, and is evaluated in constant time."""
 
-from matheur.heuristics.toolkit.implicit_plan import ImplicitPlan, Sequence, joined, rewrite, sequence_cost, stretch
+from matheur.heuristics.toolkit.implicit_plan import ImplicitPlan, Subsequence, joined, rewrite, sequence_cost, stretch
 from matheur.kernels.compiler import entry, inlined, kernel
 from matheur.kernels.random_numbers import randrange
 
@@ -27,10 +27,10 @@ def improve(plan: ImplicitPlan) -> bool:
                 _within(plan, own.route, own.position, near.position)
                 continue
             if known != plan.clock:
-                known = _cost_removals(plan, own.route, own.position)
+                known = _fill_removal_costs(plan, own.route, own.position)
             _between(plan, own.route, own.position, near.route, near.position)
         if plan.routes[own.route].changed > tried and plan.moves & SHIFT:
-            _cost_removals(plan, own.route, own.position)
+            _fill_removal_costs(plan, own.route, own.position)
             _between(plan, own.route, own.position, _empty_route(plan), -1)
     return plan.clock > began
 
@@ -44,14 +44,14 @@ def _empty_route(plan: ImplicitPlan) -> int:
 
 
 @kernel
-def _cost_with(plan: ImplicitPlan, route: int, cut: int, middle: Sequence, resume: int) -> float:
+def _cost_with(plan: ImplicitPlan, route: int, cut: int, middle: Subsequence, resume: int) -> float:
     """The cost of a route with another sequence in place of the stops from `cut` up to `resume`."""
     head, tail = stretch(plan, route, 0, cut, False), stretch(plan, route, resume, plan.routes[route].size, False)
     return sequence_cost(plan, joined(plan, joined(plan, head, middle), tail))
 
 
 @kernel
-def _cost_removals(plan: ImplicitPlan, route: int, at: int) -> int:
+def _fill_removal_costs(plan: ImplicitPlan, route: int, at: int) -> int:
     for length in range(1, min(LONGEST_SHIFT, plan.routes[route].size - at) + 1):
         plan.removal_costs[length] = _cost_with(plan, route, at, stretch(plan, route, 0, 0, False), at + length)
     return plan.clock

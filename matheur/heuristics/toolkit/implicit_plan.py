@@ -28,7 +28,7 @@ from matheur.kernels.vehicles import (
 )
 
 
-class Sequence(NamedTuple):
+class Subsequence(NamedTuple):
     first: int  # NONE if it is empty
     last: int
     sums: SumSegment  # its length is L
@@ -57,18 +57,18 @@ class ImplicitPlan(Struct):
 
 
 @inlined
-def single(plan: ImplicitPlan, customer: int) -> Sequence:
+def single(plan: ImplicitPlan, customer: int) -> Subsequence:
     return _sequence(customer, customer, sums_at(plan.problem, customer, plan.problem.places[customer].quantity), inf)
 
 
 @inlined
-def _sequence(first: int, last: int, sums: SumSegment, with_depot: float) -> Sequence:
+def _sequence(first: int, last: int, sums: SumSegment, with_depot: float) -> Subsequence:
     """Gives the ends one width of integer, wherever they come from."""
-    return Sequence(first, last, sums, with_depot)
+    return Subsequence(first, last, sums, with_depot)
 
 
 @inlined
-def stretch(plan: ImplicitPlan, route: int, start: int, end: int, backwards: bool) -> Sequence:
+def stretch(plan: ImplicitPlan, route: int, start: int, end: int, backwards: bool) -> Subsequence:
     if start >= end:
         return _sequence(NONE, NONE, NO_SUMS, inf)
     first, last = int(plan.stops[route, start]), int(plan.stops[route, end - 1])
@@ -81,7 +81,7 @@ def stretch(plan: ImplicitPlan, route: int, start: int, end: int, backwards: boo
 
 
 @inlined
-def joined(plan: ImplicitPlan, one: Sequence, other: Sequence) -> Sequence:
+def joined(plan: ImplicitPlan, one: Subsequence, other: Subsequence) -> Subsequence:
     if one.first == NONE:
         return other
     if other.first == NONE:
@@ -92,11 +92,11 @@ def joined(plan: ImplicitPlan, one: Sequence, other: Sequence) -> Sequence:
         one.sums.length + by_depot + other.sums.length,
         one.sums.length + leg + other.with_depot,
     )
-    return Sequence(one.first, other.last, join_sums(one.sums, leg, other.sums), with_depot)
+    return Subsequence(one.first, other.last, join_sums(one.sums, leg, other.sums), with_depot)
 
 
 @inlined
-def closed_length(plan: ImplicitPlan, sequence: Sequence) -> float:
+def closed_length(plan: ImplicitPlan, sequence: Subsequence) -> float:
     length = sequence.sums.length + plan.through_depot[sequence.last, sequence.first]
     if plan.rotations:
         return min(length, sequence.with_depot + plan.problem.distances[sequence.last, sequence.first])
@@ -112,7 +112,7 @@ def excess(plan: ImplicitPlan, kind: int, sums: SumSegment, length: float) -> tu
 
 
 @inlined
-def sequence_cost(plan: ImplicitPlan, sequence: Sequence) -> float:
+def sequence_cost(plan: ImplicitPlan, sequence: Subsequence) -> float:
     if sequence.first == NONE:
         return 0.0
     length, least = closed_length(plan, sequence), inf

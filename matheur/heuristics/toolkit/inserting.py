@@ -12,10 +12,10 @@ from matheur.heuristics.toolkit.explicit_plan import (
     leg,
     paste,
     place_at,
-    settle,
     shortage,
     totals,
     undo,
+    update_route,
 )
 from matheur.heuristics.toolkit.intra_route import cost_with
 from matheur.kernels.compiler import entry, kernel
@@ -65,7 +65,7 @@ def take_out(plan: ExplicitPlan, depot: int, customer: int) -> None:
     if route != NONE:
         hand_over(plan, customer, depot, plan.nowhere)
         cut(plan, route, visit.position)
-        settle(plan, route)
+        update_route(plan, route)
 
 
 @kernel
@@ -80,7 +80,7 @@ def _insert(plan: ExplicitPlan, customer: int, only_depot: int) -> None:
             record = plan.routes[route]
             if record.depot != depot or (record.size == 0 and route != fresh):
                 continue
-            if problem.metric and record.size and _overload_penalty(plan, route, customer) + penalty_cost >= least:
+            if problem.metric and record.size and _overload_cost(plan, route, customer) + penalty_cost >= least:
                 continue
             rate = problem.vehicles[record.vehicle].distance_cost if record.size and problem.metric else 0.0
             for position in range(record.size + 1):
@@ -99,11 +99,11 @@ def _insert(plan: ExplicitPlan, customer: int, only_depot: int) -> None:
     plan.routes[route].depot = depot
     hand_over(plan, customer, plan.nowhere, depot)
     paste(plan, route, position, customer)
-    settle(plan, route)
+    update_route(plan, route)
 
 
 @kernel
-def _overload_penalty(plan: ExplicitPlan, route: int, customer: int) -> float:
+def _overload_cost(plan: ExplicitPlan, route: int, customer: int) -> float:
     """What one more order adds to the route's penalty, if there is only one vehicle type."""
     problem, record = plan.problem, plan.routes[route]
     load = plan.visits[record.depot, customer].load

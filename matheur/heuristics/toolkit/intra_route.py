@@ -6,12 +6,12 @@ from matheur.heuristics.toolkit.explicit_plan import (
     TRIAL,
     ExplicitPlan,
     cut,
+    evaluate_route,
     leg,
-    measure,
     paste,
     place_at,
-    settle,
     touch,
+    update_route,
 )
 from matheur.kernels.compiler import inlined, kernel
 
@@ -76,7 +76,7 @@ def _tried(plan: ExplicitPlan, route: int, kind: int, start: int, middle: int, e
             _reverse(plan, start, middle)
             _reverse(plan, middle, end)
         _reverse(plan, start, end)
-    measure(plan, TRIAL)
+    evaluate_route(plan, TRIAL)
     return plan.routes[TRIAL].cost
 
 
@@ -85,7 +85,7 @@ def cost_with(plan: ExplicitPlan, route: int, position: int, customer: int) -> f
     """Of the route with one more stop."""
     _begin_trial(plan, route)
     paste(plan, TRIAL, position, customer)
-    measure(plan, TRIAL)
+    evaluate_route(plan, TRIAL)
     return plan.routes[TRIAL].cost
 
 
@@ -102,7 +102,7 @@ def _adopt_trial(plan: ExplicitPlan, route: int) -> None:
     touch(plan, route)
     for position in range(plan.routes[route].size):
         plan.stops[route, position] = plan.stops[TRIAL, position]
-    settle(plan, route)
+    update_route(plan, route)
 
 
 @kernel
@@ -138,7 +138,7 @@ def restring(plan: ExplicitPlan, route: int) -> None:
         _reverse(plan, target, middle)
         _reverse(plan, middle, end)
         paste(plan, TRIAL, target, customer)
-        measure(plan, TRIAL)
+        evaluate_route(plan, TRIAL)
         position += 1
         if plan.routes[TRIAL].cost < plan.routes[route].cost - plan.tolerance:
             _adopt_trial(plan, route)

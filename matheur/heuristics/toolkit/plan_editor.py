@@ -8,14 +8,14 @@ import numpy as np
 from matheur.core.tours import Tour
 from matheur.heuristics.toolkit.context import SearchContext
 from matheur.heuristics.toolkit.dense_problem import STRICT
-from matheur.heuristics.toolkit.explicit_plan import TRIAL, ExplicitPlan, settle_all
+from matheur.heuristics.toolkit.explicit_plan import TRIAL, ExplicitPlan, update_all_routes
 from matheur.kernels.problem import NONE
 from matheur.kernels.segments import (
     SUM_FIELDS,
 )
 from matheur.kernels.structs import rows
 
-Route = tuple[int, np.ndarray]  # a depot and its stops
+DepotRoute = tuple[int, np.ndarray]  # a depot and its stops
 
 
 class PlanEditor:
@@ -64,7 +64,7 @@ class PlanEditor:
         self.amounts[:], self.amounts[-1] = 0, self.dense.arrays.demand
         self.set_routes([])
 
-    def set_routes(self, routes: Iterable[Route]) -> tuple[float, float]:
+    def set_routes(self, routes: Iterable[DepotRoute]) -> tuple[float, float]:
         """The amounts stay as they are. Returns the cost with penalties, and those penalties."""
         plan, arrays = self.plan, self.dense.arrays
         plan.routes["size"], plan.routes["vehicle"], plan.visits["route"] = 0, NONE, NONE
@@ -77,7 +77,7 @@ class PlanEditor:
             plan.stops[number, : len(stops)] = stops
             plan.routes["size"][number], plan.routes["depot"][number] = len(stops), depot
         plan.route_end = number + 1
-        return settle_all(plan)
+        return update_all_routes(plan)
 
     def load(self, tours: Sequence[Tour]) -> None:
         """Of a depot's visits to one customer, the first takes over the others."""
@@ -92,7 +92,7 @@ class PlanEditor:
         self.plan.queue[: len(customers)] = customers
         return len(customers)
 
-    def routes(self) -> list[Route]:
+    def routes(self) -> list[DepotRoute]:
         sizes, depots = (self.plan.routes[name][: self.plan.route_end].tolist() for name in ("size", "depot"))
         return [
             (depots[r], self.plan.stops[r, :size].astype(int)) for r, size in enumerate(sizes) if size and r != TRIAL
@@ -101,10 +101,10 @@ class PlanEditor:
     def giant_tour(self, depot: int) -> np.ndarray:
         return np.concatenate([np.zeros(0, int), *(stops for home, stops in self.routes() if home == depot)])
 
-    def state(self) -> tuple[list[Route], np.ndarray]:
+    def state(self) -> tuple[list[DepotRoute], np.ndarray]:
         return self.routes(), self.amounts.copy()
 
-    def restore(self, state: tuple[list[Route], np.ndarray]) -> tuple[float, float]:
+    def restore(self, state: tuple[list[DepotRoute], np.ndarray]) -> tuple[float, float]:
         self.amounts[:] = state[1]
         return self.set_routes(state[0])
 
@@ -119,6 +119,6 @@ class PlanEditor:
 
     def offer(self) -> float:
         """Hands the plan to the context. Returns its cost with penalties."""
-        cost, penalties_paid = settle_all(self.plan)
+        cost, penalties_paid = update_all_routes(self.plan)
         self.context.offer(inf if penalties_paid else cost, self.tours)
         return cost

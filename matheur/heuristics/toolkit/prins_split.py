@@ -83,8 +83,9 @@ def cheapest_routes(tour: np.ndarray, costs: np.ndarray) -> list[np.ndarray] | N
 
 def best_tour(arrays: ProblemArrays, stops: Sequence[int], rotations: bool) -> Tour:
     """With the depot, vehicle and first stop that make it cheapest, by trying them all."""
+    fits = has_room(arrays, stops)
     orders = [(*stops[i:], *stops[:i]) for i in range(len(stops) if rotations else 1)]
-    options = [(*base, order) for base in arrays.bases if has_room(arrays, base[1], stops) for order in orders]
+    options = [(*base, order) for base in arrays.bases if fits[base[1]] for order in orders]
     depot, vehicle, order = min(options, key=lambda option: cost_of(arrays, *option))
     return Tour(depot, vehicle, order, arrays.demand[list(order)])
 

@@ -32,7 +32,7 @@ from matheur.kernels.vehicles import (
 LABELS = 8  # per position; the first is for an order that is still whole
 
 
-class DividedSplit(Struct):
+class SplitLabels(Struct):
     problem: KernelProblem
     tour: np.ndarray
     orders: np.ndarray  # by place: what is left of its order after the full loads
@@ -52,7 +52,7 @@ class SplitWithDeliveries:
         self.full_loads = np.zeros(len(arrays.ids), int)
         if arrays.problem.split == "any" and 0 < self.room < inf:
             self.full_loads = np.maximum(0, np.ceil(arrays.quantity / arrays.loose.capacity[0]) - 1).astype(int)
-        self.labelling = DividedSplit(
+        self.labelling = SplitLabels(
             problem=dense.kernel_problem,
             tour=np.zeros(count, np.int64),
             orders=arrays.quantity - self.full_loads * min(self.room, arrays.quantity.max()),
@@ -92,7 +92,7 @@ class SplitWithDeliveries:
 
 
 @entry
-def _split(labelling: DividedSplit) -> float:
+def _split(labelling: SplitLabels) -> float:
     labels, count = labelling.labels, len(labelling.tour)
     for position in range(count + 1):
         for slot in range(LABELS):
@@ -114,7 +114,7 @@ def _split(labelling: DividedSplit) -> float:
 
 
 @kernel
-def _extend(labelling: DividedSplit, start: int, slot: int) -> None:
+def _extend(labelling: SplitLabels, start: int, slot: int) -> None:
     """Offers a label at the end of each route that can follow this one."""
     problem, vehicle, label = labelling.problem, labelling.problem.vehicles[0], labelling.labels[start, slot]
     here, sums, times, parent = 0, NO_SUMS, times_at(problem, 0), start * LABELS + slot
@@ -144,7 +144,7 @@ def _offer(label: Any, cost: float, owed: float, parent: int, broken: bool) -> N
 
 
 @inlined
-def _offer_part(labelling: DividedSplit, position: int, cost: float, owed: float, parent: int) -> None:
+def _offer_part(labelling: SplitLabels, position: int, cost: float, owed: float, parent: int) -> None:
     """Takes the place of a label that it dominates, or else of the dearest."""
     labels, dearest = labelling.labels, 1
     for slot in range(LABELS):

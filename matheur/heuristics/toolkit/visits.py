@@ -11,7 +11,7 @@ from matheur.heuristics.toolkit.explicit_plan import (
     leg,
     paste,
     place_at,
-    settle,
+    update_route,
 )
 from matheur.kernels.compiler import inlined, kernel
 from matheur.kernels.problem import NONE
@@ -79,7 +79,7 @@ def cheapest_route(plan: ExplicitPlan, depot: int, customer: int, other_than: in
 def put_on(plan: ExplicitPlan, route: int, customer: int) -> None:
     if plan.visits[plan.routes[route].depot, customer].route == NONE:
         paste(plan, route, insertion_cost(plan, route, customer)[1], customer)
-        settle(plan, route)
+        update_route(plan, route)
 
 
 @kernel
@@ -87,7 +87,7 @@ def drop(plan: ExplicitPlan, depot: int, customer: int) -> None:
     """Removes the visit; its goods must go elsewhere."""
     route = plan.visits[depot, customer].route
     cut(plan, route, plan.visits[depot, customer].position)
-    settle(plan, route)
+    update_route(plan, route)
 
 
 @kernel

@@ -39,7 +39,7 @@ def try_everything_if_stuck(team: Team, arrays: ProblemArrays) -> Outcome:
     [found] = team.together([lambda: try_all_routes(arrays, team.run)])
     if found.tours:
         team.together([lambda: _construct(team, found.tours or ())])
-    return found._replace(proven=found.proven and not team.best.tours)
+    return found._replace(infeasible=found.infeasible and not team.best.tours)
 
 
 def warm_up(team: Team, temperature: float) -> None:

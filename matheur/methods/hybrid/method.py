@@ -49,7 +49,7 @@ def _beside_full_loads(arrays: ProblemArrays, run: Run, direct: FullLoads) -> Ou
     with run.changed(bound=False, cost_aside=total_cost(arrays, direct.tours), time_limit=run.time_limit - writing):
         found = _search_and_bound(direct.rest, run, (), False, False)
     if found.tours is None:
-        return None if found.proven else found._replace(bound=bound)
+        return None if found.infeasible else found._replace(bound=bound)
     return found._replace(tours=[*direct.tours, *found.tours], bound=bound)
 
 
@@ -60,7 +60,7 @@ def _search_and_bound(
         team, tried = Team(arrays, run, threads), Outcome(None)
         try:
             start = make_first_plan(team, start)
-            if (tried := try_everything_if_stuck(team, arrays)).proven:
+            if (tried := try_everything_if_stuck(team, arrays)).infeasible:
                 return tried
             hurried = stack.enter_context(run.lasting_at_least(POLISHING_SECONDS_PER_VISIT * max(20, team.visits)))
             team.together([lambda: warm_up(team, COLD if start or tried.tours else HOT)])
@@ -83,5 +83,5 @@ def _search_and_bound(
     if team.incumbent.tours:
         return Outcome(team.incumbent.tours, iterations=team.iterations, bound=team.bound)
     if team.bound.value == inf:
-        return Outcome(None, [no_combination(arrays, "routes that keep the limits")], proven=True)
+        return Outcome(None, [no_combination(arrays, "routes that keep the limits")], infeasible=True)
     return Outcome(None, who_stays_unserved(arrays, team.latest), iterations=team.iterations, bound=team.bound)

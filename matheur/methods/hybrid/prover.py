@@ -29,7 +29,7 @@ class Prover:
         self.team, self.state, self.seen = team, ProofState(arrays, team.run.gap), inf
         self.share = self._share(eager) if team.run.bound and not hurried else 0.0  # of the budget, still to spend
         if team.run.bound:
-            team.chores.append(self._start_simply)
+            team.chores.append(self._bound_at_once)
         if self.share:
             from matheur.bounds.proof import Proof
 
@@ -46,7 +46,7 @@ class Prover:
         alone = len(team.workers) == 1
         return (0.85 if alone else 1) if eager else share / (1 + alone)
 
-    def _start_simply(self) -> None:
+    def _bound_at_once(self) -> None:
         has_time = self.team.run.seconds_left > SECONDS_FOR_A_TREE or "scipy.sparse.csgraph" in sys.modules
         neighbours = self.team.kernel_problem.neighbours if has_time else None
         self.state.raise_bound(*combinatorial_bound(self.state.arrays, neighbours))
@@ -76,9 +76,9 @@ class Prover:
         arrays, routes = self.state.arrays, self.state.routes
         self.state.routes, costs = Columns.of([], []), np.full(len(routes), inf)
         for i, stops in enumerate([] if arrays.soft_times else routes.paths()):
-            if len(set(stops)) == len(stops) and has_room(arrays, routes.vehicle[i], stops):
+            if len(set(stops)) == len(stops) and has_room(arrays, stops)[routes.vehicle[i]]:
                 costs[i] = cost_of(arrays, routes.depot[i], routes.vehicle[i], stops)
-        return routes.costing(costs)[np.flatnonzero(costs < inf)]
+        return routes.with_costs(costs)[np.flatnonzero(costs < inf)]
 
     def _listen(self) -> None:
         if (incumbent := self.team.incumbent).cost < self.seen:

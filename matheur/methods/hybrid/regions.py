@@ -1,4 +1,4 @@
-"""For problems too large to anneal twice: one cooling, in which each core improves a region of the same plan."""
+"""For problems too large for islands: one cooling, in which each core improves a region of the same plan."""
 
 from collections.abc import Sequence
 from functools import partial
