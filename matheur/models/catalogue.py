@@ -75,9 +75,10 @@ def build(problem: Problem, formulation: str | None = None, *, vehicles: int | N
 
 
 def require_formulation(arrays: ProblemArrays, formulation: str | None) -> None:
-    if formulation is not None:
-        require_choice("formulation", formulation, FORMULATIONS)
-        require_ability(arrays, "formulation", formulation, FORMULATIONS)
+    """Without a name, the widest must do."""
+    name = "general" if formulation is None else formulation
+    require_choice("formulation", name, FORMULATIONS)
+    require_ability(arrays, "formulation", name, FORMULATIONS)
 
 
 def spec_for(arrays: ProblemArrays, formulation: str | None, ceiling: float = inf, most: float = inf) -> ModelSpec:
