@@ -27,7 +27,7 @@ def seconds_to_prove(formulation: str, solver: str, problem: matheur.Problem, op
 
 
 def main() -> None:
-    parser = command_line(__doc__, seconds=60, folder=False)
+    parser = command_line(__doc__, seconds=30, folder=False)
     parser.add_argument("formulations", nargs="*", help="default: all")
     options = parser.parse_args()
     print_header("formulation", "solver", "kind", "customers", "seconds")

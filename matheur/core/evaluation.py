@@ -54,9 +54,9 @@ def schedule_of(arrays: ProblemArrays, tour: Tour, starts: Sequence[float] | Non
 
 def cost_of(arrays: ProblemArrays, depot: int, vehicle: int, stops: Sequence[int]) -> float:
     """With the cheapest timing; infinite if the route cannot be driven. Loads are not looked at."""
-    if not is_drivable(arrays, depot, vehicle, stops):
-        return np.inf
     path, (distance, time) = np.array([depot, *stops, depot]), arrays.legs(depot, stops)
+    if not _keeps_hard_limits(arrays, vehicle, path[:-1], distance, time):
+        return np.inf
     cost = arrays.fixed_cost[vehicle] + arrays.distance_cost[vehicle] * distance.sum()
     if arrays.soft_times:
         times = cheapest_times(arrays, path, vehicle, arrays.service[path[:-1]] + time)
@@ -78,11 +78,17 @@ def has_room(arrays: ProblemArrays, stops: Sequence[int]) -> np.ndarray:
 
 def is_drivable(arrays: ProblemArrays, depot: int, vehicle: int, stops: Sequence[int]) -> bool:
     """Whether the roads exist and the hard limits on length and time can be kept."""
-    path, (distance, time) = np.array([depot, *stops]), arrays.legs(depot, stops)
+    return _keeps_hard_limits(arrays, vehicle, np.array([depot, *stops]), *arrays.legs(depot, stops))
+
+
+def _keeps_hard_limits(
+    arrays: ProblemArrays, vehicle: int, origins: np.ndarray, distance: np.ndarray, time: np.ndarray
+) -> bool:
+    """The arrays are by leg."""
     if np.isinf(distance).any() or distance.sum() > arrays.loose.max_distance[vehicle]:
         return False
-    work = np.append(0, np.cumsum(arrays.service[path] + time)[:-1])
-    duration = least_durations(arrays, depot, path, work, time[-1])[-1]
+    work = np.append(0, np.cumsum(arrays.service[origins] + time)[:-1])
+    duration = least_durations(arrays, origins[0], origins, work, time[-1])[-1]
     return bool(duration < np.inf and duration <= arrays.loose.hard_duration[vehicle])
 
 
