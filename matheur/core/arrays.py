@@ -319,8 +319,5 @@ class ProblemArrays:
         return distance
 
 
-# Where the places lie is slow to read, and the same in every copy.
-_DERIVED = {name for name, value in vars(ProblemArrays).items() if isinstance(value, cached_property)} - {
-    "on_globe",
-    "points",
-}
+_DERIVED = {name for name, value in vars(ProblemArrays).items() if isinstance(value, cached_property)}
+_DERIVED -= {"on_globe", "points"}  # where the places lie is slow to read, and the same in every copy

@@ -80,5 +80,6 @@ def declared_fields(section: str, record: type[BaseModel]) -> Iterator[DeclaredF
             raise TypeError(f"{record.__name__}.{name} needs Declared(kind, feature) in its annotation")
         default = field.get_default(call_default_factory=True)
         array = "" if declared.kind in _WITHOUT_ARRAY else declared.array or name
-        absent = default if isinstance(default, int | float) else 0 if declared.kind is Kind.OPENING else inf
+        no_limit = 0 if declared.kind is Kind.OPENING else inf
+        absent = default if isinstance(default, int | float) else no_limit
         yield DeclaredField(section, name, default, declared.kind, declared.feature, array, absent)

@@ -3,7 +3,9 @@
 import numpy as np
 
 from matheur.core.arrays import ProblemArrays
+from matheur.core.features import features_of
 from matheur.inputs.errors import InputError
+from matheur.inputs.fields import Feature
 from matheur.kernels.neighbours import nearest_customers
 from matheur.kernels.structs import Struct, rows
 
@@ -65,7 +67,7 @@ def kernel_problem_of(arrays: ProblemArrays) -> KernelProblem:
     has_matrix = problem.distances is not None or problem.durations is not None
     is_rounded = problem.rounding != "none" and arrays.distances is None
     timed = np.isfinite(arrays.latest).any() or np.isfinite(arrays.max_duration).any()
-    has_windows = np.isfinite(arrays.latest).any() or arrays.earliest[arrays.customers].any()
+    has_windows = Feature.WINDOWS in features_of(arrays)
     rounding_scale, rounding_offset = {"none": (0, 0), "nearest": (1, 0.5), "truncate1": (10, 1e-9)}[problem.rounding]
     mixed_fleet = places["fleet_size"].max() > 1
     points = rows(len(places), x=float, y=float, z=float)

@@ -49,6 +49,7 @@ def work_time(problem: KernelProblem, length: float, service: float) -> float:
 
 @inlined
 def times_at(problem: KernelProblem, place: int) -> TimeSegment:
+    """Unlike `window_segment`, it lets a stop start early where its window ends before it begins."""
     stop = problem.places[place]
     if stop.latest < stop.earliest:  # a soft window that is shorter than the service
         return TimeSegment(stop.service, stop.earliest - stop.latest, stop.latest, stop.latest)
