@@ -19,6 +19,7 @@ from matheur.problem import Problem
 from matheur.solution import Result
 
 NO_LIMIT = 2**44
+NO_ROAD = 2**44  # as in PyVRP's own reader
 CORES = len(os.sched_getaffinity(0))
 
 
@@ -69,6 +70,14 @@ def run_pyvrp(task: Task, seed: int) -> list[Tour]:
     arrays = ProblemArrays(task.problem)
     distance, time = arrays.matrices()
     scale, rate_scale = _whole_scale(distance), _whole_scale(arrays.distance_cost)
+    if not arrays.returns.any():
+        distance[:, arrays.depots] = time[:, arrays.depots] = 0
+    # A vehicle's skills are a matrix of its own, in which no road leads to those whom it may not visit.
+    barred, profiles = np.unique(~arrays.meets_needs[arrays.need_set].T, axis=0, return_inverse=True)
+    lengths = [np.minimum(scale * np.where(places, np.inf, distance), NO_ROAD).round() for places in barred]
+    times = np.ceil(scale * np.nan_to_num(time, posinf=0) - 1e-6).astype(np.int64)
+    for matrix in lengths:
+        np.fill_diagonal(matrix, 0)
     # Loads grow with costs, which keeps PyVRP's load penalty inside its default range.
     load_scale = _whole_scale(arrays.quantity) * max(1, round(scale * rate_scale * arrays.distance_cost.mean() / 10))
 
@@ -79,6 +88,9 @@ def run_pyvrp(task: Task, seed: int) -> list[Tour]:
         pyvrp.Client(
             i,
             delivery=[_whole(load_scale * arrays.quantity[i])],
+            pickup=[_whole(load_scale * arrays.pickup[i])],
+            prize=_whole(scale * rate_scale * arrays.skip_penalty[i]) if arrays.optional[i] else 0,
+            required=bool(arrays.required[i]),
             service_duration=_whole(scale * arrays.service[i]),
             **window(i),
         )
@@ -94,6 +106,7 @@ def run_pyvrp(task: Task, seed: int) -> list[Tour]:
             unit_distance_cost=_whole(rate_scale * arrays.distance_cost[vehicle]),
             shift_duration=_whole(scale * arrays.max_duration[vehicle]),
             max_distance=_whole(scale * arrays.max_distance[vehicle]),
+            profile=int(profiles[vehicle]),
             **window(depot),
         )
         for depot, vehicle in arrays.bases
@@ -103,8 +116,8 @@ def run_pyvrp(task: Task, seed: int) -> list[Tour]:
         clients=clients,
         depots=[pyvrp.Depot(depot, **window(depot)) for depot in arrays.depots],
         vehicle_types=fleet,
-        distance_matrices=[np.round(scale * distance).astype(np.int64)],
-        duration_matrices=[np.ceil(scale * time - 1e-6).astype(np.int64)],
+        distance_matrices=[matrix.astype(np.int64) for matrix in lengths],
+        duration_matrices=[times] * len(lengths),
     )
     deadline = process_time() + task.seconds  # processor time, so that a busy machine does not count against it
 

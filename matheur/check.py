@@ -3,11 +3,11 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Container, Mapping
-from itertools import groupby, pairwise
+from itertools import accumulate, groupby, pairwise
 from typing import NamedTuple
 
-from matheur.inputs.arguments import require_instance
-from matheur.inputs.errors import counted, figure
+from matheur.inputs.arguments import require_flags, require_instance
+from matheur.inputs.errors import counted, figure, named
 from matheur.problem import Customer, Depot, Problem, VehicleType
 from matheur.solution import Result, Route
 
@@ -29,23 +29,23 @@ class Verdict(NamedTuple):
     violations: list[str]
 
 
-def check(problem: Problem, result: Result) -> Verdict:
+def check(problem: Problem, result: Result, *, partial: bool = False) -> Verdict:
     """Work out the cost of `result` afresh, and test it against every rule of `problem`.
 
     The plan may come from anywhere. A cost, bound or status that it states is tested too.
+    With `partial`, it may leave out any customer, as long as it does not claim to be optimal.
     Returns a Verdict: the cost, and a list of violations that is empty for a valid plan.
     """
     require_instance("problem", problem, Problem)
     require_instance("result", result, Result)
-    audit = _Audit(problem)
+    require_flags(partial=partial)
+    audit = _Audit(problem, partial)
     costs, number = [], 1
     for _, repeats in groupby(result.routes, id):  # a full load may be driven thousands of times
         trips = list(repeats)
         costs.append(audit.route(f"route {number}", trips[0], len(trips)) * len(trips))
         number += len(trips)
-    cost = math.fsum(costs)
-    for customer in problem.customers:
-        audit.customer(customer)
+    cost = math.fsum([*costs, *map(audit.customer, problem.customers)])
     for depot in problem.depots:
         audit.depot(depot)
     for vehicle in problem.vehicle_types:
@@ -77,11 +77,26 @@ def _of(product: str) -> str:
     return f" of '{product}'" if product else ""
 
 
+def _ordered(customer: Customer) -> float:
+    return sum(_by_product(customer.demand).values())
+
+
+def _share(customer: Customer, quantity: float) -> float:
+    return quantity / ordered if (ordered := _ordered(customer)) else 1
+
+
+def _why_never_split(customer: Customer) -> str:
+    if customer.pickup or any(customer.pickup_sizes.values()):
+        return "it has a pickup"
+    return "it has sizes and no demand" if customer.sizes and not _ordered(customer) else ""
+
+
 class _Audit:
     """Walks the routes first, then holds their totals against customers, depots and the fleet."""
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
+    def __init__(self, problem: Problem, partial: bool) -> None:
+        self.problem, self.partial = problem, partial
+        self.unserved: list[Customer] = []
         self.violations: list[str] = []
         self.row = {place.id: i for i, place in enumerate(problem.places)}
         self.depots = {depot.id: depot for depot in problem.depots}
@@ -115,45 +130,84 @@ class _Audit:
         for name, visits in Counter(stop.customer for stop in route.stops).items():
             if visits > 1:
                 self.violations.append(f"{label} visits customer '{name}' {visits} times")
-        self.unload(label, route, vehicle, times)
-        return self.drive(label, route, depot, vehicle)
+        customers = [self.customers[stop.customer] for stop in route.stops]
+        for customer in customers:
+            if lacking := [skill for skill in customer.needs if skill not in vehicle.skills]:
+                skills = named("skill", lacking)
+                self.violations.append(
+                    f"{label} visits customer '{customer.id}', but '{vehicle.id}' lacks the {skills}"
+                )
+        self.limit(len(customers), vehicle.max_stops, f"{label} has more stops than the max_stops of '{vehicle.id}'")
+        self.carry(label, customers, self.unload(label, route, times), vehicle)
+        return self.drive(label, route, [depot, *customers], vehicle)
 
-    def unload(self, label: str, route: Route, vehicle: VehicleType, times: int) -> None:
-        load = 0.0
+    def unload(self, label: str, route: Route, times: int) -> list[float]:
+        """Books the deliveries, and returns the quantity of each."""
+        quantities = []
         for stop in route.stops:
             delivered = _by_product(stop.delivered)
             self.received[stop.customer] += [delivered] * times
+            quantities.append(sum(delivered.values()))
             for product, amount in delivered.items():
-                load += amount
                 self.shipped[route.depot][product] += amount * times
                 if amount < 0 or (self.whole_units and abs(amount - round(amount)) > TOLERANCE):
                     fault = "negative" if amount < 0 else "not a whole number"
                     what = f"{figure(amount)}{_of(product)}"
                     self.violations.append(f"{label} delivers {what} to customer '{stop.customer}', which is {fault}")
-        self.limit(load, vehicle.capacity, f"{label} carries more than the capacity of '{vehicle.id}'")
+        return quantities
 
-    def drive(self, label: str, route: Route, depot: Depot, vehicle: VehicleType) -> float:
+    def carry(self, label: str, customers: list[Customer], quantities: list[float], vehicle: VehicleType) -> None:
+        def limit_load(unloaded: list[float], collected: list[float], limit: float | None, what: str) -> None:
+            changes = (taken - left for left, taken in zip(unloaded, collected, strict=True))
+            loads = list(accumulate(changes, initial=sum(unloaded)))
+            heaviest = loads.index(max(loads))
+            where = f" after customer '{customers[heaviest - 1].id}'" if heaviest else ""
+            self.limit(loads[heaviest], limit, f"{label} carries more{what} than the capacity of '{vehicle.id}'{where}")
+
+        limit_load(quantities, [customer.pickup for customer in customers], vehicle.capacity, "")
+        for measure, limit in vehicle.capacities.items():
+            unloaded = [
+                c.sizes.get(measure, 0) * _share(c, part) for c, part in zip(customers, quantities, strict=True)
+            ]
+            limit_load(unloaded, [c.pickup_sizes.get(measure, 0) for c in customers], limit, f" '{measure}'")
+
+    def drive(self, label: str, route: Route, path: list[Depot | Customer], vehicle: VehicleType) -> float:
+        """`path` has the depot and the customers."""
+        depot, shift = self.depots[route.depot], f"the shift of '{vehicle.id}'"
         self.limit(depot.open, route.departure, f"depot '{depot.id}' opens after {label} leaves")
-        path: list[Depot | Customer] = [depot, *(self.customers[stop.customer] for stop in route.stops), depot]
+        if vehicle.shift_start is not None:
+            self.limit(vehicle.shift_start, route.departure, f"{shift} starts after {label} leaves")
+        end = self.depots[vehicle.end or depot.id] if vehicle.returns else None
+        if end is not depot:
+            self.limit(route.departure, depot.close, f"{label} leaves after depot '{depot.id}' closes")
         now, length, penalties = route.departure, 0.0, 0.0
-        for position, (origin, target) in enumerate(pairwise(path)):
+        for position, (origin, target) in enumerate(pairwise(path if end is None else [*path, end])):
             distance, time = self.leg(origin, target)
             if math.isinf(distance + time):
                 self.violations.append(f"{label} drives from '{origin.id}' to '{target.id}', where there is no road")
                 return math.inf
-            now, length = now + time, length + distance
+            now, length = now + time / vehicle.speed_factor, length + distance
             if isinstance(target, Customer):
                 start = route.stops[position].start
                 self.limit(now, start, f"{label} arrives at customer '{target.id}' after the stated start")
                 penalties += self.window(label, target, start)
                 now = start + target.service
-        self.limit(now, depot.close, f"{label} returns after depot '{depot.id}' closes")
+            else:
+                now = max(now, target.open)
+                self.limit(now, target.close, f"{label} returns after depot '{target.id}' closes")
+        self.limit(now, vehicle.shift_end, f"{label} ends after {shift}")
         self.limit(length, vehicle.max_distance, f"{label} is longer than the max_distance of '{vehicle.id}'")
-        too_long = f"{label} lasts longer than the max_duration of '{vehicle.id}'"
-        penalties += self.soft_limit(now - route.departure, vehicle.max_duration, vehicle.overtime_penalty, too_long)
-        return vehicle.fixed_cost + vehicle.distance_cost * length + penalties
+        duration, too_long = now - route.departure, f"{label} lasts longer than the max_duration of '{vehicle.id}'"
+        penalties += self.soft_limit(duration, vehicle.max_duration, vehicle.overtime_penalty, too_long)
+        return vehicle.fixed_cost + vehicle.distance_cost * length + vehicle.time_cost * duration + penalties
 
     def window(self, label: str, customer: Customer, start: float) -> float:
+        if customer.windows and all(
+            _above(opens, start) or _above(start, closes) for opens, closes in customer.windows
+        ):
+            self.violations.append(
+                f"{label} serves customer '{customer.id}' at {figure(start)}, in none of its windows"
+            )
         ends = [customer.latest, None if customer.finish_by is None else customer.finish_by - customer.service]
         latest = min((end for end in ends if end is not None), default=None)
         served = f"{label} serves customer '{customer.id}'"
@@ -182,13 +236,18 @@ class _Audit:
         time = distance / (problem.speed or 1) if problem.durations is None else float(problem.durations[cell])
         return distance, time
 
-    def customer(self, customer: Customer) -> None:
+    def customer(self, customer: Customer) -> float:
+        """Returns the penalty for leaving it out, if the plan does."""
         visits, who = self.received[customer.id], f"customer '{customer.id}'"
         if not visits:
-            self.violations.append(f"{who} is not visited")
-            return
-        if self.problem.split == "none" and len(visits) > 1:
-            self.violations.append(f"{who} is visited {len(visits)} times, but split is 'none'")
+            self.unserved.append(customer)
+            if customer.skip_penalty is None and not self.partial:
+                self.violations.append(f"{who} is not visited")
+            return customer.skip_penalty or 0
+        if len(visits) > 1 and (
+            why := "split is 'none'" if self.problem.split == "none" else _why_never_split(customer)
+        ):
+            self.violations.append(f"{who} is visited {len(visits)} times, but {why}")
         demand = _by_product(customer.demand)
         parts_of: dict[str, list[float]] = {product: [] for product in demand}
         for visit in visits:
@@ -199,6 +258,7 @@ class _Audit:
                 self.violations.append(f"{who} gets {figure(sum(parts))}{_of(product)}, but ordered {figure(wanted)}")
             if self.problem.split == "by_product" and len(parts) > 1:
                 self.violations.append(f"{who} gets the order{_of(product)} in {len(parts)} parts, not whole")
+        return 0
 
     def depot(self, depot: Depot) -> None:
         shipped = self.shipped[depot.id]
@@ -215,9 +275,16 @@ class _Audit:
     def claims(self, result: Result, cost: float) -> None:
         if math.isinf(cost):
             return
+        has_plan, bound = result.routes or result.cost is not None, result.lower_bound
+        if has_plan and result.unserved is not None:
+            listed, left_out = set(result.unserved), {customer.id for customer in self.unserved}
+            for fault, names in ("lacks", left_out - listed), ("wrongly has", listed - left_out):
+                if names:
+                    self.violations.append(f"the list of the unserved {fault} {named('customer', sorted(names))}")
+        if self.partial and result.status == "optimal" and any(c.skip_penalty is None for c in self.unserved):
+            self.violations.append("the status is optimal, but the plan is partial")
         if result.cost is not None and (_dearer(result.cost, cost) or _dearer(cost, result.cost)):
             self.violations.append(f"the stated cost is {figure(result.cost)}, but the routes cost {figure(cost)}")
-        has_plan, bound = result.routes or result.cost is not None, result.lower_bound
         if has_plan and bound is not None and _dearer(bound, cost):
             self.violations.append(f"the lower bound is above the cost ({figure(bound)} > {figure(cost)})")
         if result.status == "optimal" and (bound is None or _dearer(cost, bound)):

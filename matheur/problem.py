@@ -6,29 +6,39 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import Field, PrivateAttr, model_validator
 
-from matheur.inputs.errors import InputError, Location, figure, refuse_beyond, suggestion
+from matheur.inputs.errors import InputError, Location, figure, named, refuse_beyond, suggestion
 from matheur.inputs.fields import Declared, Feature, Kind, declared_fields
 from matheur.inputs.matrices import Matrix
 from matheur.inputs.records import (
     Amount,
     Count,
     Id,
+    Measures,
     Number,
     Positive,
     Quantity,
     Record,
     Text,
+    Windows,
 )
 
 MAX_CUSTOMERS = 100_000
 MAX_DEPOTS = 1_000
 MAX_VEHICLE_TYPES = 1_000
 MAX_PRODUCTS = 1_000
+MAX_MEASURES = 50
 
 Split = Literal["none", "by_product", "any"]
 Rounding = Literal["none", "nearest", "truncate1"]
 Latitude = Annotated[Number, Field(ge=-90, le=90)]
 Longitude = Annotated[Number, Field(ge=-180, le=180)]
+SpeedFactor = Annotated[Number, Field(ge=0.001, le=1_000)]
+
+
+def _require_order(record: Record, first: str, last: str, span: str = "window") -> None:
+    start, end = getattr(record, first), getattr(record, last)
+    if start is not None and end is not None and end < start:
+        raise InputError(f"the {span} ends before it starts ({last} {figure(end)}, {first} {figure(start)})", (last,))
 
 
 class Place(Record):
@@ -48,12 +58,6 @@ class Place(Record):
         if self.x is not None and self.lat is not None:
             raise ValueError("has both x, y and lat, lon; keep one pair")
         return self
-
-    def _require_order(self, first: str, last: str) -> None:
-        start, end = getattr(self, first), getattr(self, last)
-        if start is not None and end is not None and end < start:
-            message = f"the window ends before it starts ({last} {figure(end)}, {first} {figure(start)})"
-            raise InputError(message, (last,))
 
 
 class Depot(Place):
@@ -75,7 +79,7 @@ class Depot(Place):
 
     @model_validator(mode="after")
     def _opens_before_it_closes(self) -> Self:
-        self._require_order("open", "close")
+        _require_order(self, "open", "close")
         return self
 
 
@@ -87,24 +91,38 @@ class Customer(Place):
         x, y: Coordinates in the plane. Or lat, lon: in degrees, and distances are then km.
         extra: {name: text}, such as an address, which is only copied to the output.
         demand: A number, or {product: amount}. A customer without demand is still visited.
+        sizes: {measure: amount} of the whole order, such as {"kg": 120}. A part of the order has its share of each.
+        pickup, pickup_sizes: What is collected after unloading, and stays aboard to the end of the route.
         service: The time that each visit takes.
         earliest, latest: Service starts between these times. A vehicle may wait.
         finish_by: Service ends by this time.
         early_penalty, late_penalty: A cost per unit of time, for which that side of the window may be missed.
+        windows: [[earliest, latest], ...] in order, in place of the five fields above. Service starts in one of them.
+        needs: Skills that the vehicle must all have.
+        skip_penalty: A cost for which the customer may be left out, whole.
     """
 
     demand: Annotated[Quantity, Declared(Kind.GOODS, Feature.NONE)] = 0
+    sizes: Annotated[Measures, Declared(Kind.SIZES, Feature.MEASURES)] = Field(default_factory=dict)
+    pickup: Annotated[Amount, Declared(Kind.QUANTITY, Feature.PICKUPS)] = 0
+    pickup_sizes: Annotated[Measures, Declared(Kind.SIZES, Feature.PICKUPS)] = Field(default_factory=dict)
     service: Annotated[Amount, Declared(Kind.DURATION, Feature.NONE)] = 0
     earliest: Annotated[Amount | None, Declared(Kind.OPENING, Feature.WINDOWS)] = None
     latest: Annotated[Amount | None, Declared(Kind.DEADLINE, Feature.WINDOWS)] = None
     finish_by: Annotated[Amount | None, Declared(Kind.DEADLINE, Feature.WINDOWS)] = None
     early_penalty: Annotated[Amount | None, Declared(Kind.COST_PER_TIME, Feature.PENALTIES)] = None
     late_penalty: Annotated[Amount | None, Declared(Kind.COST_PER_TIME, Feature.PENALTIES)] = None
+    windows: Annotated[Windows, Declared(Kind.WINDOWS, Feature.SEVERAL_WINDOWS)] = ()
+    needs: Annotated[tuple[Id, ...], Declared(Kind.SKILLS, Feature.SKILLS)] = ()
+    skip_penalty: Annotated[Amount | None, Declared(Kind.COST, Feature.OPTIONAL)] = None
 
     @model_validator(mode="after")
     def _window_starts_before_it_ends(self) -> Self:
-        self._require_order("earliest", "latest")
-        self._require_order("earliest", "finish_by")
+        _require_order(self, "earliest", "latest")
+        _require_order(self, "earliest", "finish_by")
+        for other in ("earliest", "latest", "finish_by", "early_penalty", "late_penalty") if self.windows else ():
+            if getattr(self, other) is not None:
+                raise InputError(f"cannot stand beside {other}; keep one of the two", ("windows",))
         return self
 
 
@@ -114,24 +132,48 @@ class VehicleType(Record):
     Fields:
         id: Text that no other vehicle type has.
         capacity: The most that it carries, all products together.
+        capacities: {measure: limit}, such as {"kg": 900}. Like capacity, it holds on every leg.
         fixed_cost, distance_cost: A route costs the first, plus the second for each unit of distance.
+        time_cost: A route also costs this for each unit of its duration.
         count: How many such vehicles there are. Without it, a plan may use any number.
         depot: The id of the only depot that it may leave from. Without it, it may use any.
         max_distance, max_duration: Limits on one route. The duration includes service and waiting.
         overtime_penalty: A cost per unit of time, for which a route may pass max_duration.
+        max_stops: The most customers that a route visits.
+        shift_start, shift_end: A route begins no sooner and ends no later.
+        speed_factor: Its travel times are divided by this.
+        end: The id of the depot where its routes end. Without it, they end where they began.
+        returns: With False, a route ends with its last service.
+        skills: What it offers to meet customers' needs, such as "tail lift".
         extra: {name: text}, which is only copied to the output.
     """
 
     id: Annotated[Id, Declared(Kind.ID, Feature.NONE)]
     capacity: Annotated[Amount | None, Declared(Kind.QUANTITY, Feature.CAPACITY)] = None
+    capacities: Annotated[Measures, Declared(Kind.CAPACITIES, Feature.MEASURES)] = Field(default_factory=dict)
     fixed_cost: Annotated[Amount, Declared(Kind.COST, Feature.NONE)] = 0
     distance_cost: Annotated[Amount, Declared(Kind.COST_PER_LENGTH, Feature.NONE)] = 1
+    time_cost: Annotated[Amount, Declared(Kind.COST_PER_TIME, Feature.TIME_COST)] = 0
     count: Annotated[Count | None, Declared(Kind.COUNT, Feature.COUNT)] = None
     depot: Annotated[Id | None, Declared(Kind.ID, Feature.HOMES)] = None
     max_distance: Annotated[Amount | None, Declared(Kind.LENGTH, Feature.ROUTE_LIMITS)] = None
     max_duration: Annotated[Amount | None, Declared(Kind.DURATION, Feature.ROUTE_LIMITS)] = None
     overtime_penalty: Annotated[Amount | None, Declared(Kind.COST_PER_TIME, Feature.PENALTIES)] = None
+    max_stops: Annotated[Count | None, Declared(Kind.COUNT, Feature.MAX_STOPS)] = None
+    shift_start: Annotated[Amount | None, Declared(Kind.OPENING, Feature.SHIFTS)] = None
+    shift_end: Annotated[Amount | None, Declared(Kind.DEADLINE, Feature.SHIFTS)] = None
+    speed_factor: Annotated[SpeedFactor, Declared(Kind.FACTOR, Feature.SPEEDS)] = 1
+    end: Annotated[Id | None, Declared(Kind.ID, Feature.ENDS)] = None
+    returns: Annotated[bool, Declared(Kind.FLAG, Feature.ENDS)] = True
+    skills: Annotated[tuple[Id, ...], Declared(Kind.SKILLS, Feature.SKILLS)] = ()
     extra: Annotated[dict[Text, Text], Declared(Kind.TEXT, Feature.NONE)] = Field(default_factory=dict)
+
+    @model_validator(mode="after")
+    def _shift_and_end_make_sense(self) -> Self:
+        _require_order(self, "shift_start", "shift_end", "shift")
+        if self.end is not None and not self.returns:
+            raise InputError(f"is '{self.end}', but returns is false; keep one of the two", ("end",))
+        return self
 
 
 RECORDS: dict[str, type[Record]] = {"customers": Customer, "depots": Depot, "vehicle_types": VehicleType}
@@ -196,8 +238,22 @@ class Problem(Record):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """What a person should know about how tables were read, such as the columns that were not used."""
-        return self._notes
+        """What a person should know about it, such as the columns that were not used, or a limit without effect."""
+        return *self._notes, *self._unmatched_names()
+
+    def _unmatched_names(self) -> Iterator[str]:
+        """They are allowed, but usually misspelt."""
+        ordered = {name: None for customer in self.customers for name in customer.sizes | customer.pickup_sizes}
+        limited = {name: None for vehicle in self.vehicle_types for name in vehicle.capacities}
+        needed = {name: None for customer in self.customers for name in customer.needs}
+        offered = {name for vehicle in self.vehicle_types for name in vehicle.skills}
+        for opening, noun, names, known in (
+            ("no vehicle has a limit on", "measure", ordered, limited),
+            ("no order has a size in", "measure", limited, ordered),
+            ("no vehicle has", "skill", needed, offered),
+        ):
+            if unmatched := [name for name in names if name not in known]:
+                yield f"{opening} the {named(noun, unmatched)}; is that misspelt?"
 
     @property
     def places(self) -> tuple[Depot | Customer, ...]:
@@ -209,6 +265,13 @@ class Problem(Record):
         """The products in order of first mention, or None where quantities are plain numbers."""
         by_product = [quantity for _, quantity in self._quantities() if isinstance(quantity, Mapping)]
         return tuple({product: None for quantity in by_product for product in quantity}) if by_product else None
+
+    @property
+    def measures(self) -> tuple[str, ...]:
+        """Those of the orders, the pickups and the vehicles, in order of first mention."""
+        listed = [sizes for customer in self.customers for sizes in (customer.sizes, customer.pickup_sizes) if sizes]
+        listed += [vehicle.capacities for vehicle in self.vehicle_types]
+        return tuple({name: None for names in listed for name in names})
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Problem):
@@ -244,13 +307,14 @@ class Problem(Record):
                     raise InputError(f"duplicate id; {first[0]}[{first[1]}] has it too", (*location, "id"))
         depots = [depot.id for depot in self.depots]
         for location, vehicle in vehicles:
-            if vehicle.depot is not None and vehicle.depot not in depots:
-                message = f"unknown depot '{vehicle.depot}'; {suggestion(vehicle.depot, depots)}"
-                raise InputError(message, (*location, "depot"))
+            for field, name in ("depot", vehicle.depot), ("end", vehicle.end):
+                if name is not None and name not in depots:
+                    raise InputError(f"unknown depot '{name}'; {suggestion(name, depots)}", (*location, field))
         return self
 
     @model_validator(mode="after")
     def _quantities_have_one_form(self) -> Self:
+        refuse_beyond(len(self.measures), MAX_MEASURES, "measures")
         products = self.products
         if products is not None:
             refuse_beyond(len(products), MAX_PRODUCTS, "products")
@@ -279,5 +343,6 @@ class Problem(Record):
         return self
 
     def _has_times(self) -> bool:
-        timed = (field for field in FIELDS if field.kind in (Kind.OPENING, Kind.DEADLINE, Kind.DURATION))
+        kinds = Kind.OPENING, Kind.DEADLINE, Kind.DURATION, Kind.WINDOWS
+        timed = (field for field in FIELDS if field.kind in kinds or field.feature is Feature.TIME_COST)
         return any(getattr(record, f.name) != f.default for f in timed for record in getattr(self, f.section))

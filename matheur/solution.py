@@ -10,7 +10,7 @@ from matheur.inputs.errors import InputError
 from matheur.inputs.records import Figure, Id, Record, Whole, as_number, quantity_of
 from matheur.problem import Problem
 
-Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+Status = Literal["optimal", "feasible", "partial", "infeasible", "unknown"]
 Stage = Literal["compiling", "searching"]
 
 OPTIMALITY_GAP = 1e-6
@@ -28,7 +28,7 @@ class Stop(_PlanRecord):
         start: When the service starts.
         delivered: A number, or {product: amount}, like the demand.
         arrival, wait, departure: When the vehicle gets there, how long it waits, and when it leaves.
-        load: What is aboard when it leaves.
+        load, loads: What is aboard when it leaves, as a quantity and as {measure: amount}.
         distance, cost: Of the leg that leads here. The cost includes any penalty for the window.
         extra: The customer's.
     """
@@ -40,20 +40,21 @@ class Stop(_PlanRecord):
     wait: Figure | None = None
     departure: Figure | None = None
     load: Figure | None = None
+    loads: dict[str, Figure] | None = None
     distance: Figure | None = None
     cost: Figure | None = None
     extra: dict[str, str | None] | None = None
 
 
 class Route(_PlanRecord):
-    """One vehicle's round trip. `check` reads only the first four fields.
+    """One vehicle's way from its depot. `check` reads only the first four fields.
 
     Fields:
         depot, vehicle_type: Their ids.
         departure: When it leaves the depot.
         stops: Its visits, in order.
-        arrival, wait: When it is back, and how long it waits on the way.
-        load: What it leaves with.
+        arrival, wait: When it ends, and how long it waits on the way.
+        load, loads: What it leaves with, as a quantity and as {measure: amount}.
         distance, cost: Of the whole route. The cost includes the fixed cost and all penalties.
         extra, vehicle_extra: Those of the depot and of the vehicle type.
     """
@@ -64,6 +65,7 @@ class Route(_PlanRecord):
     arrival: Figure | None = None
     wait: Figure | None = None
     load: Figure | None = None
+    loads: dict[str, Figure] | None = None
     distance: Figure | None = None
     cost: Figure | None = None
     extra: dict[str, str | None] | None = None
@@ -76,6 +78,8 @@ class Result(_PlanRecord):
 
     Fields:
         status: "optimal" and "infeasible" are proven. "feasible" is any other plan, and "unknown" has none.
+            "partial" is a plan that leaves out customers who have no skip_penalty.
+        unserved: The ids of the customers whom the plan does not visit. None in a plan that does not list them.
         routes, cost: The plan and its cost. Without a plan they are [] and None.
         lower_bound, bound_source: No plan costs less, and how that is known. None without a bound.
         gap: (cost - lower_bound) / cost. It is a fraction, so 0.01 is 1%.
@@ -89,6 +93,7 @@ class Result(_PlanRecord):
 
     format: Literal["matheur-solution/1"] = "matheur-solution/1"
     status: Status = "feasible"
+    unserved: list[Id] | None = None
     cost: Figure | None = None
     lower_bound: Figure | None = None
     gap: Figure | None = None
@@ -107,6 +112,7 @@ class Result(_PlanRecord):
 
     def __repr__(self) -> str:
         figures = ", ".join(f"{name}={getattr(self, name)!r}" for name in ("status", "cost", "lower_bound", "gap"))
+        figures += f", {len(self.unserved)} unserved" if self.unserved else ""
         return f"Result({figures}, {f'{len(self.routes)} routes' if self.routes else f'reasons={self.reasons!r}'})"
 
     __str__ = __repr__

@@ -1,14 +1,17 @@
 """A problem as numpy arrays, for the methods. Places are numbered depots first; an absent limit is infinite."""
 
 import copy
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping
 from functools import cached_property
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from matheur.inputs.fields import DeclaredField, Kind
-from matheur.problem import FIELDS, Problem
+from matheur.core.field_arrays import ARRAYS, by_name, column, read_arrays, read_skills
+from matheur.core.loads import Loads
+from matheur.inputs.fields import Kind
+from matheur.problem import Problem
 
 EARTH_RADIUS_KM = 6371.0088
 SLACK = 1e-9  # relative; forgives the noise in 0.1 + 0.2
@@ -26,6 +29,9 @@ class Units(NamedTuple):
     def of(self, kind: Kind) -> float:
         return {
             Kind.COUNT: 1,
+            Kind.FACTOR: 1,
+            Kind.SIZES: 1,
+            Kind.CAPACITIES: 1,
             Kind.OPENING: self.time,
             Kind.DEADLINE: self.time,
             Kind.DURATION: self.time,
@@ -46,6 +52,9 @@ class Limits(NamedTuple):
     max_distance: np.ndarray
     max_duration: np.ndarray
     hard_duration: np.ndarray
+    capacities: np.ndarray
+    closed_from: np.ndarray
+    shift_end: np.ndarray
 
 
 def loosened(limit: Any) -> Any:
@@ -58,48 +67,48 @@ def tolerance(limit: Any) -> Any:
     return np.minimum(1e-6 * np.maximum(1, np.abs(limit)), 1e-3 + 1e-14 * np.abs(limit))
 
 
-def _column(records: Iterable[Any], field: str, absent: float) -> np.ndarray:
-    values = (getattr(record, field) for record in records)
-    return np.array([absent if value is None else value for value in values], dtype=float)
-
-
-_FIELDS_BY_ARRAY = {
-    name: {field.section: field for field in FIELDS if field.array == name}
-    for name in dict.fromkeys(field.array for field in FIELDS if field.array)
-}
-ARRAYS = {name: next(iter(fields.values())) for name, fields in _FIELDS_BY_ARRAY.items()}  # each with one of its fields
-
-
 class ProblemArrays:
     """Has an array for each declared field that holds a number. An infinite penalty marks a hard limit.
 
     They start in the problem's own units. `scaling.py` makes the copies that the methods work on.
     """
 
-    # By place, with a depot's hours as its window. Goods have a column per product.
+    # By place, with a depot's hours as its window. Goods have a column per product, and sizes one per measure.
     demand: np.ndarray
+    sizes: np.ndarray
+    pickup: np.ndarray
+    pickup_sizes: np.ndarray
     service: np.ndarray
     earliest: np.ndarray
     latest: np.ndarray
     finish_by: np.ndarray
     early_penalty: np.ndarray
     late_penalty: np.ndarray
+    closed_from: np.ndarray  # a column for each span between two windows; infinite where a place has no more
+    closed_until: np.ndarray
+    skip_penalty: np.ndarray
     # By depot.
     stock: np.ndarray
     depot_capacity: np.ndarray
     # By vehicle type.
     capacity: np.ndarray
+    capacities: np.ndarray
     fixed_cost: np.ndarray
     distance_cost: np.ndarray
+    time_cost: np.ndarray
     count: np.ndarray
     max_distance: np.ndarray
     max_duration: np.ndarray
     overtime_penalty: np.ndarray
+    max_stops: np.ndarray
+    shift_start: np.ndarray
+    shift_end: np.ndarray
+    speed_factor: np.ndarray
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self.units = problem, Units()
         self._original: ProblemArrays | None = None
-        self.products = problem.products
+        self.products, self.measures = problem.products, problem.measures
         self._columns = {product: column for column, product in enumerate(self.products or ())}
         self.distances, self.durations, self.speed = problem.distances, problem.durations, problem.speed or 1
         self.depots = range(len(problem.depots))
@@ -109,25 +118,13 @@ class ProblemArrays:
         self.vehicle_ids = [vehicle.id for vehicle in problem.vehicle_types]
         numbers = {self.ids[depot]: depot for depot in self.depots}
         self.home = np.array([-1 if kind.depot is None else numbers[kind.depot] for kind in problem.vehicle_types])
-        for name, fields in _FIELDS_BY_ARRAY.items():
-            setattr(self, name, self._read_array(fields))
+        self.end = np.array([-1 if kind.end is None else numbers[kind.end] for kind in problem.vehicle_types])
+        self.returns = np.array([kind.returns for kind in problem.vehicle_types])
+        self.need_set, self.meets_needs = read_skills(problem)
+        self.has_sizes = np.array([False] * len(self.depots) + [bool(c.sizes) for c in problem.customers])
+        self.stand_in = np.array(self.vehicles)  # the type that is counted in place of each; see `fleet.py`
+        vars(self).update(read_arrays(problem, self._columns, self.measures))
         self._simplify_times()
-
-    def _read_array(self, fields: Mapping[str, DeclaredField]) -> np.ndarray:
-        if "customers" not in fields:
-            [field] = fields.values()
-            return self._read_field(field)
-        of_customers = self._read_field(fields["customers"])
-        absent = np.full((len(self.depots), *of_customers.shape[1:]), fields["customers"].absent, float)
-        return np.concatenate([self._read_field(fields["depots"]) if "depots" in fields else absent, of_customers])
-
-    def _read_field(self, field: DeclaredField) -> np.ndarray:
-        records = getattr(self.problem, field.section)
-        if field.kind is not Kind.GOODS:
-            return _column(records, field.name, field.absent)
-        absent = np.full(len(self._columns) or 1, field.absent, float)
-        values = (getattr(record, field.name) for record in records)
-        return np.reshape([absent if value is None else self.amounts(value) for value in values], (-1, len(absent)))
 
     def _simplify_times(self) -> None:
         """Folds `finish_by` into `latest`, and drops each penalty that has no limit to go with."""
@@ -149,7 +146,12 @@ class ProblemArrays:
         """With place `order[i]` as place i. Only customers may move, and only where there is no matrix."""
         places = self.problem.places
         customers = tuple(places[place] for place in order[len(self.depots) :].tolist())
-        by_place = "points", *(name for name, field in ARRAYS.items() if field.section == "customers")
+        by_place = (
+            "points",
+            "need_set",
+            "has_sizes",
+            *(name for name, field in ARRAYS.items() if field.section == "customers"),
+        )
         return self.changed(
             problem=self.problem.model_copy(update={"customers": customers}),
             ids=[self.ids[place] for place in order.tolist()],
@@ -162,13 +164,7 @@ class ProblemArrays:
 
     def amounts(self, quantity: float | Mapping[str, float]) -> np.ndarray:
         """A demand, stock or delivery as one amount per product."""
-        amounts = np.zeros(len(self._columns) or 1)
-        if isinstance(quantity, Mapping):
-            for product in quantity.keys() & self._columns.keys():
-                amounts[self._columns[product]] = quantity[product]
-        elif not self.products:
-            amounts[0] = quantity
-        return amounts
+        return by_name(quantity, self._columns)
 
     def values_of(self, kind: Kind) -> np.ndarray:
         """All arrays of one kind, end to end."""
@@ -182,6 +178,52 @@ class ProblemArrays:
     @cached_property
     def quantity(self) -> np.ndarray:
         return self.demand.sum(axis=1)
+
+    @cached_property
+    def optional(self) -> np.ndarray:
+        return self.skip_penalty < np.inf
+
+    @cached_property
+    def required(self) -> np.ndarray:
+        """By place: whether every plan must visit it."""
+        return ~self.optional & (np.arange(len(self.ids)) >= len(self.depots))
+
+    @cached_property
+    def required_demand(self) -> np.ndarray:
+        return self.demand * self.required[:, None] if self.optional.any() else self.demand
+
+    @cached_property
+    def required_quantity(self) -> np.ndarray:
+        return self.quantity * self.required
+
+    @cached_property
+    def has_pickup(self) -> np.ndarray:
+        return (self.pickup > 0) | self.pickup_sizes.any(axis=1)
+
+    @cached_property
+    def one_visit(self) -> np.ndarray:
+        """By place: whether its order is never split."""
+        return self.has_pickup | (self.has_sizes & (self.quantity == 0)) | (self.problem.split == "none")
+
+    @cached_property
+    def loads(self) -> Loads:
+        binding = np.isfinite(self.capacities).any(axis=0) & (self.sizes + self.pickup_sizes).any(axis=0)
+        return Loads(
+            names=("", *compress(self.measures, binding)),
+            delivered=np.column_stack([self.quantity, self.sizes[:, binding]]),
+            collected=np.column_stack([self.pickup, self.pickup_sizes[:, binding]]),
+            capacity=np.column_stack([self.capacity, self.capacities[:, binding]]),
+            max_load=np.column_stack([self.loose.capacity, self.loose.capacities[:, binding]]),
+        )
+
+    def qualified(self, places: Any, vehicles: Any) -> np.ndarray:
+        """Whether the vehicle has the skills that the place needs, broadcast like numpy indices."""
+        return self.meets_needs[self.need_set[places], vehicles]
+
+    @cached_property
+    def ends_elsewhere(self) -> np.ndarray:
+        """By vehicle type: whether its routes may end at a place other than their depot."""
+        return ~self.returns | ((self.end >= 0) & (self.end != self.home) & (len(self.depots) > 1))
 
     @cached_property
     def supply(self) -> np.ndarray:
@@ -221,6 +263,9 @@ class ProblemArrays:
             max_distance=widened(self.max_distance, units.length),
             max_duration=widened(self.max_duration, units.time),
             hard_duration=widened(self.hard_duration, units.time),
+            capacities=widened(self.capacities, 1),
+            closed_from=widened(self.closed_from, units.time, units.epoch),
+            shift_end=widened(self.shift_end, units.time, units.epoch),
         )
 
     @cached_property
@@ -243,7 +288,7 @@ class ProblemArrays:
 
     @cached_property
     def whole_units(self) -> bool:
-        """Whether deliveries must be whole numbers. All loads in these arrays are then whole too."""
+        """Whether deliveries must be whole numbers. Demands, supplies and `capacity` are then whole here too."""
         original = self.original
         sizes = (original.demand, original.stock, original.depot_capacity, original.capacity)
         return all((size == np.floor(size)).all() for size in sizes)
@@ -276,8 +321,8 @@ class ProblemArrays:
         """Places in space, where nearer in a straight line is nearer on the ground. NaN without coordinates."""
         places = self.problem.places
         if not self.on_globe:
-            return np.column_stack([_column(places, "x", np.nan), _column(places, "y", np.nan), np.zeros(len(places))])
-        lat, lon = np.radians(_column(places, "lat", np.nan)), np.radians(_column(places, "lon", np.nan))
+            return np.column_stack([column(places, "x", np.nan), column(places, "y", np.nan), np.zeros(len(places))])
+        lat, lon = np.radians(column(places, "lat", np.nan)), np.radians(column(places, "lon", np.nan))
         return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
 
     def travel(self, origins: Any, targets: Any) -> tuple[np.ndarray, np.ndarray]:
@@ -297,10 +342,6 @@ class ProblemArrays:
         everyone = np.arange(len(self.ids))
         there = self.travel(depot, everyone)
         return there, there if self.distances is None and self.durations is None else self.travel(everyone, depot)
-
-    def legs(self, depot: int, stops: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
-        path = np.array([depot, *stops, depot])
-        return self.travel(path[:-1], path[1:])
 
     def matrices(self) -> tuple[np.ndarray, np.ndarray]:
         places = np.arange(len(self.ids))

@@ -1,4 +1,4 @@
-"""The exact evaluator for many routes at once, as numpy batches."""
+"""The exact evaluator for many routes at once, as numpy batches. It knows the fields of the papers."""
 
 from functools import cached_property
 from math import inf
@@ -6,7 +6,6 @@ from math import inf
 import numpy as np
 
 from matheur.core.arrays import ProblemArrays
-from matheur.core.timing import least_durations
 
 
 class RouteBatch:
@@ -31,8 +30,13 @@ class RouteBatch:
 
     def durations(self, depot: int, times: np.ndarray) -> np.ndarray:
         """The least, given the matrix of travel times; infinite for a route that misses a hard window."""
-        work = times[depot, self.first] + running(np.add, times[self.legs] + self.arrays.service[self.legs[0]], 0)
-        return least_durations(self.arrays, depot, self.stops, work, times[self.stops, depot])
+        arrays, stops = self.arrays, self.stops
+        work = times[depot, self.first] + running(np.add, times[self.legs] + arrays.service[self.legs[0]], 0)
+        soonest = np.maximum(arrays.earliest[depot], np.maximum.accumulate(arrays.hard_earliest[stops] - work, axis=-1))
+        latest = arrays.loose.hard_latest[stops] - work
+        work = work + arrays.service[stops] + times[stops, depot]
+        timely = np.logical_and.accumulate(soonest <= latest, axis=-1) & (soonest <= arrays.loose.latest[depot] - work)
+        return np.where(timely, work + np.maximum(0, soonest - np.minimum.accumulate(latest, axis=-1)), inf)
 
     def excess(self, vehicle: int, lengths: np.ndarray, max_length: float, durations: np.ndarray) -> np.ndarray:
         """By how much each route passes the hard limits on load, length and duration, all added up."""

@@ -12,6 +12,7 @@ SPLITS = Feature.WHOLE_PRODUCTS | Feature.SPLIT_ORDERS | Feature.SPLIT_PRODUCTS
 # The fields of the papers, spelt out so that whatever claims them still refuses a new one.
 CLASSIC = Feature.FLEET | Feature.CAPACITY | Feature.WINDOWS | Feature.PENALTIES | Feature.SUPPLY
 CLASSIC |= Feature.WHOLE_ORDERS | SPLITS
+RICH = EVERYTHING & ~CLASSIC
 FLEET_MIX = Feature.DEPOTS | Feature.VEHICLE_TYPES | Feature.CAPACITY | Feature.ROUTE_LIMITS | Feature.WHOLE_ORDERS
 
 _WORDS = {  # any other feature is told by the names of its fields
@@ -32,11 +33,16 @@ _WORDS = {  # any other feature is told by the names of its fields
 def features_of(arrays: ProblemArrays) -> Feature:
     """Those of the fields that are set, and those of the problem's shape. A limit out of all reach asks nothing."""
     split, several_depots = arrays.problem.split, len(arrays.depots) > 1
-    present = {field.feature: True for field in FIELDS if field.feature and _is_set(arrays, field)}
+    present = {field.feature: True for field in FIELDS if field.feature and field.array and _is_set(arrays, field)}
+    loads = arrays.quantity.sum() + arrays.pickup.sum()
     present |= {
-        Feature.CAPACITY: bool((arrays.capacity < arrays.quantity.sum()).any()),
+        Feature.CAPACITY: bool((arrays.capacity < loads).any()),
+        Feature.MEASURES: Feature.MEASURES in present or bool(arrays.has_sizes.any()),
+        Feature.SKILLS: not arrays.meets_needs.all(),
+        Feature.SEVERAL_WINDOWS: arrays.closed_from.size > 0,
+        Feature.ENDS: bool(arrays.ends_elsewhere.any()),
         Feature.COUNT: bool((arrays.count < (len(arrays.customers) if split == "none" else np.inf)).any()),
-        Feature.HOMES: several_depots and Feature.HOMES in present,
+        Feature.HOMES: several_depots and bool((arrays.home >= 0).any()),
         Feature.DEPOTS: several_depots,
         Feature.VEHICLE_TYPES: len(arrays.vehicles) > 1,
         Feature.DURATIONS: arrays.problem.durations is not None and bool(np.isfinite(arrays.max_duration).any()),
@@ -49,12 +55,14 @@ def features_of(arrays: ProblemArrays) -> Feature:
 
 
 def _is_set(arrays: ProblemArrays, field: DeclaredField) -> bool:
-    """By the array where there is one, since presolve may have dropped a limit."""
-    records = getattr(arrays.problem, field.section)
-    if not field.array:
-        return any(getattr(record, field.name) != field.default for record in records)
-    first = len(arrays.depots) if field.section == "customers" else 0
-    return bool((getattr(arrays, field.array)[first : first + len(records)] != field.absent).any())
+    """By its array, since presolve may have dropped a limit."""
+    first, count = len(arrays.depots) * (field.section == "customers"), len(getattr(arrays.problem, field.section))
+    return bool((getattr(arrays, field.array)[first : first + count] != field.absent).any())
+
+
+def has_timetable(arrays: ProblemArrays) -> bool:
+    """Whether it matters when a route is driven, and not only how long that takes."""
+    return bool(features_of(arrays) & (Feature.WINDOWS | Feature.SHIFTS))
 
 
 def able(arrays: ProblemArrays, abilities: dict[str, Feature]) -> list[str]:

@@ -5,6 +5,7 @@ from math import inf
 
 from matheur.core.arrays import ProblemArrays
 from matheur.core.evaluation import total_cost
+from matheur.core.fleet import pooled
 from matheur.core.presolve import presolved
 from matheur.core.run import Bound, Outcome, Run
 from matheur.core.scaling import at_working_scale, scaled_tours, unscaled_outcome
@@ -28,12 +29,14 @@ def on_ordinary_roads_first(engine: Engine, arrays: ProblemArrays, run: Run, sta
     )
     if total_cost(arrays, first.tours) <= excluded_bound or run.interrupted:
         return first._replace(bound=bound, infeasible=False, reasons=() if first.infeasible else first.reasons)
-    second = solve_scaled(engine, presolved(arrays, closing_roads=False).arrays, run, first.tours or start)
+    second = solve_scaled(
+        engine, presolved(arrays, closing_roads=False).arrays, run, start if first.tours is None else first.tours
+    )
     best = min(second, first, key=lambda outcome: total_cost(arrays, outcome.tours))
     return best._replace(bound=max(bound, second.bound))
 
 
 def solve_scaled(engine: Engine, arrays: ProblemArrays, run: Run, start: Sequence[Tour]) -> Outcome:
-    working = at_working_scale(arrays)
+    working = at_working_scale(pooled(arrays))
     with run.changed(cost_unit=working.units.cost):
         return unscaled_outcome(working, engine(working, run, scaled_tours(working, start)))

@@ -24,7 +24,7 @@ def presolved(arrays: ProblemArrays, *, closing_roads: bool = True, idle_routes:
     arrays, excluded_bound = _without_huge_roads(arrays) if closing_roads else (arrays, inf)
     length, time = _longest_legs(arrays)
     legs = len(arrays.customers) + 1
-    most_length, most_work = legs * length, legs * time + arrays.service.sum()
+    most_length, most_work = legs * length, legs * time / arrays.speed_factor.min() + arrays.service.sum()
     arrays = _opening_late(arrays, most_work, idle_routes)
     return Presolved(_without_huge_limits(arrays, most_length, most_work), excluded_bound)
 
@@ -109,12 +109,17 @@ def _least_cost_of_time(arrays: ProblemArrays, time: float) -> np.ndarray:
     if time == inf:
         return np.full(len(arrays.ids), inf)
 
-    def penalty_cost(limit: np.ndarray, penalty: np.ndarray) -> np.ndarray:
+    time /= arrays.speed_factor.max()
+
+    def penalty_cost(limit: np.ndarray, penalty: np.ndarray | float) -> np.ndarray:
         return np.multiply(penalty, time - limit, out=np.zeros(len(limit)), where=time > limit)
 
     lateness = penalty_cost(arrays.loose.latest, arrays.late_penalty)
-    overtime = penalty_cost(arrays.loose.max_duration, arrays.overtime_penalty)[arrays.active_vehicles]
-    return np.maximum(lateness, max(overtime.min(), lateness[arrays.active_depots].min()))
+    at_the_end = np.where(arrays.end < 0, lateness[arrays.active_depots].min(), lateness[arrays.end])
+    by_vehicle = arrays.time_cost * time + np.where(arrays.returns, at_the_end, 0)
+    by_vehicle += penalty_cost(arrays.loose.max_duration, arrays.overtime_penalty)
+    by_vehicle += penalty_cost(arrays.loose.shift_end, inf)
+    return np.maximum(lateness, by_vehicle[arrays.active_vehicles].min())
 
 
 def _opening_late(arrays: ProblemArrays, most_work: float, idle_routes: float) -> ProblemArrays:
@@ -138,16 +143,19 @@ def _without_huge_limits(arrays: ProblemArrays, most_length: float, most_work: f
     opening = arrays.first_opening
     day = arrays.values_of(Kind.OPENING).max() - opening + most_work  # waiting any longer gains nothing
 
-    def unless_huge(limit: np.ndarray, most: float, start: float = 0) -> np.ndarray:
+    def unless_huge(limit: np.ndarray, most: np.ndarray | float, start: float = 0) -> np.ndarray:
         return np.where(limit - start > HUGE * most, inf, limit)
 
     latest, max_duration = unless_huge(arrays.latest, day, opening), unless_huge(arrays.max_duration, day)
-    loads = {name: getattr(arrays, name) for name in ("capacity", "stock", "depot_capacity")}
+    supplies = {name: getattr(arrays, name) for name in ("stock", "depot_capacity")}
     return arrays.changed(
         latest=latest,
         late_penalty=np.where(latest < inf, arrays.late_penalty, inf),
         max_duration=max_duration,
         overtime_penalty=np.where(max_duration < inf, arrays.overtime_penalty, inf),
         max_distance=unless_huge(arrays.max_distance, most_length),
-        **{name: unless_huge(limit, arrays.quantity.sum()) for name, limit in loads.items()},
+        shift_end=unless_huge(arrays.shift_end, day, opening),
+        capacity=unless_huge(arrays.capacity, arrays.quantity.sum() + arrays.pickup.sum()),
+        capacities=unless_huge(arrays.capacities, (arrays.sizes + arrays.pickup_sizes).sum(axis=0)),
+        **{name: unless_huge(limit, arrays.quantity.sum()) for name, limit in supplies.items()},
     )

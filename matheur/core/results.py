@@ -13,7 +13,7 @@ from matheur.core.tours import Tour
 from matheur.core.version import __version__
 from matheur.inputs.errors import InputError
 from matheur.problem import Problem
-from matheur.solution import OPTIMALITY_GAP, Result, Route
+from matheur.solution import OPTIMALITY_GAP, Result, Route, Status
 
 
 def require_problem(problem: Problem) -> Problem:
@@ -22,11 +22,11 @@ def require_problem(problem: Problem) -> Problem:
     return problem
 
 
-def require_valid_start(problem: Problem, start: Result, label: str = "the start") -> None:
+def require_valid_start(problem: Problem, start: Result, label: str = "the start", partial: bool = False) -> None:
     """Only the routes count: the cost that a start states may be that of yesterday's problem."""
     if not isinstance(start, Result):
         raise InputError(f"{label} must be a Result, not {type(start).__name__}; matheur.read_solution reads one")
-    if violations := check(problem, Result(routes=start.routes)).violations:
+    if violations := check(problem, Result(routes=start.routes), partial=partial).violations:
         more = f"; and {len(violations) - 3} more" if len(violations) > 3 else ""
         raise InputError(f"{label} is not a valid plan: {'; '.join(violations[:3])}{more}")
 
@@ -51,16 +51,17 @@ def result_of(
     retime: bool = True,
 ) -> Result:
     """The outcome's plan, or one of the valid `rivals` if that is cheaper. All are in the problem's own units."""
-    plans = [] if outcome.tours is None else [_checked(arrays, outcome.tours)]
-    plans += [_retimed(arrays, routes) if retime else _costed(arrays, routes) for routes in rivals]
-    fields: dict[str, Any] = {"routes": [], "status": "infeasible" if outcome.infeasible else "unknown"}
+    plans = [] if outcome.tours is None else [_checked(arrays, outcome.tours, run.partial)]
+    plans += [(_retimed if retime else costed)(arrays, routes, run.partial) for routes in rivals]
+    fields: dict[str, Any] = {"routes": [], "unserved": [], "status": "infeasible" if outcome.infeasible else "unknown"}
     cost, bound = inf, outcome.bound
     if plans:
-        best = min(plans, key=lambda plan: plan.cost or 0)
-        cost, bound = best.cost or 0, _below(best.cost or 0, bound, run)
-        gap = finite((cost - bound.value) / cost) if cost else 0
-        status = "optimal" if gap is not None and gap <= OPTIMALITY_GAP else "feasible"
-        fields = {"routes": best.routes, "status": status, "cost": cost, "gap": gap}
+        best = min(plans, key=lambda plan: (len(missed_by(arrays.problem, plan)), plan.cost or 0))
+        cost, fields = best.cost or 0, {name: getattr(best, name) for name in ("routes", "unserved", "status", "cost")}
+        bound = NO_BOUND if best.status == "partial" else _below(cost, bound, run)
+        if bound.value > -inf:
+            gap = (cost - bound.value) / cost if cost else 0
+            fields |= {"gap": gap, "status": "optimal" if gap <= OPTIMALITY_GAP else "feasible"}
     if finite(bound.value) is not None and fields["status"] != "infeasible":
         fields |= {"lower_bound": bound.value, "bound_source": bound.source}
     reasons = outcome.reasons if outcome.tours is not None or not plans or not retime else []
@@ -99,21 +100,35 @@ def _thinned(history: list[Any], most: int = 60) -> list[Any]:
     return history[: -1 : len(history) // most + 1] + history[-1:]
 
 
-def _checked(arrays: ProblemArrays, tours: Sequence[Tour]) -> Result:
+def costed(arrays: ProblemArrays, routes: list[Route], partial: bool) -> Result:
+    """Valid routes, with their cost and with whom they leave out."""
+    return _plan(arrays, routes, check(arrays.problem, Result(routes=routes), partial=partial).cost)
+
+
+def missed_by(problem: Problem, plan: Result) -> list[str]:
+    """The unserved customers who have no skip_penalty."""
+    unserved = set(plan.unserved or ())
+    return [c.id for c in problem.customers if c.id in unserved and c.skip_penalty is None] if unserved else []
+
+
+def _plan(arrays: ProblemArrays, routes: list[Route], cost: float) -> Result:
+    visited = {stop.customer for route in routes for stop in route.stops}
+    unserved = [customer for customer in arrays.problem.customers if customer.id not in visited]
+    status: Status = "partial" if any(customer.skip_penalty is None for customer in unserved) else "feasible"
+    return Result(routes=routes, cost=cost, status=status, unserved=[customer.id for customer in unserved])
+
+
+def _checked(arrays: ProblemArrays, tours: Sequence[Tour], partial: bool) -> Result:
     routes = routes_of(arrays, sorted(tours, key=lambda tour: tour[:3]))
-    cost, violations = check(arrays.problem, Result(routes=routes))
+    cost, violations = check(arrays.problem, Result(routes=routes), partial=partial)
     if violations:
         raise RuntimeError(f"matheur made a plan that fails its own check, which is a bug: {violations[0]}")
-    return Result(routes=routes, cost=cost)
+    return _plan(arrays, routes, cost)
 
 
-def _costed(arrays: ProblemArrays, routes: list[Route]) -> Result:
-    return Result(routes=routes, cost=check(arrays.problem, Result(routes=routes)).cost)
-
-
-def _retimed(arrays: ProblemArrays, routes: list[Route]) -> Result:
+def _retimed(arrays: ProblemArrays, routes: list[Route], partial: bool) -> Result:
     """With the cheapest timing, or as they came if they hold only by the tolerance of `check`."""
     try:
-        return _checked(arrays, tours_of(arrays, routes))
+        return _checked(arrays, tours_of(arrays, routes), partial)
     except RuntimeError:
-        return _costed(arrays, routes)
+        return costed(arrays, routes, partial)

@@ -7,6 +7,7 @@ import numpy as np
 
 from matheur.core.arrays import ProblemArrays
 from matheur.core.evaluation import schedule_of
+from matheur.core.loads import aboard, shares
 from matheur.core.repeats import map_once_each
 from matheur.core.tours import Tour
 from matheur.solution import Route, Stop
@@ -34,6 +35,8 @@ def routes_of(arrays: ProblemArrays, tours: Sequence[Tour]) -> list[Route]:
 def route_of(arrays: ProblemArrays, tour: Tour, starts: Sequence[float] | None = None) -> Route:
     """The tour with its cheapest timing, or else with these times for its departure and each start of service."""
     schedule, problem = schedule_of(arrays, tour, starts), arrays.problem
+    places, quantities = list(tour.stops), tour.amounts.sum(axis=1)
+    loads, sizes = aboard(quantities, arrays.pickup[places]), _sizes_aboard(arrays, places, quantities)
     stops = [
         Stop(
             customer=arrays.ids[place],
@@ -42,7 +45,8 @@ def route_of(arrays: ProblemArrays, tour: Tour, starts: Sequence[float] | None =
             arrival=schedule.arrivals[i],
             wait=round(schedule.waits[i], 9),
             departure=schedule.departures[i + 1],
-            load=schedule.loads[i + 1],
+            load=loads[i + 1],
+            loads=sizes[i + 1],
             distance=schedule.distances[i],
             cost=schedule.costs[i],
             extra={**problem.customers[place - len(arrays.depots)].extra} or None,
@@ -53,15 +57,26 @@ def route_of(arrays: ProblemArrays, tour: Tour, starts: Sequence[float] | None =
         depot=arrays.ids[tour.depot],
         vehicle_type=arrays.vehicle_ids[tour.vehicle],
         departure=schedule.departures[0],
-        arrival=schedule.arrivals[-1],
-        wait=round(schedule.waits[:-1].sum(), 9),
-        load=schedule.loads[0],
+        arrival=schedule.starts[-1],
+        wait=round(schedule.waits.sum(), 9),
+        load=loads[0],
+        loads=sizes[0],
         distance=schedule.distances.sum(),
         cost=schedule.cost,
         extra={**problem.depots[tour.depot].extra} or None,
         vehicle_extra={**problem.vehicle_types[tour.vehicle].extra} or None,
         stops=stops,
     )
+
+
+def _sizes_aboard(arrays: ProblemArrays, stops: list[int], quantities: np.ndarray) -> list[dict[str, float] | None]:
+    """By leg."""
+    if not arrays.measures:
+        return [None] * (len(stops) + 1)
+    delivered = arrays.sizes[stops] * shares(quantities, arrays.quantity[stops])[:, None]
+    return [
+        dict(zip(arrays.measures, row, strict=True)) for row in aboard(delivered, arrays.pickup_sizes[stops]).tolist()
+    ]
 
 
 def _delivery(arrays: ProblemArrays, amounts: np.ndarray) -> float | dict[str, float]:

@@ -69,6 +69,7 @@ class Run:
     workers: int = 1
     gap: float = 0  # as a fraction
     bound: bool = True
+    partial: bool = False  # the plan may leave out whom it must
     options: Mapping[str, Any] = field(default_factory=dict)  # those that only some methods take
     on_progress: Callable[[Progress], object] | None = None
     interrupted: bool = False

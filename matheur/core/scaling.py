@@ -10,7 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from matheur.core.arrays import ARRAYS, ProblemArrays, Units
+from matheur.core.arrays import ProblemArrays, Units
+from matheur.core.field_arrays import ARRAYS
+from matheur.core.fleet import with_own_vehicles, with_stand_ins
 from matheur.core.repeats import map_once_each
 from matheur.core.run import Outcome
 from matheur.core.tours import Tour
@@ -57,13 +59,14 @@ def in_units(arrays: ProblemArrays, units: Units) -> ProblemArrays:
 
 
 def scaled_tours(working: ProblemArrays, tours: Sequence[Tour]) -> list[Tour]:
-    """From the problem's units to those of `working`."""
-    unit = working.units.load
+    """From the problem's units and vehicle types to those of `working`."""
+    unit, tours = working.units.load, with_stand_ins(working, tours)
     return list(tours) if unit == 1 else [tour._replace(amounts=_divided(tour.amounts, unit)) for tour in tours]
 
 
 def unscaled_tours(working: ProblemArrays, tours: Sequence[Tour]) -> Sequence[Tour]:
-    """From the units of `working` to the problem's."""
+    """From the units and vehicle types of `working` to the problem's."""
+    tours = with_own_vehicles(working, tours)
     if working.units.load == 1:
         return tours
     return map_once_each(lambda tour: tour._replace(amounts=_unscaled_amounts(working, tour)), tours)
@@ -90,14 +93,18 @@ def _typical_leg(arrays: ProblemArrays) -> tuple[float, float]:
 
 def _typical_cost(arrays: ProblemArrays, length: float, time: float) -> float:
     """With the cheapest vehicle, since a cost that is small beside the unit would drown in the tolerances."""
-    by_vehicle = (arrays.fixed_cost / 10 + arrays.distance_cost * length)[arrays.active_vehicles]
-    costs = by_vehicle if by_vehicle.all() else np.append(by_vehicle, arrays.soft_penalties * time)
+    by_vehicle = arrays.fixed_cost / 10 + arrays.distance_cost * length + arrays.time_cost * time
+    costs = by_vehicle[arrays.active_vehicles]
+    if not costs.all():
+        costs = np.concatenate([costs, arrays.soft_penalties * time, arrays.skip_penalty[arrays.optional]])
     return float(costs[costs > 0].min()) if costs.any() else 0
 
 
 def _load_unit(arrays: ProblemArrays) -> float:
     if not arrays.whole_units:
-        return _unit_for(_median(arrays.quantity), TYPICAL_ORDER)
+        return _unit_for(_median(arrays.quantity + arrays.pickup), TYPICAL_ORDER)
+    if arrays.problem.split == "any" and not arrays.loads.is_plain:  # any whole number may be what just fits
+        return 1
     # Whole numbers must stay whole, so only their common zeros go.
     loads = np.concatenate([arrays.demand.ravel(), arrays.supply.ravel(), arrays.capacity])
     divisor, unit = int(np.gcd.reduce(loads[loads < inf].astype(np.int64))), 1

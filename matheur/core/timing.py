@@ -12,45 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from matheur.core.arrays import ProblemArrays
 
+class Windows(NamedTuple):
+    """By position on a route, from its departure to its end, as shifts. A hard side has an infinite penalty."""
 
-def cheapest_times(arrays: ProblemArrays, path: np.ndarray, vehicle: int, lags: np.ndarray) -> np.ndarray:
-    """Departure, each start of service, and return. `lags` is the least time from each to the next."""
-    work = np.append(0, np.cumsum(lags))
-    earliest, latest = arrays.earliest[path] - work, arrays.latest[path] - work
-    shifts, allowed_wait = _shortest_shifts(earliest, latest), arrays.max_duration[vehicle] - work[-1]
-    if arrays.soft_times and ((shifts > latest).any() or shifts[-1] - shifts[0] > allowed_wait):
-        penalties = arrays.early_penalty[path], arrays.late_penalty[path], arrays.overtime_penalty[[vehicle]]
-        # A hard limit costs more than all soft ones together, so it is kept wherever it can be.
-        hard_penalty = 2 * sum(penalty[penalty < inf].sum() for penalty in penalties) or 1
-        early, late, [overtime] = (np.minimum(penalty, hard_penalty) for penalty in penalties)
-        shifts = _cheapest_shifts(_Windows(earliest, latest, early, late), max(0, allowed_wait), overtime)
-        shifts[0], shifts[-1] = max(shifts[0], min(shifts[1], latest[0])), shifts[-2]  # the depot is no place to wait
-    return shifts + work
-
-
-def least_durations(
-    arrays: ProblemArrays, depot: int, stops: np.ndarray, work: np.ndarray, way_home: np.ndarray
-) -> np.ndarray:
-    """Of the route that goes home after each stop on the last axis; infinite if it misses a hard window.
-
-    `work` is the driving and service before each stop.
-    """
-    soonest = np.maximum(arrays.earliest[depot], np.maximum.accumulate(arrays.hard_earliest[stops] - work, axis=-1))
-    latest = arrays.loose.hard_latest[stops] - work
-    work = work + arrays.service[stops] + way_home
-    timely = np.logical_and.accumulate(soonest <= latest, axis=-1) & (soonest <= arrays.loose.latest[depot] - work)
-    return np.where(timely, work + np.maximum(0, soonest - np.minimum.accumulate(latest, axis=-1)), inf)
-
-
-def _shortest_shifts(lowest: np.ndarray, highest: np.ndarray) -> np.ndarray:
-    """Serve everyone as soon as possible, but leave late enough to spare what waiting can be spared."""
-    soonest = np.maximum.accumulate(lowest)
-    return np.maximum(soonest, min(highest.min(), soonest[-1]))
-
-
-class _Windows(NamedTuple):
     earliest: np.ndarray
     latest: np.ndarray
     early_penalty: np.ndarray
@@ -64,9 +29,60 @@ class _Windows(NamedTuple):
         return self.late_penalty * (shifts > self.latest) - self.early_penalty * (shifts < self.earliest)
 
 
-def _cheapest_shifts(windows: _Windows, allowed_wait: float, overtime_penalty: float) -> np.ndarray:
+class Waiting(NamedTuple):
+    """What a route's waiting costs: so much per unit, and the penalty besides for what is more than allowed."""
+
+    time_cost: float
+    allowed: float
+    overtime_penalty: float
+
+
+def cheapest_shifts(windows: Windows, waiting: Waiting) -> np.ndarray:
+    """They keep the hard limits wherever that can be done."""
+    shifts = _shortest_shifts(windows.earliest, windows.latest)
+    penalties = windows.early_penalty, windows.late_penalty, np.array([waiting.overtime_penalty])
+    soft, wait = np.concatenate(penalties), shifts[-1] - shifts[0]
+    is_free = not (shifts > windows.latest).any() and wait <= waiting.allowed and not wait * waiting.time_cost
+    if is_free or not len(soft := soft[soft < inf]):
+        return shifts
+    hard_penalty = 2 * (soft.sum() + waiting.time_cost) or 1  # more than all else together
+    early, late, [overtime] = (np.minimum(penalty, hard_penalty) for penalty in penalties)
+    windows, allowed = windows._replace(early_penalty=early, late_penalty=late), max(0, waiting.allowed)
+    unhurried = _isotonic(windows)
+    shifts = _squeezed(windows, unhurried, 0, waiting.time_cost)
+    if shifts[-1] - shifts[0] > allowed:
+        shifts = _squeezed(windows, unhurried, allowed, waiting.time_cost + overtime)
+    # Neither end of the route is a place to wait.
+    shifts[0], shifts[-1] = max(shifts[0], min(shifts[1], windows.latest[0])), max(shifts[-2], windows.earliest[-1])
+    return shifts
+
+
+def cost_of_shifts(windows: Windows, waiting: Waiting, shifts: np.ndarray) -> float:
+    """Of the soft windows and the waiting, with all overtime. Hard limits are not looked at."""
+    wait = shifts[-1] - shifts[0]
+    overtime = max(0, wait - waiting.allowed) * waiting.overtime_penalty if waiting.overtime_penalty < inf else 0
+    return float(window_costs(windows, shifts).sum() + waiting.time_cost * wait + overtime)
+
+
+def window_costs(windows: Windows, shifts: np.ndarray) -> np.ndarray:
+    early, late = (np.where(penalty < inf, penalty, 0) for penalty in (windows.early_penalty, windows.late_penalty))
+    return early * np.maximum(0, windows.earliest - shifts) + late * np.maximum(0, shifts - windows.latest)
+
+
+def least_wait(lowest: np.ndarray, highest: np.ndarray) -> float:
+    """With shifts between these hard limits; infinite if there are none."""
+    soonest = np.maximum.accumulate(lowest)
+    return inf if (soonest > highest).any() else max(0.0, soonest[-1] - highest.min())
+
+
+def _shortest_shifts(lowest: np.ndarray, highest: np.ndarray) -> np.ndarray:
+    """Serve everyone as soon as possible, but leave late enough to spare what waiting can be spared."""
+    soonest = np.maximum.accumulate(lowest)
+    return np.maximum(soonest, min(highest.min(), soonest[-1]))
+
+
+def _squeezed(windows: Windows, shifts: np.ndarray, allowed_wait: float, overtime_penalty: float) -> np.ndarray:
     """A limit on duration squeezes the first and the last shift together, for as long as that costs less than it."""
-    shifts = _isotonic(windows)
     if shifts[-1] - shifts[0] <= allowed_wait or not overtime_penalty:
         return shifts
     first, last = _first_shift(windows, shifts, overtime_penalty), _last_shift(windows, shifts, overtime_penalty)
@@ -81,7 +97,7 @@ def _cheapest_shifts(windows: _Windows, allowed_wait: float, overtime_penalty: f
     return np.clip(shifts, first, first + allowed_wait)
 
 
-def _first_shift(windows: _Windows, shifts: np.ndarray, reward: float) -> float:
+def _first_shift(windows: Windows, shifts: np.ndarray, reward: float) -> float:
     """Leaving later pays while it costs less per unit than the reward."""
 
     def slope(first: float) -> float:
@@ -90,7 +106,7 @@ def _first_shift(windows: _Windows, shifts: np.ndarray, reward: float) -> float:
     return _lowest_point(windows.kinks, slope)
 
 
-def _last_shift(windows: _Windows, shifts: np.ndarray, reward: float) -> float:
+def _last_shift(windows: Windows, shifts: np.ndarray, reward: float) -> float:
     def slope(last: float) -> float:
         return windows.slopes(np.full_like(shifts, last))[shifts > last].sum() + reward
 
@@ -103,7 +119,7 @@ def _lowest_point(kinks: np.ndarray, slope: Callable[[float], float]) -> float:
     return kinks[bisect_left(((kinks[:-1] + kinks[1:]) / 2).tolist(), 0.0, key=slope)]
 
 
-def _isotonic(windows: _Windows) -> np.ndarray:
+def _isotonic(windows: Windows) -> np.ndarray:
     """Keeps the kinks of the least cost so far, as a falling function of the latest shift, in a heap."""
     kinks: list[list[float]] = []  # the shift, negated, and by how much the slope rises there
     best = []

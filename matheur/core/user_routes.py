@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from matheur.core.arrays import ProblemArrays
-from matheur.core.evaluation import has_room, is_drivable
+from matheur.core.evaluation import has_room_for_some, is_drivable
 from matheur.core.tours import Tour
 from matheur.inputs.arguments import listed
 from matheur.inputs.errors import InputError, named, suggestion
@@ -29,7 +29,7 @@ def feasible_tours(arrays: ProblemArrays, sources: Iterable[Any], argument: str 
             depot = number_of("depot", route.depot, depots, argument)
             kind = number_of("vehicle type", route.vehicle_type, vehicles, argument)
             bases = [base for base in bases if base == (depot, kind)]
-        fits = has_room(arrays, stops) | (arrays.problem.split != "none")
+        fits = has_room_for_some(arrays, stops)
         for base in bases if stops and len(set(stops)) == len(stops) else ():
             if fits[base[1]] and is_drivable(arrays, *base, stops):
                 tours[*base, stops] = Tour(*base, stops, arrays.demand[list(stops)])

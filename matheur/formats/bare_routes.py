@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.core.arrays import ProblemArrays
-from matheur.core.evaluation import cost_of, has_room
+from matheur.core.evaluation import cost_of, has_room, has_room_for_some
 from matheur.core.routes import routes_of
 from matheur.core.tours import Tour
 from matheur.formats.stated_cost import notes_on
@@ -73,7 +73,7 @@ def _cheapest_bases(
     costs = np.full((len(routes), len(arrays.vehicles)), np.inf)
     depots = np.full(costs.shape, -1)
     for i, (route, bases) in enumerate(zip(routes, choices, strict=True)):
-        fits = has_room(arrays, route.stops) | is_split
+        fits = (has_room_for_some if is_split else has_room)(arrays, route.stops)
         for depot, vehicle in bases:
             cost = cost_of(arrays, depot, vehicle, route.stops) if fits[vehicle] else np.inf
             if cost < costs[i, vehicle] or depots[i, vehicle] < 0:
@@ -99,7 +99,7 @@ def _with_shares(arrays: ProblemArrays, tours: list[Tour]) -> list[Tour]:
     """Divides the demands by a maximum flow. What finds no room goes on the first visit, for `check` to judge."""
     import networkx as nx
 
-    if arrays.products or arrays.problem.split != "any" or arrays.limited_supply:
+    if arrays.products or arrays.problem.split != "any" or arrays.limited_supply or not arrays.loads.is_plain:
         raise InputError("does not say what each visit delivers; give the plan as JSON")
     graph = nx.DiGraph()
     for i, tour in enumerate(tours):

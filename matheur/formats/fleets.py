@@ -8,8 +8,8 @@ def with_fleet(problem: Problem, name: str) -> Problem:
     """Salhi and Sari's five sizes, unlimited and at every depot, around the problem's one vehicle."""
     if name != "salhi-sari":
         raise InputError(f"unknown fleet '{name}'; {suggestion(name, ['salhi-sari'])}")
-    kept = {"capacity", "max_distance", "max_duration", "overtime_penalty"}
-    base, *others = (vehicle.model_dump(include=kept) for vehicle in problem.vehicle_types)
+    replaced = {"id", "fixed_cost", "distance_cost", "count", "depot", "extra"}
+    base, *others = (vehicle.model_dump(exclude=replaced) for vehicle in problem.vehicle_types)
     if base["capacity"] is None or any(other != base for other in others):
         raise InputError("the fleet salhi-sari needs vehicles that all have the same capacity and route limits")
     capacity = base.pop("capacity")

@@ -93,6 +93,6 @@ def _tidy(value: Any) -> Any:
     """Whole numbers without their .0."""
     if isinstance(value, dict):
         return {name: _tidy(entry) for name, entry in value.items()}
-    if isinstance(value, list):
+    if isinstance(value, list | tuple):
         return [_tidy(entry) for entry in value]
     return int(value) if isinstance(value, float) and value.is_integer() else value

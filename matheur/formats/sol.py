@@ -89,5 +89,7 @@ def render(result: Result) -> str:
     number = {customer.id: i for i, customer in enumerate(result.problem.customers, 1)}
     orders = ([number_of("customer", stop.customer, number) for stop in route.stops] for route in result.routes)
     lines = [f"Route #{i}: {' '.join(map(str, order))}" for i, order in enumerate(orders, 1)]
+    if result.unserved:
+        lines.insert(0, f"Unserved: {' '.join(str(number_of('customer', name, number)) for name in result.unserved)}")
     lines.append(f"Status {result.status}" if result.cost is None else f"Cost {result.cost:.12g}")
     return "\n".join(lines) + "\n"

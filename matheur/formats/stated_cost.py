@@ -5,6 +5,7 @@ from decimal import Decimal
 from typing import NamedTuple, get_args
 
 from matheur.core.arrays import ProblemArrays
+from matheur.core.evaluation import cost_of_skipping
 from matheur.core.routes import route_of
 from matheur.core.tours import Tour
 from matheur.inputs.errors import figure
@@ -34,6 +35,7 @@ def notes_on(written: str | None, plan: Result, arrays: ProblemArrays, tours: li
         return []
     stated = _Stated(float(written), 10.0 ** int(Decimal(written).as_tuple().exponent))
     problem, ours = arrays.problem, math.fsum(route.cost or 0 for route in plan.routes)
+    ours += cost_of_skipping(arrays, tours)
     if stated.equals(ours) or (stated.last_digit < 0.1 and stated.abbreviates(ours)):  # no rounding is that fine
         return []
     costs = {problem.rounding: ours}
@@ -54,7 +56,7 @@ def notes_on(written: str | None, plan: Result, arrays: ProblemArrays, tours: li
 
 def _cost_with(rounding: Rounding, problem: Problem, tours: list[Tour]) -> float:
     arrays = ProblemArrays(problem.model_copy(update={"rounding": rounding}))
-    return math.fsum(route_of(arrays, tour).cost or 0 for tour in tours)
+    return math.fsum(route_of(arrays, tour).cost or 0 for tour in tours) + cost_of_skipping(arrays, tours)
 
 
 def _explanation(stated: _Stated, costs: dict[Rounding, float], legs: int) -> tuple[Rounding, float] | None:

@@ -27,9 +27,15 @@ class Kind(Enum):
     COST = auto()
     COST_PER_LENGTH = auto()
     COST_PER_TIME = auto()
+    FACTOR = auto()
+    FLAG = auto()
+    SIZES = auto()  # {measure: amount}
+    CAPACITIES = auto()  # {measure: limit}
+    SKILLS = auto()
+    WINDOWS = auto()
 
 
-_WITHOUT_ARRAY = Kind.ID, Kind.TEXT, Kind.COORDINATE
+_WITHOUT_ARRAY = Kind.ID, Kind.TEXT, Kind.COORDINATE, Kind.FLAG, Kind.SKILLS, Kind.WINDOWS
 
 
 class Feature(Flag):
@@ -50,6 +56,16 @@ class Feature(Flag):
     WHOLE_PRODUCTS = auto()
     SPLIT_ORDERS = auto()
     SPLIT_PRODUCTS = auto()
+    MEASURES = auto()
+    PICKUPS = auto()
+    SEVERAL_WINDOWS = auto()
+    SKILLS = auto()
+    OPTIONAL = auto()
+    MAX_STOPS = auto()
+    SHIFTS = auto()
+    TIME_COST = auto()
+    SPEEDS = auto()
+    ENDS = auto()
 
     FLEET = DEPOTS | VEHICLE_TYPES | COUNT | HOMES | ROUTE_LIMITS | DURATIONS
 
@@ -80,6 +96,6 @@ def declared_fields(section: str, record: type[BaseModel]) -> Iterator[DeclaredF
             raise TypeError(f"{record.__name__}.{name} needs Declared(kind, feature) in its annotation")
         default = field.get_default(call_default_factory=True)
         array = "" if declared.kind in _WITHOUT_ARRAY else declared.array or name
-        no_limit = 0 if declared.kind is Kind.OPENING else inf
+        no_limit = 0 if declared.kind in (Kind.OPENING, Kind.SIZES) else inf
         absent = default if isinstance(default, int | float) else no_limit
         yield DeclaredField(section, name, default, declared.kind, declared.feature, array, absent)

@@ -9,9 +9,10 @@ from typing import Annotated, Any, ClassVar, Self
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator, ValidationError, model_validator
 from pydantic.fields import FieldInfo
 
-from matheur.inputs.errors import InputError, Location, figure, suggestion
+from matheur.inputs.errors import InputError, Location, figure, refuse_beyond, suggestion
 
 LARGEST_NUMBER = 1e15  # past this, a float no longer holds whole numbers exactly
+MAX_WINDOWS = 50  # of one customer
 
 _WANTED = {  # by the type of pydantic's error
     fault: wanted
@@ -97,6 +98,41 @@ def quantity_of(read_number: Any) -> PlainValidator:
     return PlainValidator(validate)
 
 
+def _as_measures(value: Any) -> dict[str, float]:
+    if not isinstance(value, Mapping):
+        raise ValueError(f'must be {{measure: amount}}, such as {{"kg": 120}}, not {value!r:.40}')
+    amounts = {}
+    for measure, amount in value.items():
+        try:
+            if amount is not None:
+                amounts[_as_id(measure)] = as_amount(amount)
+        except ValueError as error:
+            raise ValueError(f"measure {measure!r} {error}") from None
+    return amounts
+
+
+def _as_windows(value: Any) -> tuple[tuple[float, float], ...]:
+    def is_list(entry: Any) -> bool:
+        return isinstance(entry, list | tuple) or getattr(entry, "ndim", 0) > 0
+
+    if not is_list(value) or not all(is_list(window) and len(window) == 2 for window in value):
+        raise ValueError(f"must be a list of [earliest, latest], such as [[480, 720]], not {value!r:.40}")
+    refuse_beyond(len(value), MAX_WINDOWS, "windows")
+    windows: list[tuple[float, float]] = []
+    for number, window in enumerate(value, 1):
+        try:
+            start, end = map(as_amount, window)
+        except ValueError as error:
+            raise ValueError(f"each end of window {number} {error}") from None
+        if end < start:
+            raise ValueError(f"window {number} ends at {figure(end)}, before it starts at {figure(start)}")
+        if windows and start < windows[-1][1]:
+            before = f"before window {number - 1} ends at {figure(windows[-1][1])}"
+            raise ValueError(f"must be in order, but window {number} starts at {figure(start)}, {before}")
+        windows.append((start, end))
+    return tuple(windows)
+
+
 Number = Annotated[float, BeforeValidator(as_number)]
 Amount = Annotated[float, BeforeValidator(as_amount)]
 Positive = Annotated[float, Field(gt=0), BeforeValidator(as_number)]
@@ -104,6 +140,8 @@ Count = Annotated[int, BeforeValidator(_as_count)]
 Text = Annotated[str, BeforeValidator(_as_text)]
 Id = Annotated[str, BeforeValidator(_as_id)]
 Quantity = Annotated[float | dict[str, float], quantity_of(as_amount)]
+Measures = Annotated[dict[str, float], BeforeValidator(_as_measures)]
+Windows = Annotated[tuple[tuple[float, float], ...], BeforeValidator(_as_windows)]
 # What a plan states has no limit on its size or sign: it is for `check` to judge.
 Figure = Annotated[float, Field(allow_inf_nan=False), BeforeValidator(_no_truth_value)]
 Whole = Annotated[int, BeforeValidator(_no_truth_value)]

@@ -2,20 +2,25 @@
 
 import re
 
+import numpy as np
+
+from matheur.core.arrays import ProblemArrays
 from matheur.formats.text import Draft
-from matheur.formats.vrplib import distances, fleet, nodes
+from matheur.formats.vrplib import distances, fleet, nodes, sites
 from matheur.formats.vrplib.file import BEST_COST_KEYS, File
+from matheur.inputs.errors import InputError
 from matheur.inputs.matrices import MAX_MATRIX_PLACES
 from matheur.problem import MAX_CUSTOMERS, MAX_DEPOTS, Problem, Rounding
 
 # What EUC_2D means in the published sets of each TYPE.
 _ROUNDING: dict[str, Rounding] = {
-    **dict.fromkeys(["CVRP", "VRP", "ACVRP", "SDVRP", "TSP", "ATSP"], "nearest"),
-    **dict.fromkeys(["VRPTW", "CVRPTW"], "truncate1"),
+    **dict.fromkeys(["CVRP", "VRP", "ACVRP", "SDVRP", "VRPB", "TSP", "ATSP"], "nearest"),
+    **dict.fromkeys(["VRPTW", "CVRPTW", "PCVRPTW"], "truncate1"),
     **dict.fromkeys(["DCVRP", "HFVRP", "HVRP", "HFVRPTW", "MDVRP", "MDCVRP", "MDVRPTW", "MDHFVRP"], "none"),
+    **dict.fromkeys(["OVRP", "VRPSPD", "VRPSPDTW", "SDVRPTW"], "none"),
 }
 _KEYS = {"NAME", "TYPE", "DIMENSION", *nodes.KEYS, *distances.KEYS, *fleet.KEYS}
-_SECTIONS = {*nodes.SECTIONS, *distances.SECTIONS, *fleet.SECTIONS}
+_SECTIONS = {*nodes.SECTIONS, *distances.SECTIONS, *fleet.SECTIONS, *sites.SECTIONS}
 
 _COST = r"(\d+\.\d+(?:e[-+]?\d+)?)"
 _COST_ALONE = re.compile(rf"[\s\"(]*{_COST}\s*(?:[\"(),;]|$|(?:is the )?(?:best|optimal)\b)", re.IGNORECASE)
@@ -35,12 +40,13 @@ def parse(text: str, name: str, rounding: Rounding | None = None) -> Problem:
     if "TYPE" in file and file.keys["TYPE"].text.upper() != kind:
         draft.notes.append(f"TYPE '{file.keys['TYPE'].text}' was read as {kind}")
     needs_matrix = distances.needs_matrix(metric, rounding)
-    if needs_matrix:
-        size = file.count("DIMENSION", f"places with a matrix, which {metric} needs,", MAX_MATRIX_PLACES)
+    if needs_matrix or kind == "VRPB":
+        cause = metric if needs_matrix else kind
+        size = file.count("DIMENSION", f"places with a matrix, which {cause} needs,", MAX_MATRIX_PLACES)
     else:
         size = file.count("DIMENSION", "places", MAX_CUSTOMERS + MAX_DEPOTS)
     order, points = nodes.add_places(draft, file, kind, metric, size)
-    fleet.add_vehicles(draft, file, is_salesman=kind.endswith("TSP"))
+    fleet.add_vehicles(draft, file, kind)
     if metric == "EXPLICIT":
         draft.fields |= {"distances": distances.listed_matrix(file, order), "rounding": rounding}
     elif needs_matrix:
@@ -49,7 +55,18 @@ def parse(text: str, name: str, rounding: Rounding | None = None) -> Problem:
         draft.notes.append(f"the matrix was worked out from the coordinates, as {rule}")
     else:
         draft.fields["rounding"] = rounding or (_implied_rounding(draft, file, kind) if metric == "EUC_2D" else "none")
-    return draft.problem()
+    return _with_backhauls_last(draft.problem()) if kind == "VRPB" else draft.problem()
+
+
+def _with_backhauls_last(problem: Problem) -> Problem:
+    """No road leads from a depot to a backhaul, nor from a backhaul to a delivery."""
+    arrays = ProblemArrays(problem)
+    matrix, is_backhaul = arrays.matrices()[0], arrays.pickup > 0
+    is_delivery = ~is_backhaul & (np.arange(len(matrix)) >= len(arrays.depots))
+    for customer in np.flatnonzero(is_backhaul & (arrays.quantity > 0))[:1]:
+        raise InputError(f"node {arrays.ids[customer]} has both a demand and a backhaul, which needs TYPE : VRPSPD")
+    matrix[: len(arrays.depots), is_backhaul] = matrix[np.ix_(is_backhaul, is_delivery)] = np.inf
+    return problem.replace(distances=matrix, rounding="none")
 
 
 def _implied_rounding(draft: Draft, file: File, kind: str) -> Rounding:

@@ -23,6 +23,8 @@ _DESCRIPTIVE_KEYS = BEST_COST_KEYS | {
     *("DATE", "YEAR", "VERSION", "SOURCE", "REFERENCE", "URL", "LICENSE", "LICENCE", "COPYRIGHT"),
 }
 
+Table = dict[int, tuple[Line, list[float]]]
+
 
 class File:
     """The file cut into the `keys` and `sections` that its reader knows. A section is named by its whole heading."""
@@ -102,15 +104,23 @@ class File:
             raise self.missing(name)
         return self.sections[name][0], self.sections[name][1:]
 
-    def table(self, name: str, fields: tuple[str, ...], size: int) -> dict[int, tuple[Line, list[float]]]:
+    def table(self, name: str, fields: tuple[str, ...], size: int, more: bool = False) -> Table:
         """A section's rows by the id that leads each: in order of id, or as they stand if the ids have gaps."""
         heading, rows = self.section(name)
-        table: dict[int, tuple[Line, list[float]]] = {}
+        table: Table = {}
         for line in rows:
-            first, *values = line.values("id", *fields)
+            first, *values = line.values("id", *fields, more=more)
             if (number := line.whole(first, "the id")) in table:
                 raise line.error(f"duplicate id {number} in {name}; line {table[number][0].number} has it too")
             table[number] = line, values
         if len(table) != size:
             raise (rows or [heading])[-1].error(f"{name} has {len(table)} rows, but the header states {size}")
         return table if table and max(table) - min(table) >= size else dict(sorted(table.items()))
+
+    def table_of_vehicles(self, name: str, fields: tuple[str, ...], count: int, more: bool = False) -> Table:
+        table = self.table(name, fields, count, more)
+        first = 0 if 0 in table and count not in table else 1
+        for number, (line, _) in table.items():
+            if not first <= number < first + count:
+                raise line.error(f"id {number} in {name} is outside 1 to {count}")
+        return table

@@ -3,9 +3,12 @@
 from collections import Counter
 from itertools import groupby
 from math import inf
+from typing import Any
 
 from matheur.formats.text import NO_LIMIT, Draft, Line
+from matheur.formats.vrplib import sites
 from matheur.formats.vrplib.file import File
+from matheur.formats.vrplib.nodes import LOADS
 from matheur.inputs.errors import counted
 from matheur.problem import MAX_VEHICLE_TYPES, Problem
 
@@ -20,6 +23,7 @@ _FIELD_OF_KEY = {
     "VEHICLES_DEPOT": "depot",
 }
 _FIELD_OF_SECTION = {f"{key}_SECTION": field for key, field in _FIELD_OF_KEY.items()}
+_BY_VEHICLE = {*_FIELD_OF_SECTION, sites.SECTION}
 _FIELD_OF_LIST = {
     "CAPACITIES": "capacity",
     "FIXED_COSTS": "fixed_cost",
@@ -29,7 +33,7 @@ _FIELD_OF_LIST = {
 KEYS = {"VEHICLES", "VEHICLE_KINDS", "DISTANCE", *_FIELD_OF_KEY}
 SECTIONS = {*_FIELD_OF_SECTION, *_FIELD_OF_LIST}
 
-_Kind = dict[str, tuple[float, Line]]  # the value of each field, and where it stands
+_Kind = dict[str, tuple[Any, Line]]  # the value of each field, and where it stands
 
 
 class _MixedOrder(str):
@@ -50,11 +54,15 @@ def vehicles_in_order(problem: Problem) -> list[tuple[int, int]] | None:
     return list(enumerate(counts.values()))
 
 
-def add_vehicles(draft: Draft, file: File, is_salesman: bool) -> None:
-    shared = _shared_by_all(file)
+def add_vehicles(draft: Draft, file: File, problem_type: str) -> None:
+    shared, is_salesman = _shared_by_all(file, draft), problem_type.endswith("TSP")
+    if problem_type == "OVRP":
+        shared["returns"] = False, file.keys["TYPE"]
+    if problem_type == "SDVRPTW" and sites.SECTION not in file:
+        raise file.missing(sites.SECTION)
     if "VEHICLE_KINDS" in file or _FIELD_OF_LIST.keys() & file.sections:
         kinds = _listed_kinds(file)
-    elif _FIELD_OF_SECTION.keys() & file.sections:
+    elif _BY_VEHICLE & file.sections.keys():
         kinds = _merged_rows(draft, file)
     else:
         count = file.count("VEHICLES", "vehicles", MAX_VEHICLES) if "VEHICLES" in file else None
@@ -64,7 +72,7 @@ def add_vehicles(draft: Draft, file: File, is_salesman: bool) -> None:
         for field in kind.keys() & shared.keys():
             raise shared[field][1].error(f"this gives the vehicles' {field} a second time")
         kind = kind | shared
-        if "capacity" not in kind and "DEMAND_SECTION" in file and not is_salesman:
+        if "capacity" not in kind and file.sections.keys() & LOADS and not is_salesman:
             raise file.missing("CAPACITY")
         record = {field: f"{value:.15g}" if field == "depot" else value for field, (value, _) in kind.items()}
         sources = {field: line for field, (_, line) in kind.items()}
@@ -75,12 +83,13 @@ def _type_name(number: int) -> str:
     return f"type-{number}"
 
 
-def _shared_by_all(file: File) -> _Kind:
+def _shared_by_all(file: File, draft: Draft) -> _Kind:
     shared = {field: (file.number(key), file.keys[key]) for key, field in _FIELD_OF_KEY.items() if key in file}
     if "DISTANCE" in file and file.number("DISTANCE") not in (0, NO_LIMIT):
         # In the classic files without windows, this limit counts service time too.
-        has_service = "SERVICE_TIME" in file or "SERVICE_TIME_SECTION" in file
-        field = "max_duration" if has_service and "TIME_WINDOW_SECTION" not in file else "max_distance"
+        customers = draft.fields["customers"]
+        has_service, has_windows = (any(name in customer for customer in customers) for name in ("service", "latest"))
+        field = "max_duration" if has_service and not has_windows else "max_distance"
         if field in shared:
             raise file.keys["DISTANCE"].error(f"DISTANCE gives the vehicles' {field} a second time")
         shared[field] = file.number("DISTANCE"), file.keys["DISTANCE"]
@@ -88,7 +97,7 @@ def _shared_by_all(file: File) -> _Kind:
 
 
 def _listed_kinds(file: File) -> list[_Kind]:
-    for name in _FIELD_OF_SECTION.keys() & file.sections:
+    for name in _BY_VEHICLE & file.sections.keys():
         raise file.section(name)[0].error(f"{name} has a row per vehicle, but this file lists its vehicles by kind")
     kinds: list[_Kind] = [{} for _ in range(file.count("VEHICLE_KINDS", "vehicle kinds", MAX_VEHICLE_TYPES))]
     if not kinds:
@@ -111,6 +120,8 @@ def _merged_rows(draft: Draft, file: File) -> list[_Kind]:
     if not count:
         raise file.keys["VEHICLES"].error("VEHICLES must be at least 1 where sections describe them")
     columns = {field: _column(file, name, count) for name, field in _FIELD_OF_SECTION.items() if name in file}
+    if sites.SECTION in file:
+        columns["skills"] = sites.skills_by_vehicle(draft, file, count)
     rows = list(zip(*columns.values(), strict=True))
     values = [tuple(value for value, _ in row) for row in rows]
     example, counts = dict(zip(values, rows, strict=True)), Counter(values)
@@ -125,10 +136,7 @@ def _merged_rows(draft: Draft, file: File) -> list[_Kind]:
     ]
 
 
-def _column(file: File, name: str, count: int) -> list[tuple[float, Line]]:
-    table = file.table(name, (_FIELD_OF_SECTION[name],), count)
-    first = 0 if 0 in table and count not in table else 1
-    for number, (line, _) in table.items():
-        if not first <= number < first + count:
-            raise line.error(f"id {number} in {name} is outside 1 to {count}")
-    return [(value, line) for line, (value,) in table.values()]
+def _column(file: File, name: str, count: int) -> list[tuple[Any, Line]]:
+    return [
+        (value, line) for line, (value,) in file.table_of_vehicles(name, (_FIELD_OF_SECTION[name],), count).values()
+    ]

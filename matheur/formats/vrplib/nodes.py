@@ -16,7 +16,17 @@ _FIELDS: dict[str, tuple[str, ...]] = {
     "DEMAND_SECTION": ("demand",),
     "SERVICE_TIME_SECTION": ("service",),
     "TIME_WINDOW_SECTION": ("earliest", "latest"),
+    "BACKHAUL_SECTION": ("pickup",),
+    "PRIZE_SECTION": ("skip_penalty",),
+    "PICKUP_AND_DELIVERY_SECTION": ("unused", "earliest", "latest", "service", "pickup", "demand"),
 }
+_SECTION_OF_TYPE = {
+    "VRPB": "BACKHAUL_SECTION",
+    "PCVRPTW": "PRIZE_SECTION",
+    **dict.fromkeys(["VRPSPD", "VRPSPDTW"], "PICKUP_AND_DELIVERY_SECTION"),
+}
+LOADS = {"DEMAND_SECTION", "PICKUP_AND_DELIVERY_SECTION"}
+NO_DEADLINE = 10_000_000  # as LKH's files write it
 KEYS = {"SERVICE_TIME", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE"}
 SECTIONS = {*_FIELDS, "DEPOT_SECTION"}
 
@@ -28,13 +38,12 @@ _Sources = dict[str, Line]
 
 def add_places(draft: Draft, file: File, kind: str, metric: str, size: int) -> tuple[list[int], np.ndarray]:
     """Adds depots and customers. Returns the position in the file of each, and its coordinates."""
-    required = {"NODE_COORD_SECTION": metric != "EXPLICIT", "TIME_WINDOW_SECTION": kind.endswith("TW")}
-    fields = {name: _FIELDS[name] for name in _FIELDS if name in file or required.get(name)}
+    fields = _fields_by_section(file, kind, metric)
     if _has_heights(file, metric) and "NODE_COORD_SECTION" in fields:
         fields["NODE_COORD_SECTION"] += ("z",)
     nodes = _nodes(file, fields, size)
     depots = _depots(draft, file, kind, list(nodes))
-    if "DEMAND_SECTION" not in file and not kind.endswith("TSP"):
+    if not LOADS & file.sections.keys() and not kind.endswith("TSP"):
         if not file.has_eof and next(reversed(file.sections)) != "DEPOT_SECTION":  # the usual ends of a whole file
             raise file.missing("DEMAND_SECTION")
         draft.notes.append("there is no DEMAND_SECTION, so no customer has a demand")
@@ -45,12 +54,35 @@ def add_places(draft: Draft, file: File, kind: str, metric: str, size: int) -> t
         _put_on_globe(draft, records)
     service = file.number("SERVICE_TIME") if "SERVICE_TIME" in file else None
     for node, (record, sources) in nodes.items():
+        if record.pop("unused", None) is not None:
+            _drop_placeholders(record)
         if node in depots:
             _make_depot(record, sources)
         elif service is not None:
             record["service"], sources["service"] = service, file.keys["SERVICE_TIME"]
         draft.add("depots" if node in depots else "customers", file.keys["DIMENSION"], sources, **record)
     return order, points[order]
+
+
+def _fields_by_section(file: File, kind: str, metric: str) -> dict[str, tuple[str, ...]]:
+    own, is_combined = _SECTION_OF_TYPE.get(kind, ""), kind.startswith("VRPSPD")
+    required = {"NODE_COORD_SECTION": metric != "EXPLICIT", "TIME_WINDOW_SECTION": kind.endswith("TW")}
+    if is_combined:  # PyVRP's files have the usual sections, and the pickups as backhauls
+        own = "BACKHAUL_SECTION" if "BACKHAUL_SECTION" in file else own
+        required["TIME_WINDOW_SECTION"] &= own == "BACKHAUL_SECTION"
+    for name in (file.sections.keys() & {"BACKHAUL_SECTION", "PICKUP_AND_DELIVERY_SECTION"}) - {own}:
+        raise file.section(name)[0].error(f"{name} has no clear meaning in a file of TYPE {kind}")
+    if own == "PICKUP_AND_DELIVERY_SECTION":
+        for name in file.sections.keys() & {"DEMAND_SECTION", "SERVICE_TIME_SECTION", "TIME_WINDOW_SECTION"}:
+            raise file.section(name)[0].error(f"{name} gives a second time what {own} gives")
+    return {name: _FIELDS[name] for name in _FIELDS if name in file or required.get(name) or name == own}
+
+
+def _drop_placeholders(record: _Record) -> None:
+    """LKH's rows have a window and a service time, whether or not the problem does."""
+    for field, nothing in ("earliest", 0), ("latest", NO_DEADLINE), ("service", 0):
+        if record[field] == nothing:
+            del record[field]
 
 
 def _has_heights(file: File, metric: str) -> bool:
@@ -116,7 +148,7 @@ def _put_on_globe(draft: Draft, records: list[_Record]) -> None:
 
 
 def _make_depot(record: _Record, sources: _Sources) -> None:
-    for field in "demand", "service":
+    for field in "demand", "service", "pickup", "skip_penalty":
         if field in record:
             refuse_depot_work(sources[field], **{field: record.pop(field)})
     for theirs, ours in ("earliest", "open"), ("latest", "close"):

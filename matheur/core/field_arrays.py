@@ -1,0 +1,82 @@
+"""Reads the declared fields of a problem's records into arrays."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from math import inf
+from typing import Any
+
+import numpy as np
+
+from matheur.inputs.fields import DeclaredField, Kind
+from matheur.problem import FIELDS, Problem
+
+_FIELDS_BY_ARRAY = {
+    name: {field.section: field for field in FIELDS if field.array == name}
+    for name in dict.fromkeys(field.array for field in FIELDS if field.array)
+}
+[_WINDOWS] = (field for field in FIELDS if field.kind is Kind.WINDOWS)
+ARRAYS = {name: next(iter(fields.values())) for name, fields in _FIELDS_BY_ARRAY.items()}  # each with one of its fields
+ARRAYS["closed_from"] = _WINDOWS._replace(kind=Kind.DEADLINE, absent=inf)
+ARRAYS["closed_until"] = _WINDOWS._replace(kind=Kind.OPENING, absent=0)
+
+
+def column(records: Iterable[Any], field: str, absent: float) -> np.ndarray:
+    values = (getattr(record, field) for record in records)
+    return np.array([absent if value is None else value for value in values], dtype=float)
+
+
+def by_name(amounts: float | Mapping[str, float], columns: Mapping[str, int], unlisted: float = 0) -> np.ndarray:
+    """A column for each name. Where there are no names, a plain number has the only one."""
+    row = np.full(len(columns) or 1, unlisted, float)
+    if isinstance(amounts, Mapping):
+        for name in amounts.keys() & columns.keys():
+            row[columns[name]] = amounts[name]
+    elif not columns:
+        row[0] = amounts
+    return row
+
+
+def read_arrays(problem: Problem, products: Mapping[str, int], measures: Sequence[str]) -> dict[str, np.ndarray]:
+    """By name. A customer's field gets rows for the depots too."""
+
+    def read(field: DeclaredField, records: Sequence[Any]) -> np.ndarray:
+        if field.kind in (Kind.SIZES, Kind.CAPACITIES):
+            table = [[getattr(record, field.name).get(name, field.absent) for record in records] for name in measures]
+            return np.array(table, float).reshape(len(measures), len(records)).T
+        if field.kind is not Kind.GOODS:
+            return column(records, field.name, field.absent)
+        absent = np.full(len(products) or 1, field.absent, float)
+        values = (getattr(record, field.name) for record in records)
+        return np.reshape(
+            [absent if value is None else by_name(value, products) for value in values], (-1, len(absent))
+        )
+
+    arrays = {}
+    for name, fields in _FIELDS_BY_ARRAY.items():
+        parts = {section: read(field, getattr(problem, section)) for section, field in fields.items()}
+        if "customers" in parts and "depots" not in parts:
+            shape = len(problem.depots), *parts["customers"].shape[1:]
+            parts["depots"] = np.full(shape, fields["customers"].absent, float)
+        arrays[name] = np.concatenate([parts[section] for section in sorted(parts, reverse=True)])
+    return arrays | _closed_spans(problem, arrays["earliest"], arrays["latest"])
+
+
+def _closed_spans(problem: Problem, earliest: np.ndarray, latest: np.ndarray) -> dict[str, np.ndarray]:
+    """Several windows become one, which is written into the arrays given, less the spans between them."""
+    listed = {
+        i: customer.windows for i, customer in enumerate(problem.customers, len(problem.depots)) if customer.windows
+    }
+    shape = len(earliest), max(map(len, listed.values()), default=1) - 1
+    closed_from, closed_until = np.full(shape, inf), np.zeros(shape)
+    for place, windows in listed.items():
+        (earliest[place], *reopenings), (*closings, latest[place]) = zip(*windows, strict=True)
+        closed_from[place, : len(closings)], closed_until[place, : len(closings)] = closings, reopenings
+    return {"closed_from": closed_from, "closed_until": closed_until}
+
+
+def read_skills(problem: Problem) -> tuple[np.ndarray, np.ndarray]:
+    """By place, the number of its set of needs. And by that number and vehicle type, whether the type meets them."""
+    numbers: dict[tuple[str, ...], int] = {(): 0}
+    need_set = [0] * len(problem.depots) + [numbers.setdefault(c.needs, len(numbers)) for c in problem.customers]
+    skills = [frozenset(vehicle.skills) for vehicle in problem.vehicle_types]
+    meets = {offered: [offered.issuperset(needs) for needs in numbers] for offered in set(skills)}
+    return np.array(need_set), np.column_stack([meets[offered] for offered in skills])
