@@ -105,7 +105,7 @@ def run_pyvrp(task: Task, seed: int) -> list[Tour]:
             fixed_cost=_whole(scale * rate_scale * arrays.fixed_cost[vehicle]),
             unit_distance_cost=_whole(rate_scale * arrays.distance_cost[vehicle]),
             shift_duration=_whole(scale * arrays.max_duration[vehicle]),
-            max_distance=_whole(scale * arrays.max_distance[vehicle]),
+            max_distance=round(min(scale * arrays.max_distance[vehicle], 2**62)),  # above any closed road
             profile=int(profiles[vehicle]),
             **window(depot),
         )

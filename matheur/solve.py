@@ -2,25 +2,25 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import ExitStack
-from functools import partial
 from importlib import import_module
 from typing import Any, NamedTuple
 
 from matheur.bounds.reasons import reasons_against
 from matheur.check import check
 from matheur.core.arrays import ProblemArrays
-from matheur.core.evaluation import total_cost
+from matheur.core.evaluation import cost_of_skipping, total_cost
 from matheur.core.features import EVERYTHING, FLEET_MIX, SPLITS, require_ability
 from matheur.core.pipeline import on_ordinary_roads_first, solve_scaled
 from matheur.core.presolve import presolved
 from matheur.core.results import require_problem, require_valid_start, result_of
 from matheur.core.routes import tours_of
-from matheur.core.run import Outcome, Run, new_run
+from matheur.core.run import Bound, Outcome, Run, new_run
 from matheur.core.scaling import scaled_tours
 from matheur.core.tours import Tour
 from matheur.inputs.arguments import require_choice, require_flags, require_names
 from matheur.inputs.errors import InputError, named
 from matheur.inputs.fields import Feature
+from matheur.methods.partial import as_many_as_possible
 from matheur.problem import Problem
 from matheur.solution import Progress, Result
 
@@ -34,6 +34,17 @@ class Method(NamedTuple):
     options: tuple[str, ...] = ()
     admits: bool = False  # the module has `admit(arrays, run)`, which refuses bad options before any work is done
 
+    def run(self, arrays: ProblemArrays, run: Run, start: Sequence[Tour] | None) -> Outcome:
+        if start is None and (reasons := reasons_against(arrays, run)):
+            return Outcome(None, reasons, infeasible=True)
+        if not arrays.customers or not arrays.active_vehicles:
+            return Outcome([], bound=Bound(cost_of_skipping(arrays, []), "there being no route to drive"))
+        try:
+            return on_ordinary_roads_first(getattr(import_module(self.module), self.function), arrays, run, start or ())
+        except KeyboardInterrupt:
+            run.interrupted = True
+            return Outcome(None, ["The run was interrupted before it had a plan."])
+
 
 def _paper(abilities: Feature) -> Method:
     return Method("matheur.methods.papers", "published", abilities, ("parameters", "recombine"), admits=True)
@@ -43,9 +54,9 @@ _STOCK = Feature.DEPOTS | Feature.ROUTE_LIMITS | Feature.SUPPLY | SPLITS
 _ONE_DEPOT = Feature.CAPACITY | Feature.COUNT | Feature.ROUTE_LIMITS | Feature.DURATIONS
 _CLUSTER = "scheduler", "client"
 METHODS = {
-    "hybrid": Method("matheur.methods.hybrid.method", "hybrid", options=("gap", "bound", *_CLUSTER)),
-    "exact": Method("matheur.methods.exact", "exact", options=("gap", *_CLUSTER)),
-    "milp": Method("matheur.methods.milp", "milp", options=("gap", "formulation", "solver"), admits=True),
+    "hybrid": Method("matheur.methods.hybrid.method", "hybrid", options=("gap", "bound", "partial", *_CLUSTER)),
+    "exact": Method("matheur.methods.exact", "exact", options=("gap", "partial", *_CLUSTER)),
+    "milp": Method("matheur.methods.milp", "milp", options=("gap", "partial", "formulation", "solver"), admits=True),
     "chu-beasley": _paper(FLEET_MIX),
     "implicit-ils": _paper(FLEET_MIX),
     "implicit-hgs": _paper(FLEET_MIX),
@@ -68,6 +79,7 @@ def solve(
     start: Result | None = None,
     gap: float | None = None,
     bound: bool = True,
+    partial: bool = False,
     formulation: str | None = None,
     solver: str | None = None,
     parameters: Mapping[str, Any] | None = None,
@@ -89,6 +101,8 @@ def solve(
         start: A valid plan to improve on. The result is never worse.
         gap: Stop once the plan is this near to the bound. It is a percentage, while `Result.gap` is a fraction.
         bound: False gives all of the time of "hybrid" to the search.
+        partial: Whether to leave out those who cannot be served: as few as possible, and then for the least cost.
+            If any are left out, the status is "partial". The start may then be partial too.
         formulation, solver: For "milp". The solver is "highs", "cpsat" or one that Pyomo knows.
         parameters: {name: value}, for a paper's heuristic. Its page in the manual lists them.
         recombine: Whether a paper's heuristic ends with set partitioning over the routes that it met.
@@ -99,7 +113,7 @@ def solve(
     A problem without a plan is no error: the status is then "infeasible" or "unknown".
     Raises InputError for a bad start or option, and for a field or an option that the method cannot honour.
     """
-    require_flags(bound=bound, recombine=recombine)
+    require_flags(bound=bound, partial=partial, recombine=recombine)
     require_names(formulation=formulation, solver=solver)
     special: dict[str, Any] = {
         "gap": gap,
@@ -107,7 +121,7 @@ def solve(
         "formulation": formulation,
         "solver": solver,
     }
-    special |= {"parameters": parameters, "recombine": recombine or None}
+    special |= {"parameters": parameters, "recombine": recombine or None, "partial": partial or None}
     special |= {"scheduler": scheduler, "client": client}
     if gap is not None and not bound:
         raise InputError("a gap can only be reached with a bound")
@@ -120,6 +134,7 @@ def solve(
         0 if gap is None else gap,
         method=method,
         bound=bound,
+        partial=bool(partial),
         options=options,
         on_progress=on_progress,
     )
@@ -127,12 +142,13 @@ def solve(
         arrays = ProblemArrays(require_problem(problem))
         admit(require_method(method), arrays, run)
         if start is not None:
-            require_valid_start(problem, start)
+            require_valid_start(problem, start, partial=partial)
         if options.keys() & set(_CLUSTER):
             from matheur.methods.hybrid.cluster import connected
 
             options["client"] = stack.enter_context(connected(scheduler, client))
-        outcome = _run_method(METHODS[method], arrays, run, None if start is None else tours_of(arrays, start.routes))
+        chosen, tours = METHODS[method].run, None if start is None else tours_of(arrays, start.routes)
+        outcome = as_many_as_possible(chosen, arrays, run, tours) if partial else chosen(arrays, run, tours)
         return result_of(arrays, run, method, outcome, [] if start is None else [start.routes])
 
 
@@ -171,7 +187,9 @@ def recombine(problem: Problem, plans: Iterable[Any], *, time_limit: float | Non
         tours = feasible_tours(arrays, plans, "plans")
         whole = [plan.routes for plan in plans if isinstance(plan, Result)]
         valid = [routes for routes in whole if not check(problem, Result(routes=routes)).violations]
-        known = min((tours_of(arrays, routes) for routes in valid), key=partial(total_cost, arrays), default=[])
+        known = min(
+            (tours_of(arrays, routes) for routes in valid), key=lambda plan: total_cost(arrays, plan), default=[]
+        )
 
         def choose(working: ProblemArrays, run: Run, known: Sequence[Tour]) -> Outcome:
             return best_plan_from(working, run, scaled_tours(working, tours), known)
@@ -194,15 +212,3 @@ def admit(method: str, arrays: ProblemArrays, run: Run) -> None:
     require_ability(arrays, "method", method, {name: other.abilities for name, other in METHODS.items()})
     if METHODS[method].admits:
         import_module(METHODS[method].module).admit(arrays, run)
-
-
-def _run_method(method: Method, arrays: ProblemArrays, run: Run, start: Sequence[Tour] | None) -> Outcome:
-    if not arrays.customers:
-        return Outcome([])
-    if start is None and (reasons := reasons_against(arrays, run)):
-        return Outcome(None, reasons, infeasible=True)
-    try:
-        return on_ordinary_roads_first(getattr(import_module(method.module), method.function), arrays, run, start or ())
-    except KeyboardInterrupt:
-        run.interrupted = True
-        return Outcome(None, ["The run was interrupted before it had a plan."])

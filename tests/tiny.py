@@ -1,18 +1,11 @@
-"""Seeded tiny problems that mix all features, and their optimum by brute force. Shares no code with the methods."""
+"""Seeded tiny problems that mix all features."""
 
 import random
-from functools import cache
-from itertools import combinations, permutations
-from math import floor, hypot, inf
-
-import numpy as np
 
 from matheur import Problem
 
-HORIZON = 130  # with whole times, some best timing is whole and ends before this
 
-
-def tiny_problem(seed, split="none", stock=False, soft=False):
+def tiny_problem(seed, split="none", stock=False, soft=False, rich=False):
     draw = random.Random(f"{seed} {split} {stock} {soft}")
 
     def maybe(chance, value):
@@ -61,116 +54,56 @@ def tiny_problem(seed, split="none", stock=False, soft=False):
     roads = {"rounding": "nearest" if timed else draw.choice(["none", "nearest", "truncate1"])}
     if draw.random() < 0.4:
         roads = {"distances": matrix(), "durations": maybe(0.4 * timed, matrix())}
-    return Problem(depots=depots, customers=customers, vehicle_types=vehicles, split=split, **roads)
+    classic = Problem(depots=depots, customers=customers, vehicle_types=vehicles, split=split, **roads)
+    return enriched(classic, draw) if rich else classic
 
 
-def optimum(problem):
-    """Infinite if there is no plan. Orders are cut into the smallest pieces allowed, and each piece gets a route."""
-    pieces = [(i, piece) for i, customer in enumerate(problem.customers) for piece in _pieces(problem, customer)]
-    products = sorted({product for _, piece in pieces for product in piece})
-    limits = [vehicle.count for vehicle in problem.vehicle_types]
-    for depot in problem.depots:
-        stock = depot.stock if isinstance(depot.stock, dict | None) else {"": depot.stock}
-        limits += [None if stock is None else stock.get(product, 0) for product in products] + [depot.capacity]
-    loads = {}
-    for d, depot in enumerate(problem.depots):
-        for v, vehicle in enumerate(problem.vehicle_types):
-            if vehicle.depot not in (None, depot.id):
-                continue
-            costs = _cheapest_routes(problem, d, vehicle)
-            for mask in range(1, 2 ** len(pieces)):
-                chosen = [piece for i, piece in enumerate(pieces) if mask >> i & 1]
-                amounts = [sum(piece.get(product, 0) for _, piece in chosen) for product in products]
-                cost = costs[frozenset(customer for customer, _ in chosen)]
-                if cost < inf and (vehicle.capacity is None or sum(amounts) <= vehicle.capacity):
-                    used = [0] * len(limits)
-                    at = len(problem.vehicle_types) + d * (len(products) + 1)
-                    used[v], used[at : at + len(products) + 1] = 1, [*amounts, sum(amounts)]
-                    loads.setdefault(mask, []).append((cost, used))
+def enriched(problem, draw):
+    """With a random third of the fields of a real fleet. All times stay whole."""
+    depots, customers, vehicles = (
+        [dict(r) for r in records] for records in (problem.depots, problem.customers, problem.vehicle_types)
+    )
+    vehicles += [vehicles[0] | {"id": "v2"}] * (draw.random() < 0.3)
+    changes = {"rounding": "nearest" if problem.distances is None else "none"}
 
-    @cache
-    def rest(left, spare):
-        best, mask = inf if left else 0, left
-        while mask:
-            for cost, used in loads.get(mask, ()) if mask & left & -left else ():
-                after = tuple(have - take for have, take in zip(spare, used, strict=True))
-                if min(after) >= 0:
-                    best = min(best, cost + rest(left ^ mask, after))
-            mask = (mask - 1) & left
-        return best
+    def give(records, chance, **makers):
+        for record in records:
+            record |= {name: make() for name, make in makers.items() if draw.random() < chance}
 
-    return rest(2 ** len(pieces) - 1, tuple(inf if limit is None else limit for limit in limits))
+    def measures(low, high):
+        return lambda: {name: draw.randint(low, high) for name in ("kg", "m3") if draw.random() < 0.7}
 
+    def windows():
+        moments = sorted(draw.sample(range(45), draw.choice([2, 4, 4, 6])))
+        return list(zip(moments[::2], moments[1::2], strict=True))
 
-def _pieces(problem, customer):
-    demand = customer.demand if isinstance(customer.demand, dict) else {"": customer.demand}
-    demand = {product: amount for product, amount in demand.items() if amount}
-    if problem.split == "none" or not demand:
-        return [demand]
-    if problem.split == "by_product":
-        return [{product: amount} for product, amount in demand.items()]
-    return [{product: 1} for product, amount in demand.items() for _ in range(int(amount))]
+    def uses():
+        return draw.random() < 0.35
 
-
-def _cheapest_routes(problem, depot, vehicle):
-    """By the set of customers that must be on the route. With splits, others may be passed through."""
-    everyone = range(len(problem.customers))
-    groups = [frozenset(group) for size in everyone for group in combinations(everyone, size + 1)]
-    whole = [sum(_pieces(problem, c)[0].values()) * (problem.split == "none") for c in problem.customers]
-    exact = dict.fromkeys(groups, inf)
-    for group in groups:
-        if vehicle.capacity is None or sum(whole[customer] for customer in group) <= vehicle.capacity:
-            exact[group] = min(route_cost(problem, depot, vehicle, order) for order in permutations(group))
-    if problem.split == "none":
-        return exact
-    return {group: min(cost for larger, cost in exact.items() if larger >= group) for group in groups}
-
-
-def _leg(problem, i, j):
-    a, b = problem.places[i], problem.places[j]
-    if problem.distances is not None:
-        distance = problem.distances[i, j]
-    else:
-        exact = hypot(a.x - b.x, a.y - b.y)
-        distance = {"none": exact, "nearest": floor(exact + 0.5), "truncate1": floor(10 * exact) / 10}[problem.rounding]
-    return distance, distance if problem.durations is None else problem.durations[i, j]
-
-
-def route_cost(problem, depot, vehicle, order):
-    path = [depot, *(len(problem.depots) + customer for customer in order), depot]
-    legs = [_leg(problem, path[i], path[i + 1]) for i in range(len(path) - 1)]
-    length = sum(distance for distance, _ in legs)
-    if sum(map(sum, legs)) == inf or (vehicle.max_distance is not None and length > vehicle.max_distance + 1e-9):
-        return inf
-    penalty = _timing_cost(problem.depots[depot], vehicle, [problem.customers[i] for i in order], legs)
-    return vehicle.fixed_cost + vehicle.distance_cost * length + penalty
-
-
-def _timing_cost(depot, vehicle, customers, legs):
-    """Tries every whole departure (rows) and every whole start at each stop (columns)."""
-    windows = [limit for c in customers for limit in (c.earliest, c.latest, c.finish_by)]
-    if all(limit is None for limit in (*windows, depot.close, vehicle.max_duration)):
-        return 0
-    times, departures = np.arange(HORIZON), np.arange(int(depot.open), 32)[:, None]
-    cost, service = np.where(times == departures, 0.0, inf), 0
-    for customer, (_, drive) in zip([*customers, None], legs, strict=True):
-        gap = int(service + drive)
-        cost = np.hstack([np.full((len(cost), gap), inf), np.minimum.accumulate(cost, axis=1)])[:, :HORIZON]
-        if customer is not None:
-            service = customer.service
-            ends = [
-                end for end in (customer.latest, customer.finish_by and customer.finish_by - service) if end is not None
-            ]
-            cost = cost + _excess((customer.earliest or 0) - times, 0, customer.early_penalty)
-            cost = cost + _excess(times, min(ends, default=None), customer.late_penalty)
-    overtime = _excess(times - departures, vehicle.max_duration, vehicle.overtime_penalty)
-    return (cost + _excess(times, depot.close, None) + overtime).min()
-
-
-def _excess(values, limit, price):
-    if limit is None:
-        return 0
-    return np.where(values > limit, inf if price is None else price * (values - limit), 0)
+    if uses():
+        give(customers, 0.8, sizes=measures(0, 9))
+        give(vehicles, 0.9, capacities=measures(5, 18))
+        give(customers, 0.4 * uses(), pickup_sizes=measures(0, 7))
+    give(customers, 0.4 * uses(), pickup=lambda: draw.randint(0, 5))
+    for customer in customers if uses() else ():
+        if draw.random() < 0.5:
+            customer |= dict.fromkeys(["earliest", "latest", "finish_by", "early_penalty", "late_penalty"])
+            customer["windows"] = windows()
+    if uses():
+        give(customers, 0.35, needs=lambda: draw.sample(["lift", "cold"], draw.choice([1, 1, 2])))
+        give(vehicles, 0.9, skills=lambda: draw.sample(["lift", "cold"], draw.randint(1, 2)))
+    give(customers, draw.choice([0.4, 1]) * uses(), skip_penalty=lambda: draw.choice([0, 3, 8, 20, 60]))
+    give(vehicles, 0.7 * uses(), max_stops=lambda: draw.choice([0, 1, 2, 2, 3, 3]))
+    give(vehicles, 0.6 * uses(), shift_start=lambda: draw.randint(0, 20), shift_end=lambda: draw.randint(25, 60))
+    give(vehicles, 0.8 * uses(), time_cost=lambda: draw.choice([0.2, 0.5, 2]))
+    for vehicle in vehicles if uses() else ():
+        vehicle |= draw.choice([{"returns": False}, {"end": draw.choice(depots)["id"]}, {"end": depots[-1]["id"]}, {}])
+    if uses():
+        changes |= {"speed": 0.5} if problem.durations is None else {"durations": 2 * problem.durations}
+        give(vehicles, 1, speed_factor=lambda: draw.choice([1, 2, 2]))
+    if uses():
+        give(depots[1:], 1, open=lambda: draw.randint(15, 40))
+    return problem.replace(depots=depots, customers=customers, vehicle_types=vehicles, **changes)
 
 
 def without_fields(problem, *fields):
@@ -192,7 +125,7 @@ def with_fractions(problem):
         )
 
     def records(name):
-        goods = "demand", "stock", "capacity"
+        goods = "demand", "stock", "capacity", "pickup"
         return [{k: scaled(v) if k in goods else v for k, v in record} for record in getattr(problem, name)]
 
     return problem.replace(**{name: records(name) for name in ("customers", "depots", "vehicle_types")})

@@ -15,7 +15,7 @@ from matheur.bounds.pricing.state import MOST_SUBSET_ROWS
 from matheur.bounds.proof_state import ProofState
 from matheur.bounds.rows import Row, SubsetRow, limits_of
 from matheur.core.arrays import loosened
-from matheur.core.evaluation import cost_of
+from matheur.core.evaluation import cost_of, has_room
 from matheur.core.graph import Graph
 from matheur.partitioning.columns import Columns
 from matheur.partitioning.program import Effort
@@ -58,15 +58,16 @@ class BranchCutPrice:
         trips = np.full(len(arrays.ids), inf)
         for depot, kind in arrays.bases:
             paths, share = (
-                graph.paths(depot),
+                graph.paths(depot, kind),
                 arrays.quantity / max(1e-9, min(arrays.capacity[kind], arrays.quantity.sum())),
             )
             length = np.nan_to_num(paths.out + paths.home, posinf=0)
             trips = np.minimum(trips, share * (arrays.fixed_cost[kind] + arrays.distance_cost[kind] * length))
         trips, nearest = trips[arrays.customers], self.pricer.nearest_arcs + 1e-9
-        total = plan.cost.sum() if len(plan) else trips.sum() + nearest.sum() * arrays.distance_cost.mean()
+        total = self.state.cost if len(plan) else trips.sum() + nearest.sum() * arrays.distance_cost.mean()
         total = max(total, self.state.bound.value, 1e-4 * self.state.cost_ceiling * (not len(plan)))
-        return np.maximum(trips + nearest * max(0, total - trips.sum()) / nearest.sum(), 1e-6 * total or 1)
+        shares = trips + nearest * max(0, total - trips.sum()) / nearest.sum()
+        return np.maximum(np.minimum(shares, arrays.skip_penalty[arrays.customers]), 1e-6 * total or 1)
 
     def search(self) -> Steps[None]:
         while self.open and self.stuck > self.open[0].bound:
@@ -136,7 +137,7 @@ class BranchCutPrice:
             self.stuck = min(self.stuck, node.bound)
 
     def _update_incumbent(self, routes: Columns) -> None:
-        if len(routes.stops) == len(self.arrays.customers):
+        if self.arrays.required[routes.stops].sum() == self.arrays.required.sum():
             self.state.update_incumbent(routes.tours(self.arrays.demand[routes.stops]))
 
     def _separate(
@@ -189,7 +190,8 @@ class BranchCutPrice:
         routes = routes[np.flatnonzero(routes.total(arrays.quantity) <= loosened(arrays.capacity[routes.vehicle]))]
         costs = generation.plain_costs(routes)
         for i, stops in enumerate(() if pricer.resources.exact else routes.paths()):
-            costs[i] = cost_of(arrays, routes.depot[i], routes.vehicle[i], stops)
+            fits = arrays.loads.is_plain or has_room(arrays, stops)[routes.vehicle[i]]
+            costs[i] = cost_of(arrays, routes.depot[i], routes.vehicle[i], stops, proving=True) if fits else inf
             yield
         node.routes, node.complete = routes.with_costs(costs)[np.flatnonzero(costs < inf)], True
         node.rows, node.arcs, self.source = generation.master.rows, {}, "route enumeration"

@@ -177,15 +177,19 @@ class ColumnGeneration:
     ) -> np.ndarray:
         (depot, vehicle), arrays, (earned, others) = base, self.arrays, shared or self._shared_duals(duals)
         number, usable = arrays.bases.index(base), self.node.arcs[base]
-        costs = arrays.distance_cost[vehicle] * np.where(usable, self.pricer.graph.distance, 0) - earned
+        costs = self.pricer.graph.costs(*base) - earned
         costs -= arc_duals([(row, dual * row.bases[number]) for row, dual in others if row.bases[number]])
         costs[depot] += arrays.fixed_cost[vehicle] / 2
         costs[:, depot] += arrays.fixed_cost[vehicle] / 2
         return np.where(usable, costs, inf)
 
     def plain_costs(self, routes: Columns) -> np.ndarray:
-        lengths = routes.along(self.pricer.graph.distance[routes.arcs])
-        return self.arrays.fixed_cost[routes.vehicle] + self.arrays.distance_cost[routes.vehicle] * lengths
+        """Without waiting and without penalties."""
+        costs, bases = self.arrays.fixed_cost[routes.vehicle], base_numbers(self.arrays, routes)
+        for number in np.unique(bases):
+            own = routes[chosen := np.flatnonzero(bases == number)]
+            costs[chosen] += own.along(self.pricer.graph.costs(*self.arrays.bases[number])[own.arcs])
+        return costs
 
     def within_arcs(self, routes: Columns) -> np.ndarray:
         """Which routes use only the node's arcs."""

@@ -7,6 +7,7 @@ import numpy as np
 from matheur.bounds.cuts import least_fleet_cost
 from matheur.core.arrays import ProblemArrays
 from matheur.core.capacity_cuts import vehicles_needed
+from matheur.core.courses import ends_from, ways_to
 from matheur.core.run import Bound, Run
 from matheur.core.shortest_paths import shortest_paths
 
@@ -19,31 +20,32 @@ def combinatorial_bound(arrays: ProblemArrays, neighbours: np.ndarray | None) ->
     Without them there is no spanning tree, and no wait for SciPy.
     """
     kinds = arrays.active_vehicles
-    routes = float(vehicles_needed(arrays)(arrays.demand.sum(axis=0)))
+    routes = max(float(vehicles_needed(arrays)(arrays.required_demand.sum(axis=0))), float(arrays.required.any()))
     fleet = max(least_fleet_cost(arrays), routes * arrays.fixed_cost[kinds].min())
-    rate = arrays.distance_cost[kinds].min()
-    by_tree = fleet + rate * _tree_length(arrays, neighbours, routes) if rate and neighbours is not None else 0
+    fleet += (arrays.service * arrays.required).sum() * arrays.time_cost[kinds].min()
+    rates = arrays.distance_cost + arrays.time_cost / (arrays.speed * arrays.speed_factor) * (arrays.durations is None)
+    rate = rates[kinds].min()
+    by_tree = fleet + rate * _tree_length(arrays, neighbours, routes, rate) if rate and neighbours is not None else 0
     trips, shaved = _round_trips(arrays)
-    by_trips = fleet + rate * (trips.max() - shaved)
+    by_trips = fleet + rate * (trips.max(where=arrays.required, initial=0) - shaved)
     if usable := [kind for kind in kinds if arrays.capacity[kind] > 0]:
         # A route is at least as long as the trip to any customer on it, and so as their mean by load.
-        driving, with_vehicle = np.full((2, len(trips)), inf)
+        driving = with_vehicle = arrays.skip_penalty
         for kind in usable:
             shares = arrays.quantity / min(arrays.capacity[kind], max(arrays.quantity.sum(), 1e-9))
-            driving = np.minimum(driving, shares * arrays.distance_cost[kind] * trips)
-            with_vehicle = np.minimum(
-                with_vehicle, shares * (arrays.distance_cost[kind] * trips + arrays.fixed_cost[kind])
-            )
+            driving = np.minimum(driving, shares * rates[kind] * trips)
+            with_vehicle = np.minimum(with_vehicle, shares * (rates[kind] * trips + arrays.fixed_cost[kind]))
         apart, together = fleet + driving.sum(), with_vehicle.sum()
-        by_trips = max(by_trips, max(apart, together) - shaved * arrays.distance_cost[kinds].max())
+        by_trips = max(by_trips, max(apart, together) - shaved * rates[kinds].max())
     bound = max(Bound(by_tree, "spanning tree"), Bound(by_trips, "direct trips"))
     return bound._replace(value=max(0.0, float(bound.value) * (1 - 1e-8)))
 
 
-def _tree_length(arrays: ProblemArrays, neighbours: np.ndarray, routes: float) -> float:
+def _tree_length(arrays: ProblemArrays, neighbours: np.ndarray, routes: float, rate: float) -> float:
     """With the depots as one root, a plan holds a spanning tree and one more depot arc per route.
 
     An edge to anyone but a neighbour is at least as long as that to the farthest, and counts as one to the root.
+    So does the penalty of a skipped customer, at this rate for each unit of length.
     """
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import minimum_spanning_tree
@@ -52,11 +54,10 @@ def _tree_length(arrays: ProblemArrays, neighbours: np.ndarray, routes: float) -
     lengths = np.minimum(arrays.travel(customers[:, None], near)[0], arrays.travel(near, customers[:, None])[0])
     out, home = np.full((2, len(customers)), inf)
     for depot in arrays.active_depots:
-        out, home = (
-            np.minimum(out, arrays.travel(depot, customers)[0]),
-            np.minimum(home, arrays.travel(customers, depot)[0]),
-        )
-    rooted = np.minimum(out, home)
+        out = np.minimum(out, arrays.travel(depot, customers)[0])
+    for end in {end for depot in arrays.active_depots for end in ends_from(arrays, depot)}:
+        home = np.minimum(home, ways_to(arrays, end)[0][customers])
+    rooted = np.minimum(out, arrays.skip_penalty[customers] / rate)
     if near.shape[1] < len(customers) - 1:
         rooted = np.minimum(
             rooted, lengths.max(axis=1, where=lengths < inf, initial=0) if arrays.problem.durations is None else 0
@@ -71,19 +72,19 @@ def _tree_length(arrays: ProblemArrays, neighbours: np.ndarray, routes: float) -
 
 
 def _round_trips(arrays: ProblemArrays) -> tuple[np.ndarray, float]:
-    """By place: the shortest trip there and back. And by how much rounding may make a whole plan shorter than those."""
+    """By place: the shortest trip there and to an end. And how much shorter rounding may make a whole plan."""
     depots, nothing = arrays.active_depots, np.zeros(len(arrays.ids))
     shaved, problem = 0.0, arrays.problem
-    if not arrays.is_metric and len(depots) * len(nothing) ** 2 > MOST_PATH_WORK:
+    if not arrays.is_metric and len(depots) * len(set(arrays.end)) * len(nothing) ** 2 > MOST_PATH_WORK:
         if problem.distances is not None or problem.durations is not None or problem.split != "none":
             return nothing, 0
         shaved = 2 * len(arrays.customers) * (0.5 if problem.rounding == "nearest" else 0.1) / arrays.units.length
         arrays = arrays.unrounded()
     trips = np.full(len(nothing), inf)
     for depot in depots:
-        out, home = (
-            shortest_paths(arrays, Run(), depot, backwards, 0, nothing, nothing) for backwards in (False, True)
-        )
-        trips = np.minimum(trips, out + home)
+        out = shortest_paths(arrays, Run(), depot, False, 0, nothing, nothing)
+        for end in ends_from(arrays, depot):
+            home = nothing if end is None else shortest_paths(arrays, Run(), end, True, 0, nothing, nothing)
+            trips = np.minimum(trips, out + home)
     trips[arrays.depots] = 0
     return np.nan_to_num(trips, posinf=0), shaved

@@ -22,16 +22,17 @@ def arc_flow(arrays: ProblemArrays, routes: Columns, values: np.ndarray) -> np.n
 def capacity_cuts(arrays: ProblemArrays, routes: Columns, values: np.ndarray) -> list[ArcRow]:
     needed, flow, first = vehicles_needed(arrays), arc_flow(arrays, routes, values), len(arrays.depots)
     leans = 0, 1 / max(1e-9, min(arrays.capacity.max(), arrays.quantity.sum()))
-    found = [violated_sets(flow, arrays.demand, first, needed, lean)[:MOST_CAPACITY_CUTS] for lean in leans]
+    found = [violated_sets(flow, arrays.required_demand, first, needed, lean)[:MOST_CAPACITY_CUTS] for lean in leans]
     sets = {inside.tobytes(): inside for sets in found for inside in sets}.values()
     return [
-        entering(inside, np.ones(len(arrays.bases)), float(needed(arrays.demand[inside].sum(0)))) for inside in sets
+        entering(inside, np.ones(len(arrays.bases)), float(needed(arrays.required_demand[inside].sum(0))))
+        for inside in sets
     ]
 
 
 def fleet_cuts(arrays: ProblemArrays, routes: Columns, values: np.ndarray) -> list[ArcRow]:
     """The vehicles used must hold all orders: that row divided by a capacity or a difference of two, and rounded."""
-    kinds, total = np.array([kind for _, kind in arrays.bases]), arrays.quantity.sum()
+    kinds, total = np.array([kind for _, kind in arrays.bases]), arrays.required_quantity.sum()
     rooms = loosened(np.minimum(arrays.capacity[kinds], total))
     used = np.bincount(base_numbers(arrays, routes), values, len(kinds))
     sizes = np.unique(rooms)[-12:]
@@ -47,13 +48,13 @@ def fleet_cuts(arrays: ProblemArrays, routes: Columns, values: np.ndarray) -> li
 
 
 def least_fleet_cost(arrays: ProblemArrays) -> float:
-    """The fixed cost of the cheapest vehicles that hold all orders, however many there are of each type.
+    """The fixed cost of the cheapest vehicles that hold all required orders, however many there are of each type.
 
     Unless all are whole, capacities are rounded up to a fine grid.
     """
-    kinds, total = arrays.active_vehicles, arrays.quantity.sum()
+    kinds, total = arrays.active_vehicles, arrays.required_quantity.sum()
     if total == 0:
-        return float(arrays.fixed_cost[kinds].min())
+        return float(arrays.fixed_cost[kinds].min() * arrays.required.any())
     grid = 1 if arrays.whole_units and total <= 50_000 else total / 50_000
     rooms = np.minimum(arrays.capacity[kinds], total)
     rooms = np.ceil((rooms if grid == 1 and arrays.whole_units else loosened(rooms)) / grid).astype(int)

@@ -90,7 +90,7 @@ class EdgeFlows:
         for radius in np.unique(np.quantile(remoteness[arrays.customers], np.arange(RINGS) / RINGS, method="lower")):
             inside = remoteness >= radius
             inside[arrays.depots] = False
-            yield Cut(self.depots >= 0, inside, float(needed(arrays.demand[inside].sum(axis=0))))
+            yield Cut(self.depots >= 0, inside, float(needed(arrays.required_demand[inside].sum(axis=0))))
 
     def _cuts(self, values: np.ndarray) -> list[Cut]:
         arrays, flows, first = self.arrays, self.program.flows(values), len(self.arrays.depots)
@@ -101,8 +101,8 @@ class EdgeFlows:
         for layers, needed in teams:
             flow = flows[layers].sum(axis=0)
             for lean in 0, self.random.uniform(0.2, 1) / room, 1 / room if layers.all() else 2 * len(teams) / room:
-                for inside in violated_sets(flow, arrays.demand, first, needed, lean)[: 20 + len(flow) // 4]:
-                    least = float(needed(arrays.demand[inside].sum(axis=0)))
+                for inside in violated_sets(flow, arrays.required_demand, first, needed, lean)[: 20 + len(flow) // 4]:
+                    least = float(needed(arrays.required_demand[inside].sum(axis=0)))
                     cuts[layers.tobytes(), inside.tobytes()] = Cut(layers, inside, least)
         connecting = (cut for layer, flow in enumerate(flows) for cut in self._connections(layer, flow))
         return [*cuts.values(), *(connecting if len(flows) > 1 or len(cuts) < 10 else ())]

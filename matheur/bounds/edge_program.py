@@ -63,9 +63,7 @@ class EdgeProgram:
             np.array([pick(column[kinds]) for kinds in self.kinds])[:, None]
             for pick, column in [(min, arrays.fixed_cost), (max, arrays.capacity), (max, arrays.max_distance)]
         )
-        soonest = np.array(
-            [np.min([graph.paths(depot).soonest for depot, _ in bases], axis=0) for bases in self.layers]
-        )
+        soonest = np.array([np.min([graph.paths(*base).soonest for base in bases], axis=0) for bases in self.layers])
         late = np.nan_to_num(arrays.late_penalty, posinf=0) * np.maximum(
             0, np.nan_to_num(soonest, posinf=0) - arrays.latest
         )
@@ -74,8 +72,11 @@ class EdgeProgram:
         program.add(self.degrees, visits, -2)
         self.length_rows = program.rows(-inf, np.where(longest[:, 0] < inf, 0, inf))
         program.add(self.length_rows[:, None], visits[:, is_depot], -np.nan_to_num(loosened(longest), posinf=0))
-        needed = np.where(is_depot, 0, vehicles_needed(arrays)(arrays.demand))
-        program.add(program.rows(needed, np.where(is_depot | (arrays.problem.split != "none"), inf, 1)), visits, 1)
+        needed = np.where(is_depot, 0, np.maximum(1, vehicles_needed(arrays)(arrays.required_demand)))
+        served = program.rows(needed, np.where(arrays.one_visit & ~is_depot, 1, inf))
+        program.add(served, visits, 1)
+        skips = program.variables(arrays.skip_penalty[arrays.optional] / self.unit, 1, whole=False)
+        program.add(served[arrays.optional], skips, 1)
         routes = program.rows(-inf, [arrays.count[kinds].sum() for kinds in self.kinds])
         program.add(routes[:, None], visits[:, is_depot], 1)
         once_per_route = program.rows(-inf, np.where(is_depot, inf, np.zeros(visits.shape)))
@@ -88,10 +89,10 @@ class EdgeProgram:
         return program
 
     def _amounts(self, program: Program, capacity: np.ndarray, is_depot: np.ndarray) -> None:
-        """As shares of what was ordered. Each layer has one depot here."""
+        """As shares of the required orders. Each layer has one depot here."""
         arrays, visits, depots = self.arrays, self.visits, [bases[0][0] for bases in self.layers]
         unit = max(arrays.quantity.max(), 1e-9)
-        demand, room = arrays.demand / unit, loosened(capacity) / unit
+        demand, room = arrays.required_demand / unit, loosened(capacity) / unit
         shares = program.variables(0, np.broadcast_to(demand > 0, (len(depots), *demand.shape)), whole=False)
         program.add(program.rows(demand > 0, demand > 0), shares, 1)
         most = np.minimum(room[:, :, None], loosened(arrays.stock[depots])[:, None] / unit) / np.maximum(demand, 1e-300)

@@ -28,26 +28,34 @@ class MasterSolution(NamedTuple):
 
 
 class Master:
-    """Its first variables are artificial. Their costs keep the customers' duals within a box (the boxstep method)."""
+    """Its variables skip optional customers, then are artificial, and then drive routes.
+
+    The costs of the artificial ones keep the customers' duals within a box (the boxstep method).
+    """
 
     def __init__(self, arrays: ProblemArrays, unit: float, rows: Sequence[Row], routes: Columns) -> None:
         self.arrays, self.unit, self.customers = arrays, unit, len(arrays.customers)
         self.rows: list[Row] = []
         self.routes = Columns.of([], [])
-        self.artificials = 2 * self.customers + 1  # the last one helps every row that has a lower limit
+        self.skip_penalties = arrays.skip_penalty[len(arrays.depots) :]
+        optional = self.skip_penalties < inf
+        self.first_route = int(optional.sum()) + 2 * self.customers + 1
+        # The last artificial helps every row that has a lower limit.
+        self.artificials = np.arange(optional.sum(), self.first_route, dtype=np.int32)
         self.highs = new_highs(presolve="off")
         count, nothing = self.customers, np.zeros(0, np.int32)
         self.highs.addRows(count, np.ones(count), np.ones(count), 0, np.zeros(count, np.int32), nothing, np.zeros(0))
-        self._add_columns(np.zeros(self.artificials), np.vstack([np.eye(count), -np.eye(count), np.zeros(count)]))
+        self._add_columns(self.skip_penalties[optional], np.eye(count)[optional])
+        self._add_columns(np.zeros(len(self.artificials)), np.vstack([np.eye(count), -np.eye(count), np.zeros(count)]))
         # Unlimited, those that take a visit away could make the program unbounded.
-        self.highs.changeColsBounds(count, np.arange(count, 2 * count, dtype=np.int32), np.zeros(count), np.ones(count))
+        self.highs.changeColsBounds(count, self.artificials[count:-1], np.zeros(count), np.ones(count))
         self.add_rows(rows)
         self.add_routes(routes)
         self.strategy = _DUAL_SIMPLEX
 
     def set_box(self, centre: np.ndarray, width: np.ndarray | float, row_penalty: float) -> None:
         costs = np.concatenate([centre + width, width - centre, [row_penalty]]) / self.unit
-        self.highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
+        self.highs.changeColsCost(len(costs), self.artificials, costs)
 
     def matrix(self, routes: Columns, shares: np.ndarray | None = None) -> np.ndarray:
         """By route: its share of each order, by default all of it, then its coefficient in each row."""
@@ -65,11 +73,11 @@ class Master:
         least, most = np.array([(row.least, row.most) for row in rows], float).reshape(-1, 2).T.copy()
         matrix = np.vstack([np.maximum(0, least), coefficients(self.arrays, rows, self.routes)]).T
         count, starts, columns, values = _packed(matrix)
-        self.highs.addRows(len(rows), least, most, count, starts, columns + np.int32(self.artificials - 1), values)
+        self.highs.addRows(len(rows), least, most, count, starts, columns + self.artificials[-1], values)
         self.rows, self.strategy = [*self.rows, *rows], _DUAL_SIMPLEX
 
     def keep_routes(self, kept: np.ndarray) -> None:
-        gone = (self.artificials + np.flatnonzero(~kept)).astype(np.int32)
+        gone = (self.first_route + np.flatnonzero(~kept)).astype(np.int32)
         self.highs.deleteCols(len(gone), gone)
         self.routes = self.routes[np.flatnonzero(kept)]
 
@@ -89,13 +97,13 @@ class Master:
             self.highs.setOptionValue("simplex_strategy", _DUAL_SIMPLEX)
             if not (yield from resume(self.highs)):
                 return None
-        solution, artificials = self.highs.getSolution(), self.artificials
+        solution, first = self.highs.getSolution(), self.first_route
         values, reduced, duals = (np.array(part) for part in (solution.col_value, solution.col_dual, solution.row_dual))
         least, most = self.limits()
         duals = np.clip(duals, np.where(most < inf, -inf, 0), np.where(least > -inf, inf, 0))
         cost = self.highs.getObjectiveValue() * self.unit
         return MasterSolution(
-            cost, values[artificials:], reduced[artificials:] * self.unit, duals * self.unit, values[:artificials].sum()
+            cost, values[first:], reduced[first:] * self.unit, duals * self.unit, values[self.artificials].sum()
         )
 
     def support(self, relaxed: MasterSolution) -> tuple[Columns, np.ndarray]:
@@ -108,7 +116,8 @@ class Master:
 
     def dual_value(self, duals: np.ndarray) -> float:
         least, most = self.limits()
-        return float(duals @ np.where(duals > 0, least, np.where(duals < 0, most, 0)))
+        by_skipping = np.minimum(0, self.skip_penalties - duals[: self.customers]).sum()
+        return float(duals @ np.where(duals > 0, least, np.where(duals < 0, most, 0)) + by_skipping)
 
     def cost_with(self, row: Row) -> Steps[float]:
         """An estimate of what one more row would make the routes at hand cost."""
@@ -131,15 +140,16 @@ class Master:
             mip.setOptionValue(f"mip_heuristic_run_{name}", False)
         mip.setOptionValue("time_limit", max(effort.seconds_left(), 1e-3))
         load(mip, self.highs.getLp())
-        mip.deleteCols(self.artificials, np.arange(self.artificials, dtype=np.int32))
-        count = len(self.routes)
+        mip.deleteCols(len(self.artificials), self.artificials)
+        skips = int(self.artificials[0])
+        count = skips + len(self.routes)
         mip.changeColsIntegrality(count, np.arange(count, dtype=np.int32), np.ones(count, np.uint8))
         mip.cbMipInterrupt.subscribe(lambda event: event.interrupt(effort.seconds_left() <= 0))
         if not count or run_highs(mip) in (Status.kInfeasible, Status.kObjectiveBound):
             return None, cutoff
         info = mip.getInfo()
         found = info.primal_solution_status == highspy.kSolutionStatusFeasible
-        chosen = np.flatnonzero(np.array(mip.getSolution().col_value) > 0.5) if found else None
+        chosen = np.flatnonzero(np.array(mip.getSolution().col_value)[skips:] > 0.5) if found else None
         return chosen, min(cutoff, info.mip_dual_bound * self.unit) if info.valid else -inf
 
     def _add_columns(self, costs: np.ndarray, matrix: np.ndarray) -> None:

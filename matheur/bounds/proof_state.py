@@ -49,10 +49,11 @@ class ProofState:
 
     def limit_cost(self, graph: Graph) -> None:
         """Without splits, a route per customer on the longest road, with every penalty for as long as can be."""
-        arrays, longest = self.arrays, np.max(graph.distance, where=graph.distance < inf, initial=0)
+        arrays, longest = self.arrays, graph.longest_road
         penalties = arrays.soft_penalties.sum() * (graph.horizon - arrays.latest.min(initial=0))
         route = arrays.fixed_cost.max() + 2 * longest * arrays.distance_cost.max() + penalties
-        self.cost_ceiling = 1 + 1.01 * route * len(arrays.customers)
+        route += arrays.time_cost.max() * graph.horizon
+        self.cost_ceiling = 1 + 1.01 * (route * len(arrays.customers) + arrays.skip_penalty[arrays.optional].sum())
 
 
 def _cost_granularity(arrays: ProblemArrays) -> float:
@@ -62,8 +63,8 @@ def _cost_granularity(arrays: ProblemArrays) -> float:
         values = values[np.isfinite(values)]
         return next((u for u in _DECIMAL_UNITS if np.allclose(values / u, np.round(values / u), 1e-14, 0)), 0)
 
-    if arrays.soft_times or (arrays.distances is not None and len(arrays.ids) > 1_500):
+    if arrays.soft_times or arrays.time_cost.any() or (arrays.distances is not None and len(arrays.ids) > 1_500):
         return 0
     rounding = {"none": 0, "nearest": 1, "truncate1": 0.1}[arrays.problem.rounding] / arrays.units.length
     length = rounding if arrays.distances is None else unit(arrays.distances)
-    return min(length * unit(arrays.distance_cost), unit(arrays.fixed_cost))
+    return min(length * unit(arrays.distance_cost), unit(arrays.fixed_cost), unit(arrays.skip_penalty))

@@ -7,18 +7,22 @@ from itertools import islice
 import numpy as np
 
 from matheur.bounds.bottleneck import Bottleneck, falls_short, find_bottleneck
-from matheur.bounds.reach import Reach, best_trips, direct_trips, exceeds, free_trips, of_product
+from matheur.bounds.reach import Reach, exceeds, of_product
+from matheur.bounds.trips import best_trips, direct_trips, free_trips
 from matheur.core.arrays import ProblemArrays, tolerance
 from matheur.core.run import OutOfTime, Run
 from matheur.inputs.errors import counted, figure, named
 
 MOST_REASONS = 10
+MOST_REASONS_IN_A_PLAN = 200
 MOST_CAUSES = 4  # per customer
 LEAST_SECONDS, SHARE_OF_TIME = 0.2, 0.1  # for the products one by one; the search needs the rest
 
 
 def reasons_against(arrays: ProblemArrays, run: Run) -> list[str]:
     """Empty unless the problem is proven to have no plan."""
+    if not arrays.required.any():
+        return []
     if not arrays.active_vehicles:
         return [f"There is no vehicle: the count is 0 for {named('vehicle type', arrays.vehicle_ids)}."]
     deadline = run.seconds + max(LEAST_SECONDS, SHARE_OF_TIME * run.seconds_left)
@@ -33,6 +37,21 @@ def reasons_against(arrays: ProblemArrays, run: Run) -> list[str]:
         return []
 
 
+def out_of_reach(arrays: ProblemArrays, run: Run) -> tuple[list[int], list[str]]:
+    """The required customers whom no plan can serve, and sentences that name them all and say why."""
+    if not arrays.active_vehicles:
+        lost = np.flatnonzero(arrays.required).tolist()
+        names = named("customer", _places(arrays, lost), len(lost))
+        return lost, [f"{reason} So {names} cannot be served." for reason in reasons_against(arrays, run)]
+    reach = Reach(arrays, direct_trips)
+    if reach.lost and not arrays.is_metric:
+        try:
+            reach = Reach(arrays, partial(best_trips, run))
+        except OutOfTime:
+            reach = Reach(arrays, free_trips)
+    return reach.lost, list(_out_of_reach(arrays, reach, MOST_REASONS_IN_A_PLAN, len(arrays.ids)))
+
+
 def _reasons(arrays: ProblemArrays, reach: Reach) -> list[str]:
     for proof in PROOFS:
         if reasons := list(proof(arrays, reach)):
@@ -40,11 +59,9 @@ def _reasons(arrays: ProblemArrays, reach: Reach) -> list[str]:
     return []
 
 
-def _out_of_reach(arrays: ProblemArrays, reach: Reach) -> Iterator[str]:
-    lost = [
-        i for i in np.flatnonzero(~reach.holds(reach.largest_indivisible).any(axis=1)).tolist() if i in arrays.customers
-    ]
-    for customer in lost[:MOST_REASONS]:
+def _out_of_reach(arrays: ProblemArrays, reach: Reach, most: int = MOST_REASONS, most_names: int = 12) -> Iterator[str]:
+    lost = reach.lost
+    for customer in lost[:most]:
         causes = [
             f"with '{arrays.vehicle_ids[kind]}' from '{arrays.ids[depot]}', {reach.why_not(depot, kind, customer)}"
             for depot, kind in islice(_likeliest_bases(arrays, customer), MOST_CAUSES)
@@ -52,20 +69,20 @@ def _out_of_reach(arrays: ProblemArrays, reach: Reach) -> Iterator[str]:
         if arrays.may_drive.sum() > MOST_CAUSES:
             causes.append("the other vehicles and depots fail too")
         yield f"Customer '{arrays.ids[customer]}' cannot be served: {'; '.join(causes)}."
-    if len(lost) > MOST_REASONS:
-        yield f"Nor can {named('customer', _places(arrays, lost[MOST_REASONS:]))}."
+    if len(lost) > most:
+        yield f"Nor can {named('customer', _places(arrays, lost[most:]), most_names)}."
 
 
 def _likeliest_bases(arrays: ProblemArrays, customer: int) -> Iterator[tuple[int, int]]:
-    """The nearest depots and the largest vehicles are the ones that a planner would try."""
+    """The nearest depots and the largest vehicles with the skills are the ones that a planner would try."""
     trips = arrays.travel(arrays.depots, customer)[0] + arrays.travel(customer, arrays.depots)[0]
-    kinds = np.argsort(-arrays.capacity, kind="stable")
+    kinds = np.lexsort((-arrays.capacity, ~arrays.meets_needs[arrays.need_set[customer]]))
     for depot in np.argsort(trips, kind="stable").tolist():
         yield from ((depot, kind) for kind in kinds[arrays.may_drive[depot, kinds]].tolist())
 
 
 def _short_of_stock(arrays: ProblemArrays, reach: Reach) -> Iterator[str]:
-    for product, (needs, stock) in enumerate(zip(arrays.demand.T, arrays.stock.T, strict=True)):
+    for product, (needs, stock) in enumerate(zip(arrays.required_demand.T, arrays.stock.T, strict=True)):
         what = of_product(arrays, product)
         if falls_short(needs.sum(), stock):
             yield f"The customers need {figure(needs.sum())}{what}, but the depots' stock is {figure(stock.sum())}."
@@ -81,19 +98,19 @@ def _short_of_stock(arrays: ProblemArrays, reach: Reach) -> Iterator[str]:
 
 def _short_of_depots(arrays: ProblemArrays, reach: Reach) -> Iterator[str]:
     """A depot ships no more than its capacity, the stock that is asked of it, or what its vehicles carry."""
-    asked = np.minimum(arrays.stock, reach.by_depot.T @ arrays.demand).sum(axis=1)
+    asked = np.minimum(arrays.stock, reach.by_depot.T @ arrays.required_demand).sum(axis=1)
     carried = np.where(arrays.may_drive, _fleet_capacity(arrays), 0).sum(axis=1)
-    if found := find_bottleneck(arrays.quantity, reach.by_depot, arrays.depot_capacity):
+    if found := find_bottleneck(arrays.required_quantity, reach.by_depot, arrays.depot_capacity):
         yield _sentence(arrays, found, "", "depot", arrays.ids, "a capacity of")
-    elif not find_bottleneck(arrays.quantity, reach.by_vehicle, _fleet_capacity(arrays)):
+    elif not find_bottleneck(arrays.required_quantity, reach.by_vehicle, _fleet_capacity(arrays)):
         most = np.minimum(arrays.depot_capacity, np.minimum(asked, carried))
-        if arrays.limited_supply and (found := find_bottleneck(arrays.quantity, reach.by_depot, most)):
+        if arrays.limited_supply and (found := find_bottleneck(arrays.required_quantity, reach.by_depot, most)):
             yield _sentence(arrays, found, "", "depot", arrays.ids, "stock, capacity and vehicles for only")
 
 
 def _short_of_capacity(arrays: ProblemArrays, reach: Reach) -> Iterator[str]:
-    needed, capacity = arrays.quantity.sum(), _fleet_capacity(arrays)
-    if found := find_bottleneck(arrays.quantity, reach.by_vehicle, capacity):
+    needed, capacity = arrays.required_quantity.sum(), _fleet_capacity(arrays)
+    if found := find_bottleneck(arrays.required_quantity, reach.by_vehicle, capacity):
         if len(found.suppliers) == np.count_nonzero(arrays.count):
             fleet = ", ".join(
                 f"{figure(arrays.count[i])} x '{arrays.vehicle_ids[i]}' of {figure(arrays.capacity[i])}"
@@ -104,11 +121,27 @@ def _short_of_capacity(arrays: ProblemArrays, reach: Reach) -> Iterator[str]:
             yield _sentence(arrays, found, "", "vehicle type", arrays.vehicle_ids, "a total capacity of")
 
 
+def _short_in_other_measures(arrays: ProblemArrays, reach: Reach) -> Iterator[str]:
+    loads, limited = arrays.loads, [("number of stops", "", np.ones(len(arrays.ids)), arrays.max_stops)]
+    for name, delivered, collected, capacity in zip(loads.names, *(table.T for table in loads[1:4]), strict=True):
+        unit = f" '{name}'" if name else ""
+        limited += [("pickup", unit, collected, capacity), *([("demand", unit, delivered, capacity)] if name else [])]
+    for what, unit, needs, limits in limited:
+        if found := find_bottleneck(needs * arrays.required, reach.by_vehicle, _times(arrays.count, limits)):
+            customers = named("customer", _places(arrays, found.customers))
+            fleet = named("vehicle type", (arrays.vehicle_ids[i] for i in found.suppliers))
+            limit = "capacity" if limits is not arrays.max_stops else "max_stops"
+            yield (
+                f"The {what} of {customers} is {figure(found.needed)}{unit}, but only {fleet} can serve them, "
+                f"with a total {limit} of {figure(found.available)}."
+            )
+
+
 def _short_of_vehicles(arrays: ProblemArrays, reach: Reach) -> Iterator[str]:
     """Counts the orders of at least some size against how many of them the vehicles hold."""
     if arrays.problem.split == "any" or np.isinf(arrays.count).all():
         return
-    indivisible = reach.largest_indivisible
+    indivisible = reach.largest_indivisible * arrays.required
     able = reach.by_vehicle & ~exceeds(indivisible[:, None], arrays.capacity)
     sizes = np.unique(indivisible[indivisible > 0])[::-1]
     # The count is tightest at the least size of which a vehicle holds only one, two or three.
@@ -127,7 +160,14 @@ def _short_of_vehicles(arrays: ProblemArrays, reach: Reach) -> Iterator[str]:
             return
 
 
-PROOFS = _out_of_reach, _short_of_stock, _short_of_depots, _short_of_capacity, _short_of_vehicles
+PROOFS = (
+    _out_of_reach,
+    _short_of_stock,
+    _short_of_depots,
+    _short_of_capacity,
+    _short_in_other_measures,
+    _short_of_vehicles,
+)
 
 
 def _fleet_capacity(arrays: ProblemArrays) -> np.ndarray:

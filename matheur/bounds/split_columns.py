@@ -1,7 +1,7 @@
 """The bound for split deliveries where capacity binds: column generation on routes that carry their quantities.
 
-It works on an easier problem. Orders are rounded down to a grid and capacities up, every arc is a shortest way,
-and only the number of vehicles is limited besides.
+It works on an easier problem. Optional orders are left out, the others are rounded down to a grid and
+capacities up, every arc is a shortest way, and only the number of vehicles is limited besides.
 There, some optimal plan delivers whole units, and at least one at every stop.
 """
 
@@ -36,37 +36,36 @@ def compile_kernel() -> None:
 def relaxed_problem(graph: Graph) -> ProblemArrays | None:
     """None where this bound would be too slow or say nothing."""
     arrays = graph.arrays
-    kinds, places = arrays.active_vehicles, len(arrays.ids)
+    kinds, places, quantity = arrays.active_vehicles, len(arrays.ids), arrays.required_quantity
     largest = arrays.capacity[kinds].max()
     units = min(GRIDS[1], MOST_WORK / len(arrays.bases) / places / (places + GRIDS[1] / 4))
-    if not 0 < largest < arrays.quantity.sum() or places > MOST_PLACES or units < GRIDS[0]:
+    if not 0 < largest < quantity.sum() or places > MOST_PLACES or units < GRIDS[0]:
         return None
-    grid = np.gcd.reduce(np.append(arrays.quantity, arrays.capacity[kinds]).astype(int)) if arrays.whole_units else 0
+    grid = np.gcd.reduce(np.append(quantity, arrays.capacity[kinds]).astype(int)) if arrays.whole_units else 0
     if grid * units >= largest:
-        orders, rooms = arrays.quantity / grid, arrays.capacity / grid
+        orders, rooms = quantity / grid, arrays.capacity / grid
     else:
         orders, rooms = (
-            np.floor(arrays.quantity / largest * int(units)),
+            np.floor(quantity / largest * int(units)),
             np.ceil(loosened(arrays.capacity) / largest * int(units)),
         )
     kept = [*arrays.depots, *np.flatnonzero(orders)]
     if len(kept) == len(arrays.depots):
         return None
-    vehicles, distances = arrays.problem.vehicle_types, all_shortest_paths(arrays)
+    vehicles, distances = arrays.problem.vehicle_types, all_shortest_paths(arrays, graph.distance)
     if arrays.is_metric:  # leaving a stop out then keeps a route's limits, so an impossible arc stays impossible
         distances[~np.any([graph.usable(*base) for base in arrays.bases], axis=0)] = inf
     problem = Problem(
         depots=[{"id": arrays.ids[depot]} for depot in arrays.depots],
         customers=[{"id": arrays.ids[i], "demand": orders[i]} for i in kept[len(arrays.depots) :]],
         vehicle_types=[
-            vehicles[k].model_dump(include={"id", "depot", "count"}) | {"capacity": min(rooms[k], orders.sum())}
-            for k in kinds
+            vehicles[k].model_dump(include={"id", "depot"}) | {"capacity": min(rooms[k], orders.sum())} for k in kinds
         ],
         distances=np.zeros((len(kept), len(kept))),
         split="any",
     )
-    costs = {"fixed_cost": arrays.fixed_cost[kinds], "distance_cost": arrays.distance_cost[kinds]}
-    return ProblemArrays(problem).changed(distances=distances[np.ix_(kept, kept)], **costs)
+    fleet = {name: getattr(arrays, name)[kinds] for name in ("fixed_cost", "distance_cost", "count")}
+    return ProblemArrays(problem).changed(distances=distances[np.ix_(kept, kept)], **fleet)
 
 
 class SplitColumnGeneration:

@@ -143,19 +143,21 @@ class ProblemArrays:
         return arrays
 
     def reordered(self, order: np.ndarray) -> "ProblemArrays":
-        """With place `order[i]` as place i. Only customers may move, and only where there is no matrix."""
-        places = self.problem.places
+        """With place `order[i]` as place i. Only customers may move, or be left out."""
+        places, cells = self.problem.places, np.ix_(order, order)
         customers = tuple(places[place] for place in order[len(self.depots) :].tolist())
-        by_place = (
-            "points",
-            "need_set",
-            "has_sizes",
-            *(name for name, field in ARRAYS.items() if field.section == "customers"),
-        )
+        by_place = "points", "need_set", "has_sizes", *(name for name, f in ARRAYS.items() if f.section == "customers")
+
+        def matrices(owner: Any) -> dict[str, np.ndarray]:
+            given = {"distances": owner.distances, "durations": owner.durations}
+            return {name: matrix[cells] for name, matrix in given.items() if matrix is not None}
+
         return self.changed(
-            problem=self.problem.model_copy(update={"customers": customers}),
+            problem=self.problem.model_copy(update={"customers": customers} | matrices(self.problem)),
             ids=[self.ids[place] for place in order.tolist()],
+            customers=range(len(self.depots), len(order)),
             _original=self._original and self._original.reordered(order),
+            **matrices(self),
             **{name: getattr(self, name)[order] for name in by_place},
         )
 
@@ -302,6 +304,12 @@ class ProblemArrays:
         """Of all soft limits."""
         penalties = np.concatenate([self.early_penalty, self.late_penalty, self.overtime_penalty])
         return penalties[penalties < np.inf]
+
+    @property
+    def is_timed(self) -> bool:
+        """Whether time limits anything, or costs anything."""
+        limits = self.latest, self.max_duration, self.shift_end
+        return bool(any(np.isfinite(limit).any() for limit in limits) or self.time_cost.any())
 
     @property
     def soft_times(self) -> bool:

@@ -13,7 +13,10 @@ Needed = Callable[[np.ndarray], np.ndarray]  # the last axis of its argument is 
 
 
 def vehicles_needed(arrays: ProblemArrays) -> Needed:
-    """From the total demand of some orders, of at least one customer, to the least number of routes that serve them."""
+    """From the total demand of some orders, of at least one customer, to the least number of routes that serve them.
+
+    It must be the required demand, since optional customers need none.
+    """
     usable = [vehicle for vehicle in np.argsort(-arrays.capacity) if arrays.count[vehicle] > 0]
     # The largest vehicles first, as far as the first kind that is plentiful.
     counts = np.minimum(arrays.count[usable], len(arrays.customers) + 1).astype(int)
@@ -25,9 +28,10 @@ def vehicles_needed(arrays: ProblemArrays) -> Needed:
     def needed(demand: np.ndarray) -> np.ndarray:
         size = demand.sum(axis=-1)
         scarce = np.minimum(np.searchsorted(carried, size), len(carried) - 1)
-        return np.maximum(1, scarce + np.ceil(np.maximum(0, size - carried[-1]) / rooms[last]))
+        return np.maximum(least, scarce + np.ceil(np.maximum(0, size - carried[-1]) / rooms[last]))
 
-    return needed if usable else lambda demand: np.ones(demand.shape[:-1])
+    least = 0 if arrays.optional.any() else 1
+    return needed if usable else lambda demand: np.full(demand.shape[:-1], least)
 
 
 def routes_owed(arrays: ProblemArrays, depot: int) -> Needed:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from matheur.core.arrays import Limits, ProblemArrays
+from matheur.core.arrays import Limits, ProblemArrays, tolerance
 
 
 class Course(NamedTuple):
@@ -67,3 +67,9 @@ def ways_to(arrays: ProblemArrays, end: int | None) -> tuple[np.ndarray, np.ndar
     """Distance and time from each place to where a route ends, at the usual speed."""
     everyone = np.arange(len(arrays.ids))
     return (np.zeros(len(everyone)), np.zeros(len(everyone))) if end is None else arrays.travel(everyone, end)
+
+
+def next_opening(arrays: ProblemArrays, moments: np.ndarray) -> np.ndarray:
+    """By place: the moment, or if that lies between two of its windows, the start of the later one."""
+    closed = moments[:, None] > arrays.closed_from + tolerance(arrays.closed_from)
+    return np.maximum(moments, arrays.closed_until.max(axis=1, where=closed, initial=0))

@@ -17,7 +17,7 @@ Engine = Callable[[ProblemArrays, Run, Sequence[Tour]], Outcome]
 def on_ordinary_roads_first(engine: Engine, arrays: ProblemArrays, run: Run, start: Sequence[Tour]) -> Outcome:
     """Huge roads are closed, and opened only if no plan is found that is cheaper than taking one."""
     ordinary, excluded_bound = presolved(arrays)
-    patience = inf if excluded_bound == inf else run.seconds + run.seconds_left / 2
+    patience = min(run.give_up_at, inf if excluded_bound == inf else run.seconds + run.seconds_left / 2)
     with run.changed(highest_bound=excluded_bound, give_up_at=patience, finished=False):
         first = solve_scaled(engine, ordinary, run, start if total_cost(ordinary, start) < inf else ())
     if run.loading_seconds >= run.time_limit and not first.infeasible:

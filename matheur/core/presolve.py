@@ -22,14 +22,14 @@ class Presolved(NamedTuple):
 def presolved(arrays: ProblemArrays, *, closing_roads: bool = True, idle_routes: float = 0) -> Presolved:
     """The depots open later if they would stand idle for longer than `idle_routes` of the longest routes."""
     arrays, excluded_bound = _without_huge_roads(arrays) if closing_roads else (arrays, inf)
-    length, time = _longest_legs(arrays)
+    length, time = longest_legs(arrays)
     legs = len(arrays.customers) + 1
     most_length, most_work = legs * length, legs * time / arrays.speed_factor.min() + arrays.service.sum()
     arrays = _opening_late(arrays, most_work, idle_routes)
     return Presolved(_without_huge_limits(arrays, most_length, most_work), excluded_bound)
 
 
-def _longest_legs(arrays: ProblemArrays) -> tuple[float, float]:
+def longest_legs(arrays: ProblemArrays) -> tuple[float, float]:
     """No leg is longer, and none takes more time."""
     if arrays.distances is None:
         spokes = arrays.changed(durations=None).travel(0, np.arange(len(arrays.ids)))[0]
@@ -47,7 +47,7 @@ def _without_huge_roads(arrays: ProblemArrays) -> tuple[ProblemArrays, float]:
     if (arrays.distances is None and arrays.durations is None) or not arrays.customers or not arrays.active_vehicles:
         return arrays, inf
     distances, durations, excluded_bound = _off_diagonal(arrays.distances), _off_diagonal(arrays.durations), inf
-    longest = _longest_legs(arrays)[0] if distances is None else _ordinary_maximum(distances, len(arrays.depots))
+    longest = longest_legs(arrays)[0] if distances is None else _ordinary_maximum(distances, len(arrays.depots))
     # What the ordinary roads can cost at most, penalties apart.
     cost_ceiling = len(arrays.customers) * (arrays.fixed_cost.max() + 2 * longest * arrays.distance_cost.max())
     if distances is not None:

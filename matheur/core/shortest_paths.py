@@ -5,6 +5,7 @@ from math import inf
 import numpy as np
 
 from matheur.core.arrays import ProblemArrays
+from matheur.core.courses import Course
 from matheur.core.run import OutOfTime, Run
 
 
@@ -31,9 +32,19 @@ def shortest_paths(
     return least
 
 
-def all_shortest_paths(arrays: ProblemArrays) -> np.ndarray:
-    """Distances between all places, in cubic time."""
-    shortest = arrays.matrices()[0]
+def shortest_ways(arrays: ProblemArrays, run: Run, course: Course, timed: bool) -> tuple[np.ndarray, np.ndarray]:
+    """By place: the least distance or time from the course's depot, and to its end. Both are 0 for the depot."""
+    nothing, speed = np.zeros(len(arrays.ids)), course.speed_factor if timed else 1
+    toll = arrays.service * speed if timed else nothing
+    out = shortest_paths(arrays, run, course.depot, False, int(timed), toll, nothing)
+    home = nothing if course.end is None else shortest_paths(arrays, run, course.end, True, int(timed), toll, nothing)
+    home[course.depot] = 0
+    return out / speed, home / speed
+
+
+def all_shortest_paths(arrays: ProblemArrays, distances: np.ndarray) -> np.ndarray:
+    """Between all places, in cubic time."""
+    shortest = distances.copy()
     for via in () if arrays.is_metric else arrays.customers:
         np.minimum(shortest, shortest[:, via, None] + shortest[via], out=shortest)
     return shortest

@@ -27,3 +27,8 @@ def without(tours: Iterable[Tour], customers: Container[int]) -> list[Tour]:
         if kept := [i for i, stop in enumerate(tour.stops) if stop not in customers]:
             shortened.append(tour._replace(stops=tuple(tour.stops[i] for i in kept), amounts=tour.amounts[kept]))
     return shortened
+
+
+def renumbered(tours: Iterable[Tour], numbers: np.ndarray) -> list[Tour]:
+    """With `numbers[i]` in place of each stop i."""
+    return [tour._replace(stops=tuple(numbers[list(tour.stops)].tolist())) for tour in tours]

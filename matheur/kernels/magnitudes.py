@@ -12,6 +12,7 @@ class Magnitudes(NamedTuple):
     """The sizes that temperatures and penalties are measured in."""
 
     arc_cost: float
+    route_cost: float  # a generous one, for a trip to one customer
     penalties: dict[str, float]
 
 
@@ -21,10 +22,16 @@ def magnitudes_of(arrays: ProblemArrays, kernel_problem: KernelProblem) -> Magni
     arcs, times = (legs[np.isfinite(legs)] for legs in arrays.travel(customers[:, None], near))
     trips, rate = kernel_problem.places["remoteness"][customers], arrays.distance_cost.mean()
     arc = _first_positive(arcs.sum() / max(1, arcs.size), trips.mean() / 10, 1)
-    arc_cost = _first_positive(rate * arc, arrays.fixed_cost.mean() / 10, arrays.soft_penalties.sum(), 1)
-    per_unit = 10 * arc_cost / _first_positive(arrays.quantity[customers].mean(), 1)
-    per_time = 10 * arc_cost / _first_positive(times.sum() / max(1, times.size), arrays.service.mean(), 1)
-    return Magnitudes(arc_cost, {"load": per_unit, "length": 10 * arc_cost / arc, "time": per_time})
+    time = _first_positive(times.sum() / max(1, times.size), arrays.service.mean(), 1)
+    skipping = float(np.median(arrays.skip_penalty[arrays.optional])) if arrays.optional.any() else 0
+    driving = rate * arc + arrays.time_cost.mean() * time
+    arc_cost = _first_positive(driving, arrays.fixed_cost.mean() / 10, arrays.soft_penalties.sum(), skipping / 10, 1)
+    breach = max(10 * arc_cost, skipping)  # by the size of one customer; or breaking limits would beat skipping
+    order = _first_positive(np.maximum(arrays.quantity, arrays.pickup)[customers].mean(), 1)
+    route_cost = arrays.fixed_cost.max() + arc_cost * (10 + trips.max() / arc)
+    return Magnitudes(
+        arc_cost, route_cost, {"load": breach / order, "length": breach / arc, "time": breach / time, "stops": breach}
+    )
 
 
 def _first_positive(*values: float) -> float:

@@ -3,16 +3,18 @@
 import numpy as np
 
 from matheur.core.arrays import ProblemArrays
-from matheur.core.features import features_of
+from matheur.core.features import RICH, features_of, has_timetable
 from matheur.inputs.errors import InputError
-from matheur.inputs.fields import Feature
 from matheur.kernels.neighbours import nearest_customers
-from matheur.kernels.structs import Struct, rows
+from matheur.kernels.rich_fields import rich_fields
+from matheur.kernels.structs import Struct, Switch, rows
 
 NONE = -1
+OWN_DEPOT = -2  # as the end of a vehicle's routes; NONE is the last stop
 NEIGHBOURS = 64
 MOST_PLACES_IN_A_MATRIX = 1_500  # past this, computing a distance is quicker than fetching it
 LONG_ROUTE = 40  # stops; windows make the nearest positions less telling
+MANY_VEHICLES = 12  # with more types at a depot, the search looks at only a few at a time
 MOST_VISITS = 2_000_000
 SPARE_VISITS = 3  # how many more parts than it needs an order may be split into
 PASSING_VISITS = 300  # for all customers together; room for more would slow the search
@@ -54,6 +56,22 @@ class KernelProblem(Struct):
     splits: bool
     divisible: bool  # a product may be split too
     pass_through: bool  # a visit without a delivery may pay
+    # A rich problem has fields that the papers lack, or many vehicle types. Only its search reads what follows.
+    rich: Switch
+    orders: np.ndarray  # by place
+    sizes: np.ndarray  # by place and measure, weighted. The quantity is the first measure
+    capacities: np.ndarray  # by vehicle type and measure, likewise
+    meets_needs: np.ndarray  # by set of needs and vehicle type
+    windows: np.ndarray  # by place and window
+    closed_road: float  # a route that is this long takes one
+    measures: int  # 0 where a route's load is just its quantity
+    pickups: bool
+    whole_units: bool
+    skills: bool
+    several_windows: bool
+    optional: bool
+    ends_elsewhere: bool
+    many_vehicles: bool
 
 
 def kernel_problem_of(arrays: ProblemArrays) -> KernelProblem:
@@ -62,12 +80,15 @@ def kernel_problem_of(arrays: ProblemArrays) -> KernelProblem:
     neighbours = nearest_customers(arrays, NEIGHBOURS)
     places, fleets = _places(arrays), _fleets(arrays)
     places["fleet_size"][arrays.depots] = (fleets != NONE).sum(axis=1)
+    many_vehicles = bool(places["fleet_size"].max() > MANY_VEHICLES)
+    rich = many_vehicles or bool(features_of(arrays) & RICH)
+    # The rich search tells the routes that take a closed road from the others, so it can trust these for the others.
+    trusted = longest_route if rich else np.inf
     if problem.distances is not None or longest_route < np.inf:
-        places["shortcut"] = _shortcuts(distances, neighbours, arrays.depots)
+        places["shortcut"] = _shortcuts(distances, neighbours, arrays.depots, trusted)
     has_matrix = problem.distances is not None or problem.durations is not None
     is_rounded = problem.rounding != "none" and arrays.distances is None
-    timed = np.isfinite(arrays.latest).any() or np.isfinite(arrays.max_duration).any()
-    has_windows = Feature.WINDOWS in features_of(arrays)
+    timed, has_windows = arrays.is_timed, has_timetable(arrays)
     rounding_scale, rounding_offset = {"none": (0, 0), "nearest": (1, 0.5), "truncate1": (10, 1e-9)}[problem.rounding]
     mixed_fleet = places["fleet_size"].max() > 1
     points = rows(len(places), x=float, y=float, z=float)
@@ -98,10 +119,10 @@ def kernel_problem_of(arrays: ProblemArrays) -> KernelProblem:
         if len(places) > MOST_PLACES_IN_A_MATRIX
         else len(places),
         load_tolerance=min(1e-8, 1e-10 * arrays.quantity.mean()),
-        metric=not has_matrix or (len(arrays.customers) > NEIGHBOURS and longest_route == np.inf),
+        metric=not has_matrix or (len(arrays.customers) > NEIGHBOURS and longest_route == trusted),
         windowed=bool(timed and (has_windows or problem.durations is not None)),
         soft_windows=bool(timed and np.isfinite([arrays.early_penalty, arrays.late_penalty]).any()),
-        hard_penalty=1 + 2 * arrays.soft_penalties.sum(),
+        hard_penalty=1 + 2 * (arrays.soft_penalties.sum() + arrays.time_cost.max()),
         softest_penalty=arrays.soft_penalties.min(initial=np.inf),
         mixed_fleet=mixed_fleet,
         stepped_costs=bool(mixed_fleet or arrays.fixed_cost.any()),
@@ -110,6 +131,10 @@ def kernel_problem_of(arrays: ProblemArrays) -> KernelProblem:
         splits=problem.split != "none",
         divisible=problem.split == "any",
         pass_through=problem.split != "none" and (has_matrix or (is_rounded and len(arrays.customers) <= NEIGHBOURS)),
+        rich=rich,
+        closed_road=longest_route,
+        many_vehicles=many_vehicles,
+        **rich_fields(arrays),
     )
 
 
@@ -128,14 +153,17 @@ def _roads(arrays: ProblemArrays) -> tuple[np.ndarray, np.ndarray, float]:
     return distances, nothing if problem.durations is None else durations, longest_route
 
 
-def _shortcuts(distances: np.ndarray, neighbours: np.ndarray, depots: range) -> np.ndarray:
-    """By place: the most negative detour that a visit to it makes between two places nearby."""
+def _shortcuts(distances: np.ndarray, neighbours: np.ndarray, depots: range, longest: float) -> np.ndarray:
+    """By place: the most negative detour that a visit to it makes between two places nearby.
+
+    Those are no further apart than `longest`.
+    """
     shortcuts = np.zeros(len(distances))
     for place in range(len(depots), len(distances)):
         near = np.append(depots[:NEIGHBOURS], neighbours[place])
-        shortcuts[place] = (
-            distances[near, place, None] + distances[place, near] - distances[near[:, None], near]
-        ).min()
+        direct = distances[near[:, None], near]
+        detours = distances[near, place, None] + distances[place, near] - direct
+        shortcuts[place] = detours.min(where=direct <= longest, initial=0)
     return shortcuts
 
 
@@ -154,7 +182,8 @@ def _places(arrays: ProblemArrays) -> np.ndarray:
     places["key"] = np.random.default_rng(0).integers(2**63, size=len(places))
     remoteness = np.full(len(places), np.inf)
     for depot in arrays.active_depots:
-        round_trip = sum(length for length, _ in arrays.there_and_back(depot))
+        (out, _), (home, _) = arrays.there_and_back(depot)
+        round_trip = np.where(out + home < np.inf, out + home, 2 * np.minimum(out, home))
         places["nearest_depot"][round_trip < remoteness] = depot
         remoteness = np.minimum(remoteness, round_trip)
     places["remoteness"] = np.nan_to_num(remoteness, posinf=0)
@@ -168,11 +197,7 @@ def _most_visits(arrays: ProblemArrays) -> np.ndarray:
     """By place: how many visits the search has room for."""
     visits = np.ones(len(arrays.ids))
     if arrays.problem.split != "none":
-        usable = (arrays.count > 0) & (arrays.capacity > 0)
-        capacity, count = arrays.capacity[usable], arrays.count[usable]
-        # Enough to use the smallest vehicles, unless they are absurdly small beside the others.
-        smallest = max(capacity.min(initial=np.inf), capacity[np.isinf(count)].max(initial=0) / 100)
-        loads = np.minimum(np.ceil(arrays.quantity / smallest), np.minimum(count, MOST_VISITS).sum())
+        loads = _most_loads(arrays)
         sources = len(arrays.depots) if arrays.limited_supply else 1
         if arrays.problem.split == "any":
             visits = loads + min(sources, 2 * SPARE_VISITS)
@@ -182,11 +207,25 @@ def _most_visits(arrays: ProblemArrays) -> np.ndarray:
         has_matrix = arrays.problem.distances is not None or arrays.durations is not None
         passing = min(visits.sum(), PASSING_VISITS // len(arrays.customers)) if has_matrix else 0
         visits = visits + max(SPARE_VISITS, passing)
+        visits[arrays.one_visit] = 1
     visits[arrays.depots] = 0
     if visits.sum() > MOST_VISITS:
         largest = arrays.ids[int(visits.argmax())]
         raise InputError(f"customer '{largest}' and the others may need more than the limit of {MOST_VISITS:,} visits")
     return visits.astype(int)
+
+
+def _most_loads(arrays: ProblemArrays) -> np.ndarray:
+    """By place: enough to use the smallest vehicles, unless they are absurdly small beside the others."""
+    most, fleet = np.zeros(len(arrays.ids)), np.minimum(arrays.count, MOST_VISITS).sum()
+    for measure, (size, capacity) in enumerate(zip(arrays.loads.delivered.T, arrays.loads.capacity.T, strict=True)):
+        plentiful = capacity[np.isinf(arrays.count) & arrays.meets_needs.all(axis=0)].max(initial=0)
+        smallest = max(capacity[(arrays.count > 0) & (capacity > 0)].min(initial=np.inf), plentiful / 100)
+        loads = np.ceil(size / smallest)
+        if measure and arrays.whole_units:  # whole units may leave each vehicle half empty
+            loads = np.minimum(2 * loads, arrays.quantity)
+        most = np.maximum(most, loads)
+    return np.minimum(most, fleet)
 
 
 def _vehicles(arrays: ProblemArrays, longest_route: float) -> np.ndarray:
@@ -199,7 +238,8 @@ def _vehicles(arrays: ProblemArrays, longest_route: float) -> np.ndarray:
         "max_duration",
         "overtime_penalty",
     ]
-    vehicles = rows(len(arrays.vehicles), **dict.fromkeys(numbers, float), key=np.int64, depot=int)
+    numbers += ["time_cost", "pace_factor", "max_stops", "shift_start", "shift_end"]
+    vehicles = rows(len(arrays.vehicles), **dict.fromkeys(numbers, float), key=np.int64, depot=int, end=int)
     vehicles["capacity"], vehicles["max_load"] = arrays.capacity, arrays.loose.capacity
     vehicles["fixed_cost"], vehicles["distance_cost"] = arrays.fixed_cost, arrays.distance_cost
     vehicles["max_distance"] = np.minimum(arrays.loose.max_distance, longest_route)
@@ -208,9 +248,17 @@ def _vehicles(arrays: ProblemArrays, longest_route: float) -> np.ndarray:
     matters = np.isfinite(arrays.count) | (arrays.problem.split != "none")
     vehicles["key"] = matters * np.random.default_rng(1).integers(2**63, size=len(vehicles))
     vehicles["depot"] = arrays.home
+    vehicles["end"] = np.where(arrays.returns, np.where(arrays.end < 0, OWN_DEPOT, arrays.end), NONE)
+    vehicles["time_cost"], vehicles["pace_factor"] = arrays.time_cost, 1 / arrays.speed_factor
+    vehicles["shift_start"], vehicles["shift_end"] = arrays.shift_start, arrays.loose.shift_end
+    vehicles["max_stops"] = arrays.max_stops
     return vehicles
 
 
 def _fleets(arrays: ProblemArrays) -> np.ndarray:
-    kinds = np.argsort(~arrays.may_drive, axis=1, kind="stable")
+    """Where there are many types, similar ones stand together."""
+    order = np.array(arrays.vehicles)
+    if arrays.may_drive.sum(axis=1).max() > MANY_VEHICLES:
+        order = np.lexsort((arrays.shift_start, *arrays.loads.capacity.T[::-1]))
+    kinds = order[np.argsort(~arrays.may_drive[:, order], axis=1, kind="stable")]
     return np.where(np.take_along_axis(arrays.may_drive, kinds, axis=1), kinds, NONE).astype(np.int32)

@@ -5,6 +5,7 @@ toolkit all work out routes this way, so a new rule of the road is a new field h
 windows takes a whole route; see `soft_windows.py`. A record stores a segment under the same field names.
 """
 
+from math import inf
 from typing import Any, NamedTuple
 
 from matheur.kernels.compiler import inlined
@@ -26,8 +27,19 @@ class TimeSegment(NamedTuple):
     latest: float
 
 
-SUM_FIELDS, TIME_FIELDS = (dict.fromkeys(segment._fields, float) for segment in (SumSegment, TimeSegment))
-NO_SUMS = SumSegment(0.0, 0.0, 0.0)
+class LoadSegment(NamedTuple):
+    """In one measure. Only with pickups does the order of the stops matter."""
+
+    delivered: float
+    collected: float
+    peak: float  # the most that these stops have aboard at once
+
+
+SUM_FIELDS, TIME_FIELDS, LOAD_FIELDS = (
+    dict.fromkeys(segment._fields, float) for segment in (SumSegment, TimeSegment, LoadSegment)
+)
+NO_SUMS, NO_LOADS = SumSegment(0.0, 0.0, 0.0), LoadSegment(0.0, 0.0, 0.0)
+NO_TIMES = TimeSegment(0.0, 0.0, -inf, inf)
 
 
 @inlined
@@ -39,6 +51,20 @@ def sums_at(problem: KernelProblem, place: int, load: float) -> SumSegment:
 @inlined
 def join_sums(first: SumSegment, leg: float, second: SumSegment) -> SumSegment:
     return SumSegment(first.load + second.load, first.length + leg + second.length, first.service + second.service)
+
+
+@inlined
+def loads_at(problem: KernelProblem, place: int, load: float, measure: int) -> LoadSegment:
+    """A visit that delivers a share of the quantity delivers that share of each size."""
+    size, ordered = problem.sizes[place, measure], problem.places[place].quantity
+    delivered = size.delivered * load / ordered if load < ordered else size.delivered
+    return LoadSegment(delivered, size.collected, max(delivered, size.collected))
+
+
+@inlined
+def join_loads(first: LoadSegment, second: LoadSegment) -> LoadSegment:
+    peak = max(first.peak + second.delivered, first.collected + second.peak)
+    return LoadSegment(first.delivered + second.delivered, first.collected + second.collected, peak)
 
 
 @inlined
@@ -54,6 +80,13 @@ def times_at(problem: KernelProblem, place: int) -> TimeSegment:
     if stop.latest < stop.earliest:  # a soft window that is shorter than the service
         return TimeSegment(stop.service, stop.earliest - stop.latest, stop.latest, stop.latest)
     return TimeSegment(stop.service, 0.0, stop.earliest, stop.latest)
+
+
+@inlined
+def times_in_window(problem: KernelProblem, place: int, window: int) -> TimeSegment:
+    """In a problem with several windows."""
+    span = problem.windows[place, window]
+    return window_segment(problem.places[place].service, span.earliest, span.latest)
 
 
 @inlined
@@ -99,3 +132,13 @@ def read_times(record: Any) -> TimeSegment:
 @inlined
 def write_times(record: Any, times: TimeSegment) -> None:
     record.duration, record.time_warp, record.earliest, record.latest = times
+
+
+@inlined
+def read_loads(record: Any) -> LoadSegment:
+    return LoadSegment(record.delivered, record.collected, record.peak)
+
+
+@inlined
+def write_loads(record: Any, loads: LoadSegment) -> None:
+    record.delivered, record.collected, record.peak = loads

@@ -19,12 +19,15 @@ from matheur.kernels.segments import (
 )
 from matheur.kernels.structs import Struct, rows
 
+MOST_TIMINGS = 100  # of one route, where windows must be chosen
+
 
 class Timetable(Struct):
-    """The stops of one route, from its depot back to its depot, with their windows as shifts."""
+    """The stops of one route, from its departure to its end, with their windows as shifts."""
 
     stops: np.ndarray
     kinks: np.ndarray
+    branches: np.ndarray  # for `window_choice.py`, as are a stop's place, its work and its windows
 
 
 class Timing(NamedTuple):
@@ -34,8 +37,12 @@ class Timing(NamedTuple):
 
 
 def new_timetable(places: int) -> Timetable:
-    numbers = dict.fromkeys(["earliest", "latest", "early_penalty", "late_penalty", "shift"], float)
-    return Timetable(stops=rows(places + 2, **numbers), kinks=rows(2 * places + 4, shift=float, slope=float))
+    numbers = dict.fromkeys(["earliest", "latest", "early_penalty", "late_penalty", "shift", "work"], float)
+    return Timetable(
+        stops=rows(places + 2, **numbers, **dict.fromkeys(["place", "first_window", "last_window", "window"], int)),
+        kinks=rows(2 * places + 4, shift=float, slope=float),
+        branches=rows(MOST_TIMINGS, **dict.fromkeys(["position", "first", "before", "last"], int), is_later=bool),
+    )
 
 
 @inlined
@@ -55,23 +62,25 @@ def cheapest_timing(problem: KernelProblem, timetable: Timetable, count: int, wo
     limits = problem.vehicles[vehicle]
     allowed_wait = max(0.0, limits.max_duration - work)
     first, last = stops[0].shift, stops[count - 1].shift
-    overtime_penalty = min(limits.overtime_penalty, problem.hard_penalty)
-    wait = last - first
-    while wait > allowed_wait:
+    saving = min(limits.overtime_penalty + limits.time_cost, problem.hard_penalty)  # for each unit less of waiting
+    wait, aim = last - first, allowed_wait
+    while wait > aim or (problem.rich and wait > 0 and limits.time_cost > 0):
+        if problem.rich and wait <= aim:
+            aim, saving = 0.0, limits.time_cost
         raising, raise_to = _slope(timetable, count, first, 1.0)
         lowering, lower_to = _slope(timetable, count, last, -1.0)
-        if min(raising, lowering) >= overtime_penalty:
+        if min(raising, lowering) >= saving:
             break
         if raising <= lowering:
-            first = min(raise_to, last - allowed_wait)
-            wait = last - first if first == raise_to else allowed_wait
+            first = min(raise_to, last - aim)
+            wait = last - first if first == raise_to else aim
         else:
-            last = max(lower_to, first + allowed_wait)
-            wait = last - first if last == lower_to else allowed_wait
+            last = max(lower_to, first + aim)
+            wait = last - first if last == lower_to else aim
     time_warp = cost = 0.0
     for i in range(count):
         stop = stops[i]
-        shift = min(max(stop.shift, first), last)
+        shift = stop.shift = min(max(stop.shift, first), last)
         for missed, penalty in (stop.earliest - shift, stop.early_penalty), (shift - stop.latest, stop.late_penalty):
             if missed > 0 and penalty == problem.hard_penalty:
                 time_warp += missed

@@ -7,11 +7,12 @@ and an address and a shape per array. In a kernel its arrays offer indexing and 
 
 from dataclasses import dataclass
 from functools import cache
-from typing import Any, NamedTuple, dataclass_transform
+from typing import Annotated, Any, NamedTuple, TypeAlias, dataclass_transform
 
 import numpy as np
 
 SCALARS = int, float, bool
+Switch: TypeAlias = Annotated[bool, "fixed when a kernel is compiled; see native/switches.py"]
 
 
 class ArrayKind(NamedTuple):
@@ -25,6 +26,7 @@ class Layout:
 
     name: str
     fields: tuple[tuple[str, "type | ArrayKind | Layout", int], ...]
+    switches: tuple[tuple[str, bool], ...]  # with those of the structs inside it
 
 
 _shared_layout = cache(Layout)  # equal layouts are one object, so that a call finds its machine code at once
@@ -42,15 +44,18 @@ class Struct:
     def __init__(self, **values: Any) -> None:
         values = self._defaults | values
         words = np.zeros(3 * len(values), np.int64)
-        fields, numbers, at = [], {}, 0
+        fields, numbers, switches, at = [], {}, {}, 0
         for name, annotation in type(self).__annotations__.items():
             value = values[name]
+            if annotation is Switch:
+                annotation, switches[name] = bool, bool(value)
             if annotation in SCALARS:
                 numbers[name] = words[at : at + 1].view(annotation)
                 numbers[name][0] = value
                 kind, content = annotation, [words[at]]
             elif isinstance(value, Struct):
                 kind, content = value._layout, [value._address]
+                switches |= value._layout.switches
             else:
                 assert value.flags.c_contiguous and value.ndim <= 2, name
                 kind, content = ArrayKind(value.dtype, value.ndim), [value.ctypes.data, *value.shape]
@@ -59,7 +64,7 @@ class Struct:
             words[at : at + len(content)] = content
             fields.append((name, kind, at))
             at += len(content)
-        layout = _shared_layout(type(self).__name__, tuple(fields))
+        layout = _shared_layout(type(self).__name__, tuple(fields), tuple(switches.items()))
         vars(self).update(_words=words, _numbers=numbers, _address=words.ctypes.data, _layout=layout)
 
     def __getattr__(self, name: str) -> Any:

@@ -7,12 +7,14 @@ from math import inf
 
 from matheur.core.arrays import ProblemArrays
 from matheur.core.evaluation import total_cost
+from matheur.core.features import CLASSIC, require_ability
 from matheur.core.results import is_refuted
 from matheur.core.run import Outcome, Run, SolverFailure
 from matheur.core.tours import Tour
 from matheur.inputs.errors import InputError
 from matheur.methods.hybrid.method import hybrid
 from matheur.models.catalogue import (
+    FORMULATIONS,
     MOST_VARIABLES,
     ModelSpec,
     least_variables,
@@ -40,6 +42,10 @@ def admit(arrays: ProblemArrays, run: Run) -> None:
         from matheur.models.solvers import require_solver
 
         require_solver(solver)
+    if solver == "cpsat":
+        require_ability(arrays, "solver", solver, {"cpsat": CLASSIC, "highs": FORMULATIONS["general"]})
+    if run.partial and (solver == "cpsat" or formulation not in (None, "general")):
+        raise InputError("a partial plan needs the formulation 'general', and a solver other than 'cpsat'")
     require_formulation(arrays, formulation)
     require_small(spec_for(arrays, formulation, ceiling=0))  # a known plan will say how many vehicles to add
 
@@ -78,7 +84,11 @@ def improve(arrays: ProblemArrays, run: Run, found: Outcome, insist: bool = True
     solved = solved._replace(bound=max(solved.bound, found.bound))
     if cost < total_cost(arrays, solved.tours):
         return solved._replace(tours=found.tours, reasons=(), infeasible=False)
-    return solved if cost < inf or solved.infeasible or solved.tours else solved._replace(reasons=found.reasons)
+    return (
+        solved
+        if cost < inf or solved.infeasible or solved.tours is not None
+        else solved._replace(reasons=found.reasons)
+    )
 
 
 def _solved(spec: ModelSpec, run: Run, solver: str, start: Sequence[Tour]) -> Outcome | None:

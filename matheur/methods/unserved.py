@@ -1,34 +1,67 @@
-"""What to tell the user when there is neither a plan nor a proof that none exists."""
+"""What to tell the user about customers who are not served, where nothing proves that they cannot be."""
 
+from collections import defaultdict
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
 from matheur.core.arrays import ProblemArrays
-from matheur.core.evaluation import is_drivable
+from matheur.core.evaluation import has_room, has_room_for_some, is_drivable, visited_by
 from matheur.core.tours import Tour
-from matheur.inputs.errors import counted, named
+from matheur.inputs.errors import counted, listing, named
 
 
 def who_stays_unserved(arrays: ProblemArrays, tours: Sequence[Tour]) -> list[str]:
     """Goes through the search's last attempt, and leaves out each visit that would break a limit."""
-    spare, unserved = arrays.loose.supply.copy(), set(arrays.customers).difference(*(tour.stops for tour in tours))
+    spare, unserved = arrays.loose.supply.copy(), ~visited_by(arrays, tours)
     for tour in tours:
-        kept: list[int] = []
-        room, drivable = arrays.loose.capacity[tour.vehicle], is_drivable(arrays, tour.depot, tour.vehicle, tour.stops)
-        for stop, amounts in zip(tour.stops, tour.amounts, strict=True):
-            drawn = np.append(amounts, amounts.sum())
-            fits = drawn[-1] <= room and (drawn <= spare[tour.depot]).all()
-            if fits and (drivable or is_drivable(arrays, tour.depot, tour.vehicle, [*kept, stop])):
-                kept.append(stop)
-                room -= drawn[-1]
+        stops, quantities, kept = np.array(tour.stops), tour.amounts.sum(axis=1), list[int]()
+        roomy, drivable = has_room(arrays, tour.stops, quantities)[tour.vehicle], is_drivable(arrays, *tour[:3])
+        for i, amounts in enumerate(tour.amounts):
+            drawn, tried = np.append(amounts, quantities[i]), stops[[*kept, i]].tolist()
+            if (
+                (drawn <= spare[tour.depot]).all()
+                and (roomy or has_room(arrays, tried, quantities[[*kept, i]])[tour.vehicle])
+                and (drivable or is_drivable(arrays, tour.depot, tour.vehicle, tried))
+            ):
+                kept.append(i)
                 spare[tour.depot] -= drawn
             else:
-                unserved.add(stop)
+                unserved[stops[i]] = True
     reasons = ["No plan was found in time, nor a proof that none exists. More time, vehicles or slack may help."]
-    if unserved:
-        names = named("customer", (arrays.ids[stop] for stop in sorted(unserved)), most=50)
-        reasons.append(
-            f"The last attempt left {len(unserved)} of {counted(len(arrays.customers), 'order')} unserved: {names}."
-        )
+    if names := list(compress(arrays.ids, unserved & arrays.required)):
+        orders, customers = counted(len(arrays.customers), "order"), named("customer", names, most=50)
+        reasons.append(f"The last attempt left {len(names)} of {orders} unserved: {customers}.")
     return reasons
+
+
+def why_left_out(arrays: ProblemArrays, tours: Sequence[Tour]) -> list[str]:
+    """A sentence for each group of required customers whom a valid plan has no place for."""
+    loads, groups = arrays.loads, defaultdict(list)
+    vehicles = np.array([tour.vehicle for tour in tours], int)
+    peaks = np.reshape([loads.peak(tour.stops, tour.amounts.sum(axis=1)) for tour in tours], (-1, len(loads.names)))
+    rooms, may_stop = loads.max_load[vehicles] - peaks, [len(tour.stops) for tour in tours] < arrays.max_stops[vehicles]
+    free, spare = np.bincount(vehicles, minlength=len(arrays.vehicles)) < arrays.count, arrays.loose.supply.copy()
+    for tour in tours:
+        spare[tour.depot] -= tour.shipment
+
+    def obstacle(customer: int) -> str:
+        order, one_visit = np.append(arrays.demand[customer], arrays.quantity[customer]), arrays.one_visit[customer]
+        if not (order <= (spare if one_visit else spare.sum(axis=0, keepdims=True))).all(axis=1).any():
+            return "the depots have too little stock or capacity left"
+        if (free & arrays.meets_needs[arrays.need_set[customer]] & has_room_for_some(arrays, [customer])).any():
+            return "the vehicles that are still free cannot make the trip within their limits"
+        suited = arrays.qualified(customer, vehicles)
+        in_use = "all vehicles that could go there are in use, and"
+        if not (suited := suited & may_stop).any():
+            return f"{in_use} at their max_stops"
+        lacking = np.maximum(loads.delivered[customer], loads.collected[customer]) > rooms[suited]
+        if not lacking.any(axis=1).all():
+            return f"{in_use} those with room have no time or distance to spare"
+        measures = [name for name, is_short in zip(loads.names, lacking.all(axis=0), strict=True) if is_short and name]
+        return f"{in_use} too full" + (f" in {listing(measures)}" if measures else "")
+
+    for customer in np.flatnonzero(arrays.required & ~visited_by(arrays, tours)).tolist():
+        groups[obstacle(customer)].append(arrays.ids[customer])
+    return [f"No place was found for {named('customer', ids, len(ids))}: {cause}." for cause, ids in groups.items()]

@@ -5,14 +5,14 @@ from math import inf
 from typing import Any, NamedTuple
 
 from matheur.core.arrays import ProblemArrays, Units
-from matheur.core.features import CLASSIC, able, features_of, require_ability
+from matheur.core.features import EVERYTHING, able, features_of, has_timetable, require_ability
 from matheur.core.graph import Graph
 from matheur.core.presolve import presolved
 from matheur.core.results import require_problem
 from matheur.core.scaling import in_units, units_for
 from matheur.inputs.arguments import require_choice, whole_option
 from matheur.inputs.errors import InputError
-from matheur.inputs.fields import Feature
+from matheur.inputs.fields import Feature, Kind
 from matheur.models.model_data import ModelData
 from matheur.models.vehicles import Fleet, fleet_for
 from matheur.problem import Problem
@@ -31,8 +31,9 @@ FORMULATIONS = {
     "witteveen-te-wierik": _STOCK | Feature.SPLIT_ORDERS,
     "jacobs-mann": _STOCK | Feature.SPLIT_ORDERS,
     "scherphof-kramer": _STOCK | Feature.WHOLE_PRODUCTS,
-    "general": CLASSIC,
+    "general": EVERYTHING & ~Feature.SEVERAL_WINDOWS,
 }
+FOR_PROOFS = "general-windows"  # what `exact` takes where none of those will do
 
 
 class ModelSpec(NamedTuple):
@@ -51,20 +52,22 @@ def build(problem: Problem, formulation: str | None = None, *, vehicles: int | N
         vehicles: The most vehicles of each type at each depot. If that may cut off the optimum, `solve` says so.
 
     In every model, x[i, j, k] is 1 if vehicle k drives from place i to place j, and `cost` is the objective.
+    Where a route ends elsewhere, the arc back to its own depot stands for the way there.
     Raises InputError if the formulation cannot express the problem, or the model would be too large.
     """
     most = inf if vehicles is None else whole_option("vehicles", vehicles, 1)
     original = ProblemArrays(require_problem(problem))
     require_formulation(original, formulation)
     # Huge roads stay in the model, unless their times would swamp all others.
-    timed = features_of(original) & Feature.WINDOWS or (original.max_duration < inf).any()
+    timed = has_timetable(original) or original.is_timed
     arrays, excluded_bound = presolved(original, closing_roads=bool(timed), idle_routes=IDLE_ROUTES)
     if (units := units_for(arrays)).epoch > LATEST_EPOCH * units.time:
         arrays = in_units(arrays, Units(epoch=units.epoch))
     spec = require_small(spec_for(arrays, formulation, most=most))
     graph, fleet = spec.graph, spec.fleet
     # Added constraints may ask for any time within the windows, unless those are so wide as to ruin the numerics.
-    closing = arrays.latest[arrays.latest < inf].max(initial=0)
+    deadlines = arrays.values_of(Kind.DEADLINE)
+    closing = deadlines[deadlines < inf].max(initial=0)
     graph.set_horizon(max(graph.horizon, min(closing, 100 * graph.horizon)))
     model = model_of(spec._replace(fleet=fleet._replace(excluded_bound=min(fleet.excluded_bound, excluded_bound))))
     if arrays.units.epoch:
@@ -87,8 +90,8 @@ def spec_for(arrays: ProblemArrays, formulation: str | None, ceiling: float = in
     graph = Graph(arrays)
     arcs = {base: int(graph.usable(*base).sum()) for base in arrays.bases}
     specs = []
-    for name in [formulation] if formulation else able(arrays, FORMULATIONS):
-        by_type = name == "salhi" or (name == "general" and arrays.problem.split == "none")
+    for name in [formulation] if formulation else able(arrays, FORMULATIONS) or [FOR_PROOFS]:
+        by_type = name == "salhi" or (name in ("general", FOR_PROOFS) and arrays.problem.split == "none")
         if by_type and most < inf:
             if formulation:
                 raise InputError(f"'{name}' has no variables per vehicle here, so it needs no cap on vehicles")
@@ -128,5 +131,7 @@ def require_room(variables: int) -> None:
 
 def _per_arc(arrays: ProblemArrays, name: str) -> int:
     """Each flow puts one more variable on an arc."""
-    flows = {"salhi": Feature.ROUTE_LIMITS, "general": Feature.ROUTE_LIMITS | Feature.CAPACITY | Feature.WINDOWS}
+    general = Feature.ROUTE_LIMITS | Feature.CAPACITY | Feature.WINDOWS | Feature.SHIFTS | Feature.TIME_COST
+    general |= Feature.MEASURES | Feature.PICKUPS | Feature.MAX_STOPS
+    flows = {"salhi": Feature.ROUTE_LIMITS, "general": general, FOR_PROOFS: general}
     return 1 + len(features_of(arrays) & flows.get(name, Feature(0)))

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from matheur.core.courses import course_of
 from matheur.core.graph import Graph
 from matheur.models.vehicles import Fleet
 
@@ -22,6 +23,8 @@ class Vehicle(NamedTuple):
     max_distance: float
     max_duration: float
     overtime_penalty: float
+    time_cost: float
+    max_stops: float
 
 
 class ModelData:
@@ -37,6 +40,7 @@ class ModelData:
         self.earliest, self.latest = self._by_place(arrays.earliest), self._by_place(arrays.latest)
         self.early_penalty = self._by_place(arrays.early_penalty)
         self.late_penalty = self._by_place(arrays.late_penalty)
+        self.skip_penalty, self.one_visit = self._by_place(arrays.skip_penalty), self._by_place(arrays.one_visit)
         self.depot_capacity = self._by_place(arrays.depot_capacity)
         self.demand, self.stock = (
             self._by_pair(arrays.demand, self.products),
@@ -65,12 +69,22 @@ class ModelData:
                 self.into[j, k].append(i)
                 self.out_of[i, k].append(j)
                 self.drivers[i, j].append(k)
-        self.paths = {names[depot]: graph.paths(depot) for depot in arrays.depots}
-        # When service can start at all, whichever depot serves.
-        soonest = np.minimum(self.horizon, np.min([paths.soonest for paths in self.paths.values()], axis=0))
-        last = np.maximum(soonest, np.max([paths.last for paths in self.paths.values()], axis=0))
+        self.paths = [graph.paths(*base) for base in self.bases]
+        self.courses = [course_of(arrays, *base) for base in self.bases]
+        legs = {base: self._legs(graph, base) for base in usable}
+        self.distance_of, self.lag_of = ([legs[base][part] for base in self.bases] for part in (0, 1))
+        # When service can start at all, whichever vehicle serves.
+        everyones = self.paths or [graph.paths(0, 0)]
+        soonest = np.minimum(self.horizon, np.min([paths.soonest for paths in everyones], axis=0))
+        last = np.maximum(soonest, np.max([paths.last for paths in everyones], axis=0))
         self.span = dict(zip(names, zip(soonest.tolist(), last.tolist(), strict=True), strict=True))
         self.span |= {d: (self.earliest[d], min(self.latest[d], self.horizon)) for d in self.depots}
+
+    def _legs(self, graph: Graph, base: tuple[int, int]) -> list[dict[tuple[str, str], float]]:
+        """The distances and lags of one vehicle, which may end elsewhere or drive at its own speed."""
+        if graph.is_uniform:
+            return [self.distance, self.lag]
+        return [self._by_pair(matrix, self.arrays.ids) for matrix in graph.legs(*base)]
 
     def limited(self, field: str) -> list[int]:
         """The vehicles for which this field is finite."""

@@ -1,10 +1,11 @@
 """What a solver's answer means for the problem."""
 
 from collections.abc import Sequence
+from itertools import compress
 from math import inf
 
 from matheur.core.arrays import ProblemArrays
-from matheur.core.evaluation import total_cost
+from matheur.core.evaluation import total_cost, visited_by
 from matheur.core.results import is_feasible
 from matheur.core.run import Bound, Outcome
 from matheur.core.tours import Tour
@@ -19,8 +20,11 @@ def as_plan(arrays: ProblemArrays, tours: list[Tour], repacking: bool = True) ->
     """With their own quantities or else with others. Complete without tours only if no plan has these routes."""
     if is_feasible(arrays, tours):
         return Selection(tours, True, 0)
-    visited = {stop for tour in tours for stop in tour.stops}
-    if arrays.problem.split == "none" or len(visited) < len(arrays.customers) or total_cost(arrays, tours) == inf:
+    if (
+        arrays.problem.split == "none"
+        or (arrays.required & ~visited_by(arrays, tours)).any()
+        or total_cost(arrays, tours) == inf
+    ):
         return Selection(None, True, 0)
     packed = pack(arrays, Columns.of(tours, [0] * len(tours)), Effort())
     if packed.tours is None or (repacking and is_feasible(arrays, packed.tours)):
@@ -37,7 +41,7 @@ def outcome_of(
         least = figure(float(f"{excluded_bound * arrays.units.cost:.6g}"))
         reasons.append(f"A cap on vehicles, or leaving out huge roads, may cut off plans that cost {least} or more.")
     if tours is None and bound.value == inf:
-        customers = named("customer", arrays.ids[len(arrays.depots) :])
+        customers = named("customer", compress(arrays.ids, arrays.required))
         fleet = named("vehicle type", arrays.vehicle_ids)
         reasons.append(f"The model ({bound.source}) has no solution that serves {customers} with {fleet}.")
     elif tours is None:

@@ -63,7 +63,7 @@ def _capacity_cuts(model: Any, data: ModelData, support: dict[Arc, float]) -> It
         flow = np.zeros((len(arrays.ids),) * 2)
         for (i, j, k), value in support.items():
             flow[data.place[i], data.place[j]] += value * (k in team)
-        for inside in violated_sets(flow, arrays.demand, len(arrays.depots), needed)[:MOST_CAPACITY_CUTS]:
+        for inside in violated_sets(flow, arrays.required_demand, len(arrays.depots), needed)[:MOST_CAPACITY_CUTS]:
             entering = _entering(model, data, [arrays.ids[i] for i in np.flatnonzero(inside)], team)
             if not isinstance(entering, int):
-                yield model.capacity_cuts.add(entering >= int(needed(arrays.demand[inside].sum(axis=0))))
+                yield model.capacity_cuts.add(entering >= int(needed(arrays.required_demand[inside].sum(axis=0))))

@@ -6,7 +6,7 @@ from math import inf
 from typing import Any
 
 from matheur.check import check
-from matheur.core.evaluation import total_cost
+from matheur.core.evaluation import cost_of_skipping, total_cost
 from matheur.core.results import require_valid_start, result_of
 from matheur.core.routes import route_of, tours_of
 from matheur.core.run import Bound, Outcome, Run, new_run
@@ -92,7 +92,7 @@ def _optimise(model: Any, run: Run, solver_name: str, start: Sequence[Tour], cos
         return _second_opinion(model, run, solver_name, start, cost_unit)
     if not decoder.minimises_cost(model) and bound < inf:
         bound = -inf
-    if tours and decoder.is_extended(model):
+    if tours is not None and decoder.is_extended(model):
         bound = _without_forced_waste(model, tours, bound)
     return outcome_of(
         decoder.arrays, tours, Bound(bound, f"{model.name} with {solver_name}"), decoder.excluded_bound, nodes
@@ -151,4 +151,5 @@ def _without_forced_waste(model: Any, tours: Sequence[Tour], bound: float) -> fl
     """An added constraint can inflate the objective but not the plan's cost; the bound is then of no use."""
     arrays, times = model.decoder.arrays.original, model.decoder.times(model) or [None] * len(tours)
     cost = sum(route_of(arrays, tour, starts).cost or 0 for tour, starts in zip(tours, times, strict=True))
+    cost += cost_of_skipping(arrays, tours)
     return bound if bound <= cost * (1 + 1e-6) else -inf

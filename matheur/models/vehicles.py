@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from matheur.core.arrays import ProblemArrays
+from matheur.core.arrays import ProblemArrays, loosened
+from matheur.core.features import RICH, features_of
 from matheur.core.graph import Graph
 
 MOST_TRIPS = 10_000  # to one customer; any model with as many vehicles is refused for its size
@@ -35,7 +36,7 @@ def _floors(graph: Graph, depot: int, vehicle: int) -> np.ndarray:
 
     In some optimal plan each route can be charged to a customer on it, with none charged more than `_charges` times.
     """
-    arrays, paths = graph.arrays, graph.paths(depot)
+    arrays, paths = graph.arrays, graph.paths(depot, vehicle)
     reached = [i for i in np.flatnonzero(graph.usable(depot, vehicle).any(axis=0)) if i != depot]
     trips = arrays.fixed_cost[vehicle] + arrays.distance_cost[vehicle] * (paths.out + paths.home)[reached]
     floors = np.cumsum(np.sort(np.repeat(trips, _charges(arrays, vehicle)[reached])))
@@ -47,15 +48,21 @@ def _unmergeable(arrays: ProblemArrays, depot: int, vehicle: int) -> int | None:
     limits = [arrays.max_distance[vehicle], arrays.max_duration[vehicle], *arrays.latest]
     if not arrays.is_metric or np.isfinite(limits).any() or arrays.soft_times or not arrays.capacity[vehicle]:
         return None
+    if features_of(arrays) & RICH:
+        return None
     shipped = min(np.minimum(arrays.stock[depot], arrays.demand.sum(axis=0)).sum(), arrays.depot_capacity[depot])
     return max(1, int(2 * shipped / arrays.capacity[vehicle]))
 
 
 def _charges(arrays: ProblemArrays, vehicle: int) -> np.ndarray:
     """models/README.md has the argument."""
-    capacity, charges = arrays.capacity[vehicle], np.ones(len(arrays.ids))
-    if 0 < capacity < arrays.quantity.sum() and arrays.problem.split == "any":
-        charges = np.ceil(arrays.quantity / capacity)
-    elif capacity < arrays.quantity.sum() and arrays.problem.split == "by_product":
+    charges = np.ones(len(arrays.ids))
+    if arrays.problem.split == "any":
+        room = arrays.loads.room(slice(None), vehicle)
+        room = np.floor(loosened(room)) if arrays.whole_units else room
+        charges = np.ceil(np.divide(arrays.quantity, room, out=charges, where=room > 0))
+    elif arrays.problem.split == "by_product" and (
+        arrays.capacity[vehicle] < arrays.quantity.sum() or not arrays.loads.is_plain
+    ):
         charges = (arrays.demand > 0).sum(axis=1)
-    return np.clip(charges, 1, MOST_TRIPS).astype(int)
+    return np.clip(np.where(arrays.one_visit, 1, charges), 1, MOST_TRIPS).astype(int)

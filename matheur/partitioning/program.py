@@ -54,15 +54,14 @@ class Program:
     """Minimises over variables that are at least zero. Rows and variables are added in blocks of any shape."""
 
     def __init__(self) -> None:
-        self._variables: list[list[np.ndarray]] = []
-        self._rows: list[list[np.ndarray]] = []
+        self._variables, self._rows = _Blocks(), _Blocks()
         self._entries: list[list[np.ndarray]] = []
 
     def variables(self, cost: Any, most: Any, whole: bool) -> np.ndarray:
-        return _append(self._variables, cost, most, whole)
+        return self._variables.append(cost, most, whole)
 
     def rows(self, least: Any, most: Any) -> np.ndarray:
-        return _append(self._rows, least, most)
+        return self._rows.append(least, most)
 
     def add(self, rows: Any, variables: Any, coefficients: Any) -> None:
         self._entries.append([part.ravel() for part in np.broadcast_arrays(rows, variables, coefficients)])
@@ -90,8 +89,8 @@ class Program:
         return ProgramSolution(values, cost, np.array(solution.row_dual), complete, info.simplex_iteration_count, bound)
 
     def model(self, relaxed: bool) -> Any:
-        cost, most, whole = map(np.concatenate, zip(*self._variables, strict=True))
-        row_least, row_most = map(np.concatenate, zip(*self._rows, strict=True))
+        cost, most, whole = map(np.concatenate, zip(*self._variables.blocks, strict=True))
+        row_least, row_most = map(np.concatenate, zip(*self._rows.blocks, strict=True))
         rows, variables, coefficients = map(np.concatenate, zip(*self._entries, strict=True))
         binding = np.isfinite(row_least) | np.isfinite(row_most)
         kept = np.flatnonzero(binding[rows] & (np.abs(coefficients) > 1e-9))
@@ -108,8 +107,14 @@ class Program:
         return model
 
 
-def _append(blocks: list[list[np.ndarray]], *fields: Any) -> np.ndarray:
-    """Adds a block, and returns the numbers of its members in the block's shape."""
-    first, broadcast = sum(len(block[0]) for block in blocks), np.broadcast_arrays(*fields)
-    blocks.append([array.ravel().astype(float) for array in broadcast])
-    return first + np.arange(broadcast[0].size).reshape(broadcast[0].shape)
+class _Blocks:
+    def __init__(self) -> None:
+        self.blocks: list[list[np.ndarray]] = []
+        self.size = 0
+
+    def append(self, *fields: Any) -> np.ndarray:
+        """Adds a block, and returns the numbers of its members in the block's shape."""
+        first, broadcast = self.size, np.broadcast_arrays(*fields)
+        self.blocks.append([array.ravel().astype(float) for array in broadcast])
+        self.size += broadcast[0].size
+        return np.arange(first, self.size).reshape(broadcast[0].shape)

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from math import inf
 
+import numpy as np
+
 from matheur.core.arrays import ProblemArrays
 from matheur.core.evaluation import cost_of
 from matheur.core.results import is_feasible
@@ -28,10 +30,12 @@ def recombined(arrays: ProblemArrays, columns: Columns, known: int, effort: Effo
 def best_plan_from(arrays: ProblemArrays, run: Run, tours: Sequence[Tour], known: Sequence[Tour]) -> Outcome:
     """`tours` keep their own limits; `known` is a whole plan, or empty."""
     pool = list({tour[:3]: tour for tour in tours}.values())
-    if missed := sorted(set(arrays.customers).difference(*(tour.stops for tour in (*known, *pool)))):
+    if missed := sorted(
+        set(np.flatnonzero(arrays.required).tolist()).difference(*(tour.stops for tour in (*known, *pool)))
+    ):
         names = named("customer", (arrays.ids[customer] for customer in missed))
         return Outcome(None, [f"None of the routes given keeps the limits and serves {names}."])
-    if not arrays.customers:
+    if not pool and not known:
         return Outcome([])
     if arrays.problem.split == "by_product":  # the same route may be needed twice, with other products
         pool = list(tours) * 2

@@ -28,7 +28,7 @@ def partition(
     solution = _program(arrays, columns, 1).solve(effort, start=start, proving=proving)
     if solution.values is None:
         return Selection(None, solution.complete, solution.work)
-    chosen = columns[np.flatnonzero(solution.values > 0.5)]
+    chosen = columns[np.flatnonzero(solution.values[: len(columns)] > 0.5)]
     return Selection(chosen.tours(arrays.demand[chosen.stops]), solution.complete, solution.work)
 
 
@@ -40,7 +40,9 @@ def _promising(arrays: ProblemArrays, columns: Columns, known: int, most: int, e
     reduced = _reduced_costs(arrays, columns, solution)
     reduced[:known] = -inf
     ranked = np.argsort(reduced, kind="stable")[:most]
-    return ranked[reduced[ranked] < (columns.cost[:known].sum() - solution.cost if known else inf)]
+    skipped = np.setdiff1d(np.flatnonzero(arrays.optional), columns.first(known).stops)
+    known_cost = columns.cost[:known].sum() + arrays.skip_penalty[skipped].sum() if known else inf
+    return ranked[reduced[ranked] < known_cost - solution.cost]
 
 
 def _program(arrays: ProblemArrays, columns: Columns, most: float) -> Program:
@@ -48,7 +50,9 @@ def _program(arrays: ProblemArrays, columns: Columns, most: float) -> Program:
     program = Program()
     drives = program.variables(columns.cost, most, whole=True)
     once = np.arange(len(arrays.ids)) >= len(arrays.depots)
-    program.add(program.rows(once, once)[columns.stops], drives[columns.owner], 1)
+    served = program.rows(once, once)
+    program.add(served[columns.stops], drives[columns.owner], 1)
+    program.add(served[arrays.optional], program.variables(arrays.skip_penalty[arrays.optional], 1, whole=False), 1)
     program.add(program.rows(-inf, arrays.count)[columns.vehicle], drives, 1)
     if arrays.limited_supply:
         supply = program.rows(-inf, loosened(arrays.supply) / unit_for(arrays.quantity.max()))

@@ -30,13 +30,19 @@ class Subproblem(NamedTuple):
 class CostedPlan(NamedTuple):
     tours: list[Tour]
     costs: list[float]
+    skip_cost: float = 0
 
     @property
     def cost(self) -> float:
-        return sum(self.costs)
+        return sum(self.costs) + self.skip_cost
+
+    @property
+    def exists(self) -> bool:
+        """A plan that skips everyone has no tours."""
+        return self.skip_cost < np.inf
 
 
-NO_PLAN = CostedPlan([], [np.inf])
+NO_PLAN = CostedPlan([], [], np.inf)
 
 
 def cheaper(first: CostedPlan, second: CostedPlan) -> CostedPlan:
@@ -60,12 +66,16 @@ class Annealer:
         self.supply_limit_count = max(1, np.isfinite(kernel_problem.supply).sum())
         self.random = np.random.default_rng(seed)
         self.search = new_search(kernel_problem, magnitudes.penalties, int(self.random.integers(2**63)))
+        self.search.most_allowance = magnitudes.route_cost
 
     def compile(self) -> None:
         anneal(self.search, 0)
 
-    def load(self, tours: Sequence[Tour], subproblem: Subproblem) -> None:
-        """Starts from these tours. The subproblem's other customers are inserted while there is time."""
+    def load(self, tours: Sequence[Tour] | None, subproblem: Subproblem) -> None:
+        """Starts from these tours, or with None from nothing. Whoever is missing is inserted while there is time.
+
+        An optional customer whom the tours skip is not missing.
+        """
         self._take_over(tours, subproblem)
         self._insert_waiting(lambda: self.clock.seconds_left > 0)
 
@@ -75,7 +85,7 @@ class Annealer:
         grace = max(SECONDS_OF_GRACE, clock.loading_seconds)  # a problem that is slow to load is slow to build
         deadline = max(clock.time_limit, clock.seconds + grace)
         self._set_penalties(strictness)
-        self._take_over(tours, subproblem)
+        self._take_over(tours or None, subproblem)
         self._insert_waiting(lambda: clock.seconds < deadline and not clock.interrupted)
         self.search.hurried, deadline = True, clock.seconds + SECONDS_OF_GRACE
         self._insert_waiting(lambda: clock.seconds < deadline)
@@ -89,12 +99,17 @@ class Annealer:
             anneal(self.search, min(steps, self.search.waiting))
             steps = next_slice(steps, self.clock.seconds - began)
 
-    def _take_over(self, tours: Sequence[Tour], subproblem: Subproblem) -> None:
-        search, tours = self.search, self._within_room(tours)
-        served = np.zeros(len(self.kernel_problem.places), bool)
-        served[[stop for tour in tours for stop in tour.stops]] = True
-        waiting = self.random.permutation(subproblem.customers[~served[subproblem.customers]])
-        members = np.append(waiting, subproblem.customers[served[subproblem.customers]])
+    def _take_over(self, start: Sequence[Tour] | None, subproblem: Subproblem) -> None:
+        search, tours = self.search, self._within_room(start or ())
+        customers, penalties = subproblem.customers, self.kernel_problem.orders["skip_penalty"]
+        search.skippable[:] = False
+        search.skippable[customers] = penalties[customers] < np.inf
+        skipped = self._skipped_by(start or ()) & (start is not None)
+        settled = skipped.copy()
+        settled[[stop for tour in tours for stop in tour.stops]] = True
+        waiting = self.random.permutation(customers[~settled[customers]])
+        waiting = waiting[np.argsort(~search.skippable[waiting], kind="stable")]  # the last is inserted first
+        members = np.append(waiting, customers[settled[customers]])
         search.members[: len(members)] = members
         search.member_count, search.waiting = len(members), len(waiting)
         if self.kernel_problem.splits:
@@ -102,6 +117,7 @@ class Annealer:
         for plan in search.plan, search.current, search.best:
             self._empty(plan, subproblem)
         self._write(tours)
+        search.plan.cost = search.plan.skip_cost = penalties[skipped].sum()
         search.best.cost = np.inf
         search.route_end, search.route_count = self.kernel_problem.depots + len(tours), max(1, len(tours))
         for indices in search.unsaved, search.unpooled:
@@ -133,11 +149,20 @@ class Annealer:
         if best.cost == np.inf:
             return NO_PLAN
         routes = best.routes[: self.search.route_end]
-        return CostedPlan(self._tours(best), routes["cost"][routes["size"] > 0].tolist())
+        tours = self._tours(best)
+        skip_cost = self.kernel_problem.orders["skip_penalty"][self._skipped_by(tours)].sum()
+        return CostedPlan(tours, routes["cost"][routes["size"] > 0].tolist(), float(skip_cost))
 
     def current(self) -> list[Tour]:
         """Where the search stands. It may break limits."""
         return self._tours(self.search.current)
+
+    def _skipped_by(self, tours: Sequence[Tour]) -> np.ndarray:
+        """By place."""
+        skipped = self.search.skippable.copy()
+        if skipped.any():
+            skipped[[stop for tour in tours for stop in tour.stops]] = False
+        return skipped
 
     def _tours(self, plan: LinkedPlan) -> list[Tour]:
         following, first_head, tours = plan.visits["next"].tolist(), self.search.first_head, []
@@ -175,7 +200,7 @@ class Annealer:
         plan.visits["route"][:first_head] = NONE
         plan.visits["load"][:first_head] = kernel_problem.places["quantity"][plan.visits["place"][:first_head]]
         plan.free[:], plan.spare[:] = subproblem.vehicles, subproblem.supply
-        plan.cost = plan.broken = plan.shortage_cost = 0
+        plan.cost = plan.skip_cost = plan.broken = plan.shortage_cost = 0
 
     def _write(self, tours: Sequence[Tour]) -> None:
         search, plan, depots = self.search, self.search.plan, self.kernel_problem.depots

@@ -24,6 +24,14 @@ from matheur.search.state import Search, clear, include, include_all
 NEW_ROUTE_RATE = 0.05  # how often the first customer is forced onto a new route
 LENIENCY_RATE = 0.7
 RECHOOSE_RATE = 0.2
+import os
+
+from matheur.search.rich.orders import insert_order
+from matheur.search.rich.skipping import shed_unprofitable
+
+ROAMING_RATE = float(os.environ.get("RO", 0.2))
+OPTIMISM_RATE = float(os.environ.get("OP", 0.2))
+AP = float(os.environ.get("AP", 3))
 PENALTY_STEP, SUPPLY_STEP = 0.03, 0.4
 ITERATIONS_BETWEEN_PENALTY_UPDATES = 64
 PENALTY_RANGE = 1e-3, 1e9  # relative to the usual penalty
@@ -45,8 +53,13 @@ def anneal(search: Search, steps: int) -> None:
             threshold -= search.temperature * math.log(1 - uniform(search))
             rechoosing = (problem.depots > 1 or problem.scarce_fleet) and uniform(search) < RECHOOSE_RATE
             ruin(search)
+        if problem.rich:
+            _draw_mood(search, iterating)
         # Adding customers only adds cost, so an iteration can be given up early, unless later steps may win it back.
-        complete = _recreate(search, threshold if problem.metric and not rechoosing else inf, iterating)
+        may_recover = rechoosing or not problem.metric or (problem.rich and search.allowance > 0)
+        complete = _recreate(search, inf if may_recover else threshold, iterating)
+        if problem.rich and iterating and search.allowance > 0:
+            shed_unprofitable(search)
         if complete and problem.splits:
             repair_splits(search)
         if rechoosing:
@@ -77,16 +90,36 @@ def _recreate(search: Search, ceiling: float, iterating: bool) -> bool:
     alone = uniform(search) < NEW_ROUTE_RATE if iterating else search.hurried
     complete = True
     for i in range(removed.count):
-        if problem.splits:
+        if problem.rich:
+            insert_order(search, removed.items[i], alone and i == 0)
+        elif problem.splits:
             insert_parts(search, removed.items[i], alone and i == 0)
         else:
-            insert_whole(search, removed.items[i], alone and i == 0)
-        if search.plan.cost > ceiling:
+            insert_whole(search, removed.items[i], alone and i == 0, inf)
+        if search.plan.cost > ceiling and not (problem.rich and _takes_closed_road(search)):
             complete = False
             break
     search.leniency = 0.0
     clear(removed)
     return complete
+
+
+@inlined
+def _draw_mood(search: Search, iterating: bool) -> None:
+    """Optional customers who are not worth a detour alone may be worth it together."""
+    search.roaming = not iterating or uniform(search) < ROAMING_RATE
+    search.allowance = 0.0 if iterating or not search.problem.optional else search.most_allowance
+    if iterating and search.problem.optional and uniform(search) < OPTIMISM_RATE:
+        search.allowance = search.most_allowance * uniform(search) ** AP
+
+
+@inlined
+def _takes_closed_road(search: Search) -> bool:
+    """Then the next customer may make the plan cheaper again."""
+    for i in range(search.touched.count):
+        if search.plan.routes[search.touched.items[i]].length >= search.problem.closed_road:
+            return True
+    return False
 
 
 @kernel
@@ -100,7 +133,7 @@ def _sort_removed(search: Search) -> None:
         if draw >= 4:
             rank *= 1e-6  # only to break ties
         if 4 <= draw < 8:
-            rank -= place.quantity
+            rank -= search.problem.orders[customer].bulk if search.problem.rich else place.quantity
         elif 8 <= draw < 11:
             rank += place.remoteness if draw >= 10 else -place.remoteness
         elif draw >= 11:
@@ -147,26 +180,30 @@ def _take_over(search: Search) -> None:
 def _adapt_penalties(search: Search) -> None:
     """Raises the penalty for each kind of limit that too many routes break, and lowers the others."""
     problem, plan, penalties, usual = search.problem, search.plan, search.penalties, search.usual_penalties
-    used = heavy = far = slow = 0
+    used = heavy = far = slow = unfit = 0
     for index in range(problem.depots, search.route_end):
         route = plan.routes[index]
         used += route.size > 0
         if route.broken:
             limits = problem.vehicles[route.vehicle]
-            heavy += overload(limits, route.load) > 0
+            heavy += (route.overload if problem.rich else overload(limits, route.load)) > 0
             far += overlength(limits, route.length) > 0
             slow += is_too_slow(limits, route.duration, route.time_warp)
+            if problem.rich:
+                unfit += route.misfits > 0
     search.route_count = max(1, used)
     penalties.load = _adapted(search, penalties.load, usual.load, heavy)
     penalties.length = _adapted(search, penalties.length, usual.length, far)
     penalties.time = _adapted(search, penalties.time, usual.time, slow)
+    if problem.rich:
+        penalties.stops = _adapted(search, penalties.stops, usual.stops, unfit)
     for depot in range(problem.depots if problem.limited_supply else 0):
         for column in range(problem.products + 1):
             pressure = (overdraft(search, depot, column) > 0) - search.tolerated_shortage
             penalty = penalties.supply[depot, column] * (1 + SUPPLY_STEP * pressure)
             penalties.supply[depot, column] = _within_range(penalty, usual.supply[depot, column])
     plan.shortage_cost = search.current.shortage_cost = shortage_cost(search)
-    plan.cost = 0.0
+    plan.cost = plan.skip_cost
     for index in range(problem.depots, search.route_end):
         route = plan.routes[index]
         plan.cost += route.cost  # summed afresh, so that rounding errors do not pile up

@@ -36,6 +36,8 @@ def vehicle_cost(search: Search, vehicle: int, load: float, length: float, durat
     """With the penalties for the vehicle's limits."""
     limits = search.problem.vehicles[vehicle]
     cost = driving_cost(limits, length) + overtime_cost(search, vehicle, duration)
+    if search.problem.rich:
+        cost += limits.time_cost * duration
     return cost + search.penalties.load * overload(limits, load) + search.penalties.length * overlength(limits, length)
 
 
@@ -46,8 +48,8 @@ def cheapest_vehicle(
     """The least cost, the vehicle type that has it, and the largest capacity on hand."""
     problem = search.problem
     least, cheapest, largest = inf, NONE, 0.0
-    for i in range(problem.places[depot].fleet_size):
-        vehicle = problem.fleets[depot, i]
+    for i in range(search.fleet_sizes[depot]):
+        vehicle = search.fleets[depot, i]
         if vehicle == own or search.plan.free[vehicle] > 0:
             cost = vehicle_cost(search, vehicle, load, length, duration)
             largest = max(largest, problem.vehicles[vehicle].capacity)
@@ -66,10 +68,13 @@ def assign(search: Search, index: int, vehicle: int) -> None:
     if vehicle != NONE:
         plan.free[vehicle] -= 1
         limits = search.problem.vehicles[vehicle]
-        cost = vehicle_cost(search, vehicle, route.load, route.length, route.duration)
-        cost += window_cost_of(search, index)
+        load = 0.0 if search.problem.rich else route.load  # a rich route knows its overload
+        cost = vehicle_cost(search, vehicle, load, route.length, route.duration) + window_cost_of(search, index)
         too_slow = is_too_slow(limits, route.duration, route.time_warp)
-        broken = too_slow or overload(limits, route.load) > 0 or overlength(limits, route.length) > 0
+        broken = too_slow or overload(limits, load) > 0 or overlength(limits, route.length) > 0
+        if search.problem.rich:
+            cost += search.penalties.load * route.overload + search.penalties.stops * route.misfits
+            broken = broken or route.overload > 0 or route.misfits > 0
     plan.cost += cost - route.cost
     plan.broken += int(broken) - int(route.broken)
     route.vehicle, route.cost, route.broken = vehicle, cost, broken
@@ -88,10 +93,10 @@ def update_cost(search: Search, index: int) -> None:
 @kernel
 def _time_for_cheapest_vehicle(search: Search, index: int) -> int:
     """With soft windows the best timing depends on the vehicle's limit on duration."""
-    problem, route = search.problem, search.plan.routes[index]
+    route = search.plan.routes[index]
     least, cheapest = inf, NONE
-    for i in range(problem.places[route.depot].fleet_size):
-        vehicle = problem.fleets[route.depot, i]
+    for i in range(search.fleet_sizes[route.depot]):
+        vehicle = search.fleets[route.depot, i]
         on_hand = vehicle == route.vehicle or search.plan.free[vehicle] > 0
         if on_hand and vehicle_cost(search, vehicle, route.load, route.length, 0.0) < least:
             duration, time_warp, window_cost = soft_timing(search, index, vehicle, NONE, NONE)

@@ -6,11 +6,13 @@ from matheur.kernels.compiler import kernel
 from matheur.kernels.distances import distance, distance_back
 from matheur.kernels.problem import NONE
 from matheur.kernels.random_numbers import randrange, uniform
-from matheur.search.costs import assign, cheapest_vehicle, shortage_cost, update_cost, vehicle_cost
+from matheur.search.costs import assign, cheapest_vehicle, shortage_cost, vehicle_cost
+from matheur.search.rich.vehicle_choice import gain_of_trade
 from matheur.search.routes import connect, ship, update_route
 from matheur.search.state import Search, clear, include
 
 MOST_TRADING_PARTNERS = 64
+MOST_RICH_TRADING_PARTNERS = 8  # each takes a walk along both routes
 
 
 @kernel
@@ -51,15 +53,19 @@ def _try_depot(search: Search, index: int, depot: int) -> None:
         return
     length = route.length - visits[head].leg - visits[last].leg + closing + least
     floor, vehicle, _ = cheapest_vehicle(search, depot, route.vehicle, route.load, length, 0.0)
-    before = route.cost + shortage_cost(search)
+    before, own = route.cost + shortage_cost(search), route.vehicle
+    if problem.rich:
+        if depot == old_depot or problem.vehicles[own].depot == NONE:
+            floor, vehicle = min(floor, vehicle_cost(search, own, route.load, length, 0.0)), own
+        floor = 0.0 if problem.ends_elsewhere else floor  # the length is that of a round trip
     if vehicle != NONE and floor < before:
-        _move_head(search, index, depot, after)
+        _move_head(search, index, depot, after, vehicle)
         if route.cost + shortage_cost(search) > before:
-            _move_head(search, index, old_depot, last)
+            _move_head(search, index, old_depot, last, own)
 
 
 @kernel
-def _move_head(search: Search, index: int, depot: int, after: int) -> None:
+def _move_head(search: Search, index: int, depot: int, after: int, vehicle: int) -> None:
     visits, route, head = search.plan.visits, search.plan.routes[index], search.first_head + index
     visit = visits[head].next
     while search.problem.limited_supply and visit != head:
@@ -70,6 +76,8 @@ def _move_head(search: Search, index: int, depot: int, after: int) -> None:
     route.depot = visits[head].place = depot
     connect(search, head, visits[after].next)
     connect(search, after, head)
+    if search.problem.rich:  # its own may belong to the old depot
+        assign(search, index, vehicle)
     update_route(search, index)
 
 
@@ -79,7 +87,7 @@ def _trade_vehicle(search: Search, index: int) -> None:
     problem, routes = search.problem, search.plan.routes
     route, count = routes[index], search.route_end - problem.depots
     most, partner, start = 1e-9, NONE, randrange(search, count)
-    for i in range(min(count, MOST_TRADING_PARTNERS)):
+    for i in range(min(count, MOST_RICH_TRADING_PARTNERS if problem.rich else MOST_TRADING_PARTNERS)):
         candidate = problem.depots + (start + i) % count
         other = routes[candidate]
         if other.size == 0 or other.vehicle == route.vehicle:
@@ -87,10 +95,13 @@ def _trade_vehicle(search: Search, index: int) -> None:
         mine, theirs = problem.vehicles[route.vehicle].depot, problem.vehicles[other.vehicle].depot
         if route.depot != other.depot and (mine != NONE or theirs != NONE):
             continue
-        gain = 0.0
-        for giver, taker in (route, other), (other, route):
-            gain += giver.cost - search.penalties.time * giver.time_warp - giver.window_cost
-            gain -= vehicle_cost(search, taker.vehicle, giver.load, giver.length, giver.duration)
+        if problem.rich:
+            gain = gain_of_trade(search, index, candidate)
+        else:
+            gain = 0.0
+            for giver, taker in (route, other), (other, route):
+                gain += giver.cost - search.penalties.time * giver.time_warp - giver.window_cost
+                gain -= vehicle_cost(search, taker.vehicle, giver.load, giver.length, giver.duration)
         if gain > most:
             most, partner = gain, candidate
     if partner != NONE:
@@ -98,5 +109,5 @@ def _trade_vehicle(search: Search, index: int) -> None:
         vehicle = route.vehicle
         assign(search, index, routes[partner].vehicle)
         assign(search, partner, vehicle)
-        update_cost(search, index)
-        update_cost(search, partner)
+        update_route(search, index)
+        update_route(search, partner)

@@ -18,22 +18,29 @@ from matheur.kernels.vehicles import (
     overtime,
 )
 from matheur.search.costs import cheapest_vehicle, overtime_cost, vehicle_cost, window_cost_of
+from matheur.search.positions import BLINK_RATE, list_positions
+from matheur.search.rich.insertion import rich_insertion_cost
+from matheur.search.rich.shortlist import renew_shortlists
 from matheur.search.routes import link, open_route, random_route, update_times_and_cost
 from matheur.search.state import Search, clear, include
 from matheur.search.times import soft_timing, times_with_stop
 
-BLINK_RATE = 0.01  # how often a position is overlooked, for variety
 NEIGHBOURS = 10  # whose routes are tried
 FEW_ROUTES = 8  # so few that trying all is quicker than choosing
 
 
 @kernel
-def insert_whole(search: Search, customer: int, alone: bool) -> None:
-    """Adds one visit with the whole order; with `alone`, on a new route if a vehicle is free."""
+def insert_whole(search: Search, customer: int, alone: bool, ceiling: float) -> None:
+    """Adds one visit with the whole order, unless that costs the ceiling or more.
+
+    With `alone`, it goes on a new route if a vehicle is free.
+    """
     problem, nearby = search.problem, search.nearby
-    size, least, best = problem.places[customer].quantity, inf, NONE
+    size, least, best = problem.places[customer].quantity, ceiling, NONE
     attempt = 0 if alone else 1
     while best == NONE:
+        if problem.rich and attempt > 1 and ceiling < inf:
+            return
         gather_routes(search, customer, attempt)
         for i in range(nearby.count):
             index, overdraft_cost = nearby.items[i], 0.0
@@ -51,6 +58,8 @@ def gather_routes(search: Search, customer: int, attempt: int) -> None:
     """Lists routes to try: in attempt 0 a new one, in attempt 1 those nearby, and after that all."""
     problem, plan, nearby = search.problem, search.plan, search.nearby
     clear(nearby)
+    if problem.rich and problem.many_vehicles:
+        renew_shortlists(search, customer, attempt > 1)
     if attempt == 0:
         at_home = uniform(search) < 0.5 or search.hurried
         include(nearby, problem.places[customer].nearest_depot if at_home else randrange(search, problem.depots))
@@ -78,6 +87,8 @@ def gather_routes(search: Search, customer: int, attempt: int) -> None:
 @inlined
 def insertion_cost(search: Search, index: int, customer: int, load: float, ceiling: float) -> tuple[float, int]:
     """The added cost of a visit with this load, and the visit to put it after. It may give up above the ceiling."""
+    if search.problem.rich:
+        return rich_insertion_cost(search, index, customer, load, ceiling)
     problem, route, place = search.problem, search.plan.routes[index], search.problem.places[customer]
     least_detour = place.shortcut
     if route.size == 0:
@@ -122,7 +133,7 @@ def _cheapest_position(
         least = ceiling + paid - vehicle_cost(search, vehicle, load, route.length, 0.0)
     best, best_detour, best_duration, best_window_cost = NONE, 0.0, 0.0, 0.0
     visit, is_long = head, route.size > problem.long_route
-    for i in range(_list_positions(search, index, customer) if is_long else route.size + 1):
+    for i in range(list_positions(search, index, customer) if is_long else route.size + 1):
         after = search.positions[i] if is_long else visit
         stop = visits[after]
         visit = stop.next
@@ -155,21 +166,6 @@ def _cheapest_position(
         best_duration = work_time(problem, length, route.service) + problem.places[customer].service
     cost = cheapest_vehicle(search, route.depot, route.vehicle, load, length, best_duration)[0]
     return cost + best_window_cost - paid, best
-
-
-@kernel
-def _list_positions(search: Search, index: int, customer: int) -> int:
-    """On a long route only the positions beside the depot and the nearest neighbours are tried."""
-    problem, visits, positions, head = search.problem, search.plan.visits, search.positions, search.first_head + index
-    positions[0], positions[1], count = head, visits[head].previous, 2
-    for rank in range(1, problem.neighbour_count):
-        place = problem.places[problem.neighbours[customer, rank]]
-        for visit in range(place.first_visit, place.end_visit):
-            if visits[visit].route == index:
-                positions[count], positions[count + 1], count = visit, visits[visit].previous, count + 2
-        if count == len(positions) or (rank >= 3 * NEIGHBOURS and count > 2):
-            break
-    return count
 
 
 @kernel

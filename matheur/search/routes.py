@@ -12,6 +12,7 @@ from matheur.kernels.segments import (
     write_sums,
 )
 from matheur.search.costs import update_cost
+from matheur.search.rich.vehicle_choice import refit
 from matheur.search.state import IndexSet, LinkedPlan, Search, include
 from matheur.search.times import retime
 
@@ -70,6 +71,9 @@ def update_route(search: Search, index: int) -> None:
 @inlined
 def update_times_and_cost(search: Search, index: int, changed: int) -> None:
     """Works out the times and the cost of a route whose sums are up to date."""
+    if search.problem.rich:
+        refit(search, index, changed)
+        return
     if search.problem.windowed:
         retime(search, index, changed)
     else:
@@ -120,7 +124,7 @@ def random_route(search: Search) -> int:
 def copy_routes(search: Search, source: LinkedPlan, target: LinkedPlan, indices: IndexSet) -> None:
     """Makes `target` equal to `source`, given all the routes in which they differ."""
     problem = search.problem
-    if problem.splits:  # otherwise every visit is in use on both sides
+    if problem.splits or (problem.rich and problem.optional):  # otherwise every visit is in use on both sides
         for i in range(indices.count):
             head = search.first_head + indices.items[i]
             visit = target.visits[head].next
@@ -130,6 +134,8 @@ def copy_routes(search: Search, source: LinkedPlan, target: LinkedPlan, indices:
         index = indices.items[i]
         target.routes[index] = source.routes[index]
         visit = search.first_head + index
+        if problem.rich:
+            _copy_loads(search, source, target, index)
         for _ in range(source.routes[index].size + 1):
             target.visits[visit] = source.visits[visit]
             if problem.windowed:
@@ -145,3 +151,16 @@ def copy_routes(search: Search, source: LinkedPlan, target: LinkedPlan, indices:
             for column in range(problem.products + 1):
                 target.spare[depot, column] = source.spare[depot, column]
     target.cost, target.broken, target.shortage_cost = source.cost, source.broken, source.shortage_cost
+    if problem.rich:
+        target.skip_cost = source.skip_cost
+
+
+@inlined
+def _copy_loads(search: Search, source: LinkedPlan, target: LinkedPlan, index: int) -> None:
+    for measure in range(search.problem.measures):
+        target.loads[index, measure] = source.loads[index, measure]
+        visit = source.visits[search.first_head + index].next
+        while search.problem.pickups and visit < search.first_head:
+            target.load_prefixes[visit, measure] = source.load_prefixes[visit, measure]
+            target.load_suffixes[visit, measure] = source.load_suffixes[visit, measure]
+            visit = source.visits[visit].next

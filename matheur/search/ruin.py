@@ -4,6 +4,7 @@ from matheur.kernels.compiler import kernel
 from matheur.kernels.problem import NONE
 from matheur.kernels.random_numbers import randrange, uniform
 from matheur.search.costs import assign, cheapest_vehicle
+from matheur.search.rich.skipping import recall_skipped, served_seed
 from matheur.search.routes import link, open_route, unlink, update_route, visit_on
 from matheur.search.state import Search, include
 
@@ -38,6 +39,8 @@ def ruin(search: Search) -> None:
         if search.member_count > MOST_MEMBERS_AT_RANDOM and not search.touched.count:
             at = (search.iterations + at % SWEEP_WIDTH) % search.member_count
         seed = search.members[at]
+        if problem.rich and problem.optional:
+            seed = served_seed(search, seed)
         for rank in range(problem.neighbour_count):
             if quota <= 0:
                 break
@@ -50,6 +53,10 @@ def ruin(search: Search) -> None:
                     quota -= 1
     if problem.splits and (not problem.divisible or uniform(search) < WHOLE_CUSTOMER_RATE):
         _remove_other_visits(search)
+    if problem.rich and problem.optional:
+        recall_skipped(search, seed)
+        if hole == NONE:
+            return
     if uniform(search) < CUT_RATE:
         _cut_route(search, hole)
     elif other_hole != NONE and uniform(search) < TAIL_SWAP_RATE:
@@ -98,6 +105,8 @@ def _remove(search: Search, visit: int) -> None:
 def _remove_other_visits(search: Search) -> None:
     for i in range(search.removed.count):
         place, quota = search.problem.places[search.removed.items[i]], MOST_VISITS_REMOVED_TOGETHER
+        if search.problem.rich and search.skippable[search.removed.items[i]]:  # or it could never be skipped
+            quota = place.end_visit - place.first_visit
         for visit in range(place.first_visit, place.end_visit):
             if quota and search.plan.visits[visit].route != NONE:
                 _remove(search, visit)

@@ -8,6 +8,9 @@ from matheur.kernels.random_numbers import randrange, uniform
 from matheur.search.costs import cheapest_vehicle, update_cost, window_cost_of
 from matheur.search.insertion import add_visit, gather_routes, insertion_cost
 from matheur.search.quantity_shifts import change_amount, make_room
+from matheur.search.rich.drafts import cost_with, draft_of
+from matheur.search.rich.loads import room_for
+from matheur.search.rich.vehicle_choice import refit
 from matheur.search.routes import visit_count, visit_on
 from matheur.search.state import MOST_OFFERS, MOST_PARTS, Search, include
 
@@ -30,7 +33,7 @@ def insert_parts(search: Search, customer: int, alone: bool) -> None:
         while offers == 0:
             gather_routes(search, customer, attempt)
             offers = _collect_offers(search, customer)
-            offers = _shortlist(search, offers)
+            offers = _shortlist(search, customer, offers)
             attempt += 1
         rounds -= 1
         unused = place.end_visit - place.first_visit - visit_count(search, customer)
@@ -48,7 +51,7 @@ def insert_parts(search: Search, customer: int, alone: bool) -> None:
             offers -= 1
             for i in range(chosen, offers):
                 search.offers[i] = search.offers[i + 1]
-            offers = _shortlist(search, offers)
+            offers = _shortlist(search, customer, offers)
             if _room_on_offer(search, offers) < left[0, total]:  # routes that missed the shortlist may have more
                 attempt, offers = 1, 0
 
@@ -62,11 +65,17 @@ def _collect_offers(search: Search, customer: int) -> int:
     for i in range(search.nearby.count):
         index = search.nearby.items[i]
         route = plan.routes[index]
-        capacity = _capacity_to_offer(search, index)
-        room = capacity - route.load
+        vehicle, after = _vehicle_to_offer(search, index, customer), visit_on(search, customer, index)
+        if vehicle == NONE:
+            continue
+        room = problem.vehicles[vehicle].capacity - route.load
+        if problem.rich:  # with pickups there is more room early on, so that is hoped for as often as not
+            ahead = search.first_head + index if problem.pickups and uniform(search) < 0.5 else NONE
+            room = room_for(search, index, vehicle, ahead if after == NONE else plan.visits[after].previous, customer)
         load = max(0.0, min(room, wanted))
-        after = visit_on(search, customer, index)
-        if after != NONE:
+        if problem.rich and after != NONE:
+            cost = cost_with(search, draft_of(search, index, NONE, NONE, 0.0), vehicle, inf) - route.cost
+        elif after != NONE:
             cost = cheapest_vehicle(
                 search, route.depot, route.vehicle, route.load + load, route.length, route.duration
             )[0]
@@ -82,9 +91,11 @@ def _collect_offers(search: Search, customer: int) -> int:
             offers[at] = offers[at - 1]
             at -= 1
         offer = offers[at]
-        offer.cost, offer.capacity = cost, capacity
+        offer.cost, offer.vehicle = cost, vehicle
         offer.route, offer.after, offer.depot = index, after, route.depot
         count += 1
+        if problem.rich:
+            room = _room_in_offer(search, customer, at)
         if room >= wanted and _in_stock(search, route.depot):
             count, ceiling = at + 1, cost
     return count
@@ -99,13 +110,13 @@ def _in_stock(search: Search, depot: int) -> bool:
 
 
 @kernel
-def _shortlist(search: Search, count: int) -> int:
+def _shortlist(search: Search, customer: int, count: int) -> int:
     """Keeps the cheapest offer, a few more that have room, and the first that can take everything."""
     offers, kept, wanted = search.offers, 0, search.left[0, search.problem.products]
     least_room = _smallest_part(search)
     for i in range(count):
         offers[kept] = offers[i]
-        if _widen(search, kept, False):
+        if _widen(search, customer, kept, False):
             return kept + 1
         # Where vehicles have room, a second route from the same depot adds nothing.
         needless = False
@@ -136,28 +147,47 @@ def _smallest_part(search: Search) -> float:
 
 
 @kernel
-def _capacity_to_offer(search: Search, index: int) -> float:
-    """That of the route's own vehicle, or by chance of another on hand."""
+def _vehicle_to_offer(search: Search, index: int, customer: int) -> int:
+    """The route's own, or by chance a larger one that is on hand. NONE if there is neither."""
     problem, route = search.problem, search.plan.routes[index]
-    capacity = 0.0 if route.vehicle == NONE else problem.vehicles[route.vehicle].capacity
-    fleet_size = problem.places[route.depot].fleet_size
-    if route.vehicle == NONE or (problem.mixed_fleet and uniform(search) < 0.5):
+    own, fleet_size = route.vehicle, search.fleet_sizes[route.depot]
+    if own == NONE or (problem.mixed_fleet and uniform(search) < 0.5):
         first = randrange(search, fleet_size)
         for i in range(fleet_size):
-            vehicle = problem.fleets[route.depot, (first + i) % fleet_size]
-            if search.plan.free[vehicle] > 0:
-                return max(capacity, problem.vehicles[vehicle].capacity)
-    return capacity
+            vehicle = search.fleets[route.depot, (first + i) % fleet_size]
+            if search.plan.free[vehicle] <= 0:
+                continue
+            if own == NONE:
+                return vehicle
+            if problem.rich:
+                is_larger = room_for(search, index, vehicle, NONE, customer) > room_for(
+                    search, index, own, NONE, customer
+                )
+            else:
+                is_larger = problem.vehicles[vehicle].capacity > problem.vehicles[own].capacity
+            return vehicle if is_larger else own
+    return own
+
+
+@inlined
+def _room_in_offer(search: Search, customer: int, i: int) -> float:
+    offer = search.offers[i]
+    stop = search.plan.visits[offer.after]
+    return room_for(
+        search, offer.route, offer.vehicle, stop.previous if stop.place == customer else offer.after, customer
+    )
 
 
 @kernel
-def _widen(search: Search, i: int, really: bool) -> bool:
+def _widen(search: Search, customer: int, i: int, really: bool) -> bool:
     """Notes what room can be made for the i-th offer, or really makes it. True if it can take all that is left."""
     problem, offer, left = search.problem, search.offers[i], search.left
-    wanted = left[0, problem.products]
-    offer.room = offer.capacity - search.plan.routes[offer.route].load
-    if offer.room < wanted and offer.route >= problem.depots:
-        larger_by = offer.capacity - problem.vehicles[search.plan.routes[offer.route].vehicle].capacity
+    wanted, capacity = left[0, problem.products], problem.vehicles[offer.vehicle].capacity
+    offer.room = capacity - search.plan.routes[offer.route].load
+    if problem.rich and problem.measures:  # a unit of one order makes no room for a unit of another
+        offer.room = _room_in_offer(search, customer, i)
+    elif offer.room < wanted and offer.route >= problem.depots:
+        larger_by = capacity - problem.vehicles[search.plan.routes[offer.route].vehicle].capacity
         offer.room = larger_by + make_room(search, offer.route, wanted - larger_by, really)
     return offer.room >= wanted - problem.load_tolerance and _in_stock(search, offer.depot)
 
@@ -226,7 +256,7 @@ def _take(search: Search, depth: int) -> float:
 def _deliver(search: Search, customer: int, i: int, everything: bool) -> None:
     """Accepts the i-th offer for what fits, or for everything."""
     problem, plan, left, offer = search.problem, search.plan, search.left, search.offers[i]
-    _widen(search, i, True)
+    _widen(search, customer, i, True)
     search.parts[0].offer = i
     _take(search, 0)
     visit = offer.after
@@ -241,4 +271,7 @@ def _deliver(search: Search, customer: int, i: int, everything: bool) -> None:
         if column < problem.products and rest < left[0, column]:
             change_amount(search, visit, column, left[0, column] - rest)
         left[0, column] = rest
-    update_cost(search, plan.visits[visit].route)
+    if problem.rich:
+        refit(search, plan.visits[visit].route, visit)
+    else:
+        update_cost(search, plan.visits[visit].route)

@@ -7,6 +7,7 @@ from matheur.kernels.problem import NONE
 from matheur.kernels.random_numbers import randrange, uniform
 from matheur.search.insertion import add_visit, insertion_cost
 from matheur.search.quantity_shifts import change_amount, make_room, room_in
+from matheur.search.rich.loads import room_at
 from matheur.search.routes import unlink, update_route, visit_count, visit_on
 from matheur.search.state import Search, clear, include
 
@@ -31,13 +32,31 @@ def repair_splits(search: Search) -> None:
             if plan.spare[depot, product] < 0 or plan.spare[depot, problem.products] < 0:
                 _draw_elsewhere(search, depot, product)
     for i in range(touched.count):
-        if plan.routes[touched.items[i]].broken:
+        if problem.rich and problem.measures:
+            _relieve(search, touched.items[i])
+        elif plan.routes[touched.items[i]].broken:
             make_room(search, touched.items[i], 0.0, True)
     for i in range(touched.count):
         index = touched.items[i]
         _drop_idle_visits(search, index)
         if problem.pass_through and plan.routes[index].size:
             _try_passing_through(search, index)
+
+
+@kernel
+def _relieve(search: Search, index: int) -> None:
+    """Passes what overloads a route on to the same customers' other visits, as far as they have room."""
+    problem, plan = search.problem, search.plan
+    giver = plan.visits[search.first_head + index].next
+    while problem.divisible and giver < search.first_head and plan.routes[index].overload > 0:
+        place = problem.places[plan.visits[giver].place]
+        for taker in range(place.first_visit, place.end_visit):
+            for product in range(problem.products if taker != giver and plan.visits[taker].route != NONE else 0):
+                amount = min(plan.amounts[giver, product], min(-room_at(search, giver), room_at(search, taker)))
+                if amount > problem.load_tolerance:
+                    change_amount(search, giver, product, -amount)
+                    change_amount(search, taker, product, amount)
+        giver = plan.visits[giver].next
 
 
 @kernel
@@ -62,7 +81,8 @@ def _hand_over(search: Search, giver: int, taker: int, product: int) -> None:
     """Moves what the giver's depot has overdrawn, or the whole product if it cannot be divided, if that pays."""
     problem, plan, total = search.problem, search.plan, search.problem.products
     source, target = plan.routes[plan.visits[giver].route].depot, plan.routes[plan.visits[taker].route].depot
-    amount, room = plan.amounts[giver, product], room_in(search, plan.visits[taker].route)
+    amount = plan.amounts[giver, product]
+    room = room_at(search, taker) if problem.rich else room_in(search, plan.visits[taker].route)
     if problem.divisible:
         amount = min(min(amount, room), -min(plan.spare[source, product], plan.spare[source, total]))
     if source == target or amount <= problem.load_tolerance or amount > room:

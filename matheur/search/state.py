@@ -5,8 +5,9 @@ import mmap
 import numpy as np
 
 from matheur.kernels.compiler import inlined, kernel
-from matheur.kernels.problem import NONE, KernelProblem
+from matheur.kernels.problem import MANY_VEHICLES, NONE, KernelProblem
 from matheur.kernels.segments import (
+    LOAD_FIELDS,
     SUM_FIELDS,
     TIME_FIELDS,
 )
@@ -16,6 +17,7 @@ from matheur.kernels.structs import Struct, rows
 MOST_OFFERS = 8  # the routes among which an order may be divided in one step
 NEIGHBOURS_ON_A_LONG_ROUTE = 7
 MOST_PARTS = 4
+SHORTLIST = 6  # of many vehicle types, so many are looked at
 POOL_ROUTES = 2**16
 POOL_STOPS = 2**21
 
@@ -32,9 +34,13 @@ class LinkedPlan(Struct):
     suffixes: np.ndarray  # and from it on
     amounts: np.ndarray  # by visit and product; without splits, the orders themselves
     routes: np.ndarray
+    loads: np.ndarray  # by route and measure: its load segment
+    load_prefixes: np.ndarray  # by visit and measure, where there are pickups
+    load_suffixes: np.ndarray
     free: np.ndarray  # by vehicle type: how many are not on the road
     spare: np.ndarray  # what is left of KernelProblem.supply; negative where too much is shipped
-    cost: float = 0  # of the routes, with penalties for the limits that they break
+    cost: float = 0  # of the routes, with penalties for the limits that they break, and of skipping
+    skip_cost: float = 0
     broken: int = 0  # how many routes break a limit
     shortage_cost: float = 0  # the penalty for shipping too much
 
@@ -51,6 +57,7 @@ class Penalties(Struct):
     load: float
     length: float
     time: float
+    stops: float  # one too many, or one that the vehicle lacks a skill for
     supply: np.ndarray  # like KernelProblem.supply, since some stock is scarcer than other
 
 
@@ -81,6 +88,10 @@ class Search(Struct):
     shared: IndexSet  # customers with several visits
     reached: IndexSet  # routes that a shift of quantities has got to
     members: np.ndarray  # the customers that this worker plans for
+    skippable: np.ndarray  # by place: whether it is an optional member
+    fleets: np.ndarray  # a row per depot: the vehicle types that are looked at
+    fleet_sizes: np.ndarray
+    window_of: np.ndarray  # by visit, for the route that is being timed
     missing: np.ndarray  # by customer and product: what is left to deliver
     ranks: np.ndarray
     moving: np.ndarray
@@ -104,6 +115,9 @@ class Search(Struct):
     adaptation_rate: float = 1  # how fast the penalties adapt
     tolerated_shortage: float = 0  # how often each entry of the supply may be overdrawn
     leniency: float = 0  # the share of the cost of a larger vehicle that this iteration overlooks
+    roaming: bool = False  # this iteration tries other vehicles also where the load does not call for one
+    allowance: float = 0  # an optional customer is inserted even if that costs so much more than skipping it
+    most_allowance: float = 0  # enough to pay for a route of its own
     iterations: int = 0
 
 
@@ -131,6 +145,7 @@ def clear(indices: IndexSet) -> None:
 def new_search(problem: KernelProblem, penalties: dict[str, float], seed: int) -> Search:
     places, visits = len(problem.places), int(problem.places["end_visit"][-1])
     routes = problem.depots + visits + 1
+    fleet_sizes = problem.places["fleet_size"][: problem.depots]
     return Search(
         problem=problem,
         plan=_new_plan(problem, visits, routes),
@@ -147,12 +162,16 @@ def new_search(problem: KernelProblem, penalties: dict[str, float], seed: int) -
         shared=_index_set(places),
         reached=_index_set(routes),
         members=np.zeros(places, np.int32),
+        skippable=np.zeros(places, bool),
+        fleets=problem.fleets.copy(),
+        fleet_sizes=np.where(fleet_sizes > MANY_VEHICLES, SHORTLIST, fleet_sizes).astype(np.int32),
+        window_of=np.zeros(visits * problem.several_windows, np.int32),
         missing=np.zeros(problem.demand.shape),
         ranks=np.zeros(places),
         moving=np.zeros(2 * places, np.int32),
         positions=np.zeros(2 + 2 * NEIGHBOURS_ON_A_LONG_ROUTE, np.int64),
         timetable=new_timetable(places),
-        offers=rows(routes, cost=float, capacity=float, room=float, route=int, after=int, depot=int),
+        offers=rows(routes, cost=float, room=float, route=int, after=int, depot=int, vehicle=int),
         parts=rows(MOST_PARTS + 1, cost=float, offer=int),
         left=np.zeros((MOST_PARTS + 1, problem.products + 1)),
         shifts=rows(routes + 1, amount=float, giver=int, taker=int, product=int, parent=int),
@@ -161,11 +180,14 @@ def new_search(problem: KernelProblem, penalties: dict[str, float], seed: int) -
     )
 
 
-def _penalties(problem: KernelProblem, load: float, length: float, time: float) -> Penalties:
-    return Penalties(load=load, length=length, time=time, supply=np.full(problem.supply.shape, load))
+def _penalties(problem: KernelProblem, load: float, length: float, time: float, stops: float) -> Penalties:
+    return Penalties(load=load, length=length, time=time, stops=stops, supply=np.full(problem.supply.shape, load))
 
 
 def _new_plan(problem: KernelProblem, visits: int, routes: int) -> LinkedPlan:
+    def loads(count: int) -> np.ndarray:
+        return rows(count * problem.measures, **LOAD_FIELDS).reshape(count, problem.measures)
+
     plan = LinkedPlan(
         visits=rows(visits + routes, next=int, previous=int, route=int, place=int, leg=float, load=float),
         prefixes=rows((visits + routes) * problem.windowed, **TIME_FIELDS),
@@ -176,9 +198,13 @@ def _new_plan(problem: KernelProblem, visits: int, routes: int) -> LinkedPlan:
             cost=float,
             **SUM_FIELDS,
             **dict.fromkeys(Timing._fields, float),
-            **dict.fromkeys(["depot", "vehicle", "size"], int),
+            overload=float,  # this and the misfits only in a rich problem
+            **dict.fromkeys(["depot", "vehicle", "size", "misfits"], int),
             broken=bool,
         ),
+        loads=loads(routes),
+        load_prefixes=loads((visits + routes) * problem.pickups),
+        load_suffixes=loads((visits + routes) * problem.pickups),
         free=np.zeros(len(problem.vehicles), np.int32),
         spare=problem.supply.copy(),
     )

@@ -1,12 +1,14 @@
 """The times of the routes in a plan: each visit has the time segments of its route up to it and from it on."""
 
 from matheur.kernels.compiler import inlined, kernel
+from matheur.kernels.courses import departure_times, drive_time, end_of, finish_times
 from matheur.kernels.distances import distance, travel_time
 from matheur.kernels.segments import (
     TimeSegment,
     join_times,
     read_times,
     times_at,
+    times_in_window,
     write_times,
 )
 from matheur.kernels.soft_windows import Timing, cheapest_timing, enter_stop
@@ -28,15 +30,19 @@ def retime(search: Search, index: int, changed: int) -> None:
     """Renews the segments that hold the visit `changed`; the route's head stands for all of them."""
     problem, plan, head = search.problem, search.plan, search.first_head + index
     visits, route = plan.visits, plan.routes[index]
-    write_times(plan.prefixes[head], times_at(problem, route.depot))
-    write_times(plan.suffixes[head], times_at(problem, route.depot))
+    departure = finish = times_at(problem, route.depot)
+    if problem.rich:
+        vehicle = problem.vehicles[route.vehicle]
+        departure = departure_times(problem, vehicle, route.depot)
+        finish = finish_times(problem, vehicle, end_of(vehicle, route.depot))
+    write_times(plan.prefixes[head], departure)
+    write_times(plan.suffixes[head], finish)
 
     visit = head if changed == head else visits[changed].previous
     times = read_times(plan.prefixes[visit])
     while True:
-        origin, visit = visits[visit], visits[visit].next
-        place = visits[visit].place
-        times = join_times(times, travel_time(problem, origin.place, place, origin.leg), times_at(problem, place))
+        travel, visit = _time_of_leg(search, visit), visits[visit].next
+        times = join_times(times, travel, finish if visit == head else _times_of_visit(search, visit))
         if visit == head:
             break
         write_times(plan.prefixes[visit], times)
@@ -45,11 +51,29 @@ def retime(search: Search, index: int, changed: int) -> None:
     visit = visits[head].previous if changed == head else changed
     times = read_times(plan.suffixes[visits[visit].next])
     while visit != head:
-        origin = visits[visit]
-        travel = travel_time(problem, origin.place, visits[origin.next].place, origin.leg)
-        times = join_times(times_at(problem, origin.place), travel, times)
+        times = join_times(_times_of_visit(search, visit), _time_of_leg(search, visit), times)
         write_times(plan.suffixes[visit], times)
-        visit = origin.previous
+        visit = visits[visit].previous
+
+
+@inlined
+def _time_of_leg(search: Search, visit: int) -> float:
+    problem, origin = search.problem, search.plan.visits[visit]
+    target = search.plan.visits[origin.next].place
+    if problem.rich:
+        vehicle = problem.vehicles[search.plan.routes[origin.route].vehicle]
+        end = end_of(vehicle, target) if origin.next >= search.first_head else target
+        return drive_time(problem, vehicle, origin.place, end, origin.leg)
+    return travel_time(problem, origin.place, target, origin.leg)
+
+
+@inlined
+def _times_of_visit(search: Search, visit: int) -> TimeSegment:
+    """Beside soft windows, the segments only give a bound, and span all of a customer's windows."""
+    problem, place = search.problem, search.plan.visits[visit].place
+    if problem.rich and problem.several_windows and not problem.soft_windows:
+        return times_in_window(problem, place, search.window_of[visit])
+    return times_at(problem, place)
 
 
 @kernel

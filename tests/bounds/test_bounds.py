@@ -18,9 +18,10 @@ from matheur.core.arrays import ProblemArrays
 from matheur.core.graph import Graph
 from matheur.core.routes import tours_of
 from matheur.kernels.neighbours import nearest_customers
+from tests.brute_force import optimum
 from tests.builders import INSTANCES, plan, problem, seeds, solve
 from tests.methods.test_awkward_problems import OPTIMA
-from tests.tiny import optimum, tiny_problem, with_fractions
+from tests.tiny import tiny_problem, with_fractions
 
 
 def assert_never_above(best, state, steps):

@@ -9,11 +9,12 @@ import pytest
 
 from matheur import Problem
 from matheur.bounds import reach, reasons
-from matheur.bounds.reach import Reach, best_trips, free_trips
+from matheur.bounds.reach import Reach
+from matheur.bounds.trips import best_trips, free_trips
 from matheur.core.arrays import ProblemArrays
 from matheur.core.run import Run
+from tests.brute_force import optimum
 from tests.builders import problem, seeds, solve
-from tests.tiny import optimum
 
 
 def scarce_problem(seed, split):

@@ -5,8 +5,9 @@ import pytest
 
 from matheur.core.arrays import ProblemArrays
 from matheur.core.evaluation import cost_of
+from tests.brute_force import route_cost
 from tests.builders import seeds
-from tests.tiny import route_cost, tiny_problem
+from tests.tiny import tiny_problem
 
 
 def test_the_cheapest_timing_is_that_of_trying_every_time():

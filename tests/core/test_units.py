@@ -9,10 +9,11 @@ import pytest
 
 import matheur
 from matheur import models
+from tests.brute_force import optimum
 from tests.builders import plan, problem, seeds, solve
 from tests.methods.test_papers import SUITED, tiny_problem_for
 from tests.rescaling import closed_roads_as, costs_times, later_by, loads_times, no_limit_as, times_times
-from tests.tiny import optimum, tiny_problem
+from tests.tiny import tiny_problem
 
 EPOCH = 1.7e9
 PROVERS = {

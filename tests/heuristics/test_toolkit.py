@@ -10,8 +10,9 @@ from matheur.core.arrays import ProblemArrays
 from matheur.core.run import Run
 from matheur.heuristics.toolkit.dense_problem import DenseProblem
 from matheur.heuristics.toolkit.educator import Educator
+from tests.brute_force import route_cost
 from tests.builders import problem
-from tests.tiny import route_cost, tiny_problem, without_fields
+from tests.tiny import tiny_problem, without_fields
 
 EIGHT, SHUFFLED = [1, 2, 3, 4, 5, 6, 7, 8], [3, 7, 5, 1, 6, 8, 2, 4]
 

@@ -7,8 +7,9 @@ from matheur.bounds.brute_force import try_all_routes
 from matheur.bounds.reasons import reasons_against
 from matheur.core.arrays import ProblemArrays
 from matheur.core.run import Run
+from tests.brute_force import optimum
 from tests.builders import seeds, solve
-from tests.tiny import optimum, tiny_problem
+from tests.tiny import tiny_problem
 
 
 @pytest.mark.parametrize("soft", [False, True], ids=["hard", "soft"])

@@ -5,8 +5,9 @@ from math import inf
 import pytest
 
 import matheur
+from tests.brute_force import optimum
 from tests.builders import INSTANCES, problem, solve
-from tests.tiny import optimum, tiny_problem, without_fields
+from tests.tiny import tiny_problem, without_fields
 
 WINDOWS = "earliest", "latest", "finish_by", "close"
 FLEET_MIX = ("none", False, False, (*WINDOWS, "count", "depot"))

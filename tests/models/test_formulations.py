@@ -14,9 +14,10 @@ from matheur.core.run import Run
 from matheur.models.catalogue import FORMULATIONS
 from matheur.models.circuits import solve_circuits
 from matheur.models.vehicles import fleet_for
+from tests.brute_force import optimum
 from tests.builders import seeds
 from tests.methods.test_awkward_problems import IMPOSSIBLE, OPTIMA
-from tests.tiny import optimum, tiny_problem, without_fields
+from tests.tiny import tiny_problem, without_fields
 
 WINDOWS = "earliest", "latest", "finish_by", "close"
 

@@ -62,7 +62,9 @@ class Pricer:
         nearest = np.sort(np.nan_to_num(graph.distance[first:], posinf=0), axis=1)[:, 1:4]
         self.nearest_arcs, self.typical_arc = nearest.mean(axis=1), nearest.mean()
         self.middle = dict.fromkeys(graph.arrays.bases, 0.5)  # where the sides meet, as a share of the main resource
-        self.symmetric = np.array_equal(graph.distance, graph.distance.T)
+        arrays = graph.arrays
+        self.symmetric = np.array_equal(graph.distance, graph.distance.T) and not arrays.ends_elsewhere.any()
+        self.symmetric &= not arrays.time_cost.any()  # its arcs pay for the service at their origin
         for name, resource in self._resources():
             self.forward.steps[name], self.backward.steps[name] = resource.steps, resource.steps.T
             self.symmetric &= np.allclose(resource.steps, resource.steps.T, rtol=1e-14, atol=0) and all(
@@ -200,7 +202,7 @@ class Pricer:
         pricing, enumeration, forward = self.pricing, self.enumeration, self.forward
         backward = forward if self.symmetric else self.backward
         forward.costs[~pricing.needed] = inf
-        enumeration.plain_costs[:] = self.graph.distance + self.perturbation
+        enumeration.plain_costs[:] = self.graph.legs(*base).distance + self.perturbation
         enumeration.count, enumeration.dominates = 0, self.resources.exact
         enumeration.most_routes, enumeration.most_labels = most_routes, min(most_labels, len(enumeration.labels))
         usual = pricing.uses_second, pricing.uses_third

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from matheur.core.arrays import loosened
-from matheur.core.features import features_of
+from matheur.core.arrays import ProblemArrays, loosened
+from matheur.core.features import features_of, has_timetable
 from matheur.core.graph import Graph
 from matheur.inputs.fields import Feature
 
@@ -45,33 +45,50 @@ class Resources(NamedTuple):
 
 
 def resources_of(graph: Graph) -> Resources:
-    arrays, asked, first = graph.arrays, features_of(graph.arrays), len(graph.arrays.depots)
-    load, timed = _load(graph, Feature.CAPACITY in asked), Feature.WINDOWS in asked
+    arrays, first, timed = graph.arrays, len(graph.arrays.depots), has_timetable(graph.arrays)
+    loads = _binding_loads(graph)
     others = [_clock(graph)] if timed else []
     if np.isfinite(arrays.max_duration).any():
         others.append(_work(graph, soft=not timed))
     if np.isfinite(arrays.max_distance).any():
         others.append(_along(graph, graph.distance, 0 * arrays.quantity, arrays.max_distance))
-    exact = not arrays.soft_times and not (timed and np.isfinite(arrays.max_duration).any())
+    exact = _tell_all(graph, timed) and (graph.is_uniform or not others)
+    load = loads[0] if loads else _load(graph, _stops(arrays), np.full(len(arrays.vehicles), inf))
     by_load = load.stops_allowed(first) * (3 if timed else 1)
-    if others and others[0].stops_allowed(first) < by_load and (timed or Feature.CAPACITY not in asked):
-        chosen = [others[0], *([load] if Feature.CAPACITY in asked else []), *others[1:]]
+    if others and others[0].stops_allowed(first) < by_load and (timed or not loads):
+        chosen = [others[0], *loads[:1], *others[1:], *loads[1:]]
     else:
-        chosen = [load, *others]
+        chosen = [load, *others, *loads[1:]]
     second, third, *_ = *chosen[1:], None, None
     return Resources(chosen[0], second, third, exact and len(chosen) <= 3, chosen[0] is load)
 
 
-def _load(graph: Graph, binding: bool) -> Resource:
-    """Customers without demand get a small weight, and the vehicles room for all of those."""
+def _tell_all(graph: Graph, timed: bool) -> bool:
+    """Whether the problem has nothing that the resources only relax."""
     arrays = graph.arrays
-    is_customer = np.arange(len(arrays.ids)) >= len(arrays.depots)
-    if not binding:
-        weights, room = is_customer * 1.0, np.full(len(arrays.vehicles), len(arrays.customers))
-    else:
-        extra = (is_customer & (arrays.quantity == 0)) * arrays.quantity[arrays.quantity > 0].min() / 4
-        weights, room = arrays.quantity + extra, np.minimum(arrays.capacity, arrays.quantity.sum()) + extra.sum()
-    return _along(graph, np.zeros_like(graph.distance), weights, room)
+    relaxed = features_of(arrays) & (Feature.PICKUPS | Feature.SEVERAL_WINDOWS | Feature.TIME_COST | Feature.MEASURES)
+    return not (relaxed or arrays.soft_times or (timed and np.isfinite(arrays.max_duration).any()))
+
+
+def _stops(arrays: ProblemArrays) -> np.ndarray:
+    return (np.arange(len(arrays.ids)) >= len(arrays.depots)) * 1.0
+
+
+def _binding_loads(graph: Graph) -> list[Resource]:
+    """What is delivered and what is collected in each measure, and the number of stops. The tightest comes first."""
+    arrays, loads = graph.arrays, graph.arrays.loads
+    limited = [*zip(loads.delivered.T, loads.capacity.T, strict=True), (_stops(arrays), arrays.max_stops)]
+    limited += zip(loads.collected.T, loads.capacity.T, strict=True)
+    binding = [(sizes, room) for sizes, room in limited if (room < sizes.sum()).any()]
+    binding.sort(key=lambda pair: np.minimum(pair[1], pair[0].sum()).mean() / pair[0].sum())
+    return [_load(graph, sizes, room) for sizes, room in binding[:4]]  # one more than can be used
+
+
+def _load(graph: Graph, sizes: np.ndarray, capacity: np.ndarray) -> Resource:
+    """Customers without a size get a small one, and the vehicles room for all of those."""
+    extra = _stops(graph.arrays) * (sizes == 0) * sizes[sizes > 0].min() / 4
+    room = np.minimum(capacity, sizes.sum()) + extra.sum()
+    return _along(graph, np.zeros_like(graph.distance), sizes + extra, room)
 
 
 def _work(graph: Graph, soft: bool) -> Resource:
@@ -103,9 +120,10 @@ def _clock(graph: Graph) -> Resource:
     arrays, half = graph.arrays, graph.arrays.service / 2
     penalty, windows = min(arrays.early_penalty.min(), arrays.late_penalty.min()), {}
     for depot, vehicle in arrays.bases:
-        paths = graph.paths(depot)
+        paths = graph.paths(depot, vehicle)
         low, high = (paths.soonest, paths.last) if penalty == inf else (arrays.earliest, arrays.latest)
-        end = loosened(loosened(paths.last[depot]))
+        low, high, end = low.copy(), high.copy(), loosened(loosened(paths.last[depot]))
+        low[depot], high[depot] = paths.soonest[depot], paths.last[depot]
         low = np.minimum(low + half, end)
         # The backward labels count from the end, and so lose digits if it is far off.
         high = np.clip(loosened(loosened(np.maximum(high, 0))) + 1e-14 * end + half, low, end)

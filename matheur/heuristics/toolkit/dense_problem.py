@@ -27,7 +27,7 @@ class DenseProblem:
         require_dense(arrays)
         self.arrays, self.kernel_problem = arrays, kernel_problem_of(arrays)
         self.distances, self.customers = self.kernel_problem.distances, np.array(arrays.customers)
-        self.arc_cost, self.penalties = magnitudes_of(arrays, self.kernel_problem)
+        self.arc_cost, _, self.penalties = magnitudes_of(arrays, self.kernel_problem)
         self.max_length = self.kernel_problem.vehicles["max_distance"]  # by vehicle type
 
     @cached_property

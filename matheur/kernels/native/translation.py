@@ -18,6 +18,7 @@ from matheur.kernels.native.fingerprint import fingerprint
 from matheur.kernels.native.linking import assemble
 from matheur.kernels.native.lowering import numba_type
 from matheur.kernels.native.registry import KERNELS, Kernel, KernelError
+from matheur.kernels.native.switches import with_switches
 
 PIPELINE_VERSIONS = ("0.68.",)  # of numba; the extra `dev` holds CI to one of them
 
@@ -65,12 +66,14 @@ def _compiled_once(kernel: Kernel, arguments: tuple[Any, ...], result: Any, _fin
 
 def _compile(kernel: Kernel, arguments: tuple[Any, ...], result: Any) -> Any:
     options = _OPTIONS | _NO_WRAPPERS | {"forceinline": kernel.inline}
+    switches = {switch for kind in arguments if hasattr(kind, "layout") for switch in kind.layout.switches}
+    function = with_switches(kernel.function, tuple(sorted(switches)))
     if numba.__version__.startswith(PIPELINE_VERSIONS):
         from matheur.kernels.native.pipeline import compile_function
 
-        return compile_function(kernel.function, arguments, result, options)
+        return compile_function(function, arguments, result, options)
     signature = arguments if result is None else result(*arguments)
-    return numba.njit([signature], **options)(kernel.function).overloads[arguments]
+    return numba.njit([signature], **options)(function).overloads[arguments]
 
 
 def _explanation(kernel: Kernel, error: Exception) -> str:

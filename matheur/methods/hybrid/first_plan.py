@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 from matheur.bounds.brute_force import try_all_routes
 from matheur.core.arrays import ProblemArrays
+from matheur.core.evaluation import cost_of_skipping
 from matheur.core.run import Outcome, OutOfTime
 from matheur.core.tours import Tour
 from matheur.kernels.compiler import off_the_clock
 from matheur.methods.hybrid.team import LARGE, STRICT, Cooling, Team
-from matheur.search.annealer import UTMOST_STRICTNESS
+from matheur.search.annealer import UTMOST_STRICTNESS, CostedPlan
 from matheur.search.savings import compile_savings, savings_plan
 
 FEW, SECONDS_PER_CUSTOMER = 200, 2e-3  # with more customers and less time, a start from savings pays
@@ -27,6 +28,8 @@ def make_first_plan(team: Team, start: Sequence[Tour]) -> Sequence[Tour]:
     short_of_time = count >= FEW and team.run.seconds_left < count * SECONDS_PER_CUSTOMER
     if not start and (count >= LARGE or short_of_time):
         start = savings_plan(team.arrays, team.kernel_problem)
+    if not team.arrays.required.any():
+        team.offer(CostedPlan([], [], cost_of_skipping(team.arrays, [])))
     team.run.loaded()
     team.together([lambda: _construct(team, start)])
     return start
@@ -34,7 +37,7 @@ def make_first_plan(team: Team, start: Sequence[Tour]) -> Sequence[Tour]:
 
 def try_everything_if_stuck(team: Team, arrays: ProblemArrays) -> Outcome:
     """For a handful of customers, where there is no plan yet or the search would miss the good ones."""
-    if team.best.tours and not (_may_need_empty_visits(arrays) and team.run.seconds_left > 0):
+    if team.best.exists and not (_may_need_empty_visits(arrays) and team.run.seconds_left > 0):
         return Outcome(None)
     [found] = team.together([lambda: try_all_routes(arrays, team.run)])
     if found.tours:
@@ -60,12 +63,12 @@ def _may_need_empty_visits(arrays: ProblemArrays) -> bool:
 def _construct(team: Team, start: Sequence[Tour]) -> None:
     annealer = team.workers[0].annealer
     annealer.construct(start, team.whole)
-    team.offer(annealer.best())
+    team.offer(plan := annealer.best())
     team.latest = annealer.current()
-    team.visits = sum(len(tour.stops) for tour in team.latest)
+    team.visits = max(len(team.arrays.customers), sum(len(tour.stops) for tour in team.latest))
     if annealer.search.waiting:
         raise OutOfTime
-    if not team.best.tours and team.run.seconds_left > 0 and len(team.arrays.customers) < LARGE:
+    if not plan.exists and team.run.seconds_left > 0 and len(team.arrays.customers) < LARGE:
         # A limit may have been missed by so little that it cost nothing.
         annealer.construct((), team.whole, UTMOST_STRICTNESS)
         team.offer(annealer.best())

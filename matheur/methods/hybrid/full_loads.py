@@ -11,6 +11,7 @@ import numpy as np
 from matheur.core.arrays import ProblemArrays
 from matheur.core.capacity_cuts import vehicles_needed
 from matheur.core.evaluation import cost_of
+from matheur.core.loads import shares
 from matheur.core.tours import Tour
 
 MOST_LOADS_SEARCHED = 100  # for one customer
@@ -29,23 +30,30 @@ def full_loads(arrays: ProblemArrays) -> FullLoads | None:
     if arrays.problem.split != "any" or not arrays.quantity.any():
         return None
     total = arrays.demand.sum(axis=0)
-    typical_load = total.sum() / float(vehicles_needed(arrays)(total))  # with the largest vehicles first
-    loads = arrays.quantity / typical_load
+    routes = max(1, float(vehicles_needed(arrays)(total)))  # with the largest vehicles first
+    typical_load = np.full(len(arrays.ids), total.sum() / routes)
+    if not arrays.loads.is_plain:
+        rooms = arrays.loads._replace(capacity=arrays.loads.capacity[arrays.active_vehicles].max(axis=0, keepdims=True))
+        typical_load = np.minimum(typical_load, np.maximum(rooms.room(slice(None), 0), 1e-300))
+    loads = arrays.required_quantity * ~arrays.one_visit / typical_load
     crowded = np.flatnonzero(loads > (MOST_LOADS_SEARCHED if loads.sum() < MOST_LOADS_IN_ALL else 2 * LOADS_LEFT))
     if not len(crowded):
         return None
     shrinking = "demand", "count", "stock", "depot_capacity"
     rest = arrays.changed(**{name: getattr(arrays, name).copy() for name in shrinking})
-    tours = [tour for customer in crowded.tolist() for tour in _send_loads(rest, customer, LOADS_LEFT * typical_load)]
+    tours = [tour for i in crowded.tolist() for tour in _send_loads(arrays, rest, i, LOADS_LEFT * typical_load[i])]
+    rest.sizes = arrays.sizes * shares(rest.demand.sum(axis=1), arrays.quantity)[:, None]
     # The search needs a vehicle, and arrays that follow from what is left.
     return FullLoads(tours, rest.changed()) if tours and rest.count.any() else None
 
 
-def _send_loads(rest: ProblemArrays, customer: int, left: float) -> list[Tour]:
-    """Takes them off the demand, the fleet and the supply."""
+def _send_loads(arrays: ProblemArrays, rest: ProblemArrays, customer: int, left: float) -> list[Tour]:
+    """Takes them off the demand, the fleet and the supply of `rest`."""
     tours, order = [], rest.demand[customer]
-    for depot, kind in _cheapest_bases(rest, customer):
-        load, stock = rest.capacity[kind], rest.stock[depot]
+    rooms = arrays.loads.room(customer, np.array(arrays.vehicles))
+    rooms = np.floor(rooms + 1e-9) if arrays.whole_units else rooms
+    for depot, kind in _cheapest_bases(rest, customer, rooms):
+        load, stock = rooms[kind], rest.stock[depot]
         for product in np.flatnonzero(order >= load).tolist():
             available = min(order[product], order.sum() - left, stock[product], rest.depot_capacity[depot])
             if (trips := int(min(available // load, rest.count[kind]))) > 0:
@@ -56,12 +64,15 @@ def _send_loads(rest: ProblemArrays, customer: int, left: float) -> list[Tour]:
     return tours
 
 
-def _cheapest_bases(arrays: ProblemArrays, customer: int) -> list[tuple[int, int]]:
+def _cheapest_bases(arrays: ProblemArrays, customer: int, rooms: np.ndarray) -> list[tuple[int, int]]:
     """Those that can make the trip, by its cost per unit."""
-    depots, kinds = (arrays.may_drive & (arrays.capacity > 0) & (arrays.capacity < inf)).nonzero()
-    trips = arrays.travel(depots, customer)[0] + arrays.travel(customer, depots)[0]
+    depots, kinds = (
+        arrays.may_drive & (rooms > 0) & (rooms < inf) & arrays.meets_needs[arrays.need_set[customer]]
+    ).nonzero()
+    ends = np.where(arrays.end[kinds] < 0, depots, arrays.end[kinds])
+    trips = arrays.travel(depots, customer)[0] + np.where(arrays.returns[kinds], arrays.travel(customer, ends)[0], 0)
     depots, kinds, trips = (column[trips < inf] for column in (depots, kinds, trips))
-    per_unit = (arrays.fixed_cost[kinds] + arrays.distance_cost[kinds] * trips) / arrays.capacity[kinds]
+    per_unit = (arrays.fixed_cost[kinds] + arrays.distance_cost[kinds] * trips) / rooms[kinds]
     cheapest = np.argsort(per_unit, kind="stable")[:MOST_BASES_TRIED]
     bases = zip(depots[cheapest].tolist(), kinds[cheapest].tolist(), strict=True)
     return [base for base in bases if cost_of(arrays, *base, [customer]) < inf]

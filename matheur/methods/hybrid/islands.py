@@ -86,14 +86,14 @@ def _anneal_repeatedly(team: Team, worker: Worker, end: float, best: CostedPlan)
         until = end if runs < 1.5 else start + (end - start) / round(runs)
         seasoned = team.has_start or start * worker.budget_in_iterations > team.run_length / 2
         rate = REHEAT_RATE_WITH_START if team.has_start else REHEAT_RATE
-        if best.tours and seasoned and (runs < 0.5 or random.random() < rate):
+        if best.exists and seasoned and (runs < 0.5 or random.random() < rate):
             annealer.load(best.tours, team.whole)
             temperature = WARM * 2 ** random.uniform(-1, 0 if runs < 0.5 else 1)
         else:
-            annealer.load([], team.whole)
+            annealer.load(None, team.whole)
             temperature = HOT
         annealer.search.mean_removed = random.uniform(*MEAN_REMOVED)
-        tolerated = random.uniform(*TOLERATED) if best.tours else STRICT
+        tolerated = random.uniform(*TOLERATED) if best.exists else STRICT
         worker.anneal(Cooling(start, until, temperature, COLD, tolerated), until)
         best = cheaper(best, annealer.best())
         if team.run.iterations is None:

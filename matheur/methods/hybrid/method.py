@@ -8,7 +8,7 @@ from math import inf
 from matheur.bounds.brute_force import no_combination
 from matheur.bounds.combinatorial import combinatorial_bound
 from matheur.core.arrays import ProblemArrays
-from matheur.core.evaluation import total_cost
+from matheur.core.evaluation import cost_of_routes, total_cost
 from matheur.core.results import is_feasible
 from matheur.core.run import NO_BOUND, THREAD_NAME, Outcome, OutOfTime, Run
 from matheur.core.tours import Tour
@@ -46,7 +46,7 @@ def _beside_full_loads(arrays: ProblemArrays, run: Run, direct: FullLoads) -> Ou
         combinatorial_bound(arrays, None) if run.bound else NO_BOUND,
         SECONDS_PER_FULL_LOAD * len(direct.tours),
     )
-    with run.changed(bound=False, cost_aside=total_cost(arrays, direct.tours), time_limit=run.time_limit - writing):
+    with run.changed(bound=False, cost_aside=cost_of_routes(arrays, direct.tours), time_limit=run.time_limit - writing):
         found = _search_and_bound(direct.rest, run, (), False, False)
     if found.tours is None:
         return None if found.infeasible else found._replace(bound=bound)
@@ -75,12 +75,16 @@ def _search_and_bound(
             pass
         except KeyboardInterrupt:  # while compiling, or a second Ctrl-C
             run.interrupted = True
-            if not team.incumbent.tours:
+            if not team.incumbent.exists:
                 raise
     # The search may lack room for its visits, or use less of the tolerance of `check`.
-    if tried.tours and total_cost(arrays, tried.tours) < team.incumbent.cost and is_feasible(arrays, tried.tours):
+    if (
+        tried.tours is not None
+        and total_cost(arrays, tried.tours) < team.incumbent.cost
+        and is_feasible(arrays, tried.tours)
+    ):
         return Outcome(tried.tours, iterations=team.iterations, bound=team.bound)
-    if team.incumbent.tours:
+    if team.incumbent.exists:
         return Outcome(team.incumbent.tours, iterations=team.iterations, bound=team.bound)
     if team.bound.value == inf:
         return Outcome(None, [no_combination(arrays, "routes that keep the limits")], infeasible=True)

@@ -8,7 +8,7 @@ import numpy as np
 from matheur.bounds.combinatorial import combinatorial_bound
 from matheur.bounds.proof_state import ProofState
 from matheur.core.arrays import ProblemArrays
-from matheur.core.evaluation import cost_of, has_room
+from matheur.core.evaluation import cost_of, cost_of_skipping, has_room
 from matheur.methods.hybrid.team import Team, Worker
 from matheur.partitioning.columns import Columns
 from matheur.search.annealer import CostedPlan
@@ -68,7 +68,8 @@ class Prover:
                     self._listen()
         self.share = 0 if self.proof.exhausted else self.share - share
         if state.cost < team.incumbent.cost * (1 - 1e-9):
-            return CostedPlan(list(state.tours), [cost_of(state.arrays, *tour[:3]) for tour in state.tours])
+            costs = [cost_of(state.arrays, *tour[:3]) for tour in state.tours]
+            return CostedPlan(list(state.tours), costs, cost_of_skipping(state.arrays, state.tours))
         return team.best
 
     def promising_routes(self) -> Columns:

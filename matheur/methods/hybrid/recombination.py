@@ -39,7 +39,9 @@ class Recombiner:
         self._merge_arrivals()
         if not best.tours or not len(self.columns):
             return None
-        columns = Columns.joined([Columns.of(*best), self.columns.first(CANDIDATES_PER_COLUMN * self.most_columns)])
+        columns = Columns.joined(
+            [Columns.of(best.tours, best.costs), self.columns.first(CANDIDATES_PER_COLUMN * self.most_columns)]
+        )
         choice = recombined(self.arrays, columns, len(best.tours), effort, self.most_columns)
         if not choice.complete:
             self.most_columns, self.time_share = max(20, self.most_columns * 2 // 3), self.time_share * 0.75

@@ -6,8 +6,10 @@ from statistics import median
 
 import numpy as np
 
+from matheur.core.evaluation import visited_by
 from matheur.core.routes import route_of
 from matheur.core.tours import Tour
+from matheur.kernels.problem import NONE
 from matheur.methods.hybrid.cluster import Cluster
 from matheur.methods.hybrid.team import COLD, HOT, LARGE, STRICT, USUAL, WARM, Cooling, Team, Worker
 from matheur.search.annealer import NO_PLAN, CostedPlan, Subproblem
@@ -41,12 +43,14 @@ def search_in_regions(team: Team, cluster: Cluster | None) -> None:
     if brief := team.run.iterations is None and team.run.budget < BRIEF_SECONDS:
         round_share = BRIEF_ROUND_SECONDS / max(team.run.budget, BRIEF_ROUND_SECONDS)
     while (spent := team.spent) < end:
-        cooling = Cooling(start, end, temperature, last, USUAL if team.best.tours and not brief else STRICT)
+        cooling = Cooling(start, end, temperature, last, USUAL if team.best.exists and not brief else STRICT)
         until = min(end, spent + round_share)
         threads = cluster.idle_threads() if cluster else []
         count = min(len(team.workers) + len(threads), max(1, len(tours) // LEAST_ROUTES_PER_REGION))
-        regions = _divide(team, tours, count)
-        work = [(*part, cooling, until) for part in zip(regions, _subproblems(team, regions), strict=True)]
+        regions = _divide(team, [*tours, *_skipped(team, tours)], count)
+        parts = _subproblems(team, regions)
+        regions = [[tour for tour in region if tour.vehicle != NONE] for region in regions]
+        work = [(*part, cooling, until) for part in zip(regions, parts, strict=True)]
         abroad = zip(threads, work[len(team.workers) :], strict=False)
         away = [cluster.submit(thread, _improve, *task) for thread, task in abroad] if cluster else []
         found = team.together([partial(_improve, team, w, *task) for w, task in zip(team.workers, work, strict=False)])
@@ -55,9 +59,8 @@ def search_in_regions(team: Team, cluster: Cluster | None) -> None:
             *(got or (list(region), NO_PLAN) for got, region in zip(found, regions, strict=True)), strict=True
         )
         team.latest = tours = [tour for current in currents for tour in current]
-        team.offer(
-            CostedPlan([tour for best in bests for tour in best.tours], [c for best in bests for c in best.costs])
-        )
+        costs, skip_cost = [cost for best in bests for cost in best.costs], sum(best.skip_cost for best in bests)
+        team.offer(CostedPlan([tour for best in bests for tour in best.tours], costs, skip_cost))
         team.stop_if_settled()
 
 
@@ -85,9 +88,16 @@ def _improve(
         1 if cooling.tolerated == STRICT else min(1, CUSTOMERS_AT_FULL_RATE / len(part.customers))
     )
     worker.anneal(cooling, until)
-    if not (best := annealer.best()).tours:  # the whole plan counts only when every region keeps its limits
+    if not (best := annealer.best()).exists:  # the whole plan counts only when every region keeps its limits
         annealer.raise_penalties(URGENCY)
     return annealer.current(), best
+
+
+def _skipped(team: Team, tours: Sequence[Tour]) -> list[Tour]:
+    """Each skipped customer belongs to a region too. For the division, it is a tour without a vehicle."""
+    arrays = team.arrays
+    skipped = np.flatnonzero(arrays.optional & ~visited_by(arrays, tours)).tolist() if arrays.optional.any() else []
+    return [Tour(NONE, NONE, (customer,), arrays.demand[:0]) for customer in skipped]
 
 
 def _divide(team: Team, tours: Sequence[Tour], count: int) -> list[Sequence[Tour]]:
@@ -112,7 +122,7 @@ def _subproblems(team: Team, regions: Sequence[Sequence[Tour]]) -> list[Subprobl
     vehicles = np.zeros((len(regions), *team.whole.vehicles.shape))
     supply = np.zeros((len(regions), *team.whole.supply.shape))
     for i, tours in enumerate(regions):
-        for tour in tours:
+        for tour in (tour for tour in tours if tour.vehicle != NONE):
             vehicles[i, tour.vehicle] += 1
             if team.arrays.limited_supply:
                 supply[i, tour.depot] += tour.shipment

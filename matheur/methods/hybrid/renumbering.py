@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from matheur.core.arrays import ProblemArrays
-from matheur.core.tours import Tour
+from matheur.core.tours import Tour, renumbered
 
 MOST_IN_THE_CACHE = 400  # with so few customers, any order is as quick
 CUSTOMERS_PER_CACHE_LINE = 8
@@ -20,10 +20,10 @@ class Renumbering:
             self.arrays = arrays.reordered(self.old)
 
     def inward(self, tours: Sequence[Tour]) -> list[Tour]:
-        return _translated(tours, np.argsort(self.old))
+        return renumbered(tours, np.argsort(self.old))
 
     def outward(self, tours: Sequence[Tour]) -> list[Tour]:
-        return _translated(tours, self.old)
+        return renumbered(tours, self.old)
 
 
 def _cells(points: np.ndarray, places: np.ndarray) -> list[np.ndarray]:
@@ -33,7 +33,3 @@ def _cells(points: np.ndarray, places: np.ndarray) -> list[np.ndarray]:
     own = points[places]
     places, half = places[np.argsort(own[:, np.ptp(own, axis=0).argmax()], kind="stable")], len(places) // 2
     return _cells(points, places[:half]) + _cells(points, places[half:])
-
-
-def _translated(tours: Sequence[Tour], numbers: np.ndarray) -> list[Tour]:
-    return [tour._replace(stops=tuple(numbers[list(tour.stops)].tolist())) for tour in tours]

@@ -7,6 +7,7 @@ paths instead, and the visits are put into its plans afterwards, as far as no ro
 import numpy as np
 
 from matheur.core.arrays import ProblemArrays
+from matheur.core.features import RICH, features_of
 from matheur.core.shortest_paths import all_shortest_paths
 from matheur.core.tours import Tour
 from matheur.search.annealer import CostedPlan
@@ -15,10 +16,11 @@ MOST_PLACES = 500  # all shortest paths take cubic time
 
 
 def has_shortcuts(arrays: ProblemArrays) -> bool:
-    """Only without limits on time or length, which an added visit or a lost shortcut could break."""
+    """Only without limits on time, length or stops, which an added visit or a lost shortcut could break."""
     problem = arrays.problem
     rounded = problem.rounding != "none" and problem.distances is None and problem.durations is None
     unlimited = all(np.isinf(limit).all() for limit in (arrays.latest, arrays.max_duration, arrays.max_distance))
+    unlimited &= not features_of(arrays) & RICH
     return problem.split != "none" and rounded and unlimited and len(arrays.ids) <= MOST_PLACES
 
 
@@ -26,7 +28,7 @@ class Shortcuts:
     def __init__(self, arrays: ProblemArrays) -> None:
         self.original = arrays
         self.direct = arrays.matrices()[0]
-        self.shortest = all_shortest_paths(arrays)
+        self.shortest = all_shortest_paths(arrays, self.direct)
         self.arrays = arrays.changed(distances=self.shortest)
 
     def spelt_out(self, plan: CostedPlan) -> CostedPlan:

@@ -115,10 +115,10 @@ class Team:
 
     @property
     def leading_tours(self) -> Sequence[Tour]:
-        return self.best.tours or self.latest
+        return self.best.tours if self.best.exists else self.latest
 
     def offer(self, plan: CostedPlan) -> None:
-        if plan.cost > self.best.cost * (1 + 1e-3) or not plan.tours or plan.cost == inf:
+        if plan.cost > self.best.cost * (1 + 1e-3) or not plan.exists:
             return
         incumbent = self.shortcuts.spelt_out(plan) if self.shortcuts else plan
         with self.lock:

@@ -34,11 +34,13 @@ def routing(name: str, data: ModelData) -> Model:
 
     @m.Expression(m.vehicles)
     def length(m: Model, k: int) -> Rule:
-        return quicksum(data.distance[i, j] * m.x[i, j, k] for i, j in data.arcs_of[k])
+        return quicksum(data.distance_of[k][i, j] * m.x[i, j, k] for i, j in data.arcs_of[k])
+
+    m.skipped = pyo.Var([i for i in data.customers if data.skip_penalty[i] < inf], within=pyo.Binary)
 
     @m.Constraint(m.customers)
     def served(m: Model, i: str) -> Rule:
-        return within(1, sum(m.visits[i, k] for k in m.vehicles), 1 if data.split == "none" else None)
+        return within(1, sum(m.visits[i, k] for k in m.vehicles) + skipped(m, i), 1 if data.one_visit[i] else None)
 
     @m.Constraint(m.customers, m.vehicles)
     def flow_conservation(m: Model, i: str, k: int) -> Rule:
@@ -53,12 +55,21 @@ def routing(name: str, data: ModelData) -> Model:
 
     @m.Constraint()
     def fleet_holds_all(m: Model) -> Rule:
-        total = sum(data.quantity.values())
+        total = sum(data.arrays.required_quantity.tolist())
         rooms = zip(m.used.values(), data.arrays.capacity.tolist(), strict=True)
         return within(total * (1 - 1e-9), sum(min(room, total) * used for used, room in rooms), None)
 
     m.subtour_cuts, m.capacity_cuts, m.rejected_plans = (pyo.ConstraintList() for _ in range(3))
     return m
+
+
+def skipped(m: Model, i: str) -> Rule:
+    return m.skipped[i] if i in m.skipped.index_set() else 0
+
+
+def work(m: Model, data: ModelData, k: int) -> Rule:
+    """The time that a vehicle drives and serves."""
+    return quicksum(data.lag_of[k][i, j] * m.x[i, j, k] for i, j in data.arcs_of[k])
 
 
 def within(least: float | None, total: Rule, most: float | None) -> Rule:
@@ -133,9 +144,8 @@ def work_limit(m: Model, data: ModelData) -> Rule:
 
     @m.Constraint(data.limited("max_duration"))
     def max_duration(m: Model, k: int) -> Rule:
-        work = quicksum(data.lag[i, j] * m.x[i, j, k] for i, j in data.arcs_of[k])
         overtime = m.overtime[k] if data.vehicles[k].overtime_penalty < inf else 0
-        return work <= data.vehicles[k].max_duration * m.routes[k] + overtime
+        return work(m, data, k) <= data.vehicles[k].max_duration * m.routes[k] + overtime
 
     return quicksum(data.vehicles[k].overtime_penalty * m.overtime[k] for k in m.overtime)
 
@@ -165,5 +175,6 @@ def based_at(m: Model, d: str) -> list[int]:
 def objective(m: Model, data: ModelData, penalties: Rule = 0) -> Model:
     vehicles = enumerate(data.vehicles)
     driving = quicksum(v.fixed_cost * m.routes[k] + v.distance_cost * m.length[k] for k, v in vehicles)
-    m.cost = pyo.Objective(expr=driving + penalties)
+    skipping = quicksum(data.skip_penalty[i] * m.skipped[i] for i in m.skipped)
+    m.cost = pyo.Objective(expr=driving + penalties + skipping)
     return m

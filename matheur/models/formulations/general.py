@@ -1,15 +1,15 @@
-"""Every field of the problem model. Load, length and time flow along the arcs, so that there is no big M.
+"""Every field of the problem model but `windows`. Load, length and time flow along the arcs, with no big M.
 
 Without splits a `k` is a vehicle type at a depot, and drives any number of routes. With splits it is one vehicle.
 """
 
 from math import inf
+from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.environ import quicksum
 
-from matheur.core.features import features_of
-from matheur.inputs.fields import Feature
+from matheur.core.features import has_timetable
 from matheur.models.formulations import blocks, flows
 from matheur.models.formulations.blocks import Model, Rule
 from matheur.models.model_data import ModelData
@@ -26,14 +26,16 @@ def formulate(data: ModelData) -> Model:
         _split_orders(m, data)
         blocks.length_limit(m, data)
         blocks.vehicle_capacity(m, data)
+    _other_measures(m, data)
     blocks.supply(m, data)
     blocks.ordering(m, data)
-    if features_of(data.arrays) & Feature.WINDOWS or (data.arrays.soft_times and data.split == "none"):
+    if has_timetable(data.arrays) or (data.arrays.soft_times and data.split == "none"):
         return blocks.objective(m, data, flows.time_flow(m, data) + _soft_windows(m, data))
+    wages = quicksum(v.time_cost * blocks.work(m, data, k) for k, v in enumerate(data.vehicles) if v.time_cost)
     if data.split != "none":
-        return blocks.objective(m, data, blocks.work_limit(m, data))
+        return blocks.objective(m, data, wages + blocks.work_limit(m, data))
     flows.work_flow(m, data)
-    return blocks.objective(m, data)
+    return blocks.objective(m, data, wages)
 
 
 def _split_orders(m: Model, data: ModelData) -> None:
@@ -47,7 +49,12 @@ def _split_orders(m: Model, data: ModelData) -> None:
 
     @m.Constraint(m.customers, m.products)
     def demand(m: Model, i: str, p: str) -> Rule:
-        return blocks.within(data.demand[i, p], sum(m.delivered[i, p, k] for k in m.vehicles), data.demand[i, p])
+        covered = sum(m.delivered[i, p, k] for k in m.vehicles) + data.demand[i, p] * blocks.skipped(m, i)
+        return blocks.within(data.demand[i, p], covered, data.demand[i, p])
+
+    @m.Constraint(m.skipped.index_set(), m.vehicles)
+    def not_if_skipped(m: Model, i: str, k: int) -> Rule:
+        return m.visits[i, k] + m.skipped[i] <= 1
 
     @m.Constraint(m.units.index_set())
     def only_if_visited(m: Model, i: str, p: str, k: int) -> Rule:
@@ -69,6 +76,39 @@ def _load_flow(m: Model, data: ModelData) -> None:
     @m.Constraint(laden)
     def capacity(m: Model, i: str, j: str, k: int) -> Rule:
         return m.aboard[i, j, k] <= (data.vehicles[k].capacity - data.quantity[i]) * m.x[i, j, k]
+
+
+def _other_measures(m: Model, data: ModelData) -> None:
+    """`to_deliver` and `collected` are what is aboard on an arc, as a share of the limit. Stops count as a measure."""
+    loads, stops = data.arrays.loads, len(data.arrays.loads.names)
+    limits = {(k, stops): data.vehicles[k].max_stops for k in data.limited("max_stops")}
+    for k, (_, kind) in enumerate([] if loads.is_plain else data.bases):
+        limits |= {(k, s): limit for s, limit in enumerate(loads.capacity[kind].tolist()) if limit < inf}
+    flows = [(i, j, k, s) for k, s in limits for i, j in data.arcs_of[k]]
+    passes = [(i, k, s) for k, s in limits for i in data.customers if data.into[i, k] or data.out_of[i, k]]
+    m.to_deliver = pyo.Var(flows, within=pyo.NonNegativeReals)
+    m.collected = pyo.Var([flow for flow in flows if loads.collected.any()], within=pyo.NonNegativeReals)
+
+    def gain(flow: Any, i: str, k: int, s: int) -> Rule:
+        leaving = quicksum(flow[i, j, k, s] for j in data.out_of[i, k])
+        return leaving - quicksum(flow[h, i, k, s] for h in data.into[i, k])
+
+    @m.Constraint(passes)
+    def unloading(m: Model, i: str, k: int, s: int) -> Rule:
+        size, share = 1 if s == stops else float(loads.delivered[data.place[i], s]), m.visits[i, k]
+        if s < stops and not data.one_visit[i] and data.quantity[i]:
+            share = quicksum(m.delivered[i, p, k] for p in m.products) / data.quantity[i]
+        return -gain(m.to_deliver, i, k, s) == size / (limits[k, s] or 1) * share
+
+    @m.Constraint(passes if len(m.collected) else [])
+    def collecting(m: Model, i: str, k: int, s: int) -> Rule:
+        size = 0 if s == stops else float(loads.collected[data.place[i], s])
+        return gain(m.collected, i, k, s) == size / (limits[k, s] or 1) * m.visits[i, k]
+
+    @m.Constraint(flows)
+    def within_limit(m: Model, i: str, j: str, k: int, s: int) -> Rule:
+        aboard = m.to_deliver[i, j, k, s] + (m.collected[i, j, k, s] if len(m.collected) else 0)
+        return aboard <= (limits[k, s] > 0) * m.x[i, j, k]
 
 
 def _soft_windows(m: Model, data: ModelData) -> Rule:

@@ -1,0 +1,41 @@
+"""Where and when a vehicle type's routes begin and end, and how fast it drives. The end NONE is the last stop."""
+
+from matheur.kernels.compiler import inlined
+from matheur.kernels.distances import distance, travel_time
+from matheur.kernels.problem import NONE, OWN_DEPOT, KernelProblem
+from matheur.kernels.segments import TimeSegment, window_segment, work_time
+from matheur.kernels.vehicles import Vehicle
+
+
+@inlined
+def end_of(vehicle: Vehicle, depot: int) -> int:
+    return depot if vehicle.end == OWN_DEPOT else vehicle.end
+
+
+@inlined
+def way_to(problem: KernelProblem, origin: int, target: int) -> float:
+    return 0.0 if target == NONE else distance(problem, origin, target)
+
+
+@inlined
+def drive_time(problem: KernelProblem, vehicle: Vehicle, origin: int, target: int, length: float) -> float:
+    return 0.0 if target == NONE else travel_time(problem, origin, target, length) * vehicle.pace_factor
+
+
+@inlined
+def least_duration(problem: KernelProblem, vehicle: Vehicle, length: float, service: float) -> float:
+    """Exact unless the problem is windowed."""
+    return service if len(problem.durations) else work_time(problem, length * vehicle.pace_factor, service)
+
+
+@inlined
+def departure_times(problem: KernelProblem, vehicle: Vehicle, depot: int) -> TimeSegment:
+    hours = problem.places[depot]
+    return window_segment(0.0, max(hours.earliest, vehicle.shift_start), min(hours.latest, vehicle.shift_end))
+
+
+@inlined
+def finish_times(problem: KernelProblem, vehicle: Vehicle, end: int) -> TimeSegment:
+    if end == NONE:
+        return window_segment(0.0, 0.0, vehicle.shift_end)
+    return window_segment(0.0, problem.places[end].earliest, min(problem.places[end].latest, vehicle.shift_end))

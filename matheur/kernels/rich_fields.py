@@ -1,0 +1,54 @@
+"""What only a rich problem needs of KernelProblem: measures, pickups, skills, several windows, optional customers."""
+
+from typing import Any
+
+import numpy as np
+
+from matheur.core.arrays import ProblemArrays
+from matheur.kernels.structs import rows
+
+
+def rich_fields(arrays: ProblemArrays) -> dict[str, Any]:
+    loads, weights = arrays.loads, measure_weights(arrays)
+    measures = 0 if loads.is_plain else len(loads.names)
+    orders = rows(len(arrays.ids), skip_penalty=float, bulk=float, need_set=int, windows=int)
+    orders["skip_penalty"], orders["need_set"] = arrays.skip_penalty, arrays.need_set
+    orders["bulk"] = (np.maximum(loads.delivered, loads.collected) * weights).max(axis=1)
+    orders["windows"] = 1 + np.isfinite(arrays.closed_from).sum(axis=1)
+    return {
+        "orders": orders,
+        "sizes": _table(measures, delivered=loads.delivered * weights, collected=loads.collected * weights),
+        "capacities": _table(measures, capacity=loads.capacity * weights, max_load=loads.max_load * weights),
+        "meets_needs": np.ascontiguousarray(arrays.meets_needs),
+        "windows": _windows(arrays),
+        "measures": measures,
+        "pickups": bool(loads.collected.any()),
+        "whole_units": arrays.whole_units,
+        "skills": not arrays.meets_needs.all(),
+        "several_windows": arrays.closed_from.size > 0,
+        "optional": bool(arrays.optional.any()),
+        "ends_elsewhere": bool(arrays.ends_elsewhere.any()),
+    }
+
+
+def measure_weights(arrays: ProblemArrays) -> np.ndarray:
+    """They make a typical order as large in each measure as in quantity, so that one penalty suits all overloads."""
+    typical = np.maximum(arrays.loads.delivered, arrays.loads.collected)[len(arrays.depots) :].mean(axis=0)
+    typical[0] = typical[0] or 1
+    return typical[0] / typical
+
+
+def _windows(arrays: ProblemArrays) -> np.ndarray:
+    last = arrays.loose.latest[:, None]
+    closes = np.minimum(np.hstack([arrays.loose.closed_from, last]), last)
+    opens = np.column_stack([arrays.earliest, arrays.closed_until])
+    return _table(opens.shape[1] if arrays.closed_from.size else 0, earliest=opens, latest=closes)
+
+
+def _table(width: int, **fields: np.ndarray) -> np.ndarray:
+    """Records from the first `width` columns of these arrays."""
+    count = len(next(iter(fields.values())))
+    table = rows(count * width, **dict.fromkeys(fields, float)).reshape(count, width)
+    for name, values in fields.items():
+        table[name] = values[:, :width]
+    return table
