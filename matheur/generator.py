@@ -33,8 +33,8 @@ def generate(
     """Make a random problem that has a plan. Its places lie in a square of side 100.
 
     Args:
-        kind: "cvrp", "multi-depot", "mixed-fleet", "windows", "soft-windows", "roads", "split", "split-windows"
-            or "stock".
+        kind: "cvrp", "multi-depot", "mixed-fleet", "windows", "soft-windows", "roads", "split", "split-windows",
+            "stock", "measures", "pickups", "skills", "shifts", "open-routes" or "prizes".
         customers, depots: How many. The default for depots is 1 to 3, by kind.
         seed: The same seed gives the same problem.
         capacity: Of a van, 100 by default. Not for "stock".
@@ -161,6 +161,77 @@ def _stock(
     return {"depots": bases, "customers": customers, "vehicle_types": vehicles, "split": split}
 
 
+def _measures(random: np.random.Generator, count: int, depots: int = 1, capacity: int = 100) -> Fields:
+    """Some orders are heavy and others bulky, so that either measure may be the one that fills a vehicle."""
+    fields = _mixed_fleet(random, count, depots, capacity)
+    for customer in fields["customers"]:
+        heaviness, size = random.uniform(0.1, 0.9), min(0.5, customer["demand"] / capacity)
+        customer["sizes"] = {"kg": round(2_000 * size * heaviness, 1), "m3": round(20 * size * (1 - heaviness), 2)}
+    for vehicle in fields["vehicle_types"]:
+        size = vehicle["capacity"] / capacity
+        vehicle["capacities"] = {"kg": 900 * size, "m3": 9 * size}
+    fields["vehicle_types"][0]["max_stops"] = 5
+    return fields
+
+
+def _pickups(random: np.random.Generator, count: int, depots: int = 1, capacity: int = 100) -> Fields:
+    fields = _capacitated(random, count, depots, capacity)
+    for customer in fields["customers"]:
+        size = int(random.integers(1, min(45, capacity) + 1)) * int(random.random() < 0.6)
+        customer |= {"pickup": size, "pickup_sizes": {"kg": 4 * size}, "sizes": {"kg": 10 * customer["demand"]}}
+    fields["vehicle_types"][0]["capacities"] = {"kg": 10 * capacity}
+    return fields
+
+
+def _skills(random: np.random.Generator, count: int, depots: int = 2, capacity: int = 100) -> Fields:
+    fields = _capacitated(random, count, depots, capacity)
+    for customer in fields["customers"]:
+        customer["needs"] = [skill for skill in ("lift", "cold") if random.random() < 0.2]
+    fleet: Any = (
+        ("van", [], 20),
+        ("lift van", ["lift"], 35),
+        ("cold van", ["cold"], 35),
+        ("cold lift van", ["lift", "cold"], 70),
+    )
+    vehicles = [
+        {"id": name, "capacity": capacity, "skills": skills, "fixed_cost": cost} for name, skills, cost in fleet
+    ]
+    return fields | {"vehicle_types": vehicles}
+
+
+def _shifts(random: np.random.Generator, count: int, depots: int = 1, capacity: int = 100) -> Fields:
+    """Drivers are paid by the hour. The dear courier, who works all day, can serve anyone."""
+    fields = _windows(random, count, depots, capacity)
+    for customer in fields["customers"]:
+        if random.random() < 0.4:
+            first = customer.pop("earliest"), customer.pop("latest")
+            other = [end + DAY / 3 * (1 if first[0] < DAY / 2 else -1) for end in first]
+            customer["windows"] = sorted([list(first), other])
+    van = {"capacity": capacity, "fixed_cost": 30, "distance_cost": 0.5, "time_cost": 0.3}
+    fields["vehicle_types"] = [
+        van | {"id": "early van", "shift_end": 0.6 * DAY},
+        van | {"id": "late van", "shift_start": 0.4 * DAY},
+        van | {"id": "courier", "fixed_cost": 60, "time_cost": 0.5, "speed_factor": 1.25},
+    ]
+    return fields
+
+
+def _open_routes(random: np.random.Generator, count: int, depots: int = 2, capacity: int = 100) -> Fields:
+    fields = _capacitated(random, count, depots, capacity)
+    hired = {"id": "hired van", "capacity": capacity, "distance_cost": 1.5, "returns": False}
+    shuttle = {"id": "shuttle", "capacity": capacity, "depot": "d1", "end": f"d{depots}", "distance_cost": 0.7}
+    fields["vehicle_types"] += [hired, shuttle | {"count": 1 + count // 30}]
+    return fields
+
+
+def _prizes(random: np.random.Generator, count: int, depots: int = 1, capacity: int = 100) -> Fields:
+    fields = _capacitated(random, count, depots, capacity)
+    for customer in fields["customers"]:
+        if random.random() < 0.8:
+            customer["skip_penalty"] = round(random.uniform(0.3, 1.7) * (5 + 80 * customer["demand"] / capacity), 1)
+    return fields
+
+
 KINDS: dict[str, Callable[..., Fields]] = {
     "cvrp": _capacitated,
     "multi-depot": _multi_depot,
@@ -171,4 +242,10 @@ KINDS: dict[str, Callable[..., Fields]] = {
     "split": _split,
     "split-windows": _split_windows,
     "stock": _stock,
+    "measures": _measures,
+    "pickups": _pickups,
+    "skills": _skills,
+    "shifts": _shifts,
+    "open-routes": _open_routes,
+    "prizes": _prizes,
 }

@@ -19,6 +19,7 @@ from matheur.cli.terminal import (
     show_notes,
     show_problem,
     show_result,
+    show_unserved,
 )
 from matheur.inputs.errors import counted, money
 
@@ -41,6 +42,7 @@ def solve(
     start: Annotated[Path | None, Option(metavar="SOLUTION", help="A plan to improve on.", readable=False)] = None,
     gap: Annotated[float | None, Option(metavar="PERCENT", help="Stop once the bound is as near as this.")] = None,
     no_bound: Annotated[bool, Option("--no-bound", help="Give all the time to the search.")] = False,
+    partial: options.Partial = False,
     formulation: options.Formulation = None,
     solver: Annotated[str | None, Option(metavar="NAME", help="For milp: highs, cpsat or one of Pyomo's.")] = None,
     parameters: options.Parameters = None,
@@ -50,7 +52,8 @@ def solve(
 ) -> None:
     """Plan routes for a problem.
 
-    Exits 0 with a plan, 3 if there is proven to be none, 4 if none was found, and 130 after Ctrl-C.
+    Exits 0 with a plan, 3 if there is proven to be none, 4 if none was found, 5 with a partial plan, and 130 after
+    Ctrl-C.
     """
     job = _Job(time_limit, iterations, quiet)
     from matheur.core.results import require_valid_start
@@ -61,13 +64,14 @@ def solve(
     plan, notes = (None, []) if start is None else _read_plan(start, problem)
     show_notes(notes)  # at once, since they may explain why the start is refused
     if plan is not None:
-        require_valid_start(problem, plan, f"{start}: the start")
+        require_valid_start(problem, plan, f"{start}: the start", partial)
     for output in exports:
         matheur.models.write(matheur.models.build(problem, formulation), output)
     choices: dict[str, Any] = {
         "method": method,
         "gap": gap,
         "bound": not no_bound,
+        "partial": partial,
         "formulation": formulation,
         "solver": solver,
     }
@@ -147,7 +151,12 @@ def _read_plan(path: Path, problem: "Problem") -> tuple["Result", list[str]]:
     return plan, [f"{path}: {note}" for note in notes]
 
 
-def check(read: options.Reader, problem_file: options.ProblemFile, solution: options.SolutionFile) -> None:
+def check(
+    read: options.Reader,
+    problem_file: options.ProblemFile,
+    solution: options.SolutionFile,
+    partial: options.Partial = False,
+) -> None:
     """Recompute a plan's cost and test every rule.
 
     Exits 1 if the plan breaks one.
@@ -156,7 +165,9 @@ def check(read: options.Reader, problem_file: options.ProblemFile, solution: opt
     plan, notes = _read_plan(solution, problem)
     show_problem(problem)
     show_notes(notes)
-    say(f"valid: cost {money(_checked_cost(problem, plan))}, {counted(len(plan.routes), 'route')}")
+    cost, visited = _checked_cost(problem, plan, partial), {s.customer for route in plan.routes for s in route.stops}
+    show_unserved(problem, matheur.Result(routes=[], unserved=[c.id for c in problem.customers if c.id not in visited]))
+    say(f"valid: cost {money(cost)}, {counted(len(plan.routes), 'route')}")
 
 
 def report(
@@ -164,6 +175,7 @@ def report(
     problem_file: options.ProblemFile,
     solution: options.SolutionFile,
     outputs: Annotated[list[Path], Option("--output", "-o", metavar="FILE", help="Repeatable.", readable=False)],
+    partial: options.Partial = False,
 ) -> None:
     """Write a page, sheets or a picture of a plan that exists already.
 
@@ -177,7 +189,9 @@ def report(
     show_problem(problem)
     show_notes(notes)
     if plan.routes or plan.status not in ("infeasible", "unknown"):
-        _checked_cost(problem, matheur.Result(routes=plan.routes))
+        _checked_cost(problem, bare := matheur.Result(routes=plan.routes), partial)
+        if partial and matheur.check(problem, bare).violations:
+            plan = plan.model_copy(update={"status": "partial"})
     plan = detailed(plan)[1]
     for output in outputs:
         matheur.write(plan, output)
@@ -185,8 +199,8 @@ def report(
     _show_output_notes(problem, outputs)
 
 
-def _checked_cost(problem: "Problem", plan: "Result") -> float:
-    cost, violations = matheur.check(problem, plan)
+def _checked_cost(problem: "Problem", plan: "Result", partial: bool) -> float:
+    cost, violations = matheur.check(problem, plan, partial=partial)
     if not violations:
         return cost
     say(f"broken: {counted(len(violations), 'violation')}")
@@ -217,7 +231,8 @@ def generate(
         str,
         Argument(
             metavar="KIND",
-            help="cvrp, multi-depot, mixed-fleet, windows, soft-windows, roads, split, split-windows or stock.",
+            help="cvrp, multi-depot, mixed-fleet, windows, soft-windows, roads, split, split-windows, stock, "
+            "measures, pickups, skills, shifts, open-routes or prizes.",
         ),
     ],
     output: options.ProblemOutput,

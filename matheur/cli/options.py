@@ -29,6 +29,7 @@ Outputs = Annotated[
     Option("--output", "-o", metavar="FILE", help="The extension picks the format; repeatable.", readable=False),
 ]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Of a Dask cluster to work on.")]
+Partial = Annotated[bool, Option("--partial", help="Allow a plan that leaves out customers who cannot be served.")]
 Quiet = Annotated[bool, Option("--quiet", help="Show no progress.")]
 Parameters = Annotated[list[str] | None, Option("--param", metavar="NAME=VALUE", help="Of a paper's heuristic.")]
 

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from matheur.solution import Progress, Result, Route, Stop
 
 BROKEN_PLAN, BAD_INPUT, INTERRUPTED = 1, 2, 130
-EXIT_CODES = {"optimal": 0, "feasible": 0, "infeasible": 3, "unknown": 4}
+EXIT_CODES = {"optimal": 0, "feasible": 0, "infeasible": 3, "unknown": 4, "partial": 5}
 
 _ROUNDINGS = {"none": "exact distances", "nearest": "to whole numbers", "truncate1": "down to one decimal"}
 
@@ -76,8 +76,10 @@ def show_notes(notes: Iterable[str]) -> None:
 
 
 def show_result(problem: "Problem", result: "Result") -> None:
+    show_unserved(problem, result)
     if result.routes:
-        header = "route", "depot", "vehicle", "leaves", "returns", "load", "distance", "cost", "stops"
+        loads = "load", *(f"load {measure}" for measure in problem.measures)
+        header = "route", "depot", "vehicle", "leaves", "returns", *loads, "distance", "cost", "stops"
         rows = map_once_each(partial(_route_row, problem), result.routes)
         show_table(
             header, [(str(number), *row) for number, row in enumerate(rows, 1)], left=("depot", "vehicle", "stops")
@@ -91,6 +93,16 @@ def show_result(problem: "Problem", result: "Result") -> None:
         say(f"lower bound {money(result.lower_bound)} ({result.bound_source}){_promise(result)}")
     for reason in result.reasons:
         say(f"- {reason}")
+    if result.cost is None:
+        say("To plan for as many customers as can be served, run matheur solve with --partial.")
+
+
+def show_unserved(problem: "Problem", result: "Result") -> None:
+    if result.unserved:
+        from matheur.report.facts import unserved_in_words
+
+        for line in unserved_in_words(problem, result):
+            say(line)
 
 
 def _promise(result: "Result") -> str:
@@ -107,7 +119,8 @@ def _route_row(problem: "Problem", route: "Route") -> list[str]:
     from matheur.sheets.cells import clock_or_number
 
     times = [clock_or_number(moment or 0, problem.clock) for moment in (route.departure, route.arrival)]
-    totals = [figure(round(route.load or 0, 2)), f"{route.distance or 0:.2f}", money(route.cost or 0)]
+    loads = (figure(round(load or 0, 2)) for load in (route.load, *(route.loads or {}).values()))
+    totals = [*loads, f"{route.distance or 0:.2f}", money(route.cost or 0)]
     stops = " ".join(stop.customer if problem.split == "none" else _delivery(stop) for stop in route.stops)
     return [route.depot, route.vehicle_type, *times, *totals, stops]
 

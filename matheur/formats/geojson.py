@@ -6,7 +6,7 @@ from typing import Any
 
 from matheur.inputs.errors import InputError
 from matheur.problem import Place, Problem
-from matheur.report.facts import colour, detailed
+from matheur.report.facts import colour, detailed, path_of
 from matheur.solution import Result
 
 _PLANE = "the coordinates are plane x and y, not the degrees that GeoJSON (RFC 7946) expects, so a map misplaces them"
@@ -26,9 +26,10 @@ def render(result: Result) -> str:
     problem, result = detailed(result)
     require_fit(problem)
     where, visits, features = {place.id: _position(place) for place in problem.places}, defaultdict(list), []
+    vehicles, unserved = {vehicle.id: vehicle for vehicle in problem.vehicle_types}, set(result.unserved or ())
     for number, route in enumerate(result.routes, 1):
-        path = [route.depot, *(stop.customer for stop in route.stops), route.depot]
-        facts = {"kind": "route", "route": number, "stroke": colour(number), "stops": path[1:-1]}
+        path = path_of(route, vehicles[route.vehicle_type])
+        facts = {"kind": "route", "route": number, "stroke": colour(number), "stops": path[1 : 1 + len(route.stops)]}
         facts |= route.model_dump(exclude={"stops"}, exclude_none=True, warnings=False)
         features.append(_feature("LineString", [where[name] for name in path], facts))
         for stop in route.stops:
@@ -36,9 +37,12 @@ def render(result: Result) -> str:
             visits[stop.customer].append({"route": number} | details)
     for kind, places in ("depot", problem.depots), ("customer", problem.customers):
         for place in places:
-            own = {"kind": kind, "id": place.id} | ({"visits": visits[place.id]} if kind == "customer" else {})
+            own: dict[str, Any] = {"kind": kind, "id": place.id} | (
+                {"visits": visits[place.id]} if kind == "customer" else {}
+            )
+            own |= {"unserved": True} if place.id in unserved else {}
             features.append(_feature("Point", where[place.id], place.extra | own))
-    about = result.model_dump(include={"status", "cost", "lower_bound", "gap", "reasons"})
+    about = result.model_dump(include={"status", "unserved", "cost", "lower_bound", "gap", "reasons"})
     if note := caveat(problem):
         about = {"note": note} | about
     return json.dumps({"type": "FeatureCollection", **about, "features": features}, ensure_ascii=False) + "\n"

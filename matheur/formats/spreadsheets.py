@@ -11,8 +11,10 @@ from matheur.inputs.errors import InputError, listing, prefixed
 from matheur.problem import Problem
 from matheur.report.facts import detailed, summary
 from matheur.sheets import plans
-from matheur.sheets.problems import Reading, sheets_of
+from matheur.sheets.problems import Reading
 from matheur.sheets.sheet import Sheet
+from matheur.sheets.stops import UNSERVED, stop_rows
+from matheur.sheets.templates import sheets_of
 from matheur.sheets.titles import SECTIONS
 from matheur.solution import Result
 
@@ -96,14 +98,15 @@ def render_template(problem: Problem) -> bytes:
 
 
 def render_stops_csv(result: Result) -> str:
-    return render_csv(plans.stop_rows(*detailed(result)))
+    return render_csv(stop_rows(*detailed(result)))
 
 
 def render_stops_workbook(result: Result) -> bytes:
-    """All stops, a summary, and a sheet for each driver."""
+    """The unserved and all stops, a summary, and a sheet for each driver."""
     problem, result = detailed(result)
-    header, *rows = plans.stop_rows(problem, result)
+    header, *rows = stop_rows(problem, result)
     sheets = {"stops": [header, *rows], "summary": [[problem.name or "plan"], *([line] for line in summary(result))]}
     for row in rows if len(result.routes) <= MOST_ROUTE_SHEETS else ():
-        sheets.setdefault(f"route {row[0]}", [header]).append(row)
+        if row[0] != UNSERVED:
+            sheets.setdefault(f"route {row[0]}", [header]).append(row)
     return render_workbook(sheets)

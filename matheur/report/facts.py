@@ -1,46 +1,73 @@
 """What every kind of report says and shows alike."""
 
 import colorsys
+from typing import Any
 
 import numpy as np
 
 from matheur.check import check
 from matheur.core.arrays import ProblemArrays
-from matheur.core.results import require_valid_start
+from matheur.core.results import costed, missed_by, require_valid_start
 from matheur.core.routes import route_of, tours_of
-from matheur.inputs.errors import InputError, counted, money, percent
-from matheur.problem import Problem
-from matheur.solution import Result
+from matheur.inputs.errors import InputError, counted, money, named, percent
+from matheur.problem import Problem, VehicleType
+from matheur.solution import Result, Route
 
 _COLOURS = "#1f6fd0 #e0701a #1b9162 #b8409a #7a5cd6 #0f97a8 #a8761c #5f7f1e #d4506c #4b5d86".split()  # noqa: SIM905
 MOST_PLACES_TO_LAY_OUT = 1_500
+MOST_NAMES = 200  # in one sentence
 
 
 def detailed(result: Result, problem: Problem | None = None) -> tuple[Problem, Result]:
     """The result with all that people read worked out from its routes. A broken plan is refused."""
     if (problem := problem or result.problem) is None:
         raise InputError("the result must know its problem; get it from matheur.solve or matheur.read_solution")
-    if not result.routes and result.cost is None and problem.customers:
+    partial = result.status == "partial"
+    needs_routes = not partial and any(customer.skip_penalty is None for customer in problem.customers)
+    if not result.routes and result.cost is None and needs_routes:
         return problem, result
-    require_valid_start(problem, result, "this")
+    require_valid_start(problem, result, "this", partial)
     arrays, driven = ProblemArrays(problem), [route for route in result.routes if route.stops]
     routes = [
         route_of(arrays, tour, [route.departure, *(stop.start for stop in route.stops)])
         for tour, route in zip(tours_of(arrays, driven), driven, strict=True)
     ]
-    changes = {"routes": routes, "cost": check(problem, Result(routes=routes)).cost, "problem": problem}
-    if check(problem, result).violations or (result.cost is None and result.lower_bound is not None):
-        changes |= {"status": "feasible", "lower_bound": None, "gap": None, "history": []}  # claims about another plan
+    plan = costed(arrays, routes, partial)
+    changes: dict[str, Any] = {"routes": routes, "cost": plan.cost, "unserved": plan.unserved, "problem": problem}
+    is_unfounded = result.cost is None and result.lower_bound is not None
+    if partial or is_unfounded or check(problem, result).violations:  # its claims may be about another plan
+        changes |= {"status": plan.status, "lower_bound": None, "gap": None}
+        changes |= {} if plan.status == "partial" and plan.cost == result.cost else {"history": []}
     return problem, result.model_copy(update=changes)
 
 
-def summary(result: Result) -> list[str]:
-    """In plain words."""
+def path_of(route: Route, vehicle: VehicleType) -> list[str]:
+    """The ids of all places on the route, from its depot to its end."""
+    return [route.depot, *(stop.customer for stop in route.stops), *[vehicle.end or route.depot] * vehicle.returns]
+
+
+def unserved_in_words(problem: Problem, result: Result, most: int = MOST_NAMES) -> list[str]:
+    """First those whom the plan fails, and then those whom it chooses to skip."""
+    missed, unserved = missed_by(problem, result), set(result.unserved or ())
+    skipped = {c.id: c.skip_penalty for c in problem.customers if c.id in unserved and c.skip_penalty is not None}
+    lines = [f"Not served: {named('customer', missed, most)}."] if missed else []
+    if skipped:
+        lines.append(
+            f"Skipped, for {money(sum(skipped.values()), ',')} in penalties: {named('customer', skipped, most)}."
+        )
+    return lines
+
+
+def summary(result: Result, most_names: int = MOST_NAMES) -> list[str]:
+    """In plain words, with the unserved first."""
     if result.cost is None:
         opening = "No plan can keep all the limits." if result.status == "infeasible" else "No plan was found."
         return [opening, *result.reasons]
-    lines = [f"This plan has {counted(len(result.routes), 'route')} and costs {money(result.cost, ',')}."]
-    if result.status == "optimal":
+    lines = unserved_in_words(result.problem, result, most_names) if result.problem else []
+    lines.append(f"This plan has {counted(len(result.routes), 'route')} and costs {money(result.cost, ',')}.")
+    if result.status == "partial":
+        lines.append("It keeps every limit, and serves as many customers as were found to fit.")
+    elif result.status == "optimal":
         lines.append("It is proven that no plan is cheaper.")
     elif result.lower_bound is not None and result.gap is not None:
         least = money(result.lower_bound, ",")

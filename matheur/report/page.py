@@ -1,7 +1,7 @@
 """The plan as one web page that needs no network. This module works out what the templates show."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cache, partial
 from math import inf
 from typing import Any
@@ -13,7 +13,7 @@ from matheur.core.features import features_of
 from matheur.inputs.errors import figure, money, percent
 from matheur.inputs.fields import Feature
 from matheur.problem import Problem
-from matheur.report.facts import colour, detailed, positions, summary
+from matheur.report.facts import colour, detailed, path_of, positions, summary, unserved_in_words
 from matheur.sheets.cells import clock_or_number
 from matheur.solution import Result, Route, Stop
 
@@ -29,7 +29,7 @@ def _templates() -> Any:
     pages = jinja2.Environment(
         loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
     )
-    pages.filters |= {"amount": _amount, "money": partial(money, thousands=","), "percent": percent}
+    pages.filters |= {"amount": _amount, "goods": _goods, "money": partial(money, thousands=","), "percent": percent}
     return pages
 
 
@@ -46,6 +46,13 @@ def _amount(quantity: float | Mapping[str, float] | None) -> str:
     if isinstance(quantity, Mapping):
         return ", ".join(f"{_amount(amount)} {product}" for product, amount in quantity.items() if amount) or "nothing"
     return f"{quantity or 0:,.2f}".rstrip("0").rstrip(".")
+
+
+def _goods(quantity: float | Mapping[str, float] | None, sizes: Mapping[str, float] | None) -> str:
+    """Such as: 3 (120 kg, 0.4 m3)."""
+    if not sizes or not any(sizes.values()):
+        return _amount(quantity)
+    return f"{_amount(quantity)} ({_amount(sizes)})" if quantity else _amount(sizes)
 
 
 def _ticks(low: float, high: float, clock: bool = False) -> list[float]:
@@ -66,6 +73,8 @@ class View:
             for stop in route.stops:
                 self.visits[stop.customer].append((number, paint, stop))
         self.has_windows = Feature.WINDOWS in features_of(self.arrays)
+        self.customers, self.unserved = {c.id: c for c in problem.customers}, set(result.unserved or ())
+        self.unserved_lines, self.has_pickups = unserved_in_words(problem, result), self.arrays.has_pickup.any()
         self.extras = list({name: None for customer in problem.customers for name in customer.extra})
         self.first = min((route.departure for route in result.routes), default=0)
         self.last = max((route.arrival or 0 for route in result.routes), default=1)
@@ -85,7 +94,34 @@ class View:
         return "{:g},{:g}".format(*self.points[self.place[name]])
 
     def path(self, route: Route) -> list[str]:
-        return [route.depot, *(stop.customer for stop in route.stops), route.depot]
+        return path_of(route, self.vehicles[route.vehicle_type])
+
+    def ending(self, route: Route) -> str:
+        end, time = self.path(route)[-1], self.time(route.arrival)
+        return f"is back at {time}" if end == route.depot else f"ends at {end} at {time}"
+
+    def loads(self, route: Route) -> Iterator[tuple[str, float, float | None]]:
+        """By measure, with the quantity first: its name, the most that is aboard, and the limit."""
+        vehicle, legs = self.vehicles[route.vehicle_type], list[Route | Stop]([route, *route.stops])
+        if (most := max(leg.load or 0 for leg in legs)) or not self.arrays.measures:
+            yield "", most, vehicle.capacity
+        for name in self.arrays.measures:
+            yield name, max((leg.loads or {})[name] for leg in legs), vehicle.capacities.get(name)
+
+    def delivery(self, stop: Stop) -> str:
+        quantity, ordered = self.arrays.amounts(stop.delivered).sum(), self.arrays.quantity[self.place[stop.customer]]
+        sizes = self.customers[stop.customer].sizes
+        return _goods(
+            stop.delivered, {name: size * (quantity / ordered if ordered else 1) for name, size in sizes.items()}
+        )
+
+    def pickup(self, name: str) -> str:
+        customer = self.customers[name]
+        return _goods(customer.pickup, customer.pickup_sizes) if self.arrays.has_pickup[self.place[name]] else ""
+
+    def spans(self, name: str) -> Sequence[tuple[float, float]]:
+        """When a customer takes deliveries."""
+        return self.customers[name].windows or ([window] if (window := self.window(name)) else [])
 
     def frame(self, names: list[str] | None = None) -> str:
         """A viewBox around these places, or around all."""
@@ -107,6 +143,8 @@ class View:
     def window_text(self, name: str) -> str:
         if (window := self.window(name)) is None:
             return ""
+        if name in self.customers and (windows := self.customers[name].windows):
+            return ", ".join(f"{self.time(opens)}\u2013{self.time(closes)}" for opens, closes in windows)
         opens, closes = window
         return f"from {self.time(opens)}" if closes == inf else f"{self.time(opens)}\u2013{self.time(max(0, closes))}"
 
@@ -127,8 +165,9 @@ class View:
         place = self.problem.places[self.place[name]]
         lines = [name, *(f"{title}: {text}" for title, text in place.extra.items())]
         lines += [f"window {self.window_text(name)}"] if self.window(name) else []
+        lines += ["not served"] * (name in self.unserved)
         for number, _, stop in self.visits.get(name, [])[:12]:
-            lines.append(f"route {number} at {self.time(stop.start)}: {_amount(stop.delivered)} {self.remark(stop)}")
+            lines.append(f"route {number} at {self.time(stop.start)}: {self.delivery(stop)} {self.remark(stop)}")
         return "\n".join(lines)
 
     def splits(self) -> list[tuple[str, list[tuple[int, str, Stop]]]]:

@@ -10,7 +10,7 @@ from matheur.core.results import require_problem
 from matheur.inputs.arguments import refusal, require_instance
 from matheur.inputs.errors import InputError, printable
 from matheur.problem import Problem
-from matheur.report.facts import colour, detailed, positions, summary
+from matheur.report.facts import colour, detailed, path_of, positions, summary, unserved_in_words
 from matheur.solution import Result
 
 MOST_LABELS = 50
@@ -40,8 +40,13 @@ def plot(problem: Problem, result: Result | None = None, *, ax: Any = None) -> A
     (points, real), depots = positions(problem), len(problem.depots)
     row, size = {place.id: i for i, place in enumerate(problem.places)}, min(1.0, (100 / len(points)) ** 0.3)
     ax.scatter(*points[depots:].T, s=16 * size**2, color="#6b7785", zorder=2)
+    if result and result.unserved:
+        ax.scatter(
+            *points[[row[name] for name in result.unserved]].T, s=60 * size**2, marker="x", color="#c0392b", zorder=2
+        )
+    vehicles = {vehicle.id: vehicle for vehicle in problem.vehicle_types}
     for number, route in enumerate(result.routes if result else (), 1):
-        path = points[[row[route.depot], *(row[stop.customer] for stop in route.stops), row[route.depot]]]
+        path = points[[row[name] for name in path_of(route, vehicles[route.vehicle_type])]]
         ax.plot(*path.T, color=colour(number), linewidth=1.5 * size, marker="o", markersize=5 * size, zorder=3)
     ax.scatter(*points[:depots].T, s=90, marker="s", color="#17212b", edgecolors="white", zorder=4)
     for place, point in zip(
@@ -50,7 +55,7 @@ def plot(problem: Problem, result: Result | None = None, *, ax: Any = None) -> A
         ax.annotate(printable(place.id), point, (5, 5), textcoords="offset points", fontsize=8, parse_math=False)
     lines = [
         problem.name,
-        " ".join(summary(result)[:2]) if result else "",
+        " ".join(summary(result, 5)[: 2 + len(unserved_in_words(problem, result))]) if result else "",
         "" if real else "Places are laid out by their distances.",
     ]
     title = "\n".join(textwrap.fill(printable(line), 95) for line in lines if line)

@@ -1,10 +1,12 @@
 """What one cell means. Each function raises ValueError with the cause."""
 
 import datetime
+import json
 import numbers
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 from matheur.inputs.errors import figure, suggestion
@@ -17,6 +19,8 @@ _CLOCK = re.compile(
 _PLAIN = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?", re.ASCII)
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # a thousand and more, or one and a bit
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([ .,'])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d+)?")
+_DASH = re.compile(r"\s*(?:[-\u2013]|to)\s*")
+_BLANKS = re.compile(r"[-\u2013\u2014]|n/?a|null|none|unlimited|inf|\u221e", re.IGNORECASE)
 
 
 def _spelling(cell: str) -> str:
@@ -127,3 +131,44 @@ def quantity_columns(field: str, products: Iterable[str] | None, quantity: Any) 
 
 def clock_or_number(moment: float, clock: bool) -> str:
     return "{:02d}:{:02d}".format(*divmod(round(moment), 60)) if clock else figure(round(moment, 1))
+
+
+def names(cell: Any) -> list[str]:
+    """Parted by commas or semicolons. Names that hold those stand in a JSON list."""
+    if isinstance(cell, list | tuple | set) and not isinstance(cell, Unreadable):
+        return list(cell)
+    if text(cell).startswith("["):
+        with suppress(ValueError, RecursionError):
+            return list(json.loads(cell))
+        raise ValueError(f'must be like lift, cold or ["lift", "cold"], not \'{cell:.40}\'')
+    return [name.strip() for name in re.split(r"[,;|\n]", text(cell)) if name.strip()]
+
+
+def names_text(listed: Sequence[str]) -> str | None:
+    plain = ", ".join(listed)
+    is_safe = all(re.fullmatch(r"\w+([ -]\w+)*", name) for name in listed) and not is_blank(plain)
+    return (plain or None) if is_safe else json.dumps(list(listed))
+
+
+def spans(cell: Any) -> list[Any]:
+    """The two ends of each span in 08:00-12:00, 14:00-17:00, or in a list of pairs."""
+    if isinstance(cell, str) and cell.startswith("["):
+        with suppress(ValueError, RecursionError):
+            cell = json.loads(cell)
+    if isinstance(cell, list | tuple) and not isinstance(cell, Unreadable):
+        found = list(cell)
+    else:
+        parts = re.split(r"\s*(?:[;/|&+\n]|,\s|\band\b)\s*", text(cell))
+        parts = [piece for part in parts for piece in (part.split(",") if len(_DASH.findall(part)) > 1 else [part])]
+        found = [_DASH.split(part.strip()) for part in parts if part.strip()]
+    if not all(isinstance(ends, list | tuple) and len(ends) == 2 and None not in ends for ends in found):
+        raise ValueError(f"must be like 08:00-12:00, 14:00-17:00, not '{text(cell):.40}'")
+    return found
+
+
+def spans_text(windows: Iterable[Iterable[float]], moment: Callable[[float], str]) -> str | None:
+    return ", ".join("-".join(map(moment, window)) for window in windows) or None
+
+
+def is_blank(cell: Any) -> bool:
+    return cell is None or (isinstance(cell, str) and _BLANKS.fullmatch(cell) is not None)

@@ -7,8 +7,8 @@ import numpy as np
 from matheur.inputs.errors import figure, named, refuse_beyond
 from matheur.inputs.matrices import MAX_MATRIX_PLACES
 from matheur.sheets import cells
+from matheur.sheets.cells import is_blank
 from matheur.sheets.sheet import Faults, Sheet
-from matheur.sheets.table import is_blank
 
 
 def matrix_of(sheet: Sheet, ids: Sequence[str], timed: bool, faults: Faults, notes: list[str]) -> np.ndarray:

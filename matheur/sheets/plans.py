@@ -1,6 +1,5 @@
-"""A plan as a table with a row per stop, and back. Only the order of the rows and the quantities are read."""
+"""From a table of stops to a plan. Only the order of the rows and the quantities are read."""
 
-import datetime
 from collections import defaultdict
 from typing import Any
 
@@ -12,44 +11,9 @@ from matheur.core.tours import Tour
 from matheur.problem import Problem
 from matheur.sheets import cells
 from matheur.sheets.sheet import Faults, Row, Sheet
+from matheur.sheets.stops import UNSERVED
 from matheur.sheets.table import Table
-from matheur.sheets.titles import title_of
-from matheur.solution import Result
-
-
-def stop_rows(problem: Problem, result: Result) -> list[list[Any]]:
-    """The header, then the rows. The result must have all its details."""
-
-    def moment(value: float | None) -> Any:
-        return datetime.timedelta(minutes=round(value or 0)) if problem.clock else round(value or 0, 2)
-
-    customers, products = {customer.id: customer for customer in problem.customers}, problem.products
-    titles = ["route", "stop", "depot", "vehicle_type", "customer", "arrival", "wait", "start", "departure"]
-    titles += [*cells.quantity_columns("delivered", products, None), "load", "distance", "earliest", "latest"]
-    titles += ["route_leaves", "route_returns"]
-    owners = ("", problem.customers), ("depot ", problem.depots), ("vehicle ", problem.vehicle_types)
-    extras = [list({name: None for record in records for name in record.extra}) for _, records in owners]
-    for (owner, _), names in zip(owners, extras, strict=True):
-        for title in (owner + name for name in names):
-            titles.append(f"extra {title}" if title.lower() in titles or title_of("stops", title) else title)
-    rows = [list[Any](titles)]
-    for number, route in enumerate(result.routes, 1):
-        for position, stop in enumerate(route.stops, 1):
-            customer, row = customers[stop.customer], list[Any]([number, position, route.depot, route.vehicle_type])
-            row += [
-                stop.customer,
-                moment(stop.arrival),
-                round(stop.wait or 0, 2),
-                moment(stop.start),
-                moment(stop.departure),
-            ]
-            row += [amount or 0 for amount in cells.quantity_columns("delivered", products, stop.delivered).values()]
-            row += [round(stop.load or 0, 6), round(stop.distance or 0, 2)]
-            row += [None if end is None else moment(end) for end in (customer.earliest, customer.latest)]
-            row += [moment(route.departure), moment(route.arrival)]
-            carried = zip(extras, (stop.extra, route.extra, route.vehicle_extra), strict=True)
-            rows.append(row + [(texts or {}).get(name) for names, texts in carried for name in names])
-    return rows
+from matheur.solution import Result, Status
 
 
 def is_plan(sheet: Sheet) -> bool:
@@ -71,6 +35,8 @@ def plan_of(sheet: Sheet, problem: Problem) -> Result:
             table.fault(row, column, "is empty")
         routes[table.value(row, route, cells.text)].append(row)
     customers, place = cells.Ids("customer", arrays.ids[len(arrays.depots) :]), {n: i for i, n in enumerate(arrays.ids)}
+    unserved = [row for name in list(routes) if str(name).lower() == UNSERVED for row in routes.pop(name)]
+    left_out = [place.get(table.value(row, customer, customers), 0) for row in unserved]
     tours = []
     for rows in routes.values():
         stops = [place.get(table.value(row, customer, customers), 0) for row in rows]
@@ -79,7 +45,8 @@ def plan_of(sheet: Sheet, problem: Problem) -> Result:
         amounts = [_delivered(table, row, arrays, stop) for row, stop in zip(rows, stops, strict=True)]
         tours.append(Tour(depot, vehicle, tuple(stops), np.array(amounts)))
     faults.raise_any()
-    return Result(routes=[route_of(arrays, tour) for tour in tours], problem=problem)
+    status: Status = "partial" if arrays.required[left_out].any() else "feasible"
+    return Result(routes=[route_of(arrays, tour) for tour in tours], status=status, problem=problem)
 
 
 def _agreed(table: Table, rows: list[Row], field: str, ids: list[str]) -> int:

@@ -1,19 +1,18 @@
-"""From sheets to a problem, and back."""
+"""From sheets to a problem."""
 
-import datetime
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from matheur.inputs.errors import InputError, refuse_beyond, suggestion
-from matheur.problem import MAX_CUSTOMERS, RECORDS, Problem
+from matheur.inputs.errors import InputError, listing, refuse_beyond, suggestion
+from matheur.problem import MAX_CUSTOMERS, Problem
 from matheur.sheets import cells
 from matheur.sheets.matrices import matrix_of
 from matheur.sheets.records import Records
 from matheur.sheets.sheet import Faults, Sheet
 from matheur.sheets.table import Table
-from matheur.sheets.titles import COORDINATES, GOODS, MOMENTS, SECTIONS, title_of
+from matheur.sheets.titles import COORDINATES, MEASURED, SECTIONS, title_of
 
 MATRICES = "distances", "durations"
 SETTINGS = "name", "split", "rounding", "speed", "speed_kmh", "clock"
@@ -26,11 +25,11 @@ class Reading:
         """What is `overrides` stands above the sheets."""
         self.faults, self.notes = Faults(), [note for sheet in sheets.values() for note in sheet.notes]
         self.fields = (self._settings(sheets["settings"]) if "settings" in sheets else {}) | dict(overrides)
-        products: dict[str, str] = {}
+        spellings: dict[tuple[bool, str], str] = {}
         tables = [Table(kind, sheets[kind], self.faults) for kind in SECTIONS if kind in sheets]
         for table in tables:
             refuse_beyond(len(table.rows), MAX_CUSTOMERS, f"rows of {table.kind}")
-        self.records = {SECTIONS[table.kind]: Records(table, products) for table in tables}
+        self.records = {SECTIONS[table.kind]: Records(table, spellings) for table in tables}
         clocked = any(records.clocked for records in self.records.values())
         for section, records in self.records.items():
             records.doubt_plain_times(clocked and not self.fields.get("clock"))
@@ -39,6 +38,9 @@ class Reading:
             self.notes += records.notes()
         self.fields["clock"] = self.fields.get("clock", clocked)
         self._check_references("distances" in sheets or "distances" in overrides)
+        if {"customers", "vehicle_types"} <= self.records.keys():
+            self._match_skills()
+            self._question_lone_measures()
         if ids := list(dict.fromkeys(self._ids("depots") + self._ids("customers"))):
             for name in (name for name in MATRICES if name in sheets):
                 self.fields[name] = matrix_of(sheets[name], ids, name == "durations", self.faults, self.notes)
@@ -95,10 +97,33 @@ class Reading:
                     table.fault(
                         row, table.column_of("id"), f"'{fields['id']}' is also in {seen[is_place, fields['id']]}"
                     )
-                if "depot" in fields and depots.exact:
-                    fields["depot"] = table.value(row, table.column_of("depot") or 0, depots)
+                for field in fields.keys() & {"depot", "end"} if depots.exact else ():
+                    is_none = cells.is_blank(fields[field]) and not depots.get(fields[field])
+                    fields[field] = None if is_none else table.value(row, table.column_of(field) or 0, depots)
                 if coordinates and not has_matrix and not fields.keys() & COORDINATES:
                     table.fault(row, coordinates[0], "is empty, and there is no sheet of distances")
+
+    def _match_skills(self) -> None:
+        """A need finds its skill whatever its capitals."""
+        offered = (skill for fields in self.fields["vehicle_types"] for skill in fields.get("skills", ()))
+        skills = cells.Ids("skill", map(str, offered))
+        for fields in (fields for fields in self.fields["customers"] if "needs" in fields):
+            fields["needs"] = [skills.get(need) or need for need in fields["needs"]]
+
+    def _question_lone_measures(self) -> None:
+        """A size without a limit, or a limit without a size, is most likely misspelt."""
+        sides = self.records["customers"], self.records["vehicle_types"]
+        for (own, other), lacking in zip((sides, sides[::-1]), ("capacities", "sizes"), strict=True):
+            titles = [title for title in other.table.columns.values() if title.field in MEASURED]
+            known = [other.name_in(title) for title in titles]
+            for column, title in own.table.columns.items() if all(title.product for title in titles) else ():
+                is_filled = title.field in MEASURED and not all(cells.is_blank(row(column)) for row in own.table.rows)
+                if is_filled and title.product and (name := own.name_in(title)) not in known:
+                    has = f"have only {listing(known)}" if known else "have no such measure"
+                    answer = f"If not, give them a column {lacking}_{name}, which may stay empty"
+                    own.table.fault(
+                        own.table.header, column, f"the {other.table.kind} {has}; is '{name}' misspelt? {answer}"
+                    )
 
 
 def from_frames(fields: Mapping[str, Any]) -> tuple[dict[str, Any], list[str]]:
@@ -126,40 +151,3 @@ def from_frames(fields: Mapping[str, Any]) -> tuple[dict[str, Any], list[str]]:
         del overrides[name]
     reading = Reading(sheets, overrides)
     return reading.fields, reading.notes
-
-
-def sheets_of(problem: Problem) -> dict[str, list[list[Any]]]:
-    """With a column for every field, so that they serve as a template."""
-    sheets, on_globe = {}, any(place.lat is not None for place in problem.places)
-    for kind, section in SECTIONS.items():
-        records = getattr(problem, section)
-        columns: dict[str, list[Any]] = {}
-        for field in (
-            f
-            for f in RECORDS[section].model_fields
-            if f not in ("extra", *(("x", "y") if on_globe else ("lat", "lon")))
-        ):
-            values = [getattr(record, field) for record in records]
-            if field in GOODS and problem.products is not None:
-                for name in problem.products:
-                    listed = [
-                        None if isinstance(v, float | int | None) else v.get(name, 0 if v == {} else None)
-                        for v in values
-                    ]
-                    columns[f"{field}_{name}"] = listed
-            elif field in MOMENTS and problem.clock and all((value or 0) % 1 == 0 for value in values):
-                columns[field] = [None if value is None else datetime.timedelta(minutes=value) for value in values]
-            else:
-                columns[field] = values
-        for name in {name: None for record in records for name in record.extra}:
-            is_field = (title := title_of(kind, name)) and not (
-                title.rank and not title.unit and title.field != "window"
-            )
-            columns[f"extra {name}" if is_field else name] = [record.extra.get(name) for record in records]
-        sheets[kind] = [list(columns), *map(list, zip(*columns.values(), strict=True))]
-    ids = [place.id for place in problem.places]
-    for name in (name for name in MATRICES if getattr(problem, name) is not None):
-        entries = np.where(np.isinf(getattr(problem, name)), np.array("none", object), getattr(problem, name)).tolist()
-        sheets[name] = [[None, *ids], *([label, *row] for label, row in zip(ids, entries, strict=True))]
-    settings = [[name, getattr(problem, name)] for name in SETTINGS if name != "speed_kmh"]
-    return sheets | {"settings": [["setting", "value"], *settings]}

@@ -2,27 +2,47 @@
 
 import difflib
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Any
 
-from matheur.inputs.errors import figure, listing
+from matheur.inputs.errors import figure, listing, named
 from matheur.problem import RECORDS
 from matheur.sheets import cells
+from matheur.sheets.cells import is_blank
 from matheur.sheets.sheet import Row
-from matheur.sheets.table import Table, is_blank
-from matheur.sheets.titles import COORDINATES, DURATIONS, GOODS, IDS, LENGTHS, MOMENTS, SECTIONS, SYNONYMS, Title
+from matheur.sheets.table import Table
+from matheur.sheets.titles import (
+    BY_NAME,
+    COORDINATES,
+    DURATIONS,
+    FLAGS,
+    GOODS,
+    IDS,
+    LENGTHS,
+    MEASURED,
+    MOMENTS,
+    SECTIONS,
+    SKILLS,
+    SYNONYMS,
+    Title,
+)
 
 _MINUTES_IN = {r"h|hrs?|hours?": 60, r"s|secs?|seconds?": 1 / 60}
 
 
 class Records:
-    def __init__(self, table: Table, products: dict[str, str]) -> None:
-        """`products` has the spelling of each product so far, by its lower case, and is added to."""
-        self.table, self.products = table, products
+    def __init__(self, table: Table, spellings: dict[tuple[bool, str], str]) -> None:
+        """`spellings` has those of the products and measures so far, and is added to."""
+        self.table, self.spellings = table, spellings
         self.clocked: set[int] = set()  # the columns with clock times
         self.plain: list[tuple[Row, int, float]] = []  # times of day that are bare numbers
         self.fields = [self._fields(row, number) for number, row in enumerate(table.rows, 1)]
+
+    def name_in(self, title: Title) -> str:
+        """The product or measure, as it was first spelt."""
+        name = title.product or ""
+        return self.spellings.setdefault((title.field in MEASURED, name.casefold()), name)
 
     def _fields(self, row: Row, number: int) -> dict[str, Any]:
         table = self.table
@@ -30,12 +50,12 @@ class Records:
         for column, title in table.columns.items():
             value = table.value(row, column, partial(self._meaning, row, column, title))
             if title.product is not None:
-                name = self.products.setdefault(title.product.casefold(), title.product)
+                name = self.name_in(title)
                 if value is not None and isinstance(fields.setdefault(title.field, {}), dict):
                     fields[title.field][name] = value
             elif title.field == "window" and value:
                 ends = ("earliest", "latest") if table.kind == "customers" else ("open", "close")
-                if any(not is_blank(row(other)) for other, named in table.columns.items() if named.field in ends):
+                if any(not is_blank(row(other)) for other, its in table.columns.items() if its.field in ends):
                     table.fault(row, column, f"the window is also given as {listing(ends)}; keep one")
                 fields |= dict(zip(ends, value, strict=True))
             elif value is not None:
@@ -46,10 +66,20 @@ class Records:
     def _meaning(self, row: Row, column: int, title: Title, cell: Any) -> Any:
         if title.field in IDS:
             return cells.text(cell)
-        if title.field == "window" and not is_blank(cell):
-            if len(ends := re.split(r"\s*(?:[-\u2013]|to)\s*", cells.text(cell))) != 2:
-                raise ValueError(f"must be like 08:00-12:00, not '{cells.text(cell):.40}'")
-            return [self._meaning(row, column, Title("earliest"), end) for end in ends]
+        if is_blank(cell):
+            return None
+        if title.field in SKILLS + FLAGS:
+            return cells.names(cell) if title.field in SKILLS else cells.truth(cell)
+        if title.field in MEASURED and title.product is None:
+            if isinstance(cell, Mapping):
+                return dict(cell)
+            raise ValueError(f"needs a column for each measure, such as {title.field}_kg")
+        if title.field in ("window", "windows"):
+            moment = Title("earliest", unit=title.unit if title.field == "windows" else "")
+            windows = [[self._meaning(row, column, moment, end) for end in ends] for ends in cells.spans(cell)]
+            if title.field == "window" and len(windows) != 1:
+                raise ValueError(f"must be like 08:00-12:00, not '{cells.text(cell):.40}'; several go under 'windows'")
+            return windows if title.field == "windows" else windows[0]
         if title.field not in MOMENTS + DURATIONS:
             if title.field in LENGTHS and title.unit in ("mi", "miles"):
                 raise ValueError(
@@ -79,7 +109,9 @@ class Records:
         for row, fields in zip(table.rows, self.fields, strict=True):
             if row is table.rows[-1] and re.fullmatch(r"(grand )?totals?:?|sum", str(row(0) or fields.get("id")), re.I):
                 table.fault(row, None, "looks like a row of totals; remove it")
-            for location, cause in RECORDS[SECTIONS[table.kind]]._faults_in(fields):
+            # An end of "-" is none, unless a depot has that name; the references are matched later.
+            given = {name: value for name, value in fields.items() if name != "end" or not is_blank(value)}
+            for location, cause in RECORDS[SECTIONS[table.kind]]._faults_in(given):
                 self.blame(row, fields, location, cause)
 
     def blame(self, row: Row, fields: dict[str, Any], location: tuple[Any, ...], cause: str) -> None:
@@ -89,14 +121,14 @@ class Records:
             return table.fault(row, next((c for c in pairs if table.columns[c].field not in fields), None), cause)
         quantity = fields.get(location[0])
         wrong = (
-            [name for name, amount in quantity.items() if amount < 0]
-            if location[0] in GOODS and isinstance(quantity, dict)
+            [name for name, amount in quantity.items() if isinstance(amount, float) and amount < 0]
+            if location[0] in BY_NAME and isinstance(quantity, dict)
             else []
         )
         columns = [
             c
             for c, title in table.columns.items()
-            if title.product and self.products[title.product.casefold()] in wrong
+            if title.field == location[0] and title.product and self.name_in(title) in wrong
         ]
         column = table.column_of(location[0])
         for at in columns:
@@ -108,10 +140,15 @@ class Records:
         table, described = self.table, []
         missing = [field for field in SYNONYMS[table.kind] if table.column_of(field) is None]
         for name in table.others.values():
-            near = difflib.get_close_matches(re.sub(r"\W", "_", name.lower()), missing, 1, 0.7)
+            near = difflib.get_close_matches(re.sub(r"\W", "_", name.lower()), set(missing) - {name}, 1, 0.7)
             described.append(f"'{name}'" + (f" (did you mean '{near[0]}'?)" if near else ""))
         if described:
             yield f"columns of the {table.kind} not used for planning: {', '.join(described)}"
+        if table.held_back:
+            yield (
+                f"the {table.kind} are laid out as an earlier release wrote them, which only carried the "
+                f"{named('column', table.held_back)} along; to plan with such a column, make it the second"
+            )
         if table.column_of("id") is None:
             yield f"the {table.kind} have no column 'id', and were numbered"
 

@@ -1,15 +1,14 @@
 """One sheet as a table: its header, and what its cells mean."""
 
-import re
 from collections.abc import Callable
 from typing import Any
 
 from matheur.sheets import cells
+from matheur.sheets.cells import is_blank
 from matheur.sheets.sheet import Faults, Row, Sheet, Unreadable, letters
-from matheur.sheets.titles import IDS, Title, title_of
+from matheur.sheets.titles import FLAGS, IDS, SKILLS, Title, is_first_layout, is_later_field, title_of
 
-_NOT_NUMBERS = *IDS, "vehicle_type", "customer", "route", "window"
-_BLANKS = re.compile(r"[-\u2013\u2014]|n/?a|null|none|unlimited|inf|\u221e", re.IGNORECASE)
+_NOT_NUMBERS = *IDS, "vehicle_type", "customer", "route", "window", "windows", *SKILLS, *FLAGS
 
 
 class Table:
@@ -18,6 +17,7 @@ class Table:
         self.header, self.rows = sheet.table(lambda cell: (title := title_of(kind, cell)) and title[:2])
         self.columns: dict[int, Title] = {}
         self.others: dict[int, str] = {}  # the columns that are no field, by title
+        self.held_back: list[str] = []  # those of them that would be one, had an earlier release not written them
         if not self.header.cells:
             faults.add(sheet, None, None, None, f"has no header row with the names of the columns for {kind}")
         self._sort_columns()
@@ -26,6 +26,9 @@ class Table:
 
     def _sort_columns(self) -> None:
         titles = {column: title_of(self.kind, cell) for column, cell in enumerate(self.header.cells)}
+        is_old = is_first_layout(self.kind, list(titles.values()))
+        held_back = [column for column, title in titles.items() if is_old and is_later_field(self.kind, title)]
+        titles |= dict.fromkeys(held_back)
         taken: dict[tuple[str, str], int] = {}
         for rank, column, title in sorted((title.rank, column, title) for column, title in titles.items() if title):
             rival = taken.setdefault((title.field, (title.product or "").casefold()), column)
@@ -39,6 +42,9 @@ class Table:
             if column not in self.columns and any(row(column) is not None for row in self.rows):
                 cell = self.header(column)
                 name = f"column {letters(column)}" if cell is None or isinstance(cell, Unreadable) else cells.text(cell)
+                if not is_old and is_later_field(self.kind, title_of(self.kind, name.removeprefix("extra "))):
+                    name = name.removeprefix("extra ")
+                self.held_back += [name] * (column in held_back)
                 self.others[column] = name if name not in self.others.values() else f"{name} ({letters(column)})"
         if self.sheet.delimiter:
             for row in (
@@ -65,7 +71,3 @@ class Table:
 
     def number(self, cell: Any, below_a_thousand: bool = False) -> float | None:
         return None if is_blank(cell) else cells.number(cell, self.mark, below_a_thousand)
-
-
-def is_blank(cell: Any) -> bool:
-    return cell is None or (isinstance(cell, str) and _BLANKS.fullmatch(cell) is not None)

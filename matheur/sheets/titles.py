@@ -9,6 +9,7 @@ from matheur.problem import FIELDS, names_of
 SECTIONS = {"customers": "customers", "depots": "depots", "vehicles": "vehicle_types"}  # by table: the problem's field
 IDS, COORDINATES, GOODS = names_of(Kind.ID), names_of(Kind.COORDINATE), names_of(Kind.GOODS)
 MOMENTS = names_of(Kind.OPENING, Kind.DEADLINE)
+MEASURED, SKILLS, FLAGS = names_of(Kind.SIZES, Kind.CAPACITIES), names_of(Kind.SKILLS), names_of(Kind.FLAG)
 DURATIONS, LENGTHS = names_of(Kind.DURATION), names_of(Kind.LENGTH)
 _PLACE = {
     "x": "x_coordinate x_coord xcoord easting",
@@ -27,6 +28,7 @@ _OTHER_NAMES = {
         "latest": "latest_time due due_time window_end time_window_end tw_end to until close closes",
         "finish_by": "deadline",
         "window": "time_window",
+        "windows": "time_windows",
     },
     "depots": _PLACE
     | {
@@ -53,7 +55,13 @@ SYNONYMS = {
 }
 SYNONYMS["stops"] = dict.fromkeys(["route", "stop", "depot", "customer"], "")
 SYNONYMS["stops"] |= {"vehicle_type": "vehicle", "delivered": "quantity"}
-BY_PRODUCT = *GOODS, "delivered"
+BY_NAME = *GOODS, *MEASURED, "delivered"  # these may have a column for each product or measure
+# The columns of the first release's workbooks, in their order. Any column after them was only carried along.
+FIRST_COLUMNS = {
+    "customers": "service earliest latest finish_by early_penalty late_penalty",
+    "vehicles": "capacity fixed_cost distance_cost count depot max_distance max_duration overtime_penalty",
+}
+_FIRST_OF_ANY_PLACE = "id", "window", *COORDINATES, *GOODS
 _NAMES = {
     table: {
         name.replace("_", ""): (field, rank)
@@ -66,7 +74,7 @@ _NAMES = {
 
 class Title(NamedTuple):
     field: str
-    product: str | None = None
+    product: str | None = None  # or measure
     rank: int = 0  # of the synonym; the field's own name has 0
     unit: str = ""  # what stood in brackets
 
@@ -76,8 +84,23 @@ def title_of(table: str, cell: Any) -> Title | None:
         return None
     name, *unit = re.split(r"\s*[(\[]", cell, maxsplit=1)
     if known := _NAMES[table].get(re.sub(r"[\W_]", "", name.lower())):
-        return Title(known[0], None, known[1], "".join(unit).strip(")] ").lower())
-    parts = re.fullmatch(r"([a-z]+)(?:_|\s*[:\-]\s*|\s+)(.+)", cell, re.IGNORECASE | re.DOTALL)
-    if parts and (field := parts[1].lower()) in BY_PRODUCT and field in SYNONYMS[table]:
+        bracketed = "".join(unit).strip(")] ")
+        return Title(known[0], bracketed if bracketed and known[0] in MEASURED else None, known[1], bracketed.lower())
+    parts = re.fullmatch(r"(pickup[ _]sizes|[a-z]+)(?:_|\s*[:\-]\s*|\s+)(.+)", cell, re.IGNORECASE | re.DOTALL)
+    if parts and (field := parts[1].lower().replace(" ", "_")) in BY_NAME and field in SYNONYMS[table]:
         return Title(field, parts[2])
     return None
+
+
+def is_later_field(table: str, title: Title | None) -> bool:
+    """Whether the first release did not know it."""
+    if title is None or table not in FIRST_COLUMNS:
+        return False
+    return title.field not in (*_FIRST_OF_ANY_PLACE, *FIRST_COLUMNS[table].split())
+
+
+def is_first_layout(table: str, titles: list[Title | None]) -> bool:
+    """Whether the first release wrote this header. Later ones have a later field among those columns."""
+    fields = [title.field for title in titles if title and not title.rank and title.field not in _FIRST_OF_ANY_PLACE]
+    first = FIRST_COLUMNS.get(table, "").split()
+    return bool(first) and fields[: len(first)] == first

@@ -108,7 +108,7 @@ def _other_measures(m: Model, data: ModelData) -> None:
     @m.Constraint(flows)
     def within_limit(m: Model, i: str, j: str, k: int, s: int) -> Rule:
         aboard = m.to_deliver[i, j, k, s] + (m.collected[i, j, k, s] if len(m.collected) else 0)
-        return aboard <= (limits[k, s] > 0) * m.x[i, j, k]
+        return aboard <= int(limits[k, s] > 0) * m.x[i, j, k]
 
 
 def _soft_windows(m: Model, data: ModelData) -> Rule:
