@@ -39,3 +39,11 @@ def finish_times(problem: KernelProblem, vehicle: Vehicle, end: int) -> TimeSegm
     if end == NONE:
         return window_segment(0.0, 0.0, vehicle.shift_end)
     return window_segment(0.0, problem.places[end].earliest, min(problem.places[end].latest, vehicle.shift_end))
+
+
+@inlined
+def may_serve(problem: KernelProblem, vehicle: int, customer: int) -> bool:
+    """A quick look at its skills and its shift."""
+    limits, place = problem.vehicles[vehicle], problem.places[customer]
+    in_shift = problem.soft_windows or (limits.shift_start <= place.latest and place.earliest <= limits.shift_end)
+    return in_shift and problem.meets_needs[problem.orders[customer].need_set, vehicle]

@@ -26,12 +26,20 @@ def magnitudes_of(arrays: ProblemArrays, kernel_problem: KernelProblem) -> Magni
     skipping = float(np.median(arrays.skip_penalty[arrays.optional])) if arrays.optional.any() else 0
     driving = rate * arc + arrays.time_cost.mean() * time
     arc_cost = _first_positive(driving, arrays.fixed_cost.mean() / 10, arrays.soft_penalties.sum(), skipping / 10, 1)
+    arc_cost *= 1 + barred_share(arrays)  # the nearest customer that can share a route is further off
+    arc_cost *= float(__import__("os").environ.get("TM", 1))
     breach = max(10 * arc_cost, skipping)  # by the size of one customer; or breaking limits would beat skipping
     order = _first_positive(np.maximum(arrays.quantity, arrays.pickup)[customers].mean(), 1)
     route_cost = arrays.fixed_cost.max() + arc_cost * (10 + trips.max() / arc)
     return Magnitudes(
         arc_cost, route_cost, {"load": breach / order, "length": breach / arc, "time": breach / time, "stops": breach}
     )
+
+
+def barred_share(arrays: ProblemArrays) -> float:
+    """Of all pairs of a customer and a vehicle type, those in which a skill is lacking."""
+    by_needs = (~arrays.meets_needs[:, arrays.active_vehicles]).sum(axis=1) / max(1, len(arrays.active_vehicles))
+    return float(by_needs[arrays.need_set[len(arrays.depots) :]].mean())
 
 
 def _first_positive(*values: float) -> float:

@@ -5,7 +5,7 @@ import numpy as np
 from matheur.core.arrays import ProblemArrays
 from matheur.core.features import RICH, features_of, has_timetable
 from matheur.inputs.errors import InputError
-from matheur.kernels.neighbours import nearest_customers
+from matheur.kernels.neighbours import by_relatedness, nearest_customers
 from matheur.kernels.rich_fields import rich_fields
 from matheur.kernels.structs import Struct, Switch, rows
 
@@ -25,7 +25,8 @@ class KernelProblem(Struct):
     points: np.ndarray  # apart from the places, so that more of them fit in the cache
     vehicles: np.ndarray
     fleets: np.ndarray  # a row per depot: the vehicle types that may leave from it
-    neighbours: np.ndarray  # a row per customer: itself, then the others, nearest first
+    neighbours: np.ndarray  # a row per customer: itself, then the others, the most related first
+    nearest: np.ndarray  # the same, nearest first
     demand: np.ndarray
     supply: np.ndarray  # a row per depot: the stock of each product, then the depot's capacity
     supply_tolerance: np.ndarray  # likewise: an overdraft that is only rounding noise
@@ -98,7 +99,8 @@ def kernel_problem_of(arrays: ProblemArrays) -> KernelProblem:
         points=points,
         vehicles=_vehicles(arrays, longest_route),
         fleets=fleets,
-        neighbours=neighbours,
+        neighbours=by_relatedness(arrays, neighbours),
+        nearest=neighbours,
         demand=arrays.demand,
         supply=arrays.supply,
         supply_tolerance=np.nan_to_num(arrays.loose.supply, posinf=0) - np.nan_to_num(arrays.supply, posinf=0),

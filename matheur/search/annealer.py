@@ -122,7 +122,7 @@ class Annealer:
         search.route_end, search.route_count = self.kernel_problem.depots + len(tours), max(1, len(tours))
         for indices in search.unsaved, search.unpooled:
             indices.holds[:], indices.count = False, 0
-        search.loaded = True
+        search.loaded, search.focus = True, 0
         anneal(search, 1)
 
     def run(self, iterations: int, temperature: float, tolerated: float, tolerated_shortage: float) -> None:
@@ -131,10 +131,20 @@ class Annealer:
         self.search.tolerated_shortage = max(tolerated_shortage, tolerated / self.supply_limit_count)
         anneal(self.search, iterations)
 
+    def focus_on(self, customers: np.ndarray) -> None:
+        """Until the next `load`, ruins begin only at these members."""
+        members = self.search.members[: self.search.member_count]
+        members[:] = members[np.argsort(~np.isin(members, customers), kind="stable")]
+        self.search.focus = len(customers)
+
     def raise_penalties(self, factor: float) -> None:
         """Raises the penalty for breaking a route's limits."""
         for name in self.magnitudes.penalties:
             setattr(self.search.penalties, name, factor * getattr(self.search.penalties, name))
+
+    def pool_routes(self, margin: float, hottest: float) -> None:
+        """From now on, of the plans so near to the best that are met below this temperature."""
+        self.search.pool.margin, self.search.pool.hottest = margin, hottest * self.magnitudes.arc_cost
 
     def take_pool(self) -> tuple[np.ndarray, np.ndarray]:
         """Empties the pool: its routes as records, and the stops that they point into."""

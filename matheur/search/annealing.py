@@ -29,7 +29,7 @@ import os
 from matheur.search.rich.orders import insert_order
 from matheur.search.rich.skipping import shed_unprofitable
 
-ROAMING_RATE = float(os.environ.get("RO", 0.2))
+ROAMING_RATE = 0.15
 OPTIMISM_RATE = float(os.environ.get("OP", 0.2))
 AP = float(os.environ.get("AP", 3))
 PENALTY_STEP, SUPPLY_STEP = 0.03, 0.4
@@ -100,6 +100,8 @@ def _recreate(search: Search, ceiling: float, iterating: bool) -> bool:
             complete = False
             break
     search.leniency = 0.0
+    if problem.rich:
+        search.pinned = False
     clear(removed)
     return complete
 
@@ -158,7 +160,7 @@ def _accept(search: Search, cost: float) -> None:
     copy_routes(search, search.plan, search.current, search.touched)
     include_all(search.unsaved, search.touched)
     include_all(search.unpooled, search.touched)
-    if cost <= search.best.cost * (1 + search.pool.margin) < inf:
+    if cost <= search.best.cost * (1 + search.pool.margin) < inf and search.temperature < search.pool.hottest:
         pool_routes(search, cost)
 
 

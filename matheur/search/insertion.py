@@ -26,6 +26,7 @@ from matheur.search.state import Search, clear, include
 from matheur.search.times import soft_timing, times_with_stop
 
 NEIGHBOURS = 10  # whose routes are tried
+SUITABLE_NEIGHBOURS = 12
 FEW_ROUTES = 8  # so few that trying all is quicker than choosing
 
 
@@ -72,7 +73,11 @@ def gather_routes(search: Search, customer: int, attempt: int) -> None:
             if plan.routes[index].size:
                 include(nearby, index)
     else:
-        for rank in range(min(NEIGHBOURS, problem.neighbour_count)):
+        ranks = min(NEIGHBOURS, problem.neighbour_count)
+        if problem.rich and (problem.skills or problem.optional):
+            _gather_suitable_routes(search, customer)
+            ranks = ranks if problem.splits else 0
+        for rank in range(ranks):
             place = problem.places[problem.neighbours[customer, rank]]
             for visit in range(place.first_visit, place.end_visit):
                 if plan.visits[visit].route != NONE:
@@ -82,6 +87,20 @@ def gather_routes(search: Search, customer: int, attempt: int) -> None:
             include(nearby, index)
     for depot in range(problem.depots):
         include(nearby, depot)
+
+
+@inlined
+def _gather_suitable_routes(search: Search, customer: int) -> None:
+    """A neighbour who is skipped, or whose vehicle lacks a skill for the customer, does not count."""
+    problem, plan, found = search.problem, search.plan, 0
+    need_set = problem.orders[customer].need_set
+    for rank in range(1, problem.neighbour_count):
+        index = plan.visits[problem.places[problem.neighbours[customer, rank]].first_visit].route
+        if index != NONE and problem.meets_needs[need_set, plan.routes[index].vehicle]:
+            include(search.nearby, index)
+            found += 1
+            if found == SUITABLE_NEIGHBOURS:
+                break
 
 
 @inlined

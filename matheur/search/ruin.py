@@ -1,6 +1,7 @@
 """Slack induction by string removals (Christiaens and Vanden Berghe, 2020), and 2-opt* at the holes that it leaves."""
 
 from matheur.kernels.compiler import kernel
+from matheur.kernels.courses import may_serve
 from matheur.kernels.problem import NONE
 from matheur.kernels.random_numbers import randrange, uniform
 from matheur.search.costs import assign, cheapest_vehicle
@@ -13,6 +14,9 @@ SPLIT_STRING_RATE = 0.5  # how often a string keeps a middle part
 KEEP_ANOTHER_RATE = 0.7  # which grows by one customer with this chance
 TAIL_SWAP_RATE = 0.2
 CUT_RATE = 0.02
+BW = int(__import__("os").environ.get("BW", 1))
+VEHICLE_CHANGE_RATE, VEHICLE_SWAP_RATE = 0.25, 0.5
+RELATED_RATE = 0.7  # how often only those routes are ruined that could serve the seed
 SECOND_SEED_RATE = 0.03
 # With more customers, the seed sweeps along the routes, so that an iteration finds its data in the cache.
 MOST_MEMBERS_AT_RANDOM, SWEEP_WIDTH = 1_200, 200
@@ -34,10 +38,13 @@ def ruin(search: Search) -> None:
     # Vehicles and stock tie distant routes together, so now and then half of the strings are cut elsewhere.
     elsewhere = strings // 2 if uniform(search) < SECOND_SEED_RATE * (10 if problem.limited_supply else 1) else 0
     hole = other_hole = NONE
+    only_related = problem.rich and uniform(search) < RELATED_RATE
     for quota in strings - elsewhere, elsewhere:
         at = randrange(search, search.member_count)
         if search.member_count > MOST_MEMBERS_AT_RANDOM and not search.touched.count:
             at = (search.iterations + at % SWEEP_WIDTH) % search.member_count
+        if problem.rich and search.focus:
+            at = randrange(search, search.focus)
         seed = search.members[at]
         if problem.rich and problem.optional:
             seed = served_seed(search, seed)
@@ -48,14 +55,25 @@ def ruin(search: Search) -> None:
             for visit in range(place.first_visit, place.end_visit):
                 index = visits[visit].route
                 if quota > 0 and index != NONE and not search.touched.holds[index]:
+                    if (
+                        problem.rich
+                        and only_related
+                        and rank
+                        and not may_serve(problem, search.plan.routes[index].vehicle, seed)
+                    ):
+                        continue
                     before = _remove_string(search, visit, longest)
                     hole, other_hole = (before, hole) if other_hole == NONE else (hole, other_hole)
                     quota -= 1
+    if problem.rich:
+        search.pinned = problem.mixed_fleet and hole != NONE and uniform(search) < VEHICLE_CHANGE_RATE
+        if search.pinned:
+            _change_vehicle(search)
     if problem.splits and (not problem.divisible or uniform(search) < WHOLE_CUSTOMER_RATE):
         _remove_other_visits(search)
     if problem.rich and problem.optional:
         recall_skipped(search, seed)
-        if hole == NONE:
+        if hole == NONE:  # no route passes near
             return
     if uniform(search) < CUT_RATE:
         _cut_route(search, hole)
@@ -114,6 +132,31 @@ def _remove_other_visits(search: Search) -> None:
 
 
 @kernel
+def _change_vehicle(search: Search) -> None:
+    """Gives a ruined route a free vehicle, or that of another ruined one. Insertions alone would seldom get there."""
+    routes, touched = search.plan.routes, search.touched
+    index, other = touched.items[0], touched.items[randrange(search, touched.count)]
+    route, own = routes[index], routes[index].vehicle
+    vehicle = search.fleets[route.depot, randrange(search, search.fleet_sizes[route.depot])]
+    if routes[other].vehicle != own and routes[other].depot == route.depot and uniform(search) < VEHICLE_SWAP_RATE:
+        _hand_over(search, index, routes[other].vehicle)
+        _hand_over(search, other, own)
+    elif search.plan.free[vehicle] > 0:
+        _hand_over(search, index, vehicle)
+
+
+@kernel
+def _hand_over(search: Search, index: int, vehicle: int) -> None:
+    """Whoever the vehicle cannot serve is removed."""
+    assign(search, index, vehicle)
+    visit = search.plan.visits[search.first_head + index].next
+    while visit < search.first_head:
+        if not may_serve(search.problem, vehicle, search.plan.visits[visit].place):
+            _remove(search, visit)
+        visit = search.plan.visits[visit].next
+
+
+@kernel
 def _cut_route(search: Search, hole: int) -> None:
     """Makes a new route of what follows the hole, if a vehicle is free."""
     problem, plan, index = search.problem, search.plan, search.plan.visits[hole].route
@@ -135,7 +178,10 @@ def _swap_tails(search: Search, hole: int, other_hole: int) -> None:
     index, other = visits[hole].route, visits[other_hole].route
     if index == NONE or other == NONE:
         return
-    backwards = not search.problem.windowed and uniform(search) < 0.5
+    backwards = (
+        not (search.problem.windowed or (search.problem.rich and search.problem.pickups and BW))
+        and uniform(search) < 0.5
+    )
     count, visit = 0, visits[hole].next
     while visit < search.first_head:
         moving[count], count, visit = visit, count + 1, visits[visit].next
@@ -154,3 +200,6 @@ def _swap_tails(search: Search, hole: int, other_hole: int) -> None:
         else:
             after = search.first_head + other if backwards else visits[search.first_head + other].previous
         link(search, moving[i], after)
+    if search.problem.rich and search.problem.skills:
+        _hand_over(search, index, search.plan.routes[index].vehicle)
+        _hand_over(search, other, search.plan.routes[other].vehicle)

@@ -69,6 +69,7 @@ class Pool(Struct):
     stops: np.ndarray
     route_count: int = 0
     stop_count: int = 0
+    hottest: float = np.inf  # the temperature above which plans give none
     margin: float = -0.5  # plans up to this far above the best give routes; at first, none
 
 
@@ -104,6 +105,7 @@ class Search(Struct):
     first_head: int
     random_state: int
     member_count: int = 0
+    focus: int = 0  # if not 0, ruins begin only at the first so many members
     waiting: int = 0  # the first so many members are not in the plan yet
     route_end: int = 0  # no route from here on has been used
     route_count: int = 1
@@ -116,6 +118,7 @@ class Search(Struct):
     tolerated_shortage: float = 0  # how often each entry of the supply may be overdrawn
     leniency: float = 0  # the share of the cost of a larger vehicle that this iteration overlooks
     roaming: bool = False  # this iteration tries other vehicles also where the load does not call for one
+    pinned: bool = False  # in this iteration, routes keep the vehicles that the ruin gave them
     allowance: float = 0  # an optional customer is inserted even if that costs so much more than skipping it
     most_allowance: float = 0  # enough to pay for a route of its own
     iterations: int = 0

@@ -6,19 +6,21 @@ from typing import Any
 import numpy as np
 
 from matheur.methods.hybrid.cluster import Cluster
+from matheur.methods.hybrid.kicks import kick_repeatedly
 from matheur.methods.hybrid.prover import Prover
 from matheur.methods.hybrid.recombination import Recombiner
-from matheur.methods.hybrid.team import COLD, HOT, STRICT, WARM, Cooling, Team, Worker
+from matheur.methods.hybrid.team import HOT, STRICT, Cooling, Team, Worker
 from matheur.partitioning.program import Effort
 from matheur.search.annealer import CostedPlan, cheaper
 
 MOST_ROUNDS = 5
+LEAST_ROUTES_TO_KICK = 6
 FINISH = 0.1  # the share of the budget kept for the last recombination
 OPENING = 0.08  # at most
 ROUTES_FOR_THE_BOUND = 3  # per customer
 POOL_MARGIN = 0.004  # a wider one floods the MIP
 NODES_PER_MIP = 100  # where the run must not depend on the clock
-REHEAT_RATE, REHEAT_RATE_WITH_START = 0.3, 0.7
+REHEAT_RATE_WITH_START = 0.7
 # No one value of these suits all problems, so each run draws its own.
 MEAN_REMOVED = 6, 11
 TOLERATED = 0.2, 0.9
@@ -28,7 +30,7 @@ def search_on_islands(team: Team, prover: Prover, cluster: Cluster | None, only_
     """In each round the first worker recombines the routes so far and the last works on the bound. Then they anneal."""
     recombiner, first, last = Recombiner(team.arrays), team.workers[0], team.workers[-1]
     for worker in team.workers:
-        worker.annealer.search.pool.margin = POOL_MARGIN
+        worker.annealer.pool_routes(POOL_MARGIN, team.recipe.hottest_pooled)
 
     away: list[Any] = []  # on the cluster; an island that is late for one round is in time for the next
 
@@ -63,7 +65,7 @@ def search_on_islands(team: Team, prover: Prover, cluster: Cluster | None, only_
 
 
 def _island(team: Team, worker: Worker, end: float, best: CostedPlan) -> tuple[CostedPlan, Any]:
-    worker.annealer.search.pool.margin = POOL_MARGIN
+    worker.annealer.pool_routes(POOL_MARGIN, team.recipe.hottest_pooled)
     return _anneal_repeatedly(team, worker, end, best), worker.annealer.take_pool()
 
 
@@ -77,7 +79,7 @@ def _ends_of_rounds(team: Team, with_opening: bool) -> list[float]:
 
 def _anneal_repeatedly(team: Team, worker: Worker, end: float, best: CostedPlan) -> CostedPlan:
     """Each run starts afresh or reheats the best plan. One that has too little time to start afresh reheats less."""
-    annealer, random = worker.annealer, worker.annealer.random
+    annealer, random, recipe = worker.annealer, worker.annealer.random, team.recipe
     if team.run.iterations is None:
         team.offer(best)
         team.stop_if_settled()
@@ -85,16 +87,18 @@ def _anneal_repeatedly(team: Team, worker: Worker, end: float, best: CostedPlan)
         runs = (end - start) * worker.budget_in_iterations / team.run_length
         until = end if runs < 1.5 else start + (end - start) / round(runs)
         seasoned = team.has_start or start * worker.budget_in_iterations > team.run_length / 2
-        rate = REHEAT_RATE_WITH_START if team.has_start else REHEAT_RATE
+        if seasoned and start > recipe.kicks_from and len(best.tours) >= LEAST_ROUTES_TO_KICK:
+            return kick_repeatedly(team, worker, end, best)
+        rate = max(recipe.reheat_rate, REHEAT_RATE_WITH_START * team.has_start)
         if best.exists and seasoned and (runs < 0.5 or random.random() < rate):
             annealer.load(best.tours, team.whole)
-            temperature = WARM * 2 ** random.uniform(-1, 0 if runs < 0.5 else 1)
+            temperature = recipe.warm * 2 ** random.uniform(-1, 0 if runs < 0.5 else 1)
         else:
             annealer.load(None, team.whole)
             temperature = HOT
         annealer.search.mean_removed = random.uniform(*MEAN_REMOVED)
         tolerated = random.uniform(*TOLERATED) if best.exists else STRICT
-        worker.anneal(Cooling(start, until, temperature, COLD, tolerated), until)
+        worker.anneal(Cooling(start, until, temperature, recipe.cold, tolerated), until)
         best = cheaper(best, annealer.best())
         if team.run.iterations is None:
             team.offer(best)

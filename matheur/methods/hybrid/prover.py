@@ -40,7 +40,7 @@ class Prover:
         team, arrays = self.team, self.state.arrays
         if len(arrays.ids) > MOST_PLACES or arrays.may_drive.sum() * len(arrays.ids) ** 2 > MOST_ARCS:
             return 0
-        runs = team.workers[0].budget_in_iterations / team.run_length
+        runs = team.workers[0].budget_in_iterations / team.usual_run_length
         shares = SHARES if arrays.problem.split == "none" else SHARES_WITH_SPLITS
         share = max(next((share for least, share in shares if runs >= least), 0), SHARE_WITH_GAP * (team.run.gap > 0))
         alone = len(team.workers) == 1
@@ -48,7 +48,7 @@ class Prover:
 
     def _bound_at_once(self) -> None:
         has_time = self.team.run.seconds_left > SECONDS_FOR_A_TREE or "scipy.sparse.csgraph" in sys.modules
-        neighbours = self.team.kernel_problem.neighbours if has_time else None
+        neighbours = self.team.kernel_problem.nearest if has_time else None
         self.state.raise_bound(*combinatorial_bound(self.state.arrays, neighbours))
         self.team.bound = self.state.bound
 

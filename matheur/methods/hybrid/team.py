@@ -11,7 +11,7 @@ import numpy as np
 from matheur.core.arrays import ProblemArrays
 from matheur.core.run import NO_BOUND, SECONDS_BETWEEN_REPORTS, Found, Run
 from matheur.core.tours import Tour
-from matheur.kernels.magnitudes import magnitudes_of
+from matheur.kernels.magnitudes import barred_share, magnitudes_of
 from matheur.kernels.problem import kernel_problem_of
 from matheur.methods.hybrid.shortcuts import Shortcuts, has_shortcuts
 from matheur.search.annealer import NO_PLAN, Annealer, CostedPlan, cheaper, next_slice, whole_problem
@@ -22,6 +22,22 @@ STRICT, USUAL = 0.05, 0.4  # how many routes may break each kind of limit, on av
 ITERATIONS_AT_100_VISITS = 100_000  # the length of one annealing run
 LARGE = 1_500  # customers; with fewer, there is time to anneal from any start
 OVERDRAWN = 0.25  # how often each stock may be overdrawn at first; tight stock would otherwise freeze the search
+
+
+class Recipe(NamedTuple):
+    """How islands spend their time."""
+
+    run_share: float  # of the usual length of an annealing run
+    reheat_rate: float
+    warm: float
+    cold: float
+    hottest_pooled: float  # routes are collected only below this temperature
+    kicks_from: float  # the share of the budget after which `kicks.py` takes over
+
+
+ORDINARY = Recipe(1, 0.3, WARM, COLD, inf, inf)
+# Where skills bar many vehicles from many customers, it is settled early in a run which vehicle goes where.
+STICKY, STICKY_FROM = Recipe(0.25, 0.9, 1.0, 0.1, 0.3, 0.3), 0.25
 
 
 class Cooling(NamedTuple):
@@ -90,6 +106,7 @@ class Team:
         )
         self.random = np.random.default_rng(own_seed)
         self.workers = [Worker(Annealer(self.kernel_problem, magnitudes, seed, run), run) for seed in seeds]
+        self.recipe = STICKY if barred_share(arrays) > STICKY_FROM else ORDINARY
         self.best = NO_PLAN  # as the annealers see it
         self.incumbent = NO_PLAN  # as the user will
         self.latest: Sequence[Tour] = []  # where to go on from while there is no plan
@@ -101,9 +118,13 @@ class Team:
         self.reported_at = -inf
 
     @property
-    def run_length(self) -> float:
+    def usual_run_length(self) -> float:
         """How many iterations one annealing run deserves."""
         return max(1_000, ITERATIONS_AT_100_VISITS * (self.visits / 100) ** 1.5)
+
+    @property
+    def run_length(self) -> float:
+        return self.recipe.run_share * self.usual_run_length
 
     @property
     def spent(self) -> float:

@@ -1,6 +1,7 @@
 """Where one more customer fits best on a route, with the route's own vehicle or another."""
 
 from math import inf
+from typing import Any
 
 from matheur.kernels.compiler import inlined, kernel
 from matheur.kernels.courses import drive_time, end_of, least_duration, way_to
@@ -30,7 +31,7 @@ def rich_insertion_cost(search: Search, index: int, customer: int, load: float, 
     if not _only_gets_dearer(search, index) or strain + least_driving < ceiling:
         cost, after = _cheapest_position(search, index, route.vehicle, customer, load, ceiling - strain)
         cost += strain
-    if problem.mixed_fleet and (strain > 0 or search.roaming):
+    if problem.mixed_fleet and not search.pinned and (strain > 0 or search.roaming):
         other_cost, other_after = _with_another_vehicle(search, index, customer, load, min(cost, ceiling))
         if other_cost < cost:
             return other_cost, other_after
@@ -83,11 +84,15 @@ def _cheapest_position(
     paid += penalties.length * overlength(vehicle, route.length)
     relief = 0.0 if _only_gets_dearer(search, index) else paid
     unavoidable = overload_with(search, index, carrier, NONE, customer, load) if problem.pickups else 0.0
+    may_pass_over = problem.windowed and not problem.soft_windows and _only_gets_dearer(search, index)
+    place, per_cost = problem.places[customer], 1 / penalties.time
     least, best, visit, is_long = ceiling, NONE, head, route.size > problem.long_route
     for i in range(list_positions(search, index, customer) if is_long else route.size + 1):
         after = search.positions[i] if is_long else visit
         stop = visits[after]
         visit = stop.next
+        if may_pass_over and _is_far_too_late(search, after, place, route.time_warp + least * per_cost):
+            continue
         following = end if visit == head else visits[visit].place
         inward, outward = distance_back(problem, customer, stop.place), way_to(problem, customer, following)
         detour = inward + outward - stop.leg
@@ -109,6 +114,15 @@ def _cheapest_position(
         if cost < least and uniform(search) >= BLINK_RATE:
             least, best = cost, after
     return inf if best == NONE else least, best
+
+
+@inlined
+def _is_far_too_late(search: Search, after: int, place: Any, most_time_warp: float) -> bool:
+    """Even if the new stop took no driving. It spares fetching the distances for most positions."""
+    prefix, suffix = search.plan.prefixes[after], search.plan.suffixes[search.plan.visits[after].next]
+    start = max(prefix.earliest + prefix.duration - prefix.time_warp, place.earliest)
+    late = max(0.0, start - place.latest) + max(0.0, min(start, place.latest) + place.service - suffix.latest)
+    return prefix.time_warp + late + suffix.time_warp > most_time_warp
 
 
 @inlined

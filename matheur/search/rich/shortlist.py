@@ -1,6 +1,7 @@
 """Of many vehicle types, each depot offers a few at a time: one from each part of its fleet, renewed at random."""
 
 from matheur.kernels.compiler import inlined, kernel
+from matheur.kernels.courses import may_serve
 from matheur.kernels.problem import MANY_VEHICLES
 from matheur.kernels.random_numbers import randrange, uniform
 from matheur.search.state import SHORTLIST, Search
@@ -43,8 +44,4 @@ def _renew(search: Search, depot: int, slot: int, customer: int, tries: int) -> 
 
 @inlined
 def _suits(search: Search, vehicle: int, customer: int) -> bool:
-    problem = search.problem
-    if search.plan.free[vehicle] <= 0 or not problem.meets_needs[problem.orders[customer].need_set, vehicle]:
-        return False
-    limits, place = problem.vehicles[vehicle], problem.places[customer]
-    return problem.soft_windows or (limits.shift_start <= place.latest and place.earliest <= limits.shift_end)
+    return search.plan.free[vehicle] > 0 and may_serve(search.problem, vehicle, customer)

@@ -26,7 +26,7 @@ def refit(search: Search, index: int, changed: int) -> None:
     if route.vehicle != NONE:
         _drive_with(search, index, route.vehicle, changed)
         ceiling = route.cost * SURE_GAIN
-    if route.vehicle == NONE or search.problem.mixed_fleet:
+    if route.vehicle == NONE or (search.problem.mixed_fleet and not search.pinned):
         vehicle = cheapest_other(search, draft_of(search, index, NONE, NONE, 0.0), ceiling)[1]
         if vehicle != NONE:
             _drive_with(search, index, vehicle, search.first_head + index)
