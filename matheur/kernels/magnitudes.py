@@ -26,8 +26,9 @@ def magnitudes_of(arrays: ProblemArrays, kernel_problem: KernelProblem) -> Magni
     skipping = float(np.median(arrays.skip_penalty[arrays.optional])) if arrays.optional.any() else 0
     driving = rate * arc + arrays.time_cost.mean() * time
     arc_cost = _first_positive(driving, arrays.fixed_cost.mean() / 10, arrays.soft_penalties.sum(), skipping / 10, 1)
-    arc_cost *= 1 + barred_share(arrays)  # the nearest customer that can share a route is further off
-    arc_cost *= float(__import__("os").environ.get("TM", 1))
+    if kernel_problem.rich and near.size:  # the nearest customer who can take another's place is further off
+        one_way = np.isinf(arrays.travel(customers[:, None], near)[0] + arrays.travel(near, customers[:, None])[0])
+        arc_cost *= 1 + barred_share(arrays) + 1.5 * one_way.mean()
     breach = max(10 * arc_cost, skipping)  # by the size of one customer; or breaking limits would beat skipping
     order = _first_positive(np.maximum(arrays.quantity, arrays.pickup)[customers].mean(), 1)
     route_cost = arrays.fixed_cost.max() + arc_cost * (10 + trips.max() / arc)

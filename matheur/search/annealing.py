@@ -15,6 +15,8 @@ from matheur.search.costs import assign, overdraft, shortage_cost
 from matheur.search.depot_choice import rechoose_depots
 from matheur.search.insertion import insert_whole
 from matheur.search.pool import pool_routes
+from matheur.search.rich.orders import insert_order
+from matheur.search.rich.skipping import shed_unprofitable
 from matheur.search.routes import connect, copy_routes, update_route
 from matheur.search.ruin import ruin
 from matheur.search.split_deliveries import insert_parts
@@ -24,14 +26,8 @@ from matheur.search.state import Search, clear, include, include_all
 NEW_ROUTE_RATE = 0.05  # how often the first customer is forced onto a new route
 LENIENCY_RATE = 0.7
 RECHOOSE_RATE = 0.2
-import os
-
-from matheur.search.rich.orders import insert_order
-from matheur.search.rich.skipping import shed_unprofitable
-
 ROAMING_RATE = 0.15
-OPTIMISM_RATE = float(os.environ.get("OP", 0.2))
-AP = float(os.environ.get("AP", 3))
+OPTIMISM_RATE = 0.2
 PENALTY_STEP, SUPPLY_STEP = 0.03, 0.4
 ITERATIONS_BETWEEN_PENALTY_UPDATES = 64
 PENALTY_RANGE = 1e-3, 1e9  # relative to the usual penalty
@@ -112,7 +108,7 @@ def _draw_mood(search: Search, iterating: bool) -> None:
     search.roaming = not iterating or uniform(search) < ROAMING_RATE
     search.allowance = 0.0 if iterating or not search.problem.optional else search.most_allowance
     if iterating and search.problem.optional and uniform(search) < OPTIMISM_RATE:
-        search.allowance = search.most_allowance * uniform(search) ** AP
+        search.allowance = search.most_allowance * uniform(search) ** 3
 
 
 @inlined

@@ -1,5 +1,7 @@
 """Slack induction by string removals (Christiaens and Vanden Berghe, 2020), and 2-opt* at the holes that it leaves."""
 
+from math import inf
+
 from matheur.kernels.compiler import kernel
 from matheur.kernels.courses import may_serve
 from matheur.kernels.problem import NONE
@@ -14,7 +16,6 @@ SPLIT_STRING_RATE = 0.5  # how often a string keeps a middle part
 KEEP_ANOTHER_RATE = 0.7  # which grows by one customer with this chance
 TAIL_SWAP_RATE = 0.2
 CUT_RATE = 0.02
-BW = int(__import__("os").environ.get("BW", 1))
 VEHICLE_CHANGE_RATE, VEHICLE_SWAP_RATE = 0.25, 0.5
 RELATED_RATE = 0.7  # how often only those routes are ruined that could serve the seed
 SECOND_SEED_RATE = 0.03
@@ -178,10 +179,9 @@ def _swap_tails(search: Search, hole: int, other_hole: int) -> None:
     index, other = visits[hole].route, visits[other_hole].route
     if index == NONE or other == NONE:
         return
-    backwards = (
-        not (search.problem.windowed or (search.problem.rich and search.problem.pickups and BW))
-        and uniform(search) < 0.5
-    )
+    backwards = not search.problem.windowed and uniform(search) < 0.5
+    if search.problem.rich and search.problem.closed_road < inf:
+        backwards = False  # roads may be one-way
     count, visit = 0, visits[hole].next
     while visit < search.first_head:
         moving[count], count, visit = visit, count + 1, visits[visit].next

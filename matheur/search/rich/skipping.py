@@ -1,7 +1,5 @@
 """Optional customers. One who has no visit is skipped, and the plan pays the penalty."""
 
-import os
-
 from matheur.kernels.compiler import inlined, kernel
 from matheur.kernels.courses import end_of, way_to
 from matheur.kernels.problem import NONE
@@ -9,9 +7,9 @@ from matheur.kernels.random_numbers import randrange, uniform
 from matheur.search.routes import unlink, update_route, visit_count
 from matheur.search.state import Search, include
 
-MOST_RECALLED = int(os.environ.get("RC", 12))
-NEAR = int(os.environ.get("NE", 10))
-SERVED_SEED_TRIES = int(os.environ.get("ST", 8))
+MOST_RECALLED = 12
+NEAR = 10  # the ranks of the neighbours who may be recalled
+SERVED_SEED_TRIES = 8
 
 
 @inlined
