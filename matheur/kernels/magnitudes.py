@@ -29,7 +29,7 @@ def magnitudes_of(arrays: ProblemArrays, kernel_problem: KernelProblem) -> Magni
     if kernel_problem.rich and near.size:  # the nearest customer who can take another's place is further off
         one_way = np.isinf(arrays.travel(customers[:, None], near)[0] + arrays.travel(near, customers[:, None])[0])
         arc_cost *= 1 + barred_share(arrays) + 1.5 * one_way.mean()
-    breach = max(10 * arc_cost, skipping)  # by the size of one customer; or breaking limits would beat skipping
+    breach = max(10 * arc_cost, 5 * skipping)  # by the size of one customer; a small one must not beat skipping
     order = _first_positive(np.maximum(arrays.quantity, arrays.pickup)[customers].mean(), 1)
     route_cost = arrays.fixed_cost.max() + arc_cost * (10 + trips.max() / arc)
     return Magnitudes(

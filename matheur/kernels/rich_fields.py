@@ -11,9 +11,10 @@ from matheur.kernels.structs import rows
 def rich_fields(arrays: ProblemArrays) -> dict[str, Any]:
     loads, weights = arrays.loads, measure_weights(arrays)
     measures = 0 if loads.is_plain else len(loads.names)
-    orders = rows(len(arrays.ids), skip_penalty=float, bulk=float, need_set=int, windows=int)
+    orders = rows(len(arrays.ids), skip_penalty=float, bulk=float, burden=float, need_set=int, windows=int)
     orders["skip_penalty"], orders["need_set"] = arrays.skip_penalty, arrays.need_set
     orders["bulk"] = (np.maximum(loads.delivered, loads.collected) * weights).max(axis=1)
+    orders["burden"] = orders["bulk"] / np.maximum(arrays.skip_penalty, 1e-100)  # room taken for each unit saved
     orders["windows"] = 1 + np.isfinite(arrays.closed_from).sum(axis=1)
     return {
         "orders": orders,

@@ -25,6 +25,7 @@ class Subproblem(NamedTuple):
     customers: np.ndarray
     vehicles: np.ndarray
     supply: np.ndarray
+    skippable: np.ndarray  # the optional customers whom no other worker's routes visit
 
 
 class CostedPlan(NamedTuple):
@@ -55,7 +56,12 @@ def next_slice(steps: int, seconds: float) -> int:
 
 
 def whole_problem(arrays: ProblemArrays) -> Subproblem:
-    return Subproblem(np.array(arrays.customers), np.minimum(arrays.count, UNLIMITED).astype(int), arrays.supply)
+    return Subproblem(
+        np.array(arrays.customers),
+        np.minimum(arrays.count, UNLIMITED).astype(int),
+        arrays.supply,
+        np.flatnonzero(arrays.optional),
+    )
 
 
 class Annealer:
@@ -103,12 +109,13 @@ class Annealer:
         search, tours = self.search, self._within_room(start or ())
         customers, penalties = subproblem.customers, self.kernel_problem.orders["skip_penalty"]
         search.skippable[:] = False
-        search.skippable[customers] = penalties[customers] < np.inf
+        search.skippable[subproblem.skippable] = True
         skipped = self._skipped_by(start or ()) & (start is not None)
         settled = skipped.copy()
         settled[[stop for tour in tours for stop in tour.stops]] = True
         waiting = self.random.permutation(customers[~settled[customers]])
-        waiting = waiting[np.argsort(~search.skippable[waiting], kind="stable")]  # the last is inserted first
+        burdens = self.kernel_problem.orders["burden"][waiting]
+        waiting = waiting[np.lexsort((-burdens, ~search.skippable[waiting]))]  # the last is inserted first
         members = np.append(waiting, customers[settled[customers]])
         search.members[: len(members)] = members
         search.member_count, search.waiting = len(members), len(waiting)

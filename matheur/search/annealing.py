@@ -28,6 +28,7 @@ LENIENCY_RATE = 0.7
 RECHOOSE_RATE = 0.2
 ROAMING_RATE = 0.15
 OPTIMISM_RATE = 0.2
+BY_BURDEN_RATE = 0.2  # how often those come first who save the most penalty for the room that they take
 PENALTY_STEP, SUPPLY_STEP = 0.03, 0.4
 ITERATIONS_BETWEEN_PENALTY_UPDATES = 64
 PENALTY_RANGE = 1e-3, 1e9  # relative to the usual penalty
@@ -125,6 +126,7 @@ def _sort_removed(search: Search) -> None:
     """At random, largest first, far first or near first, in the proportions 4 : 4 : 2 : 1; or by window."""
     customers, ranks = search.removed.items, search.ranks
     draw = uniform(search) * (14 if search.problem.windowed else 11)
+    by_burden = search.problem.rich and search.problem.optional and uniform(search) < BY_BURDEN_RATE
     for i in range(search.removed.count):
         customer = customers[i]
         place, rank = search.problem.places[customer], uniform(search)
@@ -136,6 +138,8 @@ def _sort_removed(search: Search) -> None:
             rank += place.remoteness if draw >= 10 else -place.remoteness
         elif draw >= 11:
             rank += place.earliest if draw >= 13 else place.latest - place.earliest
+        if search.problem.rich and by_burden:
+            rank = search.problem.orders[customer].burden
         at = i
         while at and ranks[at - 1] > rank:
             customers[at], ranks[at] = customers[at - 1], ranks[at - 1]

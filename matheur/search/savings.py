@@ -72,10 +72,11 @@ def _new_chains(arrays: ProblemArrays, problem: KernelProblem, pairs: np.ndarray
 
 def savings_plan(arrays: ProblemArrays, problem: KernelProblem) -> list[Tour]:
     """It keeps every limit, and leaves out the customers for whom it cannot."""
-    _merge(chains := _new_chains(arrays, problem, _pairs(arrays, problem)))
+    wanted = _worth_their_room(arrays, problem)
+    _merge(chains := _new_chains(arrays, problem, _pairs(arrays, problem, wanted)))
     one, other, far_end = (chains.customers[name].tolist() for name in ("one", "other", "far_end"))
     routes = []
-    for start in np.flatnonzero(chains.customers["first"]).tolist():
+    for start in np.flatnonzero(chains.customers["first"] & wanted).tolist():
         stops, before = [start], NONE
         while stops[-1] != far_end[start]:
             here = stops[-1]
@@ -114,7 +115,16 @@ def _suits(arrays: ProblemArrays, kind: int, places: np.ndarray, depots: np.ndar
     return timely & arrays.qualified(places, kind) & arrays.loads.hold_whole(places, kind)
 
 
-def _pairs(arrays: ProblemArrays, problem: KernelProblem) -> np.ndarray:
+def _worth_their_room(arrays: ProblemArrays, problem: KernelProblem) -> np.ndarray:
+    """By place. If the fleet cannot hold all, the optional customers who save least for their size are left out."""
+    loads, kinds, order = arrays.loads, arrays.active_vehicles, np.argsort(problem.orders["burden"], kind="stable")
+    held = np.minimum(arrays.count[kinds, None], 1e100) * loads.capacity[kinds]
+    wanted = ~arrays.optional
+    wanted[order] |= (np.cumsum(loads.delivered[order], axis=0) <= held.sum(axis=0)).all(axis=1)
+    return wanted
+
+
+def _pairs(arrays: ProblemArrays, problem: KernelProblem, wanted: np.ndarray) -> np.ndarray:
     savings, places = np.zeros(problem.neighbours.shape, np.float32), problem.places
     for start in range(len(arrays.depots), len(places), _ROWS_AT_ONCE):
         own = np.arange(start, min(len(places), start + _ROWS_AT_ONCE))
@@ -126,9 +136,8 @@ def _pairs(arrays: ProblemArrays, problem: KernelProblem) -> np.ndarray:
                 arrays.earliest[near] - (arrays.latest + arrays.service)[own, None] - np.nan_to_num(time, posinf=0)
             )
             saving -= np.maximum(0, waiting) * problem.speed / 4
-        savings[own] = np.where(
-            (places["nearest_depot"][own, None] == places["nearest_depot"][near]) & (near != own[:, None]), saving, -1
-        )
+        may_join = (places["nearest_depot"][own, None] == places["nearest_depot"][near]) & (near != own[:, None])
+        savings[own] = np.where(may_join & wanted[own, None] & wanted[near], saving, -1)
     useful = np.flatnonzero(savings >= 0)
     useful = useful[useful >= len(arrays.depots) * problem.neighbour_count]
     return useful[np.argsort(-savings.ravel()[useful], kind="stable")]

@@ -134,4 +134,6 @@ def _subproblems(team: Team, regions: Sequence[Sequence[Tour]]) -> list[Subprobl
         used += np.where(np.isinf(spare), np.inf, even)
         used[team.random.integers(len(regions))] += spare - len(regions) * even
     customers = [np.array(list({stop: None for tour in tours for stop in tour.stops})) for tours in regions]
-    return [Subproblem(*parts) for parts in zip(customers, vehicles.astype(int), supply, strict=True)]
+    may_skip = team.arrays.optional & (np.bincount(np.concatenate(customers), minlength=len(team.arrays.ids)) == 1)
+    skippable = [members[may_skip[members]] for members in customers]
+    return [Subproblem(*parts) for parts in zip(customers, vehicles.astype(int), supply, skippable, strict=True)]

@@ -91,7 +91,8 @@ def _least_profitable(search: Search, index: int) -> int:
             problem, before.place, following if stop.next < search.first_head else end_of(vehicle, following)
         )
         saving = route.cost if route.size == 1 else vehicle.distance_cost * (before.leg + stop.leg - shortcut)
-        if saving - problem.orders[stop.place].skip_penalty > most and visit_count(search, stop.place) == 1:
-            most, worst = saving - problem.orders[stop.place].skip_penalty, stop.place
+        gain = saving - problem.orders[stop.place].skip_penalty
+        if gain > most and search.skippable[stop.place] and visit_count(search, stop.place) == 1:
+            most, worst = gain, stop.place
         visit = stop.next
     return worst
