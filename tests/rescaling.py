@@ -2,17 +2,20 @@
 
 import numpy as np
 
-PENALTIES = "early_penalty", "late_penalty", "overtime_penalty"
-MOMENTS = "open", "close", "earliest", "latest", "finish_by"
-LOADS = "demand", "stock", "capacity"
+PENALTIES = "early_penalty", "late_penalty", "overtime_penalty", "time_cost"
+MOMENTS = "open", "close", "earliest", "latest", "finish_by", "windows", "shift_start", "shift_end"
+LOADS = "demand", "stock", "capacity", "pickup"
+MEASURES = "sizes", "pickup_sizes", "capacities"
 
 
 def _changed(problem, changes, **fields):
     def changed(name, value):
         if value is None or name not in changes:
             return value
+        if isinstance(value, tuple):
+            return [changed(name, part) for part in value]
         return (
-            {key: changes[name](part) for key, part in value.items()}
+            {key: changed(name, part) for key, part in value.items()}
             if isinstance(value, dict)
             else changes[name](value)
         )
@@ -30,7 +33,7 @@ def _times(factor, *names):
 
 def costs_times(problem, factor):
     """With the factor on its cost."""
-    return _changed(problem, _times(factor, "fixed_cost", "distance_cost", *PENALTIES)), factor
+    return _changed(problem, _times(factor, "fixed_cost", "distance_cost", "skip_penalty", *PENALTIES)), factor
 
 
 def times_times(problem, factor):
@@ -41,6 +44,10 @@ def times_times(problem, factor):
 
 def loads_times(problem, factor):
     return _changed(problem, _times(factor, *LOADS))
+
+
+def measures_times(problem, factor):
+    return _changed(problem, _times(factor, *MEASURES))
 
 
 def later_by(problem, shift):
@@ -57,7 +64,13 @@ def closed_roads_as(problem, entry):
 
 
 def no_limit_as(problem, limit):
-    absent = {"depots": ("close", "capacity"), "vehicle_types": ("capacity", "max_distance"), "customers": ()}
+    absent = {
+        "depots": ("close", "capacity"),
+        "vehicle_types": ("capacity", "max_distance"),
+        "customers": (),
+    }
+    if any(vehicle.shift_end is not None for vehicle in problem.vehicle_types):
+        absent["vehicle_types"] += "shift_end", "max_stops"
     return problem.replace(
         **{
             section: [

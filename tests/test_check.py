@@ -31,6 +31,29 @@ BROKEN = {
     "latest start (5 > 4)": (problem([A | {"latest": 4}]), [VISIT]),
     "latest start (5 > 3)": (problem([A | {"finish_by": 6, "service": 3}]), [VISIT]),
     "no road": (problem([A], distances=[[0, 5], [None, 0]]), [VISIT]),
+    "more 'kg' than the capacity of 'van' (5 > 4)": (
+        problem([A | {"sizes": {"kg": 10}}], [{"capacities": {"kg": 4}}, {}], split="any"),
+        [HALF, ("hub", "van2", 0, [("a", 5, 2)])],
+    ),
+    "capacity of 'van' after customer 'a' (7 > 6)": (
+        problem([A | {"pickup": 5}, A | {"demand": 2}], [{"capacity": 6}]),
+        [("hub", "van", 0, [("a", 5, 4), ("b", 5, 2)])],
+    ),
+    "but it has a pickup": (problem([A | {"pickup_sizes": {"kg": 1}}], split="any"), [HALF, HALF]),
+    "sizes and no demand": (problem([{"sizes": {"kg": 1}}], split="any"), [("hub", "van", 0, [("a", 0, 0)])] * 2),
+    "in none of its windows": (problem([A | {"windows": [[0, 4], [6, 9]]}]), [VISIT]),
+    "lacks the skill 'cold'": (problem([A | {"needs": ["lift", "cold"]}], [{"skills": ["lift"]}]), [VISIT]),
+    "max_stops": (problem([A], [{"max_stops": 0}]), [VISIT]),
+    "shift of 'van' starts after": (problem([A], [{"shift_start": 1}]), [VISIT]),
+    "ends after the shift of 'van' (5 > 4)": (problem([A], [{"shift_end": 4, "returns": False}]), [VISIT]),
+    "stated start (10 > 5)": (problem([A], [{"speed_factor": 0.5}]), [VISIT]),
+    "depot 'hub2' closes (10 > 9)": (problem([A], [{"end": "hub2"}], [{}, {"close": 9}]), [VISIT]),
+    "'van' (30 > 29)": (problem([A], [{"end": "hub2", "max_duration": 29}], [{}, {"open": 30}]), [VISIT]),
+    "leaves after depot 'hub' closes": (
+        problem([A], [{"returns": False}], [{"close": 1}]),
+        [("hub", "van", 2, [("a", 7, 4)])],
+    ),
+    "'a' gets 2, but": (problem([A | {"skip_penalty": 1}], split="any"), [HALF]),
 }
 
 
@@ -74,3 +97,21 @@ def test_the_tolerance_is_relative_but_capped(latest, forgiven, too_late):
 def test_a_large_cost_is_optimal_within_a_relative_gap():
     claims = {"status": "optimal", "cost": 1e10, "lower_bound": 1e10 - 5000}
     assert not matheur.check(problem([A], [{"distance_cost": 1e9}]), plan(VISIT).model_copy(update=claims)).violations
+
+
+def test_time_and_skipping_cost_too():
+    instance = problem([A | {"service": 2}, {"skip_penalty": 100}], [{"time_cost": 3, "returns": False}])
+    assert matheur.check(instance, plan(("hub", "van", 1, [("a", 8, 4)]))) == (5 + 3 * 9 + 100, [])
+
+
+def test_a_partial_plan_needs_the_flag_and_an_honest_list():
+    instance, routes = problem([A, {}]), plan(VISIT).routes
+    partial = matheur.Result(routes=routes, status="partial", unserved=["b"])
+    assert matheur.check(instance, partial).violations == ["customer 'b' is not visited"]
+    assert matheur.check(instance, partial, partial=True) == (10, [])
+    lying = matheur.Result(routes=routes, status="optimal", lower_bound=10, unserved=["a"])
+    assert matheur.check(instance, lying, partial=True).violations == [
+        "the list of the unserved lacks customer 'b'",
+        "the list of the unserved wrongly has customer 'a'",
+        "the status is optimal, but the plan is partial",
+    ]

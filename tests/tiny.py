@@ -58,6 +58,13 @@ def tiny_problem(seed, split="none", stock=False, soft=False, rich=False):
     return enriched(classic, draw) if rich else classic
 
 
+def rich_problem(seed):
+    """The seed also picks the split rule, and whether there are stock and soft limits."""
+    return tiny_problem(
+        seed, ["none", "by_product", "any"][seed % 3], seed // 3 % 3 == 0, seed // 9 % 2 == 0, rich=True
+    )
+
+
 def enriched(problem, draw):
     """With a random third of the fields of a real fleet. All times stay whole."""
     depots, customers, vehicles = (

@@ -122,15 +122,17 @@ def _short_of_capacity(arrays: ProblemArrays, reach: Reach) -> Iterator[str]:
 
 
 def _short_in_other_measures(arrays: ProblemArrays, reach: Reach) -> Iterator[str]:
-    loads, limited = arrays.loads, [("number of stops", "", np.ones(len(arrays.ids)), arrays.max_stops)]
-    for name, delivered, collected, capacity in zip(loads.names, *(table.T for table in loads[1:4]), strict=True):
-        unit = f" '{name}'" if name else ""
-        limited += [("pickup", unit, collected, capacity), *([("demand", unit, delivered, capacity)] if name else [])]
-    for what, unit, needs, limits in limited:
-        if found := find_bottleneck(needs * arrays.required, reach.by_vehicle, _times(arrays.count, limits)):
+    """Sizes, pickups and stops. The quantity delivered has the proofs above."""
+    loads, limited = arrays.loads, [("number of stops", "", np.ones(len(arrays.ids)), "max_stops", arrays.max_stops)]
+    for measure, name in enumerate(loads.names):
+        unit, capacity = f" '{name}'" if name else "", loads.capacity[:, measure]
+        limited += [("demand", unit, loads.delivered[:, measure], "capacity", capacity)] * (measure > 0)
+        limited += [("pickup", unit, loads.collected[:, measure], "capacity", capacity)]
+    for what, unit, needs, limit, limits in limited:
+        found = find_bottleneck(needs * arrays.required, reach.by_vehicle, _times(arrays.count, limits))
+        if found and len(found.suppliers):
             customers = named("customer", _places(arrays, found.customers))
             fleet = named("vehicle type", (arrays.vehicle_ids[i] for i in found.suppliers))
-            limit = "capacity" if limits is not arrays.max_stops else "max_stops"
             yield (
                 f"The {what} of {customers} is {figure(found.needed)}{unit}, but only {fleet} can serve them, "
                 f"with a total {limit} of {figure(found.available)}."

@@ -27,6 +27,7 @@ NEW_ROUTE_RATE = 0.05  # how often the first customer is forced onto a new route
 LENIENCY_RATE = 0.7
 RECHOOSE_RATE = 0.2
 ROAMING_RATE = 0.15
+THOROUGH_RATE = 0.002
 OPTIMISM_RATE = 0.2
 BY_BURDEN_RATE = 0.2  # how often those come first who save the most penalty for the room that they take
 PENALTY_STEP, SUPPLY_STEP = 0.03, 0.4
@@ -105,8 +106,9 @@ def _recreate(search: Search, ceiling: float, iterating: bool) -> bool:
 
 @inlined
 def _draw_mood(search: Search, iterating: bool) -> None:
-    """Optional customers who are not worth a detour alone may be worth it together."""
+    """How widely this step looks for vehicles, and how far it hopes that optional customers pay off together."""
     search.roaming = not iterating or uniform(search) < ROAMING_RATE
+    search.thorough = search.problem.many_vehicles and (not iterating or uniform(search) < THOROUGH_RATE)
     search.allowance = 0.0 if iterating or not search.problem.optional else search.most_allowance
     if iterating and search.problem.optional and uniform(search) < OPTIMISM_RATE:
         search.allowance = search.most_allowance * uniform(search) ** 3

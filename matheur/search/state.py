@@ -118,6 +118,7 @@ class Search(Struct):
     tolerated_shortage: float = 0  # how often each entry of the supply may be overdrawn
     leniency: float = 0  # the share of the cost of a larger vehicle that this iteration overlooks
     roaming: bool = False  # this iteration tries other vehicles also where the load does not call for one
+    thorough: bool = False  # this step looks at whole fleets, and not only at the shortlists
     pinned: bool = False  # in this iteration, routes keep the vehicles that the ruin gave them
     allowance: float = 0  # an optional customer is inserted even if that costs so much more than skipping it
     most_allowance: float = 0  # enough to pay for a route of its own

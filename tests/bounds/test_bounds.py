@@ -21,7 +21,7 @@ from matheur.kernels.neighbours import nearest_customers
 from tests.brute_force import optimum
 from tests.builders import INSTANCES, plan, problem, seeds, solve
 from tests.methods.test_awkward_problems import OPTIMA
-from tests.tiny import tiny_problem, with_fractions
+from tests.tiny import rich_problem, tiny_problem, with_fractions
 
 
 def assert_never_above(best, state, steps):
@@ -54,6 +54,25 @@ def test_every_step_is_below_brute_force(split, stock, soft):
         best = optimum(instance)
         state = prove(instance, best)
         assert split != "none" or is_closed(state, best), seed
+
+
+@pytest.mark.parametrize("first", [0, 1_000, 2_000])
+def test_every_step_is_below_brute_force_with_a_real_fleet(first):
+    closed = 0
+    for seed in seeds(first, 36):
+        instance = rich_problem(seed)
+        if instance.split == "none":
+            state = ProofState(ProblemArrays(instance))
+            assert_never_above(optimum(instance), state, EdgeFlows(state, Graph(state.arrays)).search())
+        closed += is_closed(prove(instance, best := optimum(instance)), best)
+    assert closed >= 10
+
+
+@pytest.mark.parametrize("kind", ["measures", "pickups", "skills", "shifts", "open-routes", "prizes"])
+def test_a_proof_from_a_hasty_plan_ends_at_the_best_one(kind):
+    instance = matheur.generate(kind, customers=10, seed=1, capacity=60)
+    best = solve(instance, 20_000, bound=False).cost
+    assert is_closed(prove(instance, best, solve(instance, 20, bound=False)), best)
 
 
 @pytest.mark.parametrize("stock", [False, True], ids=["plenty", "stock"])

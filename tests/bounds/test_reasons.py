@@ -15,6 +15,7 @@ from matheur.core.arrays import ProblemArrays
 from matheur.core.run import Run
 from tests.brute_force import optimum
 from tests.builders import problem, seeds, solve
+from tests.tiny import rich_problem
 
 
 def scarce_problem(seed, split):
@@ -55,7 +56,8 @@ def test_no_reason_is_given_against_a_problem_that_has_a_plan(split, monkeypatch
         found = {proof for proof in reasons.PROOFS for within in reaches if list(proof(arrays, within))}
         assert not found or optimum(arrays.problem) == inf, seed
         given.update(found)
-    assert len(given) == len(reasons.PROOFS) - (split == "any")  # no vehicle is too small for a divisible order
+    # One proof is for other measures, and no vehicle is too small for a divisible order.
+    assert len(given) == len(reasons.PROOFS) - 1 - (split == "any")
 
 
 @pytest.mark.parametrize("stock", [None, {"rice": 8, "salt": 3}])
@@ -63,3 +65,45 @@ def test_a_small_vehicle_brings_the_small_product(stock):
     fleet = [{"capacity": 8, "count": 1, "depot": "hub"}, {"capacity": 3, "count": 1, "depot": "hub2"}]
     instance = problem([{"x": 2, "demand": {"rice": 8, "salt": 3}}], fleet, [{"stock": stock}] * 2, split="by_product")
     assert solve(instance).cost == 8
+
+
+def test_no_reason_is_given_against_a_real_fleet_that_has_a_plan(monkeypatch):
+    given = Counter()
+    for seed in seeds(0, 300):
+        monkeypatch.setattr(reach, "MOST_TRIALS", inf if seed % 4 else 0)
+        arrays = ProblemArrays(rich_problem(seed))
+        within = Reach(arrays, partial(best_trips, Run()))
+        found = {proof for proof in reasons.PROOFS if list(proof(arrays, within))}
+        assert not found or optimum(arrays.problem) == inf, seed
+        given.update(found)
+    assert given[reasons._out_of_reach] > 30 and given[reasons._short_in_other_measures]
+
+
+FAR = {"x": 10, "demand": 1}
+OBSTACLES = {
+    "lacks the skill 'cold'": ([FAR | {"needs": ["lift", "cold"]}], {"skills": ["lift"]}),
+    "in one piece is 900 'kg', above the capacity of 800": (
+        [FAR | {"sizes": {"kg": 900}}],
+        {"capacities": {"kg": 800}},
+    ),
+    "its pickup is 9, above the capacity of 8": ([FAR | {"pickup": 9}], {"capacity": 8}),
+    "the shift starts at 50, so service cannot start before 60": ([FAR | {"latest": 55}], {"shift_start": 50}),
+    "no route ends before 20, but the shift ends at 19": ([FAR], {"shift_end": 19}),
+    "no route ends before 40, but the shift ends at 39": ([FAR | {"windows": [[0, 5], [30, 50]]}], {"shift_end": 39}),
+    "a trip takes at least 20, above": ([FAR], {"speed_factor": 0.5, "returns": False, "max_duration": 19}),
+    "'a' and 'b' is 12 'kg', but only vehicle type 'van'": (
+        [FAR | {"sizes": {"kg": 6}}] * 2,
+        {"capacities": {"kg": 9}},
+    ),
+    "'a' and 'b' is 2, but only vehicle type 'van' can serve them, with a total max_stops": (
+        [FAR] * 2,
+        {"max_stops": 1},
+    ),
+}
+
+
+@pytest.mark.parametrize("phrase", OBSTACLES)
+def test_reasons_know_skills_shifts_and_measures(phrase):
+    customers, vehicle = OBSTACLES[phrase]
+    result = solve(problem(customers, [vehicle | {"count": 1}]))
+    assert result.status == "infeasible" and phrase in result.reasons[0]

@@ -209,3 +209,21 @@ def test_bound_exports_and_parameters(run, tmp_path):
     assert "load_conservation" in (tmp_path / "model.lp").read_text()
     code, _, said = run("solve", CVRP, "--method", "ivns", "--param", "two-opt=7")
     assert code == 2 and "two_opt" in said
+
+
+def test_a_partial_plan_from_start_to_end(run, tmp_path):
+    matheur.write(problem([{"x": 1, "demand": 9}, {"x": 2, "demand": 3}], [{"capacity": 5}]), "day.json")
+    code, shown, _ = run("solve", "day.json", "-o", "none.json", "-o", "none.html")
+    assert code == 3 and "--partial" in shown and "--partial" in (tmp_path / "none.html").read_text()
+    assert "--partial" not in (tmp_path / "none.json").read_text()
+    plans = [f"plan.{extension}" for extension in ("json", "csv", "xlsx", "sol")]
+    code, shown, _ = run("solve", "day.json", "--partial", "--iterations", 50, *(f"--output={name}" for name in plans))
+    assert code == 5 and shown.splitlines()[1] == "Not served: customer 'a'." and "its order is 9" in shown
+    assert (tmp_path / "plan.csv").read_text(encoding="utf-8-sig").splitlines()[1].startswith("unserved,,,,a,")
+    for name in plans:
+        for command in ["check", "day.json", name], ["report", "day.json", name, "-o", "page.html"]:
+            code, shown, _ = run(*command, "--partial")
+            assert (code, run(*command)[0]) == (0, 1) and "Not served: customer 'a'." in shown
+        assert "Not served: customer" in (tmp_path / "page.html").read_text()
+        start = "solve", "day.json", "--iterations", 1, "--start", name
+        assert (run(*start, "--partial")[0], run(*start)[0]) == (5, 2)

@@ -12,8 +12,16 @@ from matheur import models
 from tests.brute_force import optimum
 from tests.builders import plan, problem, seeds, solve
 from tests.methods.test_papers import SUITED, tiny_problem_for
-from tests.rescaling import closed_roads_as, costs_times, later_by, loads_times, no_limit_as, times_times
-from tests.tiny import tiny_problem
+from tests.rescaling import (
+    closed_roads_as,
+    costs_times,
+    later_by,
+    loads_times,
+    measures_times,
+    no_limit_as,
+    times_times,
+)
+from tests.tiny import rich_problem, tiny_problem, without_fields
 
 EPOCH = 1.7e9
 PROVERS = {
@@ -41,6 +49,23 @@ def test_proofs_hold_in_any_units(method, split):
         instance = tiny_problem(seed, split, stock=seed % 2 == 0, soft=seed % 4 < 2)
         best = optimum(instance)
         for other, factor in rewritten(instance, seed, best < inf, no_limits=seed % 3 == 0):
+            result = PROVERS[method](other)
+            expected = (
+                ("infeasible", None) if best == inf else ("optimal", pytest.approx(best * factor, rel=1e-6, abs=0))
+            )
+            assert (result.status, result.cost) == expected, seed
+
+
+@pytest.mark.parametrize("method", ["exact", "model"])
+def test_proofs_for_a_real_fleet_hold_in_any_units(method):
+    for seed in seeds(0, 12):
+        instance = rich_problem(seed) if method == "exact" else without_fields(rich_problem(seed), "windows")
+        if instance.split == "any":  # with more units to an order, more ways to divide it would fit
+            instance = without_fields(instance, "capacities", "pickup")
+        best = optimum(instance)
+        for other, factor in rewritten(
+            measures_times(instance, 10.0 ** (seed % 3 * 4 - 2)), seed, best < inf, seed % 2
+        ):
             result = PROVERS[method](other)
             expected = (
                 ("infeasible", None) if best == inf else ("optimal", pytest.approx(best * factor, rel=1e-6, abs=0))

@@ -119,7 +119,7 @@ def test_a_sol_gets_its_times_worked_out(tmp_path):
     ("name", "old", "new", "message"),
     [
         ("small.vrp", "DEPOT_SECTION", "BACKHAUL_SECTION\n1 0\nDEPOT_SECTION", "line 14: .*BACKHAUL_SECTION"),
-        ("small.vrp", "DEPOT_SECTION", "PRIZE_SECTION\n1 0\nDEPOT_SECTION", "line 14: .*PRIZE_SECTION"),
+        ("small.vrp", "DEPOT_SECTION", "GROUP_SECTION\n1 0\nDEPOT_SECTION", "line 14: .*GROUP_SECTION"),
         ("small.vrp", "DIMENSION : 3", "DIMENSION : 9000000000", "line 3: .*limit"),
         ("small.vrp", "2 3 4", "2 nan 4", "line 8: .*NaN"),
         ("small.vrp", "2 4\n", "2 -4\n", "line 12: .*negative"),

@@ -137,7 +137,7 @@ def test_or_library(tmp_path, header, limits, service):
         ("small.vrp", "CAPACITY", "DISTANCE LIMIT : 1\nCAPACITY", "line 5: DISTANCE_LIMIT is not"),
         ("small.vrp", "CAPACITY", "SCALE : 10\nCAPACITY", "line 5: SCALE would change"),
         ("small.vrp", "EOF", "FIXED_EDGES_SECTION\n1 2\n-1", "line 17: FIXED_EDGES_SECTION is not"),
-        ("small.vrp", "CVRP", "OVRP (open)", "line 2: TYPE OVRP is not supported"),
+        ("small.vrp", "CVRP", "PVRP (periodic)", "line 2: TYPE PVRP is not supported"),
         ("small.vrp", "CVRP", "VRP with backhauls", "line 2: TYPE VRP WITH BACKHAULS is not supported"),
         ("small.vrp", "CVRP", "TOUR", "is a tour, not a problem"),
         ("small.vrp", "EUC_2D", "XRAY1", "line 4: .*XRAY1 is not supported"),

@@ -38,7 +38,7 @@ def cheapest_cuts(instance, order, rotations=False):
         routes = [order[a:b] for a, b in pairwise([0, *(i + 1 for i, cut in enumerate(cuts) if cut), len(order)])]
         options = [
             [
-                (min(route_cost(instance, depot, instance.vehicle_types[kind], turned) for turned in turns), kind)
+                (min(route_cost(instance, depot, kind, turned) for turned in turns), kind)
                 for depot, kind in arrays.bases
                 if sum(instance.customers[i].demand for i in route) <= arrays.capacity[kind]
             ]

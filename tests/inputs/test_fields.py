@@ -21,6 +21,7 @@ def name_of(field):
 
 def problem_with(field, value):
     """Only the last record of its section has the field."""
+    value = {"kg": value} if value and field.kind in (Kind.SIZES, Kind.CAPACITIES) else value
     records = {"customers": [{"x": i, "demand": 9} for i in range(3)], "depots": [{}, {}], "vehicle_types": [{}]}
     records[field.section][-1] |= LIMIT_OF.get(field.name, {}) | {field.name: value}
     return problem(records["customers"], records["vehicle_types"], records["depots"])
@@ -44,7 +45,7 @@ def test_it_asks_for_its_feature(field):
 def test_it_is_scaled_by_the_unit_of_its_kind(field):
     units = Units(cost=1e5, length=1e3, time=10, load=1e6, epoch=1)
     by_kind = {Kind.COUNT: 2, Kind.OPENING: 0.1, Kind.DEADLINE: 0.1, Kind.DURATION: 0.2, Kind.LENGTH: 2e-3}
-    by_kind |= {Kind.QUANTITY: 2e-6, Kind.GOODS: 2e-6}
+    by_kind |= {Kind.QUANTITY: 2e-6, Kind.GOODS: 2e-6, Kind.SIZES: 2, Kind.CAPACITIES: 2, Kind.FACTOR: 2}
     by_kind |= {Kind.COST: 2e-5, Kind.COST_PER_LENGTH: 2e-2, Kind.COST_PER_TIME: 2e-4}
     scaled = in_units(ProblemArrays(problem_with(field, 2)), units)
     values = scaled.latest if field.name == "finish_by" else getattr(scaled, field.array)

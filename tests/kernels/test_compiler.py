@@ -17,7 +17,8 @@ from matheur.core.arrays import EARTH_RADIUS_KM
 from matheur.core.run import Run
 from matheur.kernels.compiler import entry, inlined, kernel, off_the_clock, trailing_zeros
 from matheur.kernels.native import fingerprint
-from matheur.kernels.structs import Struct, rows
+from matheur.kernels.native.registry import KernelError
+from matheur.kernels.structs import Struct, Switch, rows
 from tests.builders import ROOT
 
 
@@ -216,3 +217,24 @@ def test_structs_and_calls_leave_no_garbage():
         assert items() is None and gc.collect(0) < 500  # other threads may leave a little
     finally:
         gc.enable()
+
+
+class Gate(Struct):
+    is_open: Switch
+
+
+def pass_through(gate: Gate) -> float:
+    if gate.is_open:
+        return gate.no_such_field
+    return 1.0
+
+
+def test_what_a_switch_turns_off_is_not_compiled(either_way):
+    assert entry(pass_through)(Gate(is_open=False)) == 1
+    with pytest.raises(KernelError, match="no_such_field"):
+        entry(pass_through)(Gate(is_open=True))
+
+
+def test_without_its_source_a_kernel_reads_the_switch_as_it_runs():
+    exec("def read(gate: Gate) -> float:\n    return 2.0 if gate.is_open else 3.0", names := {"Gate": Gate})
+    assert [entry(names["read"])(Gate(is_open=is_open)) for is_open in (True, False)] == [2, 3]

@@ -193,3 +193,10 @@ def test_an_unreachable_scheduler(monkeypatch):
         closed.bind(("127.0.0.1", 0))
         with pytest.raises(matheur.InputError, match=r"scheduler 'tcp://127.0.0.1:\d+' cannot be reached"):
             matheur.solve(matheur.generate("cvrp"), scheduler=f"tcp://127.0.0.1:{closed.getsockname()[1]}")
+
+
+def test_regions_with_skipped_customers_go_to_the_workers(client, answers, monkeypatch):
+    monkeypatch.setattr(method, "search_on_islands", None)
+    first = solve(instance := matheur.generate("prizes", customers=300), 1)
+    result = solve(instance, 3000, client=client)
+    assert result.unserved and result.cost < 0.97 * first.cost and all(all(found) for found in answers)

@@ -17,7 +17,7 @@ from matheur.models.vehicles import fleet_for
 from tests.brute_force import optimum
 from tests.builders import seeds
 from tests.methods.test_awkward_problems import IMPOSSIBLE, OPTIMA
-from tests.tiny import tiny_problem, without_fields
+from tests.tiny import rich_problem, tiny_problem, without_fields
 
 WINDOWS = "earliest", "latest", "finish_by", "close"
 
@@ -69,3 +69,12 @@ def test_awkward_optimum(name):
 @pytest.mark.parametrize("name", IMPOSSIBLE)
 def test_awkward_impossibility(name):
     assert_all_agree(IMPOSSIBLE[name][0], inf, ["general"])
+
+
+@pytest.mark.parametrize("first", [0, 1_000])
+def test_general_knows_a_real_fleet(first):
+    for seed in seeds(first, 30):
+        best = optimum(problem := without_fields(rich_problem(seed), "windows"))
+        result = models.solve(models.build(problem, "general"), time_limit=60)
+        expected = ("infeasible", None) if best == inf else ("optimal", pytest.approx(best))
+        assert (result.status, result.cost) == expected, seed

@@ -109,3 +109,16 @@ def test_plot_and_the_notebook():
     assert repr(result).startswith("Result(status=") and plan()._repr_html_() is None
     with pytest.raises(matheur.InputError, match="not visited"):
         matheur.plot(ODD, plan(("hub", SCRIPT, 0, [("b", 30, {SCRIPT: 4})])))
+
+
+def test_outputs_show_ends_loads_windows_and_the_unserved(tmp_path):
+    served = {"x": 3, "demand": 2, "sizes": {SCRIPT: 40}, "pickup": 1, "windows": [[1, 2], [60, 90]]}
+    fleet, depots = [{"end": "hub2", "depot": "hub", "capacities": {SCRIPT: 50}}], [{}, {"x": 5}]
+    result = solve(problem([served, {"y": 90, "skip_penalty": 1}], fleet, depots, clock=True))
+    for extension in "html", "geojson", "svg":
+        matheur.write(result, tmp_path / f"plan.{extension}")
+    page, features = (tmp_path / "plan.html").read_text(), json.loads((tmp_path / "plan.geojson").read_text())
+    for words in "Skipped, for 1.00 in penalties", "ends at hub2 at 01:02", "01:00\u201301:30", "Collect", "of 50":
+        assert words in page
+    assert SCRIPT not in page and features["unserved"] == ["b"] and features["features"][-1]["properties"]["unserved"]
+    assert features["features"][0]["geometry"]["coordinates"] == [[0, 0], [3, 0], [5, 0]]

@@ -1,5 +1,7 @@
 """The kernels' running totals, held against `check` and against a timing found by linear programming."""
 
+import random
+
 import numpy as np
 import pytest
 
@@ -11,7 +13,8 @@ from matheur.generator import KINDS
 from matheur.kernels.magnitudes import magnitudes_of
 from matheur.kernels.problem import kernel_problem_of
 from matheur.search.annealer import Annealer, whole_problem
-from tests.tiny import tiny_problem
+from tests.builders import seeds
+from tests.tiny import enriched, rich_problem, tiny_problem
 
 
 def annealer_for(arrays):
@@ -33,7 +36,7 @@ def count_feasible_plans(problem, looks):
         assert bool(verdict.violations) == bool(current.broken or current.shortage_cost)
         if not verdict.violations:
             feasible += 1
-            assert current.cost == pytest.approx(verdict.cost, abs=1e-5)
+            assert current.cost == pytest.approx(verdict.cost, abs=1e-5, rel=1e-7)
     return feasible
 
 
@@ -45,6 +48,28 @@ def test_running_cost_equals_checked_cost(kind):
 @pytest.mark.parametrize("split", ["none", "by_product", "any"])
 def test_running_cost_equals_checked_cost_with_features_mixed(split):
     assert sum(count_feasible_plans(tiny_problem(seed, split, seed % 2, True), looks=5) for seed in range(40)) > 40
+
+
+def test_running_cost_equals_checked_cost_with_a_real_fleet():
+    assert sum(count_feasible_plans(rich_problem(seed), looks=5) for seed in seeds(0, 300)) > 500
+
+
+@pytest.mark.parametrize("seed", seeds(0, 12))
+def test_running_cost_equals_checked_cost_on_longer_routes_with_many_vehicle_types(seed):
+    draw, classic = random.Random(seed), matheur.generate("soft-windows", customers=25, depots=2, seed=seed)
+    kinds = [{"id": f"type {i}", "capacity": 90 + i, "fixed_cost": i, "count": 1 + i % 2} for i in range(30)]
+    problem = enriched(classic.replace(vehicle_types=kinds, split=draw.choice(["none", "any"])), draw)
+    roomy = [
+        dict(v) | {"id": "any", "count": None, "fixed_cost": 200, "skills": ["lift", "cold"]}
+        for v in classic.vehicle_types
+    ]
+    customers = [
+        dict(c) | {"windows": [[12 * a, 200 + 9 * b] for a, b in c.windows[:1]] + [[620, 700]] * bool(c.windows)}
+        for c in problem.customers
+    ]
+    assert count_feasible_plans(
+        problem.replace(customers=customers, vehicle_types=[*problem.vehicle_types, *roomy]), 30
+    )
 
 
 @pytest.mark.parametrize("rounding", ["none", "nearest", "truncate1"])

@@ -36,10 +36,11 @@ def refit(search: Search, index: int, changed: int) -> None:
 def cheapest_other(search: Search, draft: Draft, ceiling: float) -> tuple[float, int]:
     """Of the free vehicles of other types than the route has: the cost and the type, or NONE if none is so cheap."""
     route, cheapest = search.plan.routes[draft.route], NONE
-    count = search.fleet_sizes[route.depot]
+    count = search.problem.places[route.depot].fleet_size if search.thorough else search.fleet_sizes[route.depot]
     at = search.iterations % max(1, count)  # equally cheap ones take turns
     for _ in range(count):
-        vehicle, at = search.fleets[route.depot, at], at + 1 if at + 1 < count else 0
+        vehicle = search.problem.fleets[route.depot, at] if search.thorough else search.fleets[route.depot, at]
+        at = at + 1 if at + 1 < count else 0
         if vehicle != route.vehicle and search.plan.free[vehicle] > 0:
             cost = cost_with(search, draft, vehicle, ceiling)
             if cost < ceiling:
