@@ -33,10 +33,12 @@ class _Drive:
         self.arrays, self.vehicle, self.course = arrays, vehicle, course_of(arrays, depot, vehicle)
         self.path = np.array([depot, *stops, depot])
         distance, time = legs_of(arrays, self.course, stops)
-        self.has_roads = bool(np.isfinite(distance).all())
-        self.distance, self.time = (np.where(np.isfinite(legs), legs, 0) for legs in (distance, time))
+        self.has_roads = bool(distance.sum() < inf)
+        self.distance, self.time = (
+            legs if self.has_roads else np.nan_to_num(legs, posinf=0) for legs in (distance, time)
+        )
         self.work = np.append(0, np.cumsum(arrays.service[self.path[:-1]] + self.time))  # before each position
-        self.has_choices = bool((arrays.closed_from[self.path] < inf).any())
+        self.has_choices = bool(arrays.closed_from.size and (arrays.closed_from[self.path] < inf).any())
 
     def keeps_hard_limits(self) -> bool:
         """All but those on the load."""
@@ -107,15 +109,19 @@ def schedule_of(arrays: ProblemArrays, tour: Tour, starts: Sequence[float] | Non
         times = np.append(starts, max(starts[-1] + service[-2] + drive.time[-1], drive.course.first_finish))
     shifts, departures = times - drive.work, times + service
     arrivals = departures[:-1] + drive.time
-    costs = arrays.distance_cost[tour.vehicle] * drive.distance + window_costs(windows, shifts)[1:]
+    costs = arrays.distance_cost[tour.vehicle] * drive.distance
+    cost = drive.cost_without_waiting()
+    if arrays.soft_times or arrays.time_cost[tour.vehicle]:
+        costs += window_costs(windows, shifts)[1:] + arrays.time_cost[tour.vehicle] * np.diff(departures)
+        cost += cost_of_shifts(windows, drive.waiting(), shifts)
     return Schedule(
         departures=departures[:-1],
         distances=drive.distance,
         arrivals=arrivals,
         waits=np.maximum(0, times[1:] - arrivals),
         starts=times[1:],
-        costs=costs + arrays.time_cost[tour.vehicle] * np.diff(departures),
-        cost=drive.cost_without_waiting() + cost_of_shifts(windows, drive.waiting(), shifts),
+        costs=costs,
+        cost=cost,
     )
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from matheur.inputs.fields import DeclaredField, Kind
-from matheur.problem import FIELDS, Problem
+from matheur.problem import FIELDS, RECORDS, Problem
 
 _FIELDS_BY_ARRAY = {
     name: {field.section: field for field in FIELDS if field.array == name}
@@ -38,12 +38,15 @@ def by_name(amounts: float | Mapping[str, float], columns: Mapping[str, int], un
 def read_arrays(problem: Problem, products: Mapping[str, int], measures: Sequence[str]) -> dict[str, np.ndarray]:
     """By name. A customer's field gets rows for the depots too."""
 
+    given = {part: set().union(*(record.model_fields_set for record in getattr(problem, part))) for part in RECORDS}
+
     def read(field: DeclaredField, records: Sequence[Any]) -> np.ndarray:
         if field.kind in (Kind.SIZES, Kind.CAPACITIES):
             table = [[getattr(record, field.name).get(name, field.absent) for record in records] for name in measures]
             return np.array(table, float).reshape(len(measures), len(records)).T
         if field.kind is not Kind.GOODS:
-            return column(records, field.name, field.absent)
+            is_used = field.name in given[field.section]
+            return column(records, field.name, field.absent) if is_used else np.full(len(records), field.absent, float)
         absent = np.full(len(products) or 1, field.absent, float)
         values = (getattr(record, field.name) for record in records)
         return np.reshape(

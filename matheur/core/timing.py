@@ -41,9 +41,9 @@ def cheapest_shifts(windows: Windows, waiting: Waiting) -> np.ndarray:
     """They keep the hard limits wherever that can be done."""
     shifts = _shortest_shifts(windows.earliest, windows.latest)
     penalties = windows.early_penalty, windows.late_penalty, np.array([waiting.overtime_penalty])
-    soft, wait = np.concatenate(penalties), shifts[-1] - shifts[0]
+    wait = shifts[-1] - shifts[0]
     is_free = not (shifts > windows.latest).any() and wait <= waiting.allowed and not wait * waiting.time_cost
-    if is_free or not len(soft := soft[soft < inf]):
+    if is_free or not len(soft := np.concatenate([penalty[penalty < inf] for penalty in penalties])):
         return shifts
     hard_penalty = 2 * (soft.sum() + waiting.time_cost) or 1  # more than all else together
     early, late, [overtime] = (np.minimum(penalty, hard_penalty) for penalty in penalties)

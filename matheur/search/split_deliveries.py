@@ -146,7 +146,7 @@ def _smallest_part(search: Search) -> float:
     return problem.load_tolerance if smallest == inf else max(problem.load_tolerance, smallest - problem.load_tolerance)
 
 
-@kernel
+@inlined
 def _vehicle_to_offer(search: Search, index: int, customer: int) -> int:
     """The route's own, or by chance a larger one that is on hand. NONE if there is neither."""
     problem, route = search.problem, search.plan.routes[index]

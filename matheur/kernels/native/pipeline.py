@@ -14,7 +14,7 @@ from numba.core.registry import cpu_target
 
 def compile_function(function: Callable[..., Any], arguments: Any, result: Any, options: dict[str, Any]) -> Any:
     """Only an entry has its `result` given, and only an entry is optimised."""
-    flags = cpu_target.options.parse_as_flags(compiler.Flags(), options | {"nopython": True})
+    flags = cpu_target.options.parse_as_flags(_Flags(), options | {"nopython": True})
     flags.no_compile = True
     contexts = cpu_target.typing_context, cpu_target.target_context
     library_class = _UnoptimisedLibrary if result is None else _UnassembledLibrary
@@ -22,6 +22,16 @@ def compile_function(function: Callable[..., Any], arguments: Any, result: Any, 
     compiled = compiler.compile_extra(*contexts, function, arguments, result, flags, {}, library, _LeanCompiler)
     library.finalize()
     return compiled
+
+
+class _Flags(compiler.Flags):
+    """numba compares flags at each `min` and `max`, and its own way of doing so is slow."""
+
+    def __hash__(self) -> int:
+        return 0
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, compiler.Flags) and self._values == other._values
 
 
 class _LeanCompiler(compiler.CompilerBase):
@@ -46,6 +56,11 @@ class _LeanCompiler(compiler.CompilerBase):
 
 
 class _UnassembledLibrary(codegen.JITCodeLibrary):
+    def _optimize_final_module(self) -> None:
+        """Without numba's first round, which only serves to prune reference counting."""
+        passes, builder = self._codegen._module_pass_manager()
+        passes.run(self._final_module, builder)
+
     def _finalize_final_module(self) -> None:
         self._finalized = True
 
