@@ -7,7 +7,7 @@ from math import inf
 
 from matheur.core.arrays import ProblemArrays
 from matheur.core.evaluation import total_cost
-from matheur.core.features import CLASSIC, require_ability
+from matheur.core.features import CLASSIC, features_of, require_ability
 from matheur.core.results import is_refuted
 from matheur.core.run import Outcome, Run, SolverFailure
 from matheur.core.tours import Tour
@@ -16,6 +16,7 @@ from matheur.methods.hybrid.method import hybrid
 from matheur.models.catalogue import (
     FORMULATIONS,
     MOST_VARIABLES,
+    PROVABLE,
     ModelSpec,
     least_variables,
     model_of,
@@ -60,7 +61,7 @@ def milp(arrays: ProblemArrays, run: Run, start: Sequence[Tour]) -> Outcome:
 def improve(arrays: ProblemArrays, run: Run, found: Outcome, insist: bool = True) -> Outcome:
     """What was found, with the solver's bound, and with its plan unless that is dearer."""
     cost, solver = total_cost(arrays, found.tours), run.options.get("solver", "highs")
-    if not insist and least_variables(arrays) > MOST_VARIABLES:
+    if not insist and (least_variables(arrays) > MOST_VARIABLES or features_of(arrays) not in PROVABLE):
         return found
     spec = spec_for(arrays, run.options.get("formulation"), ceiling=cost)
     if solver == "cpsat":

@@ -5,7 +5,7 @@ from math import inf
 from typing import Any, NamedTuple
 
 from matheur.core.arrays import ProblemArrays, Units
-from matheur.core.features import EVERYTHING, able, features_of, has_timetable, require_ability
+from matheur.core.features import able, features_of, has_timetable, require_ability
 from matheur.core.graph import Graph
 from matheur.core.presolve import presolved
 from matheur.core.results import require_problem
@@ -23,6 +23,8 @@ LATEST_EPOCH = 1e6  # in working units; if the depots open later, the variables 
 
 _ANY_FLEET = Feature.FLEET | Feature.CAPACITY | Feature.WHOLE_ORDERS
 _STOCK = Feature.FLEET | Feature.SUPPLY | Feature.SPLIT_PRODUCTS
+_REAL_FLEET = Feature.MEASURES | Feature.PICKUPS | Feature.SKILLS | Feature.OPTIONAL | Feature.MAX_STOPS
+_REAL_FLEET |= Feature.SHIFTS | Feature.TIME_COST | Feature.SPEEDS | Feature.ENDS
 FORMULATIONS = {
     "salhi": _ANY_FLEET,
     "vidal": _ANY_FLEET,
@@ -31,9 +33,10 @@ FORMULATIONS = {
     "witteveen-te-wierik": _STOCK | Feature.SPLIT_ORDERS,
     "jacobs-mann": _STOCK | Feature.SPLIT_ORDERS,
     "scherphof-kramer": _STOCK | Feature.WHOLE_PRODUCTS,
-    "general": EVERYTHING & ~Feature.SEVERAL_WINDOWS,
+    "general": CLASSIC | _REAL_FLEET,
 }
 FOR_PROOFS = "general-windows"  # what `exact` takes where none of those will do
+PROVABLE = FORMULATIONS["general"] | Feature.SEVERAL_WINDOWS
 
 
 class ModelSpec(NamedTuple):

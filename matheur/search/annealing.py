@@ -26,9 +26,7 @@ from matheur.search.state import Search, clear, include, include_all
 NEW_ROUTE_RATE = 0.05  # how often the first customer is forced onto a new route
 LENIENCY_RATE = 0.7
 RECHOOSE_RATE = 0.2
-ROAMING_RATE = 0.15
-THOROUGH_RATE = 0.002
-OPTIMISM_RATE = 0.2
+ROAMING_RATE, THOROUGH_RATE, ALLOWANCE_RATE = 0.15, 0.002, 0.2  # see the fields of these names in Search
 BY_BURDEN_RATE = 0.2  # how often those come first who save the most penalty for the room that they take
 PENALTY_STEP, SUPPLY_STEP = 0.03, 0.4
 ITERATIONS_BETWEEN_PENALTY_UPDATES = 64
@@ -52,7 +50,7 @@ def anneal(search: Search, steps: int) -> None:
             rechoosing = (problem.depots > 1 or problem.scarce_fleet) and uniform(search) < RECHOOSE_RATE
             ruin(search)
         if problem.rich:
-            _draw_mood(search, iterating)
+            _draw_options(search, iterating)
         # Adding customers only adds cost, so an iteration can be given up early, unless later steps may win it back.
         may_recover = rechoosing or not problem.metric or (problem.rich and search.allowance > 0)
         complete = _recreate(search, inf if may_recover else threshold, iterating)
@@ -105,13 +103,13 @@ def _recreate(search: Search, ceiling: float, iterating: bool) -> bool:
 
 
 @inlined
-def _draw_mood(search: Search, iterating: bool) -> None:
+def _draw_options(search: Search, iterating: bool) -> None:
     """How widely this step looks for vehicles, and how far it hopes that optional customers pay off together."""
     search.roaming = not iterating or uniform(search) < ROAMING_RATE
     search.thorough = search.problem.many_vehicles and (not iterating or uniform(search) < THOROUGH_RATE)
     search.allowance = 0.0 if iterating or not search.problem.optional else search.most_allowance
-    if iterating and search.problem.optional and uniform(search) < OPTIMISM_RATE:
-        search.allowance = search.most_allowance * uniform(search) ** 3
+    if iterating and search.problem.optional and uniform(search) < ALLOWANCE_RATE:
+        search.allowance = search.most_allowance * uniform(search) ** 3  # mostly far less
 
 
 @inlined
