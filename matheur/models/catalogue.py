@@ -5,7 +5,7 @@ from math import inf
 from typing import Any, NamedTuple
 
 from matheur.core.arrays import ProblemArrays, Units
-from matheur.core.features import able, features_of, has_timetable, require_ability
+from matheur.core.features import CLASSIC, able, features_of, has_timetable, require_ability
 from matheur.core.graph import Graph
 from matheur.core.presolve import presolved
 from matheur.core.results import require_problem
