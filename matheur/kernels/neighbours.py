@@ -3,8 +3,9 @@
 import numpy as np
 
 from matheur.core.arrays import ProblemArrays
+from matheur.kernels.rich_fields import has_backhauls
 
-WAITING_WEIGHT, SKILLS_WEIGHT = 0.2, 2
+WAITING_WEIGHT, SKILLS_WEIGHT, ONE_WAY_WEIGHT = 0.2, 2, 10
 _ROWS_AT_ONCE = 256
 _MOST_CUSTOMERS_WITHOUT_A_TREE = 1_500  # below this, importing the k-d tree takes longer than comparing all pairs
 
@@ -36,8 +37,8 @@ def nearest_customers(arrays: ProblemArrays, count: int) -> np.ndarray:
 
 
 def by_relatedness(arrays: ProblemArrays, nearest: np.ndarray) -> np.ndarray:
-    """Where skills matter, those neighbours come later who need other vehicles or are open at other times."""
-    if arrays.meets_needs.all():
+    """With skills or backhauls, those come later who could not take the customer's place on a route."""
+    if arrays.meets_needs.all() and not has_backhauls(arrays):
         return nearest
     related, earliest, latest = nearest.copy(), arrays.earliest, arrays.latest
     admitted = np.packbits(arrays.meets_needs[:, arrays.active_vehicles], axis=1)
@@ -54,6 +55,7 @@ def by_relatedness(arrays: ProblemArrays, nearest: np.ndarray) -> np.ndarray:
         mine, theirs = admitted[arrays.need_set[own]], admitted[arrays.need_set[near]]
         differing, either = (np.unpackbits(kinds, axis=-1).sum(axis=-1) for kinds in (mine ^ theirs, mine | theirs))
         apart = np.minimum(there, back) * (1 + SKILLS_WEIGHT * differing / np.maximum(1, either))
+        apart *= 1 + ONE_WAY_WEIGHT * np.isinf(there + back)
         apart += arrays.speed * np.minimum(mismatch(own, near, drive_there), mismatch(near, own, drive_back))
         apart[:, 0] = -1
         related[own[:, 0]] = np.take_along_axis(near, np.argsort(apart, axis=1, kind="stable"), axis=1)

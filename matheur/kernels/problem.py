@@ -5,7 +5,7 @@ import numpy as np
 from matheur.core.arrays import ProblemArrays
 from matheur.core.features import RICH, features_of, has_timetable
 from matheur.kernels.neighbours import by_relatedness, nearest_customers
-from matheur.kernels.rich_fields import rich_fields
+from matheur.kernels.rich_fields import has_backhauls, rich_fields
 from matheur.kernels.structs import Struct, Switch, rows
 from matheur.kernels.visits import most_visits
 
@@ -63,7 +63,7 @@ class KernelProblem(Struct):
     windows: np.ndarray  # by place and window
     closed_road: float  # a route that is this long takes one
     measures: int  # 0 where a route's load is just its quantity
-    pickups: bool
+    pickups: bool  # that ride beside deliveries, so that the highest load depends on the order of stops
     whole_units: bool
     skills: bool
     several_windows: bool
@@ -114,9 +114,7 @@ def kernel_problem_of(arrays: ProblemArrays) -> KernelProblem:
         depots=len(arrays.depots),
         products=arrays.demand.shape[1],
         neighbour_count=neighbours.shape[1],
-        long_route=LONG_ROUTE * (8 if timed and has_windows else 1)
-        if len(places) > MOST_PLACES_IN_A_MATRIX
-        else len(places),
+        long_route=_long_route(arrays, timed and has_windows),
         load_tolerance=min(1e-8, 1e-10 * arrays.quantity.mean()),
         metric=not has_matrix or (len(arrays.customers) > NEIGHBOURS and longest_route == trusted),
         windowed=bool(timed and (has_windows or problem.durations is not None)),
@@ -135,6 +133,12 @@ def kernel_problem_of(arrays: ProblemArrays) -> KernelProblem:
         many_vehicles=many_vehicles,
         **rich_fields(arrays),
     )
+
+
+def _long_route(arrays: ProblemArrays, has_windows: bool) -> int:
+    if not has_windows and len(arrays.customers) > NEIGHBOURS and has_backhauls(arrays):
+        return LONG_ROUTE // 2  # about half of the positions are closed to a customer
+    return LONG_ROUTE * (8 if has_windows else 1) if len(arrays.ids) > MOST_PLACES_IN_A_MATRIX else len(arrays.ids)
 
 
 def _roads(arrays: ProblemArrays) -> tuple[np.ndarray, np.ndarray, float]:

@@ -4,6 +4,7 @@ from math import inf
 
 from matheur.kernels.compiler import kernel
 from matheur.kernels.courses import may_serve
+from matheur.kernels.distances import distance
 from matheur.kernels.problem import NONE
 from matheur.kernels.random_numbers import randrange, uniform
 from matheur.search.costs import assign, cheapest_vehicle
@@ -182,6 +183,8 @@ def _swap_tails(search: Search, hole: int, other_hole: int) -> None:
     backwards = not search.problem.windowed and uniform(search) < 0.5
     if search.problem.rich and search.problem.closed_road < inf:
         backwards = False  # roads may be one-way
+        if not (_has_road(search, hole, visits[other_hole].next) and _has_road(search, other_hole, visits[hole].next)):
+            return
     count, visit = 0, visits[hole].next
     while visit < search.first_head:
         moving[count], count, visit = visit, count + 1, visits[visit].next
@@ -203,3 +206,9 @@ def _swap_tails(search: Search, hole: int, other_hole: int) -> None:
     if search.problem.rich and search.problem.skills:
         _hand_over(search, index, search.plan.routes[index].vehicle)
         _hand_over(search, other, search.plan.routes[other].vehicle)
+
+
+@kernel
+def _has_road(search: Search, origin: int, target: int) -> bool:
+    visits = search.plan.visits
+    return distance(search.problem, visits[origin].place, visits[target].place) < search.problem.closed_road
