@@ -1,8 +1,10 @@
 """Seeded tiny problems that mix all features."""
 
 import random
+from math import inf
 
 from matheur import Problem
+from matheur.core.arrays import ProblemArrays
 
 
 def tiny_problem(seed, split="none", stock=False, soft=False, rich=False):
@@ -111,6 +113,20 @@ def enriched(problem, draw):
     if uses():
         give(depots[1:], 1, open=lambda: draw.randint(15, 40))
     return problem.replace(depots=depots, customers=customers, vehicle_types=vehicles, **changes)
+
+
+def with_backhauls(problem):
+    """Every other customer only hands goods over, and no road leads from there to a delivery."""
+    distances, durations = ProblemArrays(problem).matrices()
+    customers, first = (
+        [dict(customer, pickup=0, pickup_sizes={}) for customer in problem.customers],
+        len(problem.depots),
+    )
+    for customer, original in zip(customers[1::2], problem.customers[1::2], strict=True):
+        pickup = 1 + (0 if problem.products else original.demand)
+        customer |= {"demand": {} if problem.products else 0, "sizes": {}, "pickup": pickup}
+    distances[first + 1 :: 2, first::2] = inf
+    return problem.replace(customers=customers, distances=distances, durations=durations, rounding="none", speed=None)
 
 
 def without_fields(problem, *fields):

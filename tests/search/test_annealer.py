@@ -14,7 +14,7 @@ from matheur.kernels.magnitudes import magnitudes_of
 from matheur.kernels.problem import kernel_problem_of
 from matheur.search.annealer import Annealer, whole_problem
 from tests.builders import seeds
-from tests.tiny import enriched, rich_problem, tiny_problem
+from tests.tiny import enriched, rich_problem, tiny_problem, with_backhauls
 
 
 def annealer_for(arrays):
@@ -52,6 +52,18 @@ def test_running_cost_equals_checked_cost_with_features_mixed(split):
 
 def test_running_cost_equals_checked_cost_with_a_real_fleet():
     assert sum(count_feasible_plans(rich_problem(seed), looks=5) for seed in seeds(0, 300)) > 500
+
+
+@pytest.mark.parametrize("has_road_back", [False, True])
+def test_backhauls_spare_the_loads_on_each_leg_only_if_no_road_leads_back_to_a_delivery(has_road_back):
+    problem = with_backhauls(
+        matheur.generate("cvrp", customers=80, seed=1).replace(vehicle_types=[{"id": "van", "capacity": 300}])
+    )
+    distances = problem.distances.copy()
+    distances[2, 1] = 1 if has_road_back else distances[2, 1]
+    problem = problem.replace(distances=distances)
+    assert kernel_problem_of(ProblemArrays(problem)).pickups == has_road_back
+    assert count_feasible_plans(problem, looks=25) > 0
 
 
 @pytest.mark.parametrize("seed", seeds(0, 12))
