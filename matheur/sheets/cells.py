@@ -20,7 +20,8 @@ _PLAIN = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?", re.ASCII)
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # a thousand and more, or one and a bit
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([ .,'])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d+)?")
 _DASH = re.compile(r"\s*(?:[-\u2013]|to)\s*")
-_BLANKS = re.compile(r"[-\u2013\u2014]|n/?a|null|none|unlimited|inf|\u221e", re.IGNORECASE)
+UNLIMITED = re.compile(r"unlimited|inf|\u221e", re.IGNORECASE)
+_BLANKS = re.compile(rf"[-\u2013\u2014]|n/?a|null|none|{UNLIMITED.pattern}", re.IGNORECASE)
 
 
 def _spelling(cell: str) -> str:

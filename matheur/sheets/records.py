@@ -16,6 +16,7 @@ from matheur.sheets.titles import (
     BY_NAME,
     COORDINATES,
     DURATIONS,
+    FINITE,
     FLAGS,
     GOODS,
     IDS,
@@ -66,6 +67,8 @@ class Records:
     def _meaning(self, row: Row, column: int, title: Title, cell: Any) -> Any:
         if title.field in IDS:
             return cells.text(cell)
+        if title.field in FINITE and isinstance(cell, str) and cells.UNLIMITED.fullmatch(cell):
+            raise ValueError(f"must be a finite number, not '{cell}'")
         if is_blank(cell):
             return None
         if title.field in SKILLS + FLAGS:

@@ -1,6 +1,7 @@
 """Which field a column's title names."""
 
 import re
+from math import inf
 from typing import Any, NamedTuple
 
 from matheur.inputs.fields import Kind
@@ -11,6 +12,8 @@ IDS, COORDINATES, GOODS = names_of(Kind.ID), names_of(Kind.COORDINATE), names_of
 MOMENTS = names_of(Kind.OPENING, Kind.DEADLINE)
 MEASURED, SKILLS, FLAGS = names_of(Kind.SIZES, Kind.CAPACITIES), names_of(Kind.SKILLS), names_of(Kind.FLAG)
 DURATIONS, LENGTHS = names_of(Kind.DURATION), names_of(Kind.LENGTH)
+# Blank stands for a finite number in these, so it cannot stand for "unlimited" too.
+FINITE = {field.name for field in FIELDS if field.array and field.absent < inf and field.kind is not Kind.OPENING}
 _PLACE = {
     "x": "x_coordinate x_coord xcoord easting",
     "y": "y_coordinate y_coord ycoord northing",

@@ -13,7 +13,7 @@ b;3;4;2;;;;-;none;7,5
 """
 VEHICLES = """id,capacities_kg,skills,shift start,shift end,time cost,speed factor,end,returns,max stops
 van,900,"lift;cold",06:00,2:30 PM,0.4,0.8,HUB,,12
-bike,,,,,,,-,no,
+bike,inf,,,,,,-,no,unlimited
 """
 
 
@@ -51,6 +51,9 @@ def test_they_are_read_as_people_write_them(read):
         ("HUB", "hob", r"row 2, column H \(end\): unknown depot 'hob'"),
         ("-,no", "hub,no", r"row 3, column H \(end\): is 'hub', but returns is false"),
         (",no,", ",never,", r"row 3, column I \(returns\): must be true or false"),
+        ("120,5", "inf", r"row 2, column E \(Sizes \(kg\)\): must be a finite number, not 'inf'"),
+        (";2;3;", ";2;\u221e;", r"row 2, column D \(demand\): must be a finite number"),
+        ("0.4", "Unlimited", r"row 2, column F \(time cost\): must be a finite number"),
         ("120,5", "-1", r"row 2, column E \(Sizes \(kg\)\): must not be negative"),
     ],
 )
