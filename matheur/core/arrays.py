@@ -203,6 +203,14 @@ class ProblemArrays:
         return (self.pickup > 0) | self.pickup_sizes.any(axis=1)
 
     @cached_property
+    def has_backhauls(self) -> bool:
+        """Whether closed roads put all pickups after all deliveries, so that the two never share a vehicle's room."""
+        collecting = self.has_pickup
+        if self.distances is None or not collecting.any() or self.loads.delivered[collecting].any():
+            return False
+        return bool(np.isinf(self.distances[np.ix_(collecting, ~collecting)][:, len(self.depots) :]).all())
+
+    @cached_property
     def one_visit(self) -> np.ndarray:
         """By place: whether its order is never split."""
         return self.has_pickup | (self.has_sizes & (self.quantity == 0)) | (self.problem.split == "none")

@@ -3,7 +3,6 @@
 import numpy as np
 
 from matheur.core.arrays import ProblemArrays
-from matheur.kernels.rich_fields import has_backhauls
 
 WAITING_WEIGHT, SKILLS_WEIGHT, ONE_WAY_WEIGHT = 0.2, 2, 10
 _ROWS_AT_ONCE = 256
@@ -38,7 +37,7 @@ def nearest_customers(arrays: ProblemArrays, count: int) -> np.ndarray:
 
 def by_relatedness(arrays: ProblemArrays, nearest: np.ndarray) -> np.ndarray:
     """With skills or backhauls, those come later who could not take the customer's place on a route."""
-    if arrays.meets_needs.all() and not has_backhauls(arrays):
+    if arrays.meets_needs.all() and not arrays.has_backhauls:
         return nearest
     related, earliest, latest = nearest.copy(), arrays.earliest, arrays.latest
     admitted = np.packbits(arrays.meets_needs[:, arrays.active_vehicles], axis=1)

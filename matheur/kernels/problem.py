@@ -5,7 +5,7 @@ import numpy as np
 from matheur.core.arrays import ProblemArrays
 from matheur.core.features import RICH, features_of, has_timetable
 from matheur.kernels.neighbours import by_relatedness, nearest_customers
-from matheur.kernels.rich_fields import has_backhauls, rich_fields
+from matheur.kernels.rich_fields import rich_fields
 from matheur.kernels.structs import Struct, Switch, rows
 from matheur.kernels.visits import most_visits
 
@@ -136,7 +136,7 @@ def kernel_problem_of(arrays: ProblemArrays) -> KernelProblem:
 
 
 def _long_route(arrays: ProblemArrays, has_windows: bool) -> int:
-    if not has_windows and len(arrays.customers) > NEIGHBOURS and has_backhauls(arrays):
+    if not has_windows and len(arrays.customers) > NEIGHBOURS and arrays.has_backhauls:
         return LONG_ROUTE // 2  # about half of the positions are closed to a customer
     return LONG_ROUTE * (8 if has_windows else 1) if len(arrays.ids) > MOST_PLACES_IN_A_MATRIX else len(arrays.ids)
 

@@ -23,21 +23,13 @@ def rich_fields(arrays: ProblemArrays) -> dict[str, Any]:
         "meets_needs": np.ascontiguousarray(arrays.meets_needs),
         "windows": _windows(arrays),
         "measures": measures,
-        "pickups": bool(loads.collected.any()) and not has_backhauls(arrays),
+        "pickups": bool(loads.collected.any()) and not arrays.has_backhauls,
         "whole_units": arrays.whole_units,
         "skills": not arrays.meets_needs.all(),
         "several_windows": arrays.closed_from.size > 0,
         "optional": bool(arrays.optional.any()),
         "ends_elsewhere": bool(arrays.ends_elsewhere.any()),
     }
-
-
-def has_backhauls(arrays: ProblemArrays) -> bool:
-    """Whether closed roads put all pickups after all deliveries, so that the two never share a vehicle's room."""
-    collecting = arrays.has_pickup
-    if arrays.distances is None or not collecting.any() or arrays.loads.delivered[collecting].any():
-        return False
-    return bool(np.isinf(arrays.distances[np.ix_(collecting, ~collecting)][:, len(arrays.depots) :]).all())
 
 
 def measure_weights(arrays: ProblemArrays) -> np.ndarray:

@@ -26,10 +26,7 @@ from matheur.kernels.segments import (
     write_times,
 )
 from matheur.kernels.structs import Struct
-from matheur.kernels.vehicles import (
-    drives_without_penalty,
-    overload,
-)
+from matheur.kernels.vehicles import drives_without_penalty, overload
 
 
 class Chains(Struct):
@@ -68,10 +65,11 @@ def _join(chains: Chains, last: int, first: int) -> None:
     problem, tail, head = chains.problem, chains.customers[last], chains.customers[first]
     start, end, leg = tail.far_end, head.far_end, distance(problem, last, first)
     sums = join_sums(read_sums(tail), leg, read_sums(head))
-    times = join_times(read_times(tail), travel_time(problem, last, first, leg), read_times(head))
     if problem.rich:
-        vehicle = problem.vehicles[chains.kinds[last]]
-        times = join_times(read_times(tail), drive_time(problem, vehicle, last, first, leg), read_times(head))
+        travel = drive_time(problem, problem.vehicles[chains.kinds[last]], last, first, leg)
+    else:
+        travel = travel_time(problem, last, first, leg)
+    times = join_times(read_times(tail), travel, read_times(head))
     if not _fits(chains, start, end, sums, times) or (problem.rich and not _join_loads(chains, start, end)):
         return
     _link(chains, last, first)

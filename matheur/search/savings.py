@@ -8,11 +8,7 @@ from matheur.core.arrays import ProblemArrays
 from matheur.core.evaluation import cost_of, has_room
 from matheur.core.tours import Tour
 from matheur.kernels.problem import NONE, KernelProblem
-from matheur.kernels.segments import (
-    LOAD_FIELDS,
-    SUM_FIELDS,
-    TIME_FIELDS,
-)
+from matheur.kernels.segments import LOAD_FIELDS, SUM_FIELDS, TIME_FIELDS
 from matheur.kernels.structs import rows
 from matheur.search.chains import Chains, merge
 
