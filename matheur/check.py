@@ -3,13 +3,13 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Container, Mapping
-from itertools import accumulate, groupby, pairwise
+from itertools import accumulate, groupby, zip_longest
 from typing import NamedTuple
 
 from matheur.inputs.arguments import require_flags, require_instance
 from matheur.inputs.errors import counted, figure, named
 from matheur.problem import Customer, Depot, Problem, VehicleType
-from matheur.solution import Result, Route
+from matheur.solution import Result, Route, Stop
 
 TOLERANCE = 1e-6  # of a limit
 MOST_FORGIVEN = 1e-3  # or a timestamp would be forgiven half an hour
@@ -21,7 +21,8 @@ class Verdict(NamedTuple):
     """What `check` finds.
 
     Fields:
-        cost: Worked out from the routes. It is infinite if one names something unknown or takes a closed road.
+        cost: Worked out from the routes. It is infinite if one names something unknown, lacks a reload
+            or takes a closed road.
         violations: A sentence for each rule that is broken. The plan is valid if there is none.
     """
 
@@ -42,9 +43,9 @@ def check(problem: Problem, result: Result, *, partial: bool = False) -> Verdict
     audit = _Audit(problem, partial)
     costs, number = [], 1
     for _, repeats in groupby(result.routes, id):  # a full load may be driven thousands of times
-        trips = list(repeats)
-        costs.append(audit.route(f"route {number}", trips[0], len(trips)) * len(trips))
-        number += len(trips)
+        copies = list(repeats)
+        costs.append(audit.route(f"route {number}", copies[0], len(copies)) * len(copies))
+        number += len(copies)
     cost = math.fsum([*costs, *map(audit.customer, problem.customers)])
     for depot in problem.depots:
         audit.depot(depot)
@@ -52,6 +53,14 @@ def check(problem: Problem, result: Result, *, partial: bool = False) -> Verdict
         audit.fleet(vehicle)
     audit.claims(result, cost)
     return Verdict(cost, audit.violations)
+
+
+class _Call(NamedTuple):
+    """A service, a reload, or with no start the end of a route."""
+
+    place: Depot | Customer
+    start: float | None
+    duration: float
 
 
 def _above(value: float, limit: float | None) -> bool:
@@ -85,7 +94,9 @@ def _share(customer: Customer, quantity: float) -> float:
     return quantity / ordered if (ordered := _ordered(customer)) else 1
 
 
-def _why_never_split(customer: Customer) -> str:
+def _why_never_split(customer: Customer, sources: Container[str]) -> str:
+    if customer.source is not None or customer.id in sources:
+        return "it belongs to a shipment"
     if customer.pickup or any(customer.pickup_sizes.values()):
         return "it has a pickup"
     return "it has sizes and no demand" if customer.sizes and not _ordered(customer) else ""
@@ -102,6 +113,7 @@ class _Audit:
         self.depots = {depot.id: depot for depot in problem.depots}
         self.customers = {customer.id: customer for customer in problem.customers}
         self.vehicles = {vehicle.id: vehicle for vehicle in problem.vehicle_types}
+        self.targets = {c.source: c.id for c in problem.customers if c.source is not None}  # by their sources
         self.received: defaultdict[str, list[Mapping[str, float]]] = defaultdict(list)
         self.shipped: defaultdict[str, defaultdict[str, float]] = defaultdict(lambda: defaultdict(float))
         self.used: Counter[str] = Counter()
@@ -127,9 +139,6 @@ class _Audit:
         self.used[vehicle.id] += times
         if vehicle.depot not in (None, depot.id):
             self.violations.append(f"{label} leaves '{depot.id}', but '{vehicle.id}' belongs to '{vehicle.depot}'")
-        for name, visits in Counter(stop.customer for stop in route.stops).items():
-            if visits > 1:
-                self.violations.append(f"{label} visits customer '{name}' {visits} times")
         customers = [self.customers[stop.customer] for stop in route.stops]
         for customer in customers:
             if lacking := [skill for skill in customer.needs if skill not in vehicle.skills]:
@@ -138,28 +147,58 @@ class _Audit:
                     f"{label} visits customer '{customer.id}', but '{vehicle.id}' lacks the {skills}"
                 )
         self.limit(len(customers), vehicle.max_stops, f"{label} has more stops than the max_stops of '{vehicle.id}'")
-        self.carry(label, customers, self.unload(label, route, times), vehicle)
-        return self.drive(label, route, [depot, *customers], vehicle)
+        self.unload(label, route, times)
+        numbered = [(number, list(stops)) for number, stops in groupby(route.stops, lambda stop: stop.trip)]
+        trips = [stops for _, stops in numbered]
+        self.limit(len(trips), vehicle.max_trips, f"{label} has more trips than the max_trips of '{vehicle.id}'")
+        if any(number != due for due, (number, _) in enumerate(numbered, 1)):
+            self.violations.append(f"the trips of {label} are not numbered 1, 2 and so on")
+        for number, stops in enumerate(trips, 1):
+            self.trip(f"trip {number} of {label}" if len(trips) > 1 else label, stops, vehicle)
+        if len(route.reloads) != max(0, len(trips) - 1):
+            stated = f"{counted(len(trips), 'trip')} and {counted(len(route.reloads), 'reload')}"
+            self.violations.append(f"{label} has {stated}, but needs one reload between each two trips")
+            return math.inf
+        return self.drive(label, route, self.calls(label, route, trips, vehicle), vehicle)
 
-    def unload(self, label: str, route: Route, times: int) -> list[float]:
-        """Books the deliveries, and returns the quantity of each."""
-        quantities = []
+    def trip(self, label: str, stops: list[Stop], vehicle: VehicleType) -> None:
+        for name, visits in Counter(stop.customer for stop in stops).items():
+            if visits > 1:
+                self.violations.append(f"{label} visits customer '{name}' {visits} times")
+        positions: dict[str, int] = {}
+        loaded_at = []  # by stop; 0 is the depot
+        for position, stop in enumerate(stops, 1):
+            source = self.customers[stop.customer].source
+            if source is not None and source not in positions:
+                self.violations.append(
+                    f"{label} visits customer '{stop.customer}' without its source '{source}' before"
+                )
+            loaded_at.append(0 if source is None else positions.get(source, position))
+            positions[stop.customer] = position
+        self.carry(label, stops, loaded_at, vehicle)
+
+    def unload(self, label: str, route: Route, times: int) -> None:
+        """Books the deliveries."""
         for stop in route.stops:
             delivered = _by_product(stop.delivered)
             self.received[stop.customer] += [delivered] * times
-            quantities.append(sum(delivered.values()))
             for product, amount in delivered.items():
-                self.shipped[route.depot][product] += amount * times
+                if self.customers[stop.customer].source is None:
+                    self.shipped[route.depot][product] += amount * times
                 if amount < 0 or (self.whole_units and abs(amount - round(amount)) > TOLERANCE):
                     fault = "negative" if amount < 0 else "not a whole number"
                     what = f"{figure(amount)}{_of(product)}"
                     self.violations.append(f"{label} delivers {what} to customer '{stop.customer}', which is {fault}")
-        return quantities
 
-    def carry(self, label: str, customers: list[Customer], quantities: list[float], vehicle: VehicleType) -> None:
+    def carry(self, label: str, stops: list[Stop], loaded_at: list[int], vehicle: VehicleType) -> None:
+        customers = [self.customers[stop.customer] for stop in stops]
+        quantities = [sum(_by_product(stop.delivered).values()) for stop in stops]
+
         def limit_load(unloaded: list[float], collected: list[float], limit: float | None, what: str) -> None:
-            changes = (taken - left for left, taken in zip(unloaded, collected, strict=True))
-            loads = list(accumulate(changes, initial=sum(unloaded)))
+            changes = [0.0, *(taken - left for left, taken in zip(unloaded, collected, strict=True))]
+            for position, amount in zip(loaded_at, unloaded, strict=True):
+                changes[position] += amount
+            loads = list(accumulate(changes))
             heaviest = loads.index(max(loads))
             where = f" after customer '{customers[heaviest - 1].id}'" if heaviest else ""
             self.limit(loads[heaviest], limit, f"{label} carries more{what} than the capacity of '{vehicle.id}'{where}")
@@ -171,35 +210,71 @@ class _Audit:
             ]
             limit_load(unloaded, [c.pickup_sizes.get(measure, 0) for c in customers], limit, f" '{measure}'")
 
-    def drive(self, label: str, route: Route, path: list[Depot | Customer], vehicle: VehicleType) -> float:
-        """`path` has the depot and the customers."""
-        depot, shift = self.depots[route.depot], f"the shift of '{vehicle.id}'"
+    def calls(self, label: str, route: Route, trips: list[list[Stop]], vehicle: VehicleType) -> list[_Call]:
+        """Also checks when each trip leaves."""
+        depot, calls = self.depots[route.depot], []
+        end = self.depots[vehicle.end or depot.id] if vehicle.returns else None
         self.limit(depot.open, route.departure, f"depot '{depot.id}' opens after {label} leaves")
         if vehicle.shift_start is not None:
-            self.limit(vehicle.shift_start, route.departure, f"{shift} starts after {label} leaves")
-        end = self.depots[vehicle.end or depot.id] if vehicle.returns else None
-        if end is not depot:
-            self.limit(route.departure, depot.close, f"{label} leaves after depot '{depot.id}' closes")
+            self.limit(vehicle.shift_start, route.departure, f"the shift of '{vehicle.id}' starts after {label} leaves")
+        for stops, reload in zip(trips or [[]], [None, *route.reloads], strict=True):
+            leaves = route.departure if reload is None else reload + depot.reload_time
+            calls += [] if reload is None else [_Call(depot, reload, depot.reload_time)]
+            if end is not depot:  # otherwise its return is late too
+                self.limit(leaves, depot.close, f"{label} leaves after depot '{depot.id}' closes")
+            for stop in stops:
+                customer = self.customers[stop.customer]
+                if customer.release is not None:
+                    too_soon = f"the order of customer '{customer.id}' is released after {label} leaves for it"
+                    self.limit(customer.release, leaves, too_soon)
+                calls.append(_Call(customer, stop.start, customer.service))
+        return calls if end is None else [*calls, _Call(end, None, 0)]
+
+    def drive(self, label: str, route: Route, calls: list[_Call], vehicle: VehicleType) -> float:
+        stated = zip(route.breaks, vehicle.breaks, strict=False)
+        breaks = sorted((start, rest.duration) for start, rest in stated if start is not None)  # still to come
+        here: Depot | Customer = self.depots[route.depot]
         now, length, penalties = route.departure, 0.0, 0.0
-        for position, (origin, target) in enumerate(pairwise(path if end is None else [*path, end])):
-            distance, time = self.leg(origin, target)
+        for place, start, service in calls:
+            distance, time = self.leg(here, place)
             if math.isinf(distance + time):
-                self.violations.append(f"{label} drives from '{origin.id}' to '{target.id}', where there is no road")
+                self.violations.append(f"{label} drives from '{here.id}' to '{place.id}', where there is no road")
                 return math.inf
-            now, length = now + time / vehicle.speed_factor, length + distance
-            if isinstance(target, Customer):
-                start = route.stops[position].start
-                self.limit(now, start, f"{label} arrives at customer '{target.id}' after the stated start")
-                penalties += self.window(label, target, start)
-                now = start + target.service
-            else:
-                now = max(now, target.open)
-                self.limit(now, target.close, f"{label} returns after depot '{target.id}' closes")
-        self.limit(now, vehicle.shift_end, f"{label} ends after {shift}")
+            ready = now + time / vehicle.speed_factor
+            while breaks and not _above(sum(breaks[0]), start):
+                begins, duration = breaks.pop(0)
+                self.limit(now, begins, f"{label} is not yet free to begin its break")
+                now = begins + duration
+                ready = max(ready + duration, now)
+            if isinstance(place, Depot) and start is None:
+                start = max(ready, place.open)
+                self.limit(start, place.close, f"{label} returns after depot '{place.id}' closes")
+            assert start is not None
+            what = f"customer '{place.id}'" if isinstance(place, Customer) else "its reload"
+            self.limit(ready, start, f"{label} arrives at {what} after the stated start")
+            penalties += self.window(label, place, start) if isinstance(place, Customer) else 0
+            here, now, length = place, start + service, length + distance
+        if breaks:
+            self.violations.append(
+                f"{label} has a break at {figure(breaks[0][0])} that is not over by its last service"
+            )
+        self.rest(label, route, vehicle, now)
+        self.limit(now, vehicle.shift_end, f"{label} ends after the shift of '{vehicle.id}'")
         self.limit(length, vehicle.max_distance, f"{label} is longer than the max_distance of '{vehicle.id}'")
         duration, too_long = now - route.departure, f"{label} lasts longer than the max_duration of '{vehicle.id}'"
         penalties += self.soft_limit(duration, vehicle.max_duration, vehicle.overtime_penalty, too_long)
         return vehicle.fixed_cost + vehicle.distance_cost * length + vehicle.time_cost * duration + penalties
+
+    def rest(self, label: str, route: Route, vehicle: VehicleType, finish: float) -> None:
+        for number, (start, rest) in enumerate(zip_longest(route.breaks, vehicle.breaks), 1):
+            if rest is None:
+                self.violations += [f"{label} takes break {number}, which '{vehicle.id}' lacks"] * (start is not None)
+                continue
+            due = f"break {number} of '{vehicle.id}', due between {figure(rest.earliest)} and {figure(rest.latest)}"
+            if start is None and _above(rest.earliest, route.departure) and _above(finish, rest.latest):
+                self.violations.append(f"{label} works through {due}")
+            if start is not None and (_above(rest.earliest, start) or _above(start, rest.latest)):
+                self.violations.append(f"{label} begins {due}, at {figure(start)}")
 
     def window(self, label: str, customer: Customer, start: float) -> float:
         if customer.windows and all(
@@ -239,13 +314,15 @@ class _Audit:
     def customer(self, customer: Customer) -> float:
         """Returns the penalty for leaving it out, if the plan does."""
         visits, who = self.received[customer.id], f"customer '{customer.id}'"
+        if visits and (target := self.targets.get(customer.id)) is not None and not self.received[target]:
+            self.violations.append(f"the source '{customer.id}' is visited, but its customer '{target}' is not")
         if not visits:
             self.unserved.append(customer)
-            if customer.skip_penalty is None and not self.partial:
+            if self.is_missed(customer) and not self.partial:
                 self.violations.append(f"{who} is not visited")
             return customer.skip_penalty or 0
         if len(visits) > 1 and (
-            why := "split is 'none'" if self.problem.split == "none" else _why_never_split(customer)
+            why := "split is 'none'" if self.problem.split == "none" else _why_never_split(customer, self.targets)
         ):
             self.violations.append(f"{who} is visited {len(visits)} times, but {why}")
         demand = _by_product(customer.demand)
@@ -259,6 +336,10 @@ class _Audit:
             if self.problem.split == "by_product" and len(parts) > 1:
                 self.violations.append(f"{who} gets the order{_of(product)} in {len(parts)} parts, not whole")
         return 0
+
+    def is_missed(self, unserved: Customer) -> bool:
+        """A source counts as one with its customer."""
+        return unserved.skip_penalty is None and unserved.id not in self.targets
 
     def depot(self, depot: Depot) -> None:
         shipped = self.shipped[depot.id]
@@ -281,7 +362,7 @@ class _Audit:
             for fault, names in ("lacks", left_out - listed), ("wrongly has", listed - left_out):
                 if names:
                     self.violations.append(f"the list of the unserved {fault} {named('customer', sorted(names))}")
-        if self.partial and result.status == "optimal" and any(c.skip_penalty is None for c in self.unserved):
+        if self.partial and result.status == "optimal" and any(map(self.is_missed, self.unserved)):
             self.violations.append("the status is optimal, but the plan is partial")
         if result.cost is not None and (_dearer(result.cost, cost) or _dearer(cost, result.cost)):
             self.violations.append(f"the stated cost is {figure(result.cost)}, but the routes cost {figure(cost)}")

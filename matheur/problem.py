@@ -27,12 +27,14 @@ MAX_DEPOTS = 1_000
 MAX_VEHICLE_TYPES = 1_000
 MAX_PRODUCTS = 1_000
 MAX_MEASURES = 50
+MAX_BREAKS = 20  # of one vehicle type
 
 Split = Literal["none", "by_product", "any"]
 Rounding = Literal["none", "nearest", "truncate1"]
 Latitude = Annotated[Number, Field(ge=-90, le=90)]
 Longitude = Annotated[Number, Field(ge=-180, le=180)]
 SpeedFactor = Annotated[Number, Field(ge=0.001, le=1_000)]
+Trips = Annotated[Count, Field(ge=1)]
 
 
 def _require_order(record: Record, first: str, last: str, span: str = "window") -> None:
@@ -70,12 +72,14 @@ class Depot(Place):
         open, close: Its routes leave and return between these times.
         stock: What it can ship: a number, or {product: amount} in which a missing product has none.
         capacity: The most that it ships, all products together.
+        reload_time: What a vehicle spends here between two trips.
     """
 
     open: Annotated[Amount, Declared(Kind.OPENING, Feature.NONE, array="earliest")] = 0
     close: Annotated[Amount | None, Declared(Kind.DEADLINE, Feature.WINDOWS, array="latest")] = None
     stock: Annotated[Quantity | None, Declared(Kind.GOODS, Feature.SUPPLY)] = None
     capacity: Annotated[Amount | None, Declared(Kind.QUANTITY, Feature.SUPPLY, array="depot_capacity")] = None
+    reload_time: Annotated[Amount, Declared(Kind.DURATION, Feature.TRIPS)] = 0
 
     @model_validator(mode="after")
     def _opens_before_it_closes(self) -> Self:
@@ -92,7 +96,9 @@ class Customer(Place):
         extra: {name: text}, such as an address, which is only copied to the output.
         demand: A number, or {product: amount}. A customer without demand is still visited.
         sizes: {measure: amount} of the whole order, such as {"kg": 120}. A part of the order has its share of each.
-        pickup, pickup_sizes: What is collected after unloading, and stays aboard to the end of the route.
+        pickup, pickup_sizes: What is collected after unloading, and stays aboard to the end of the trip.
+        source: The id of the customer where the order is loaded in place of the depot, earlier on the same trip.
+        release: A trip that comes here leaves the depot no sooner.
         service: The time that each visit takes.
         earliest, latest: Service starts between these times. A vehicle may wait.
         finish_by: Service ends by this time.
@@ -115,6 +121,8 @@ class Customer(Place):
     windows: Annotated[Windows, Declared(Kind.WINDOWS, Feature.SEVERAL_WINDOWS)] = ()
     needs: Annotated[tuple[Id, ...], Declared(Kind.SKILLS, Feature.SKILLS)] = ()
     skip_penalty: Annotated[Amount | None, Declared(Kind.COST, Feature.OPTIONAL)] = None
+    source: Annotated[Id | None, Declared(Kind.ID, Feature.SHIPMENTS)] = None
+    release: Annotated[Amount | None, Declared(Kind.OPENING, Feature.RELEASES)] = None
 
     @model_validator(mode="after")
     def _window_starts_before_it_ends(self) -> Self:
@@ -123,6 +131,24 @@ class Customer(Place):
         for other in ("earliest", "latest", "finish_by", "early_penalty", "late_penalty") if self.windows else ():
             if getattr(self, other) is not None:
                 raise InputError(f"cannot stand beside {other}; keep one of the two", ("windows",))
+        return self
+
+
+class Break(Record):
+    """A driver's rest. It is not needed on a route that begins at or after `earliest`, or ends by `latest`.
+
+    Fields:
+        earliest, latest: It begins between these times.
+        duration: How long it takes. It may interrupt driving or waiting, but no service or reload.
+    """
+
+    earliest: Amount
+    latest: Amount
+    duration: Amount
+
+    @model_validator(mode="after")
+    def _window_starts_before_it_ends(self) -> Self:
+        _require_order(self, "earliest", "latest")
         return self
 
 
@@ -139,7 +165,9 @@ class VehicleType(Record):
         depot: The id of the only depot that it may leave from. Without it, it may use any.
         max_distance, max_duration: Limits on one route. The duration includes service and waiting.
         overtime_penalty: A cost per unit of time, for which a route may pass max_duration.
-        max_stops: The most customers that a route visits.
+        max_stops: The most visits to customers on a route, over all its trips.
+        max_trips: How often a route may set out from its depot. It goes back there to reload.
+        breaks: [{"earliest": 690, "latest": 810, "duration": 45}, ...], with their windows in order.
         shift_start, shift_end: A route begins no sooner and ends no later.
         speed_factor: Its travel times are divided by this.
         end: The id of the depot where its routes end. Without it, they end where they began.
@@ -166,6 +194,8 @@ class VehicleType(Record):
     end: Annotated[Id | None, Declared(Kind.ID, Feature.ENDS)] = None
     returns: Annotated[bool, Declared(Kind.FLAG, Feature.ENDS)] = True
     skills: Annotated[tuple[Id, ...], Declared(Kind.SKILLS, Feature.SKILLS)] = ()
+    max_trips: Annotated[Trips, Declared(Kind.COUNT, Feature.TRIPS)] = 1
+    breaks: Annotated[tuple[Break, ...], Declared(Kind.BREAKS, Feature.BREAKS)] = ()
     extra: Annotated[dict[Text, Text], Declared(Kind.TEXT, Feature.NONE)] = Field(default_factory=dict)
 
     @model_validator(mode="after")
@@ -174,6 +204,31 @@ class VehicleType(Record):
         if self.end is not None and not self.returns:
             raise InputError(f"is '{self.end}', but returns is false; keep one of the two", ("end",))
         return self
+
+    @model_validator(mode="after")
+    def _breaks_follow_each_other(self) -> Self:
+        if len(self.breaks) > MAX_BREAKS:
+            raise InputError(f"has {len(self.breaks)} entries, above the limit of {MAX_BREAKS}", ("breaks",))
+        closed = rested = 0.0
+        for number, rest in enumerate(self.breaks, 1):
+            if rest.earliest < closed:
+                fault = f"the window of break {number} starts at {figure(rest.earliest)}"
+                before = f"before that of break {number - 1} ends at {figure(closed)}"
+                raise InputError(f"must be in order, but {fault}, {before}", ("breaks",))
+            if rest.latest < rested:
+                fault = f"break {number} must begin by {figure(rest.latest)}"
+                raise InputError(f"{fault}, but break {number - 1} cannot end before {figure(rested)}", ("breaks",))
+            closed, rested = rest.latest, max(rested, rest.earliest) + rest.duration
+        return self
+
+
+def _not_for_a_source(customer: Customer) -> Iterator[str]:
+    """Those of its fields that a source may not have."""
+    for field in "demand", "sizes", "pickup", "pickup_sizes":
+        goods = getattr(customer, field)
+        if any(goods.values()) if isinstance(goods, Mapping) else goods:
+            yield field
+    yield from (field for field in ("source", "skip_penalty") if getattr(customer, field) is not None)
 
 
 RECORDS: dict[str, type[Record]] = {"customers": Customer, "depots": Depot, "vehicle_types": VehicleType}
@@ -239,7 +294,11 @@ class Problem(Record):
     @property
     def notes(self) -> tuple[str, ...]:
         """What a person should know about it, such as the columns that were not used, or a limit without effect."""
-        return *self._notes, *self._unmatched_names()
+        return *self._notes, *self._unmatched_names(), *self._idle_reload_time()
+
+    def _idle_reload_time(self) -> Iterator[str]:
+        if any(depot.reload_time for depot in self.depots) and all(v.max_trips == 1 for v in self.vehicle_types):
+            yield "a depot has a reload_time, but no vehicle has max_trips above 1, so none reloads"
 
     def _unmatched_names(self) -> Iterator[str]:
         """They are allowed, but usually misspelt."""
@@ -313,6 +372,27 @@ class Problem(Record):
         return self
 
     @model_validator(mode="after")
+    def _each_source_serves_one_customer(self) -> Self:
+        shipments = [(i, c.id, c.source) for i, c in enumerate(self.customers) if c.source is not None]
+        numbers = {customer.id: i for i, customer in enumerate(self.customers)} if shipments else {}
+        served: dict[str, str] = {}
+        for i, name, source in shipments:
+            location = "customers", i, "source"
+            if source not in numbers and any(depot.id == source for depot in self.depots):
+                raise InputError(f"must be a customer, but '{source}' is a depot", location)
+            if source not in numbers:
+                raise InputError(f"unknown customer '{source}'; {suggestion(source, numbers)}", location)
+            if source == name:
+                raise InputError("must be another customer, not itself", location)
+            if (first := served.setdefault(source, name)) != name:
+                advice = "list the place once for each order, with ids of its own"
+                raise InputError(f"'{source}' is the source of '{first}' already; {advice}", location)
+            for field in _not_for_a_source(self.customers[numbers[source]]):
+                cause = f"must be left out, since '{source}' is the source of '{name}'"
+                raise InputError(cause, ("customers", numbers[source], field))
+        return self
+
+    @model_validator(mode="after")
     def _quantities_have_one_form(self) -> Self:
         refuse_beyond(len(self.measures), MAX_MEASURES, "measures")
         products = self.products
@@ -343,6 +423,6 @@ class Problem(Record):
         return self
 
     def _has_times(self) -> bool:
-        kinds = Kind.OPENING, Kind.DEADLINE, Kind.DURATION, Kind.WINDOWS
+        kinds = Kind.OPENING, Kind.DEADLINE, Kind.DURATION, Kind.WINDOWS, Kind.BREAKS
         timed = (field for field in FIELDS if field.kind in kinds or field.feature is Feature.TIME_COST)
         return any(getattr(record, f.name) != f.default for f in timed for record in getattr(self, f.section))

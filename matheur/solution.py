@@ -21,13 +21,14 @@ class _PlanRecord(Record):
 
 
 class Stop(_PlanRecord):
-    """One visit to a customer. `check` reads only the first three fields.
+    """One visit to a customer. `check` reads only the first four fields.
 
     Fields:
         customer: The customer's id.
         start: When the service starts.
-        delivered: A number, or {product: amount}, like the demand.
-        arrival, wait, departure: When the vehicle gets there, how long it waits, and when it leaves.
+        delivered: A number, or {product: amount}, like the demand. A source has 0.
+        trip: Which of the route's trips it is on, from 1.
+        arrival, wait, departure: When the vehicle gets there, how long it waits outside of breaks, and when it leaves.
         load, loads: What is aboard when it leaves, as a quantity and as {measure: amount}.
         distance, cost: Of the leg that leads here. The cost includes any penalty for the window.
         extra: The customer's.
@@ -36,6 +37,7 @@ class Stop(_PlanRecord):
     customer: Id
     start: Figure
     delivered: Annotated[float | dict[str, float], quantity_of(as_number)]
+    trip: Whole = 1
     arrival: Figure | None = None
     wait: Figure | None = None
     departure: Figure | None = None
@@ -47,14 +49,16 @@ class Stop(_PlanRecord):
 
 
 class Route(_PlanRecord):
-    """One vehicle's way from its depot. `check` reads only the first four fields.
+    """One vehicle's way from its depot. `check` reads only the first six fields.
 
     Fields:
         depot, vehicle_type: Their ids.
         departure: When it leaves the depot.
-        stops: Its visits, in order.
+        stops: Its visits to customers, in order.
+        reloads: When each reload between two trips starts.
+        breaks: When each of the vehicle's breaks starts, or None for one that is not needed.
         arrival, wait: When it ends, and how long it waits on the way.
-        load, loads: What it leaves with, as a quantity and as {measure: amount}.
+        load, loads: What it first leaves with, as a quantity and as {measure: amount}.
         distance, cost: Of the whole route. The cost includes the fixed cost and all penalties.
         extra, vehicle_extra: Those of the depot and of the vehicle type.
     """
@@ -62,6 +66,8 @@ class Route(_PlanRecord):
     depot: Id
     vehicle_type: Id
     departure: Figure
+    reloads: list[Figure] = Field(default_factory=list)
+    breaks: list[Figure | None] = Field(default_factory=list)
     arrival: Figure | None = None
     wait: Figure | None = None
     load: Figure | None = None

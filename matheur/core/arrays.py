@@ -55,6 +55,7 @@ class Limits(NamedTuple):
     capacities: np.ndarray
     closed_from: np.ndarray
     shift_end: np.ndarray
+    break_latest: np.ndarray
 
 
 def loosened(limit: Any) -> Any:
@@ -86,10 +87,15 @@ class ProblemArrays:
     late_penalty: np.ndarray
     closed_from: np.ndarray  # a column for each span between two windows; infinite where a place has no more
     closed_until: np.ndarray
-    skip_penalty: np.ndarray
+    skip_penalty: np.ndarray  # 0 for the source of an optional customer
+    release: np.ndarray
+    source: np.ndarray  # its number, or -1
+    shipped: np.ndarray  # the quantity that comes from there, and is no part of the demand
+    shipped_sizes: np.ndarray
     # By depot.
     stock: np.ndarray
     depot_capacity: np.ndarray
+    reload_time: np.ndarray
     # By vehicle type.
     capacity: np.ndarray
     capacities: np.ndarray
@@ -104,6 +110,10 @@ class ProblemArrays:
     shift_start: np.ndarray
     shift_end: np.ndarray
     speed_factor: np.ndarray
+    max_trips: np.ndarray
+    break_earliest: np.ndarray  # a column for each break; 0, which no route needs, where a type has no more
+    break_latest: np.ndarray
+    break_duration: np.ndarray
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self.units = problem, Units()
@@ -143,7 +153,7 @@ class ProblemArrays:
         return arrays
 
     def reordered(self, order: np.ndarray) -> "ProblemArrays":
-        """With place `order[i]` as place i. Only customers may move, or be left out."""
+        """With place `order[i]` as place i. Only customers may move, or be left out, and a shipment only whole."""
         places, cells = self.problem.places, np.ix_(order, order)
         customers = tuple(places[place] for place in order[len(self.depots) :].tolist())
         by_place = "points", "need_set", "has_sizes", *(name for name, f in ARRAYS.items() if f.section == "customers")
@@ -152,7 +162,10 @@ class ProblemArrays:
             given = {"distances": owner.distances, "durations": owner.durations}
             return {name: matrix[cells] for name, matrix in given.items() if matrix is not None}
 
+        numbers = np.full(len(self.ids) + 1, -1)  # the last is that of no source
+        numbers[order] = np.arange(len(order))
         return self.changed(
+            source=numbers[self.source[order]],
             problem=self.problem.model_copy(update={"customers": customers} | matrices(self.problem)),
             ids=[self.ids[place] for place in order.tolist()],
             customers=range(len(self.depots), len(order)),
@@ -199,6 +212,36 @@ class ProblemArrays:
         return self.quantity * self.required
 
     @cached_property
+    def partner(self) -> np.ndarray:
+        """By place: the other end of its shipment, or -1."""
+        partner, targets = self.source.copy(), np.flatnonzero(self.source >= 0)
+        partner[self.source[targets]] = targets
+        return partner
+
+    @cached_property
+    def is_source(self) -> np.ndarray:
+        return (self.partner >= 0) & (self.source < 0)
+
+    @cached_property
+    def has_shipments(self) -> bool:
+        return bool((self.source >= 0).any())
+
+    @cached_property
+    def has_releases(self) -> bool:
+        return bool(self.release.any())
+
+    @cached_property
+    def may_reload(self) -> bool:
+        return bool((self.max_trips > 1).any())
+
+    @cached_property
+    def shipment_changes(self) -> np.ndarray:
+        """By place: what a shipment adds to the quantity aboard, and to each size. Negative where it is unloaded."""
+        changes, targets = -np.column_stack([self.shipped, self.shipped_sizes]), np.flatnonzero(self.source >= 0)
+        changes[self.source[targets]] = -changes[targets]
+        return changes
+
+    @cached_property
     def has_pickup(self) -> np.ndarray:
         return (self.pickup > 0) | self.pickup_sizes.any(axis=1)
 
@@ -213,15 +256,20 @@ class ProblemArrays:
     @cached_property
     def one_visit(self) -> np.ndarray:
         """By place: whether its order is never split."""
-        return self.has_pickup | (self.has_sizes & (self.quantity == 0)) | (self.problem.split == "none")
+        only_sizes = self.has_sizes & (self.quantity == 0)
+        return self.has_pickup | only_sizes | (self.partner >= 0) | (self.problem.split == "none")
 
     @cached_property
     def loads(self) -> Loads:
-        binding = np.isfinite(self.capacities).any(axis=0) & (self.sizes + self.pickup_sizes).any(axis=0)
+        binding = np.isfinite(self.capacities).any(axis=0) & (self.sizes + self.pickup_sizes + self.shipped_sizes).any(
+            axis=0
+        )
         return Loads(
             names=("", *compress(self.measures, binding)),
             delivered=np.column_stack([self.quantity, self.sizes[:, binding]]),
             collected=np.column_stack([self.pickup, self.pickup_sizes[:, binding]]),
+            shipped=self.shipment_changes[:, [True, *binding]],
+            depots=len(self.depots),
             capacity=np.column_stack([self.capacity, self.capacities[:, binding]]),
             max_load=np.column_stack([self.loose.capacity, self.loose.capacities[:, binding]]),
         )
@@ -276,6 +324,7 @@ class ProblemArrays:
             capacities=widened(self.capacities, 1),
             closed_from=widened(self.closed_from, units.time, units.epoch),
             shift_end=widened(self.shift_end, units.time, units.epoch),
+            break_latest=widened(self.break_latest, units.time, units.epoch),
         )
 
     @cached_property
@@ -300,7 +349,9 @@ class ProblemArrays:
     def whole_units(self) -> bool:
         """Whether deliveries must be whole numbers. Demands, supplies and `capacity` are then whole here too."""
         original = self.original
-        sizes = (original.demand, original.stock, original.depot_capacity, original.capacity)
+        sizes = [original.demand, original.stock, original.depot_capacity, original.capacity]
+        if original.has_shipments:
+            sizes += [original.amounts(c.demand) for c in original.problem.customers if c.source is not None]
         return all((size == np.floor(size)).all() for size in sizes)
 
     @cached_property

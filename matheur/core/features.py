@@ -13,6 +13,7 @@ SPLITS = Feature.WHOLE_PRODUCTS | Feature.SPLIT_ORDERS | Feature.SPLIT_PRODUCTS
 CLASSIC = Feature.FLEET | Feature.CAPACITY | Feature.WINDOWS | Feature.PENALTIES | Feature.SUPPLY
 CLASSIC |= Feature.WHOLE_ORDERS | SPLITS
 RICH = EVERYTHING & ~CLASSIC
+DAY = Feature.TRIPS | Feature.RELEASES | Feature.BREAKS | Feature.SHIPMENTS  # they tie the stops of a route together
 FLEET_MIX = Feature.DEPOTS | Feature.VEHICLE_TYPES | Feature.CAPACITY | Feature.ROUTE_LIMITS | Feature.WHOLE_ORDERS
 
 _WORDS = {  # any other feature is told by the names of its fields
@@ -23,6 +24,7 @@ _WORDS = {  # any other feature is told by the names of its fields
     Feature.HOMES: "a vehicle type's depot",
     Feature.DURATIONS: "max_duration with a matrix of durations",
     Feature.SUPPLY: "a depot's stock or capacity",
+    Feature.TRIPS: "max_trips",
     Feature.WHOLE_ORDERS: "split 'none'",
     Feature.WHOLE_PRODUCTS: "split 'by_product'",
     Feature.SPLIT_ORDERS: "split 'any'",
@@ -34,12 +36,15 @@ def features_of(arrays: ProblemArrays) -> Feature:
     """Those of the fields that are set, and those of the problem's shape. A limit out of all reach asks nothing."""
     split, several_depots = arrays.problem.split, len(arrays.depots) > 1
     present = {field.feature: True for field in FIELDS if field.feature and field.array and _is_set(arrays, field)}
-    loads = arrays.quantity.sum() + arrays.pickup.sum()
+    loads = arrays.quantity.sum() + arrays.pickup.sum() + arrays.shipped.sum()
     present |= {
         Feature.CAPACITY: bool((arrays.capacity < loads).any()),
         Feature.MEASURES: Feature.MEASURES in present or bool(arrays.has_sizes.any()),
         Feature.SKILLS: not arrays.meets_needs.all(),
         Feature.SEVERAL_WINDOWS: arrays.closed_from.size > 0,
+        Feature.TRIPS: arrays.may_reload,
+        Feature.BREAKS: bool(arrays.break_earliest.any()),
+        Feature.SHIPMENTS: arrays.has_shipments,
         Feature.ENDS: bool(arrays.ends_elsewhere.any()),
         Feature.COUNT: bool((arrays.count < (len(arrays.customers) if split == "none" else np.inf)).any()),
         Feature.HOMES: several_depots and bool((arrays.home >= 0).any()),
@@ -62,7 +67,7 @@ def _is_set(arrays: ProblemArrays, field: DeclaredField) -> bool:
 
 def has_timetable(arrays: ProblemArrays) -> bool:
     """Whether it matters when a route is driven, and not only how long that takes."""
-    return bool(features_of(arrays) & (Feature.WINDOWS | Feature.SHIFTS))
+    return bool(features_of(arrays) & (Feature.WINDOWS | Feature.SHIFTS | Feature.RELEASES | Feature.BREAKS))
 
 
 def able(arrays: ProblemArrays, abilities: dict[str, Feature]) -> list[str]:

@@ -1,5 +1,6 @@
 """What a vehicle carries along a route, by measure."""
 
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,20 +12,23 @@ class Loads(NamedTuple):
     names: tuple[str, ...]  # the quantity has none
     delivered: np.ndarray  # by place, for the whole order
     collected: np.ndarray
+    shipped: np.ndarray  # what a shipment adds to the load at its source, and takes off at its customer
+    depots: int  # a stop at one of these first places is a reload
     capacity: np.ndarray  # by vehicle type
     max_load: np.ndarray  # that, as plans may use it
 
     @property
     def is_plain(self) -> bool:
-        """Whether a route's load is just the sum of the quantities that it delivers."""
-        return len(self.names) == 1 and not self.collected.any()
+        """Whether a trip's load is just the sum of the quantities that it delivers."""
+        return len(self.names) == 1 and not self.collected.any() and not self.shipped.any()
 
     def peak(self, stops: Any, quantities: np.ndarray | None = None) -> np.ndarray:
         """The most that a route has aboard, if it delivers these quantities, or else whole orders."""
-        delivered = self.delivered[list(stops)]
+        stops = np.asarray(stops, int)
+        delivered = self.delivered[stops]
         if quantities is not None:
             delivered = delivered * shares(quantities, delivered[:, 0])[:, None]
-        return aboard(delivered, self.collected[list(stops)]).max(axis=0)
+        return aboard(delivered, self.collected[stops] + self.shipped[stops], stops < self.depots).max(axis=0)
 
     def room(self, places: Any, vehicles: Any) -> np.ndarray:
         """The quantity of a place's order that an empty vehicle holds, broadcast like numpy indices."""
@@ -38,7 +42,11 @@ class Loads(NamedTuple):
 
     def hold_whole(self, places: Any, vehicles: Any) -> np.ndarray:
         """Whether an empty vehicle holds a place's order, and then its pickup. Broadcast likewise."""
-        return (np.maximum(self.delivered[places], self.collected[places]) <= self.max_load[vehicles]).all(axis=-1)
+        return (self.bulk(places) <= self.max_load[vehicles]).all(axis=-1)
+
+    def bulk(self, places: Any) -> np.ndarray:
+        """The most that is aboard for a place's sake."""
+        return np.maximum(self.delivered[places] + np.abs(self.shipped[places]), self.collected[places])
 
 
 def shares(quantities: np.ndarray, ordered: np.ndarray) -> np.ndarray:
@@ -46,9 +54,11 @@ def shares(quantities: np.ndarray, ordered: np.ndarray) -> np.ndarray:
     return np.divide(quantities, ordered, out=np.ones(len(ordered)), where=ordered > 0)
 
 
-def aboard(delivered: np.ndarray, collected: np.ndarray) -> np.ndarray:
+def aboard(delivered: np.ndarray, collected: np.ndarray, is_reload: np.ndarray) -> np.ndarray:
     """By leg, from what is delivered and collected at each stop."""
     loads = np.zeros((len(delivered) + 1, *delivered.shape[1:]))
-    loads[:-1] += np.cumsum(delivered[::-1], axis=0)[::-1]
-    loads[1:] += np.cumsum(collected, axis=0)
+    for before, end in pairwise([-1, *is_reload.nonzero()[0].tolist(), len(delivered)]):
+        trip = slice(before + 1, end)
+        loads[trip] += np.cumsum(delivered[trip][::-1], axis=0)[::-1]
+        loads[before + 2 : end + 1] += np.cumsum(collected[trip], axis=0)
     return loads

@@ -23,8 +23,13 @@ def presolved(arrays: ProblemArrays, *, closing_roads: bool = True, idle_routes:
     """The depots open later if they would stand idle for longer than `idle_routes` of the longest routes."""
     arrays, excluded_bound = _without_huge_roads(arrays) if closing_roads else (arrays, inf)
     length, time = longest_legs(arrays)
-    legs = len(arrays.customers) + 1
-    most_length, most_work = legs * length, legs * time / arrays.speed_factor.min() + arrays.service.sum()
+    trips = arrays.max_trips.max() if arrays.problem.split != "none" else min(arrays.max_trips.max(), len(arrays.ids))
+    rounds = trips if arrays.problem.split != "none" else 1  # how often a route may meet a customer
+    legs = rounds * len(arrays.customers) + trips
+    standing = (
+        rounds * arrays.service.sum() + (trips - 1) * arrays.reload_time.max() + arrays.break_duration.sum(1).max()
+    )
+    most_length, most_work = legs * length, legs * time / arrays.speed_factor.min() + standing
     arrays = _opening_late(arrays, most_work, idle_routes)
     return Presolved(_without_huge_limits(arrays, most_length, most_work), excluded_bound)
 
@@ -155,7 +160,9 @@ def _without_huge_limits(arrays: ProblemArrays, most_length: float, most_work: f
         overtime_penalty=np.where(max_duration < inf, arrays.overtime_penalty, inf),
         max_distance=unless_huge(arrays.max_distance, most_length),
         shift_end=unless_huge(arrays.shift_end, day, opening),
-        capacity=unless_huge(arrays.capacity, arrays.quantity.sum() + arrays.pickup.sum()),
-        capacities=unless_huge(arrays.capacities, (arrays.sizes + arrays.pickup_sizes).sum(axis=0)),
+        capacity=unless_huge(arrays.capacity, (arrays.quantity + arrays.pickup + arrays.shipped).sum()),
+        capacities=unless_huge(
+            arrays.capacities, (arrays.sizes + arrays.pickup_sizes + arrays.shipped_sizes).sum(axis=0)
+        ),
         **{name: unless_huge(limit, arrays.quantity.sum()) for name, limit in supplies.items()},
     )

@@ -1,6 +1,6 @@
 """From what a method found to the result. No plan leaves here unchecked."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from math import inf
 from typing import Any
 
@@ -56,7 +56,7 @@ def result_of(
     fields: dict[str, Any] = {"routes": [], "unserved": [], "status": "infeasible" if outcome.infeasible else "unknown"}
     cost, bound = inf, outcome.bound
     if plans:
-        best = min(plans, key=lambda plan: (len(missed_by(arrays.problem, plan)), plan.cost or 0))
+        best = min(plans, key=lambda plan: (len(missed_by(arrays.problem, plan.unserved)), plan.cost or 0))
         cost, fields = best.cost or 0, {name: getattr(best, name) for name in ("routes", "unserved", "status", "cost")}
         bound = NO_BOUND if best.status == "partial" else _below(cost, bound, run)
         if bound.value > -inf:
@@ -105,17 +105,17 @@ def costed(arrays: ProblemArrays, routes: list[Route], partial: bool) -> Result:
     return _plan(arrays, routes, check(arrays.problem, Result(routes=routes), partial=partial).cost)
 
 
-def missed_by(problem: Problem, plan: Result) -> list[str]:
-    """The unserved customers who have no skip_penalty."""
-    unserved = set(plan.unserved or ())
-    return [c.id for c in problem.customers if c.id in unserved and c.skip_penalty is None] if unserved else []
+def missed_by(problem: Problem, unserved: Collection[str] | None) -> list[str]:
+    """Those of the unserved who have no skip_penalty. A source counts as one with its customer, and is not listed."""
+    names = set(unserved).difference(customer.source for customer in problem.customers) if unserved else ()
+    return [c.id for c in problem.customers if c.id in names and c.skip_penalty is None] if names else []
 
 
 def _plan(arrays: ProblemArrays, routes: list[Route], cost: float) -> Result:
     visited = {stop.customer for route in routes for stop in route.stops}
-    unserved = [customer for customer in arrays.problem.customers if customer.id not in visited]
-    status: Status = "partial" if any(customer.skip_penalty is None for customer in unserved) else "feasible"
-    return Result(routes=routes, cost=cost, status=status, unserved=[customer.id for customer in unserved])
+    unserved = [customer.id for customer in arrays.problem.customers if customer.id not in visited]
+    status: Status = "partial" if missed_by(arrays.problem, unserved) else "feasible"
+    return Result(routes=routes, cost=cost, status=status, unserved=unserved)
 
 
 def _checked(arrays: ProblemArrays, tours: Sequence[Tour], partial: bool) -> Result:

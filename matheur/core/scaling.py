@@ -102,7 +102,7 @@ def _typical_cost(arrays: ProblemArrays, length: float, time: float) -> float:
 
 def _load_unit(arrays: ProblemArrays) -> float:
     if not arrays.whole_units:
-        return _unit_for(_median(arrays.quantity + arrays.pickup), TYPICAL_ORDER)
+        return _unit_for(_median(arrays.quantity + arrays.pickup + arrays.shipped), TYPICAL_ORDER)
     if arrays.problem.split == "any" and not arrays.loads.is_plain:  # any whole number may be what just fits
         return 1
     # Whole numbers must stay whole, so only their common zeros go.

@@ -22,6 +22,10 @@ class Windows(NamedTuple):
     late_penalty: np.ndarray
 
     @property
+    def are_soft(self) -> bool:
+        return bool((self.early_penalty < inf).any() or (self.late_penalty < inf).any())
+
+    @property
     def kinks(self) -> np.ndarray:
         return np.concatenate([self.earliest, self.latest])
 

@@ -63,7 +63,7 @@ def cheapest_choice(choices: Choices, windows: Windows, waiting: Waiting, most_w
     """
     chosen = quickest_choice(choices)
     best = cheapest_shifts(choices.narrowed(windows, chosen, chosen), waiting)
-    if np.isinf(windows.early_penalty).all() and np.isinf(windows.late_penalty).all():
+    if not windows.are_soft:
         return best, 0.0
     least, numbers = cost_of_shifts(windows, waiting, best), count()
     nodes = [(0.0, next(numbers), np.zeros_like(chosen), np.full_like(chosen, choices.opens.shape[1] - 1))]

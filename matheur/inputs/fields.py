@@ -33,9 +33,10 @@ class Kind(Enum):
     CAPACITIES = auto()  # {measure: limit}
     SKILLS = auto()
     WINDOWS = auto()
+    BREAKS = auto()
 
 
-_WITHOUT_ARRAY = Kind.ID, Kind.TEXT, Kind.COORDINATE, Kind.FLAG, Kind.SKILLS, Kind.WINDOWS
+_WITHOUT_ARRAY = Kind.ID, Kind.TEXT, Kind.COORDINATE, Kind.FLAG, Kind.SKILLS, Kind.WINDOWS, Kind.BREAKS
 
 
 class Feature(Flag):
@@ -66,6 +67,10 @@ class Feature(Flag):
     TIME_COST = auto()
     SPEEDS = auto()
     ENDS = auto()
+    TRIPS = auto()
+    RELEASES = auto()
+    BREAKS = auto()
+    SHIPMENTS = auto()
 
     FLEET = DEPOTS | VEHICLE_TYPES | COUNT | HOMES | ROUTE_LIMITS | DURATIONS
 

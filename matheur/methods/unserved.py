@@ -44,7 +44,7 @@ def why_left_out(arrays: ProblemArrays, tours: Sequence[Tour]) -> list[str]:
     rooms, may_stop = loads.max_load[vehicles] - peaks, [len(tour.stops) for tour in tours] < arrays.max_stops[vehicles]
     free, spare = np.bincount(vehicles, minlength=len(arrays.vehicles)) < arrays.count, arrays.loose.supply.copy()
     for tour in tours:
-        spare[tour.depot] -= tour.shipment
+        spare[tour.depot] -= tour.drawn
 
     def obstacle(customer: int) -> str:
         order, one_visit = np.append(arrays.demand[customer], arrays.quantity[customer]), arrays.one_visit[customer]

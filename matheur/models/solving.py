@@ -6,7 +6,7 @@ from math import inf
 from typing import Any
 
 from matheur.check import check
-from matheur.core.evaluation import cost_of_skipping, total_cost
+from matheur.core.evaluation import StatedTimes, cost_of_skipping, total_cost
 from matheur.core.results import require_valid_start, result_of
 from matheur.core.routes import route_of, tours_of
 from matheur.core.run import Bound, Outcome, Run, new_run
@@ -57,7 +57,9 @@ def solve(
             outcome = optimise(model, run, solver, tours, cost_unit=units_for(model.decoder.arrays).cost)
         if outcome.tours and model.decoder.is_extended(model) and (times := model.decoder.times(model)):
             # Added constraints may be about times, so the model's own are kept.
-            routes = [route_of(arrays, tour, starts) for tour, starts in zip(outcome.tours, times, strict=True)]
+            routes = [
+                route_of(arrays, tour, StatedTimes(starts)) for tour, starts in zip(outcome.tours, times, strict=True)
+            ]
             if not check(arrays.problem, Result(routes=routes)).violations:
                 return result_of(arrays, run, "milp", outcome._replace(tours=None), [routes], retime=False)
         return result_of(arrays, run, "milp", outcome)
@@ -149,7 +151,7 @@ def _cut_at_the_root(model: Any, run: Run, solver: Highs) -> float:
 
 def _without_forced_waste(model: Any, tours: Sequence[Tour], bound: float) -> float:
     """An added constraint can inflate the objective but not the plan's cost; the bound is then of no use."""
-    arrays, times = model.decoder.arrays.original, model.decoder.times(model) or [None] * len(tours)
-    cost = sum(route_of(arrays, tour, starts).cost or 0 for tour, starts in zip(tours, times, strict=True))
+    arrays, times = model.decoder.arrays.original, map(StatedTimes, model.decoder.times(model) or ())
+    cost = sum(route_of(arrays, tour, next(times, None)).cost or 0 for tour in tours)
     cost += cost_of_skipping(arrays, tours)
     return bound if bound <= cost * (1 + 1e-6) else -inf

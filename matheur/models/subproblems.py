@@ -47,7 +47,7 @@ def set_partitioning(problem: Problem, routes: Iterable[Result | Route]) -> Any:
 
     @m.Constraint([tuple(entry) for entry in np.argwhere(arrays.supply < inf).tolist()])
     def supply(m: Model, depot: int, column: int) -> Rule:  # the last column is the depot's capacity
-        drawn = {r: t.shipment for r, t in tours.items() if t.depot == depot}
+        drawn = {r: t.drawn for r, t in tours.items() if t.depot == depot}
         return within(None, sum(float(drawn[r][column]) * m.x[r] for r in drawn), arrays.supply[depot, column])
 
     m.decoder = Decoder(m, arrays, tours)

@@ -135,7 +135,7 @@ def _limit_each_leg(
     per_quantity = loads.delivered[stops] / np.where(whole, inf, np.maximum(arrays.quantity[stops, None], 1e-300))
     for route, (first, end) in enumerate(zip(columns.start, columns.start + columns.size, strict=True)):
         own, limits = stops[first:end], loads.capacity[columns.vehicle[route]]
-        fixed = aboard(loads.delivered[own] * whole[first:end], loads.collected[own])
+        fixed = aboard(loads.delivered[own] * whole[first:end], loads.collected[own], own < loads.depots)
         for leg, measure in product([0, *(1 + np.flatnonzero(arrays.has_pickup[own]))], np.flatnonzero(limits < inf)):
             row, size, ahead = program.rows(-inf, 0), limits[measure] or 1, slice(first + leg, end)
             program.add(row, drives[route], (fixed[leg, measure] - limits[measure]) / size)

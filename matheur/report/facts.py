@@ -8,7 +8,7 @@ import numpy as np
 from matheur.check import check
 from matheur.core.arrays import ProblemArrays
 from matheur.core.results import costed, missed_by, require_valid_start
-from matheur.core.routes import route_of, tours_of
+from matheur.core.routes import route_of, times_of, tours_of
 from matheur.inputs.errors import InputError, counted, money, named, percent
 from matheur.problem import Problem, VehicleType
 from matheur.solution import Result, Route
@@ -29,8 +29,7 @@ def detailed(result: Result, problem: Problem | None = None) -> tuple[Problem, R
     require_valid_start(problem, result, "this", partial)
     arrays, driven = ProblemArrays(problem), [route for route in result.routes if route.stops]
     routes = [
-        route_of(arrays, tour, [route.departure, *(stop.start for stop in route.stops)])
-        for tour, route in zip(tours_of(arrays, driven), driven, strict=True)
+        route_of(arrays, tour, times_of(route)) for tour, route in zip(tours_of(arrays, driven), driven, strict=True)
     ]
     plan = costed(arrays, routes, partial)
     changes: dict[str, Any] = {"routes": routes, "cost": plan.cost, "unserved": plan.unserved, "problem": problem}
@@ -48,7 +47,7 @@ def path_of(route: Route, vehicle: VehicleType) -> list[str]:
 
 def unserved_in_words(problem: Problem, result: Result, most: int = MOST_NAMES) -> list[str]:
     """First those whom the plan fails, and then those whom it chooses to skip."""
-    missed, unserved = missed_by(problem, result), set(result.unserved or ())
+    missed, unserved = missed_by(problem, result.unserved), set(result.unserved or ())
     skipped = {c.id: c.skip_penalty for c in problem.customers if c.id in unserved and c.skip_penalty is not None}
     lines = [f"Not served: {named('customer', missed, most)}."] if missed else []
     if skipped:

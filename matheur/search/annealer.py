@@ -234,7 +234,7 @@ class Annealer:
             route["depot"], route["vehicle"], route["size"] = tour.depot, tour.vehicle, len(visits)
             plan.free[tour.vehicle] -= 1
             if self.kernel_problem.limited_supply:
-                plan.spare[tour.depot] -= tour.shipment
+                plan.spare[tour.depot] -= tour.drawn
         shared = np.flatnonzero(unused - self.kernel_problem.places["first_visit"] > 1)
         search.shared.holds[:], search.shared.count = False, len(shared)
         search.shared.holds[shared], search.shared.items[: len(shared)] = True, shared

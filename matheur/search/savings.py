@@ -120,8 +120,8 @@ def _within_fleet(
             worth = arrays.skip_penalty[stops].sum()
             able = list(islice((kind for kind in able if cost_of(arrays, depot, kind, stops) < worth), 1))
         tour = Tour(depot, able[0] if able else NONE, tuple(stops), arrays.demand[stops])
-        if able and ((shipment := tour.shipment) <= spare[depot]).all():
+        if able and ((drawn := tour.drawn) <= spare[depot]).all():
             free[tour.vehicle] -= 1
-            spare[depot] -= shipment
+            spare[depot] -= drawn
             tours.append(tour)
     return tours

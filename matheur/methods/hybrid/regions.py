@@ -125,7 +125,7 @@ def _subproblems(team: Team, regions: Sequence[Sequence[Tour]]) -> list[Subprobl
         for tour in (tour for tour in tours if tour.vehicle != NONE):
             vehicles[i, tour.vehicle] += 1
             if team.arrays.limited_supply:
-                supply[i, tour.depot] += tour.shipment
+                supply[i, tour.depot] += tour.drawn
     for used, total in (vehicles, team.whole.vehicles), (supply, team.whole.supply):
         spare = total - used.sum(axis=0)
         used += np.minimum(spare, 0) * np.equal.outer(np.arange(len(regions)), used.argmax(axis=0))
