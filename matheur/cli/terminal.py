@@ -11,7 +11,8 @@ from matheur.inputs.errors import counted, figure, money, percent, printable
 
 if TYPE_CHECKING:
     from matheur.problem import Problem
-    from matheur.solution import Progress, Result, Route, Stop
+    from matheur.report.itinerary import Itineraries
+    from matheur.solution import Progress, Result, Route
 
 BROKEN_PLAN, BAD_INPUT, INTERRUPTED = 1, 2, 130
 EXIT_CODES = {"optimal": 0, "feasible": 0, "infeasible": 3, "unknown": 4, "partial": 5}
@@ -78,9 +79,11 @@ def show_notes(notes: Iterable[str]) -> None:
 def show_result(problem: "Problem", result: "Result") -> None:
     show_unserved(problem, result)
     if result.routes:
+        from matheur.report.itinerary import Itineraries
+
         loads = "load", *(f"load {measure}" for measure in problem.measures)
         header = "route", "depot", "vehicle", "leaves", "returns", *loads, "distance", "cost", "stops"
-        rows = map_once_each(partial(_route_row, problem), result.routes)
+        rows = map_once_each(partial(_route_row, Itineraries(problem)), result.routes)
         show_table(
             header, [(str(number), *row) for number, row in enumerate(rows, 1)], left=("depot", "vehicle", "stops")
         )
@@ -115,16 +118,13 @@ def _promise(result: "Result") -> str:
     )
 
 
-def _route_row(problem: "Problem", route: "Route") -> list[str]:
+def _route_row(itineraries: "Itineraries", route: "Route") -> list[str]:
     from matheur.sheets.cells import clock_or_number
 
+    problem = itineraries.problem
     times = [clock_or_number(moment or 0, problem.clock) for moment in (route.departure, route.arrival)]
-    loads = (figure(round(load or 0, 2)) for load in (route.load, *(route.loads or {}).values()))
+    by_trip = [(loading.load, *(loading.loads or {}).values()) for loading in itineraries.loadings(route)]
+    loads = ("+".join(figure(round(load or 0, 2)) for load in measure) for measure in zip(*by_trip, strict=False))
     totals = [*loads, f"{route.distance or 0:.2f}", money(route.cost or 0)]
-    stops = " ".join(stop.customer if problem.split == "none" else _delivery(stop) for stop in route.stops)
+    stops = " ".join(itineraries.in_short(route, quantities=problem.split != "none"))
     return [route.depot, route.vehicle_type, *times, *totals, stops]
-
-
-def _delivery(stop: "Stop") -> str:
-    amount = sum(stop.delivered.values()) if isinstance(stop.delivered, dict) else stop.delivered
-    return f"{stop.customer}({figure(round(amount, 2))})"

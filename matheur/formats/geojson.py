@@ -5,8 +5,9 @@ from collections import defaultdict
 from typing import Any
 
 from matheur.inputs.errors import InputError
-from matheur.problem import Place, Problem
-from matheur.report.facts import colour, detailed, path_of
+from matheur.problem import Customer, Place, Problem
+from matheur.report.facts import colour, detailed
+from matheur.report.itinerary import Itineraries
 from matheur.solution import Result
 
 _PLANE = "the coordinates are plane x and y, not the degrees that GeoJSON (RFC 7946) expects, so a map misplaces them"
@@ -26,20 +27,22 @@ def render(result: Result) -> str:
     problem, result = detailed(result)
     require_fit(problem)
     where, visits, features = {place.id: _position(place) for place in problem.places}, defaultdict(list), []
-    vehicles, unserved = {vehicle.id: vehicle for vehicle in problem.vehicle_types}, set(result.unserved or ())
+    itineraries, unserved = Itineraries(problem), set(result.unserved or ())
     for number, route in enumerate(result.routes, 1):
-        path = path_of(route, vehicles[route.vehicle_type])
-        facts = {"kind": "route", "route": number, "stroke": colour(number), "stops": path[1 : 1 + len(route.stops)]}
+        path, stops = itineraries.path(route), [stop.customer for stop in route.stops]
+        facts = {"kind": "route", "route": number, "stroke": colour(number), "stops": stops}
         facts |= route.model_dump(exclude={"stops"}, exclude_none=True, warnings=False)
         features.append(_feature("LineString", [where[name] for name in path], facts))
         for stop in route.stops:
-            details = stop.model_dump(include={"arrival", "start", "departure", "delivered"}, warnings=False)
+            details = stop.model_dump(include={"trip", "arrival", "start", "departure", "delivered"}, warnings=False)
             visits[stop.customer].append({"route": number} | details)
     for kind, places in ("depot", problem.depots), ("customer", problem.customers):
         for place in places:
             own: dict[str, Any] = {"kind": kind, "id": place.id} | (
                 {"visits": visits[place.id]} if kind == "customer" else {}
             )
+            own |= {"source": place.source} if isinstance(place, Customer) and place.source else {}
+            own |= {"source_of": itineraries.recipients[place.id].id} if place.id in itineraries.recipients else {}
             own |= {"unserved": True} if place.id in unserved else {}
             features.append(_feature("Point", where[place.id], place.extra | own))
     about = result.model_dump(include={"status", "unserved", "cost", "lower_bound", "gap", "reasons"})

@@ -10,8 +10,8 @@ from matheur.core.arrays import ProblemArrays
 from matheur.core.results import costed, missed_by, require_valid_start
 from matheur.core.routes import route_of, times_of, tours_of
 from matheur.inputs.errors import InputError, counted, money, named, percent
-from matheur.problem import Problem, VehicleType
-from matheur.solution import Result, Route
+from matheur.problem import Problem
+from matheur.solution import Result
 
 _COLOURS = "#1f6fd0 #e0701a #1b9162 #b8409a #7a5cd6 #0f97a8 #a8761c #5f7f1e #d4506c #4b5d86".split()  # noqa: SIM905
 MOST_PLACES_TO_LAY_OUT = 1_500
@@ -23,7 +23,7 @@ def detailed(result: Result, problem: Problem | None = None) -> tuple[Problem, R
     if (problem := problem or result.problem) is None:
         raise InputError("the result must know its problem; get it from matheur.solve or matheur.read_solution")
     partial = result.status == "partial"
-    needs_routes = not partial and any(customer.skip_penalty is None for customer in problem.customers)
+    needs_routes = not partial and missed_by(problem, [customer.id for customer in problem.customers])
     if not result.routes and result.cost is None and needs_routes:
         return problem, result
     require_valid_start(problem, result, "this", partial)
@@ -38,11 +38,6 @@ def detailed(result: Result, problem: Problem | None = None) -> tuple[Problem, R
         changes |= {"status": plan.status, "lower_bound": None, "gap": None}
         changes |= {} if plan.status == "partial" and plan.cost == result.cost else {"history": []}
     return problem, result.model_copy(update=changes)
-
-
-def path_of(route: Route, vehicle: VehicleType) -> list[str]:
-    """The ids of all places on the route, from its depot to its end."""
-    return [route.depot, *(stop.customer for stop in route.stops), *[vehicle.end or route.depot] * vehicle.returns]
 
 
 def unserved_in_words(problem: Problem, result: Result, most: int = MOST_NAMES) -> list[str]:
@@ -63,7 +58,9 @@ def summary(result: Result, most_names: int = MOST_NAMES) -> list[str]:
         opening = "No plan can keep all the limits." if result.status == "infeasible" else "No plan was found."
         return [opening, *result.reasons]
     lines = unserved_in_words(result.problem, result, most_names) if result.problem else []
-    lines.append(f"This plan has {counted(len(result.routes), 'route')} and costs {money(result.cost, ',')}.")
+    reloads = sum(len(route.reloads) for route in result.routes)
+    trips = f" of {len(result.routes) + reloads} trips" if reloads else ""
+    lines.append(f"This plan has {counted(len(result.routes), 'route')}{trips} and costs {money(result.cost, ',')}.")
     if result.status == "partial":
         lines.append("It keeps every limit, and serves as many customers as were found to fit.")
     elif result.status == "optimal":

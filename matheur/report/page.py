@@ -1,19 +1,22 @@
 """The plan as one web page that needs no network. This module works out what the templates show."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache, partial
+from itertools import pairwise
 from math import inf
 from typing import Any
 
 import numpy as np
 
-from matheur.core.arrays import ProblemArrays
 from matheur.core.features import features_of
+from matheur.core.results import missed_by
 from matheur.inputs.errors import figure, money, percent
 from matheur.inputs.fields import Feature
 from matheur.problem import Problem
-from matheur.report.facts import colour, detailed, path_of, positions, summary, unserved_in_words
+from matheur.report.facts import colour, detailed, positions, summary, unserved_in_words
+from matheur.report.goods import Goods, amount
+from matheur.report.itinerary import Itineraries, Reload, Rest, trips_of
 from matheur.sheets.cells import clock_or_number
 from matheur.solution import Result, Route, Stop
 
@@ -29,7 +32,8 @@ def _templates() -> Any:
     pages = jinja2.Environment(
         loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
     )
-    pages.filters |= {"amount": _amount, "goods": _goods, "money": partial(money, thousands=","), "percent": percent}
+    pages.filters |= {"amount": amount, "money": partial(money, thousands=","), "percent": percent, "trips": trips_of}
+    pages.tests |= {"reload": lambda step: isinstance(step, Reload), "rest": lambda step: isinstance(step, Rest)}
     return pages
 
 
@@ -42,19 +46,6 @@ def render_fragment(result: Result) -> str:
     return _templates().get_template("fragment.html").render(view=View(*detailed(result)))
 
 
-def _amount(quantity: float | Mapping[str, float] | None) -> str:
-    if isinstance(quantity, Mapping):
-        return ", ".join(f"{_amount(amount)} {product}" for product, amount in quantity.items() if amount) or "nothing"
-    return f"{quantity or 0:,.2f}".rstrip("0").rstrip(".")
-
-
-def _goods(quantity: float | Mapping[str, float] | None, sizes: Mapping[str, float] | None) -> str:
-    """Such as: 3 (120 kg, 0.4 m3)."""
-    if not sizes or not any(sizes.values()):
-        return _amount(quantity)
-    return f"{_amount(quantity)} ({_amount(sizes)})" if quantity else _amount(sizes)
-
-
 def _ticks(low: float, high: float, clock: bool = False) -> list[float]:
     least = max(high - low, 1e-9) / 8
     steps = np.outer(10.0 ** np.floor(np.log10(least) + np.arange(2)), [1, 2, 5]).ravel().tolist()
@@ -64,17 +55,24 @@ def _ticks(low: float, high: float, clock: bool = False) -> list[float]:
 
 class View:
     def __init__(self, problem: Problem, result: Result) -> None:
-        self.problem, self.result, self.arrays = problem, result, ProblemArrays(problem)
+        self.problem, self.result, self.itineraries = problem, result, Itineraries(problem)
+        self.arrays, self.vehicles = self.itineraries.arrays, self.itineraries.vehicles
+        self.goods = Goods(self.itineraries)
         self.summary, self.place = summary(result), {name: i for i, name in enumerate(self.arrays.ids)}
-        self.vehicles = {vehicle.id: vehicle for vehicle in problem.vehicle_types}
         self.routes = [(number, colour(number), route) for number, route in enumerate(result.routes, 1)]
         self.visits: defaultdict[str, list[tuple[int, str, Stop]]] = defaultdict(list)
         for number, paint, route in self.routes:
             for stop in route.stops:
                 self.visits[stop.customer].append((number, paint, stop))
         self.has_windows = Feature.WINDOWS in features_of(self.arrays)
-        self.customers, self.unserved = {c.id: c for c in problem.customers}, set(result.unserved or ())
-        self.unserved_lines, self.has_pickups = unserved_in_words(problem, result), self.arrays.has_pickup.any()
+        self.has_reloads = any(route.reloads for route in result.routes)
+        self.has_breaks = any(start is not None for route in result.routes for start in route.breaks)
+        self.has_waiting = self.has_windows or any(route.wait for route in result.routes)
+        self.has_pickups = self.arrays.has_pickup.any() or self.arrays.has_shipments
+        self.customers, self.unserved = self.goods.customers, set(result.unserved or ())
+        self.unserved_lines = unserved_in_words(problem, result)
+        self.unserved_count = len(self.unserved - self.itineraries.recipients.keys())  # a shipment counts once
+        self.missed = {end for name in missed_by(problem, self.unserved) for end in (name, self.customers[name].source)}
         self.extras = list({name: None for customer in problem.customers for name in customer.extra})
         self.first = min((route.departure for route in result.routes), default=0)
         self.last = max((route.arrival or 0 for route in result.routes), default=1)
@@ -94,7 +92,26 @@ class View:
         return "{:g},{:g}".format(*self.points[self.place[name]])
 
     def path(self, route: Route) -> list[str]:
-        return path_of(route, self.vehicles[route.vehicle_type])
+        return self.itineraries.path(route)
+
+    def depot_legs(self, route: Route) -> str:
+        """Those that begin or end at a depot, as an SVG path."""
+        legs = (leg for leg in pairwise(self.path(route)) if not all(name in self.customers for name in leg))
+        return "".join(f"M{self.point(origin)} {self.point(target)}" for origin, target in legs)
+
+    def stop_numbers(self, route: Route) -> dict[str, list[int]]:
+        """By customer, who may be on several trips."""
+        numbers = defaultdict(list)
+        for number, stop in enumerate(route.stops, 1):
+            numbers[stop.customer].append(number)
+        return numbers
+
+    def routes_to(self, name: str) -> str:
+        return " ".join({str(number): None for number, _, _ in self.visits.get(name, [])})
+
+    def trip_of(self, number: int, stop: Stop) -> str:
+        """Nothing where the route with this number has only one."""
+        return f" on trip {stop.trip}" if self.result.routes[number - 1].reloads else ""
 
     def ending(self, route: Route) -> str:
         end, time = self.path(route)[-1], self.time(route.arrival)
@@ -102,22 +119,12 @@ class View:
 
     def loads(self, route: Route) -> Iterator[tuple[str, float, float | None]]:
         """By measure, with the quantity first: its name, the most that is aboard, and the limit."""
-        vehicle, legs = self.vehicles[route.vehicle_type], list[Route | Stop]([route, *route.stops])
+        vehicle = self.vehicles[route.vehicle_type]
+        legs: list[Route | Reload | Stop] = [*self.itineraries.loadings(route), *route.stops]
         if (most := max(leg.load or 0 for leg in legs)) or not self.arrays.measures:
             yield "", most, vehicle.capacity
         for name in self.arrays.measures:
             yield name, max((leg.loads or {})[name] for leg in legs), vehicle.capacities.get(name)
-
-    def delivery(self, stop: Stop) -> str:
-        quantity, ordered = self.arrays.amounts(stop.delivered).sum(), self.arrays.quantity[self.place[stop.customer]]
-        sizes = self.customers[stop.customer].sizes
-        return _goods(
-            stop.delivered, {name: size * (quantity / ordered if ordered else 1) for name, size in sizes.items()}
-        )
-
-    def pickup(self, name: str) -> str:
-        customer = self.customers[name]
-        return _goods(customer.pickup, customer.pickup_sizes) if self.arrays.has_pickup[self.place[name]] else ""
 
     def spans(self, name: str) -> Sequence[tuple[float, float]]:
         """When a customer takes deliveries."""
@@ -155,7 +162,7 @@ class View:
 
     def remark(self, stop: Stop) -> str:
         late, unit = self.lateness(stop), " min" if self.problem.clock else ""
-        return f"{_amount(abs(late))}{unit} {'late' if late > 0 else 'early'}" if late else ""
+        return f"{amount(abs(late))}{unit} {'late' if late > 0 else 'early'}" if late else ""
 
     def overtime(self, route: Route) -> float:
         limit = self.vehicles[route.vehicle_type].max_duration
@@ -165,9 +172,14 @@ class View:
         place = self.problem.places[self.place[name]]
         lines = [name, *(f"{title}: {text}" for title, text in place.extra.items())]
         lines += [f"window {self.window_text(name)}"] if self.window(name) else []
+        if name in self.customers and (release := self.customers[name].release):
+            lines.append(f"released at {self.time(release)}")
+        if name in self.unserved and name in self.itineraries.recipients:
+            lines.append(f"source of {self.itineraries.recipients[name].id}")
         lines += ["not served"] * (name in self.unserved)
         for number, _, stop in self.visits.get(name, [])[:12]:
-            lines.append(f"route {number} at {self.time(stop.start)}: {self.delivery(stop)} {self.remark(stop)}")
+            visit = f"route {number}{self.trip_of(number, stop)} at {self.time(stop.start)}"
+            lines.append(f"{visit}: {self.goods.delivered(stop) or self.goods.collected(name)} {self.remark(stop)}")
         return "\n".join(lines)
 
     def splits(self) -> list[tuple[str, list[tuple[int, str, Stop]]]]:
@@ -177,7 +189,7 @@ class View:
         """Depot, product, what is shipped and what there is."""
         arrays, shipped = self.arrays, np.zeros(self.arrays.supply.shape)
         for route in self.result.routes:
-            for amounts in (arrays.amounts(stop.delivered) for stop in route.stops):
+            for amounts in (arrays.amounts(stop.delivered) for stop in self.goods.from_depot(route.stops)):
                 shipped[self.place[route.depot]] += [*amounts, sum(amounts)]
         names = [*(arrays.products or ["stock"]), "capacity"]
         for depot, column in np.argwhere((arrays.supply < inf) & (arrays.supply > 0)):

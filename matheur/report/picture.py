@@ -10,7 +10,8 @@ from matheur.core.results import require_problem
 from matheur.inputs.arguments import refusal, require_instance
 from matheur.inputs.errors import InputError, printable
 from matheur.problem import Problem
-from matheur.report.facts import colour, detailed, path_of, positions, summary, unserved_in_words
+from matheur.report.facts import colour, detailed, positions, summary, unserved_in_words
+from matheur.report.itinerary import Itineraries
 from matheur.solution import Result
 
 MOST_LABELS = 50
@@ -44,9 +45,9 @@ def plot(problem: Problem, result: Result | None = None, *, ax: Any = None) -> A
         ax.scatter(
             *points[[row[name] for name in result.unserved]].T, s=60 * size**2, marker="x", color="#c0392b", zorder=2
         )
-    vehicles = {vehicle.id: vehicle for vehicle in problem.vehicle_types}
+    itineraries = Itineraries(problem)
     for number, route in enumerate(result.routes if result else (), 1):
-        path = points[[row[name] for name in path_of(route, vehicles[route.vehicle_type])]]
+        path = points[[row[name] for name in itineraries.path(route)]]
         ax.plot(*path.T, color=colour(number), linewidth=1.5 * size, marker="o", markersize=5 * size, zorder=3)
     ax.scatter(*points[:depots].T, s=90, marker="s", color="#17212b", edgecolors="white", zorder=4)
     for place, point in zip(
