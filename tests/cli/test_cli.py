@@ -10,6 +10,7 @@ import pytest
 import matheur
 from matheur.cli import main
 from tests.builders import INSTANCES, problem
+from tests.report.test_working_day import DAY, day_with_a_break_at
 
 CVRP = INSTANCES / "cvrp.json"
 
@@ -227,3 +228,11 @@ def test_a_partial_plan_from_start_to_end(run, tmp_path):
         assert "Not served: customer" in (tmp_path / "page.html").read_text()
         start = "solve", "day.json", "--iterations", 1, "--start", name
         assert (run(*start, "--partial")[0], run(*start)[0]) == (5, 2)
+
+
+def test_report_keeps_the_stated_reloads_and_breaks(run, tmp_path):
+    (tmp_path / "day.json").write_text(DAY.model_dump_json(warnings=False))
+    matheur.write(day_with_a_break_at(50), "stated.json")
+    code, shown, _ = run("report", "day.json", "stated.json", "-o", "plan.json")
+    [route] = matheur.read_solution("plan.json", DAY).routes
+    assert (code, route.reloads, route.breaks, route.arrival) == (0, [90], [50], 125) and "of 2 trips" in shown
