@@ -15,6 +15,8 @@ DAY = 600
 SERVICE = 10
 STOCK_ROUTE_LIMIT = 285  # just over the square's diagonal and back
 MOST_CUSTOMERS_ON_ROADS = 2_000
+HOUR = 60
+TOWN_SPEED = 1.5  # the square's diagonal takes 95 minutes
 
 Fields = dict[str, Any]
 
@@ -34,7 +36,7 @@ def generate(
 
     Args:
         kind: "cvrp", "multi-depot", "mixed-fleet", "windows", "soft-windows", "roads", "split", "split-windows",
-            "stock", "measures", "pickups", "skills", "shifts", "open-routes" or "prizes".
+            "stock", "measures", "pickups", "skills", "shifts", "open-routes", "prizes" or "working-day".
         customers, depots: How many. The default for depots is 1 to 3, by kind.
         seed: The same seed gives the same problem.
         capacity: Of a van, 100 by default. Not for "stock".
@@ -232,6 +234,72 @@ def _prizes(random: np.random.Generator, count: int, depots: int = 1, capacity: 
     return fields
 
 
+def _working_day(random: np.random.Generator, count: int, depots: int = 2, capacity: int = 100) -> Fields:
+    """Couriers are dear, but there are any number, and one can serve any order alone within its hours."""
+    fields = _capacitated(random, count, depots, capacity)
+    for depot in fields["depots"]:
+        depot |= {"open": 6 * HOUR, "close": 20 * HOUR, "reload_time": 20}
+    customers, shipments = fields["customers"], (count + 6) // 12
+    for i, customer in enumerate(customers[: count - shipments]):
+        customer |= _order_details(random, customer["demand"])
+        if i < shipments:
+            place = customers[count - shipments + i]
+            del place["demand"]
+            place |= {"id": f"s{i + 1}", "service": SERVICE, "earliest": 8 * HOUR, "latest": 15 * HOUR}
+            customer |= {"source": place["id"], "earliest": 8 * HOUR, "latest": 18 * HOUR}
+        else:
+            customer |= _hours(random)
+    return fields | {"clock": True, "speed": TOWN_SPEED, "vehicle_types": _day_fleet(count, depots, capacity)}
+
+
+def _order_details(random: np.random.Generator, demand: int) -> Fields:
+    kg, m3 = demand * random.uniform(4, 14), demand * random.uniform(0.04, 0.14)
+    order: Fields = {"sizes": {"kg": round(kg), "m3": round(m3, 2)}, "service": 5 + demand // 3}
+    if random.random() < 0.25:
+        empties = int(random.integers(1, demand + 1))
+        order |= {"pickup": empties, "pickup_sizes": {"kg": 2 * empties, "m3": round(0.08 * empties, 2)}}
+    if random.random() < 0.15:
+        order["needs"] = ["lift"]
+    if random.random() < 0.15:
+        order["skip_penalty"] = round(random.uniform(10, 40))
+    return order
+
+
+def _hours(random: np.random.Generator) -> Fields:
+    """Each leaves time to cross the square after the depots open, and after its release."""
+    slot = int(random.integers(8, 17)) * HOUR
+    usual: list[Fields] = [
+        {"earliest": 8 * HOUR, "latest": 18 * HOUR},
+        {"windows": [[8 * HOUR, 12 * HOUR], [14 * HOUR, 18 * HOUR]]},
+        {"earliest": slot, "latest": slot + 2 * HOUR},
+        {"earliest": 8 * HOUR, "latest": 18 * HOUR, "release": int(random.integers(10, 14)) * HOUR},
+    ]
+    return usual[random.choice(len(usual), p=[0.35, 0.25, 0.25, 0.15])]
+
+
+def _day_fleet(count: int, depots: int, capacity: int) -> list[Fields]:
+    def holding(vans: int) -> Fields:
+        room = vans * capacity
+        return {"capacity": room, "capacities": {"kg": 10 * room, "m3": room / 10}}
+
+    def shift(start: int, end: int, meal: float, minutes: int) -> Fields:
+        rest = {"earliest": meal * HOUR, "latest": (meal + 1.5) * HOUR, "duration": minutes}
+        return {"shift_start": start * HOUR, "shift_end": end * HOUR, "breaks": [rest]}
+
+    van = holding(1) | {"count": 1 + count // 40, "max_trips": 3}
+    van |= {"fixed_cost": 60, "distance_cost": 0.3, "time_cost": 0.3}
+    truck = holding(2) | {"count": 1 + count // 60, "max_trips": 2, "max_stops": 12, "speed_factor": 0.8}
+    truck |= {"fixed_cost": 80, "distance_cost": 0.45, "time_cost": 0.35, "skills": ["lift"]}
+    courier = holding(2) | {"max_stops": 4, "speed_factor": 1.2, "returns": False}
+    courier |= {"fixed_cost": 120, "distance_cost": 0.8, "time_cost": 0.5, "skills": ["lift"]}
+    return [
+        {"id": "early van"} | van | shift(6, 14, meal=10.5, minutes=30),
+        {"id": "late van"} | van | shift(12, 20, meal=15.5, minutes=30),
+        {"id": "truck", "depot": "d1", "end": f"d{depots}"} | truck | shift(7, 18, meal=11.5, minutes=45),
+        {"id": "courier"} | courier,
+    ]
+
+
 KINDS: dict[str, Callable[..., Fields]] = {
     "cvrp": _capacitated,
     "multi-depot": _multi_depot,
@@ -248,4 +316,5 @@ KINDS: dict[str, Callable[..., Fields]] = {
     "shifts": _shifts,
     "open-routes": _open_routes,
     "prizes": _prizes,
+    "working-day": _working_day,
 }

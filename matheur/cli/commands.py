@@ -232,7 +232,7 @@ def generate(
         Argument(
             metavar="KIND",
             help="cvrp, multi-depot, mixed-fleet, windows, soft-windows, roads, split, split-windows, stock, "
-            "measures, pickups, skills, shifts, open-routes or prizes.",
+            "measures, pickups, skills, shifts, open-routes, prizes or working-day.",
         ),
     ],
     output: options.ProblemOutput,
