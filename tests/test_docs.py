@@ -10,6 +10,7 @@ import pytest
 
 import matheur
 from matheur.cli import main
+from matheur.cli.terminal import show_result
 from matheur.core import run
 from tests.builders import INSTANCES, ROOT
 
@@ -17,7 +18,7 @@ PAGES = [
     ROOT / "README.md",
     *(page for name in ("docs", "models", "heuristics") for page in sorted((ROOT / name).glob("*.md"))),
 ]
-BLOCK = re.compile(r"^```(sh|python|json)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+BLOCK = re.compile(r"^```(sh|python|json|text)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
 def name_of(page):
@@ -27,17 +28,23 @@ def name_of(page):
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if BLOCK.search(page.read_text(encoding="utf-8"))], ids=name_of
 )
-def test_the_code_runs(page, tmp_path, monkeypatch):
+def test_the_code_runs(page, tmp_path, monkeypatch, capsys):
+    """Text that follows a problem is part of what the terminal shows for it."""
     shutil.copytree(INSTANCES, tmp_path / "instances")
     monkeypatch.chdir(tmp_path)
     allowed, names = run.seconds_allowed, {}
     monkeypatch.setattr(run, "seconds_allowed", lambda *limits: min(allowed(*limits), 1 if limits[1] is None else 60))
+    shown = None
     for language, code in BLOCK.findall(page.read_text(encoding="utf-8")):
+        assert language != "text" or shown is None or (code and code in shown), shown
+        shown = None
         if language == "python":
             exec(code, names)
         elif language == "json":
             (tmp_path / "shown.json").write_text(code)
-            assert matheur.solve(matheur.read("shown.json")).routes
+            assert (result := matheur.solve(matheur.read("shown.json"))).routes
+            show_result(result.problem, result)
+            shown = capsys.readouterr().out
         for line in re.findall(r"\bmatheur ([a-z]+ .*)", code) if language == "sh" else ():
             monkeypatch.setattr(sys, "argv", ["matheur", *shlex.split(line)])
             with pytest.raises(SystemExit) as ended:
