@@ -42,7 +42,8 @@ def test_the_code_runs(page, tmp_path, monkeypatch, capsys):
             exec(code, names)
         elif language == "json":
             (tmp_path / "shown.json").write_text(code)
-            assert (result := matheur.solve(matheur.read("shown.json"))).routes
+            result = matheur.solve(matheur.read("shown.json"))
+            assert result.routes
             show_result(result.problem, result)
             shown = capsys.readouterr().out
         for line in re.findall(r"\bmatheur ([a-z]+ .*)", code) if language == "sh" else ():
