@@ -144,7 +144,7 @@ class Break(Record):
 
     earliest: Amount
     latest: Amount
-    duration: Amount
+    duration: Positive
 
     @model_validator(mode="after")
     def _window_starts_before_it_ends(self) -> Self:

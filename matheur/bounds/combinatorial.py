@@ -5,6 +5,7 @@ from math import inf
 import numpy as np
 
 from matheur.bounds.cuts import least_fleet_cost
+from matheur.bounds.single_trips import in_single_trips
 from matheur.core.arrays import ProblemArrays
 from matheur.core.capacity_cuts import vehicles_needed
 from matheur.core.courses import ends_from, ways_to
@@ -19,6 +20,7 @@ def combinatorial_bound(arrays: ProblemArrays, neighbours: np.ndarray | None) ->
 
     Without them there is no spanning tree, and no wait for SciPy.
     """
+    arrays = in_single_trips(arrays)
     kinds = arrays.active_vehicles
     routes = max(float(vehicles_needed(arrays)(arrays.required_demand.sum(axis=0))), float(arrays.required.any()))
     fleet = max(least_fleet_cost(arrays), routes * arrays.fixed_cost[kinds].min())

@@ -5,6 +5,7 @@ from math import ceil, inf
 
 import numpy as np
 
+from matheur.bounds.single_trips import in_single_trips, single_trips_of
 from matheur.core.arrays import ProblemArrays
 from matheur.core.evaluation import total_cost
 from matheur.core.graph import Graph
@@ -19,7 +20,10 @@ _DECIMAL_UNITS = 100, 10, 1, 0.1, 0.01, 0.001
 
 class ProofState:
     def __init__(self, arrays: ProblemArrays, gap: float = 0) -> None:
-        self.arrays, self.gap = arrays, max(0.999 * gap, 0.4 * OPTIMALITY_GAP)
+        """For a whole day, the arrays and the tours are those of `single_trips.py`. Only the bound is then of use."""
+        self.arrays = arrays = in_single_trips(whole := arrays)
+        self.is_relaxed = arrays is not whole
+        self.gap = max(0.999 * gap * (not self.is_relaxed), 0.4 * OPTIMALITY_GAP)
         self.tours: Sequence[Tour] = ()
         self.cost, self.bound = inf, NO_BOUND
         self.cost_granularity = _cost_granularity(arrays)
@@ -36,7 +40,11 @@ class ProofState:
         return min(self.cost * (1 - self.gap), self.cost - 0.99 * self.cost_granularity if self.gap < 1e-6 else inf)
 
     def update_incumbent(self, tours: Sequence[Tour]) -> None:
-        if (cost := total_cost(self.arrays, tours)) < self.cost and is_feasible(self.arrays, tours):
+        """A plan that is none would only end the proof too soon, so that of a relaxation needs no check."""
+        tours = single_trips_of(tours) if self.is_relaxed else tours
+        if (cost := total_cost(self.arrays, tours)) < self.cost and (
+            self.is_relaxed or is_feasible(self.arrays, tours)
+        ):
             self.tours, self.cost = tours, cost
 
     def raise_bound(self, value: float, source: str) -> None:

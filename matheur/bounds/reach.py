@@ -11,6 +11,7 @@ import numpy as np
 from matheur.bounds.trips import Trips
 from matheur.core.arrays import ProblemArrays, tolerance
 from matheur.core.courses import Course, course_of, widest_course
+from matheur.core.field_arrays import needs_with_partner
 from matheur.core.loads import shares
 from matheur.inputs.errors import figure, named
 
@@ -107,7 +108,7 @@ class Reach:
     def why_not(self, depot: int, vehicle: int, customer: int) -> str:
         arrays, course = self.arrays, course_of(self.arrays, depot, vehicle)
         if not arrays.qualified(customer, vehicle):
-            needs = arrays.problem.customers[customer - len(arrays.depots)].needs
+            needs = needs_with_partner(arrays.problem)[customer - len(arrays.depots)]
             lacking = (need for need in needs if need not in arrays.problem.vehicle_types[vehicle].skills)
             return f"the vehicle lacks the {named('skill', lacking)}"
         trips = self._explained_trips(course)
@@ -149,7 +150,7 @@ def _indivisible_parts(arrays: ProblemArrays) -> tuple[np.ndarray, np.ndarray]:
 def _in_the_vehicle(arrays: ProblemArrays, share: np.ndarray, limit_of: LimitOf, at: Any) -> Iterator[Obstacle]:
     """For a visit that brings this share of the order. The quantity delivered is judged elsewhere."""
     loads = arrays.loads
-    yield Obstacle(1, limit_of(arrays.max_stops), "the max_stops is {limit}")
+    yield Obstacle(1 + (arrays.source[at] >= 0), limit_of(arrays.max_stops), "the max_stops is {limit}")
     for measure, name in enumerate(() if loads.is_plain else loads.names):
         above = "{needed}" + _literal(f" '{name}'" if name else "") + ", above the capacity of {limit}"
         capacity = limit_of(loads.capacity[:, measure])
@@ -157,6 +158,7 @@ def _in_the_vehicle(arrays: ProblemArrays, share: np.ndarray, limit_of: LimitOf,
             yield Obstacle(
                 (share * loads.delivered[:, measure])[at], capacity, f"what must come in one piece is {above}"
             )
+        yield Obstacle(-loads.shipped[at, measure], capacity, f"its shipment is {above}")
         yield Obstacle(loads.collected[at, measure], capacity, f"its pickup is {above}")
 
 
@@ -165,10 +167,16 @@ def _on_the_way(arrays: ProblemArrays, course: Course, trips: Trips, limit_of: L
     trip = "a round trip" if course.end == course.depot else "a trip"
     shift = f"the shift starts at {figure(course.first_departure)}"
     so = f"{shift}, so " if course.first_departure > arrays.earliest[course.depot] else ""
+    if np.ndim(start) == 0 and arrays.release[at] > course.first_departure:
+        so = f"its goods are released at {figure(arrays.release[at])}, so "
+    if np.ndim(start) == 0 and arrays.source[at] >= 0:
+        so += _literal(f"by way of its source '{arrays.ids[arrays.source[at]]}', ")
     yield Obstacle(
         length, limit_of(arrays.max_distance), trip + " is at least {needed}, above the max_distance of {limit}"
     )
     yield Obstacle(course.first_departure, arrays.latest[course.depot], shift + ", but the depot closes at {limit}")
+    too_late = "its goods are released at {needed}, but the depot closes at {limit}"
+    yield Obstacle(arrays.release[at], arrays.latest[course.depot], too_late)
     yield Obstacle(
         start, arrays.hard_latest[at], so + "service cannot start before {needed}, but must start by {limit}"
     )

@@ -38,7 +38,10 @@ def reasons_against(arrays: ProblemArrays, run: Run) -> list[str]:
 
 
 def out_of_reach(arrays: ProblemArrays, run: Run) -> tuple[list[int], list[str]]:
-    """The required customers whom no plan can serve, and sentences that name them all and say why."""
+    """The required customers whom no plan can serve, and sentences that name them all and say why.
+
+    A source is out of reach with its customer, and the other way round.
+    """
     if not arrays.active_vehicles:
         lost = np.flatnonzero(arrays.required).tolist()
         names = named("customer", _places(arrays, lost), len(lost))
@@ -49,7 +52,11 @@ def out_of_reach(arrays: ProblemArrays, run: Run) -> tuple[list[int], list[str]]
             reach = Reach(arrays, partial(best_trips, run))
         except OutOfTime:
             reach = Reach(arrays, free_trips)
-    return reach.lost, list(_out_of_reach(arrays, reach, MOST_REASONS_IN_A_PLAN, len(arrays.ids)))
+    reasons = list(_out_of_reach(arrays, reach, MOST_REASONS_IN_A_PLAN, len(arrays.ids)))
+    if partners := sorted(set(arrays.partner[reach.lost].tolist()) - {-1, *reach.lost}):
+        names = named("customer", _places(arrays, partners), len(partners))
+        reasons.append(f"A shipment is served whole or not at all, so the same goes for {names}.")
+    return sorted([*reach.lost, *partners]), reasons
 
 
 def _reasons(arrays: ProblemArrays, reach: Reach) -> list[str]:
@@ -114,6 +121,7 @@ def _short_of_capacity(arrays: ProblemArrays, reach: Reach) -> Iterator[str]:
         if len(found.suppliers) == np.count_nonzero(arrays.count):
             fleet = ", ".join(
                 f"{figure(arrays.count[i])} x '{arrays.vehicle_ids[i]}' of {figure(arrays.capacity[i])}"
+                + f" on {counted(arrays.max_trips[i], 'trip')}" * bool(arrays.max_trips[i] > 1)
                 for i in found.suppliers[:MOST_REASONS]
             )
             yield f"The customers need {figure(needed)}, but the fleet carries only {figure(capacity.sum())} ({fleet})."
@@ -125,7 +133,7 @@ def _short_in_other_measures(arrays: ProblemArrays, reach: Reach) -> Iterator[st
     """Sizes, pickups and stops. The quantity delivered has the proofs above."""
     loads, limited = arrays.loads, [("number of stops", "", np.ones(len(arrays.ids)), "max_stops", arrays.max_stops)]
     for measure, name in enumerate(loads.names):
-        unit, capacity = f" '{name}'" if name else "", loads.capacity[:, measure]
+        unit, capacity = f" '{name}'" if name else "", loads.capacity[:, measure] * arrays.max_trips
         limited += [("demand", unit, loads.delivered[:, measure], "capacity", capacity)] * (measure > 0)
         limited += [("pickup", unit, loads.collected[:, measure], "capacity", capacity)]
     for what, unit, needs, limit, limits in limited:
@@ -151,7 +159,7 @@ def _short_of_vehicles(arrays: ProblemArrays, reach: Reach) -> Iterator[str]:
     thresholds = {sizes[sizes > room / parts].min(initial=np.inf) for room in capacities for parts in (1, 2, 3, 4)}
     for size in sorted(thresholds - {np.inf}, reverse=True):
         each = np.floor((arrays.capacity + 10 * tolerance(arrays.capacity)) / size)
-        if found := find_bottleneck((indivisible >= size) * 1.0, able, _times(arrays.count, each)):
+        if found := find_bottleneck((indivisible >= size) * 1.0, able, _times(arrays.count * arrays.max_trips, each)):
             fleet = named("vehicle type", (arrays.vehicle_ids[i] for i in found.suppliers))
             yield (
                 f"The orders of {named('customer', _places(arrays, found.customers))} need at least {figure(size)} "
@@ -173,7 +181,7 @@ PROOFS = (
 
 
 def _fleet_capacity(arrays: ProblemArrays) -> np.ndarray:
-    return _times(arrays.count, arrays.capacity)
+    return _times(arrays.count * arrays.max_trips, arrays.capacity)
 
 
 def _times(count: np.ndarray, each: np.ndarray) -> np.ndarray:

@@ -20,12 +20,21 @@ class Trips(NamedTuple):
 
 
 def direct_trips(arrays: ProblemArrays, course: Course) -> Trips:
-    """Straight there and on to the end, which is the best only where the triangle inequality holds."""
+    """Straight to any source, the place and the end. That is the best only where the triangle inequality holds."""
     (out, drive_out), (home, drive_home) = arrays.there_and_back(course.depot)
     if course.end != course.depot:
         home, drive_home = ways_to(arrays, course.end)
     drive_out, drive_home = drive_out / course.speed_factor, drive_home / course.speed_factor
-    return _trips(arrays, course, out + home, drive_out, drive_out, drive_home)
+    trips = _trips(arrays, course, out + home, drive_out, drive_out, drive_home)
+    if not arrays.has_shipments:
+        return trips
+    targets = np.flatnonzero(arrays.source >= 0)
+    sources, out, drive_out, until_arrival = arrays.source[targets], out.copy(), drive_out.copy(), drive_out.copy()
+    way, drive = arrays.travel(sources, targets)
+    lag = arrays.service[sources] + drive / course.speed_factor
+    out[targets], drive_out[targets] = out[sources] + way, drive_out[sources] + lag
+    until_arrival[targets] = trips.start[sources] - course.first_departure + lag
+    return _trips(arrays, course, out + home, until_arrival, drive_out, drive_home)
 
 
 def free_trips(arrays: ProblemArrays, course: Course) -> Trips:
@@ -51,6 +60,7 @@ def _trips(
     out: np.ndarray,
     home: np.ndarray,
 ) -> Trips:
-    start = next_opening(arrays, np.maximum(course.first_departure + until_arrival, arrays.hard_earliest))
+    arrival = np.maximum(course.first_departure + until_arrival, arrays.release + out)
+    start = next_opening(arrays, np.maximum(arrival, arrays.hard_earliest))
     finish = np.maximum(start + arrays.service + home, course.first_finish)
     return Trips(length, start, finish, out + arrays.service + home)

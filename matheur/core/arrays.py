@@ -246,6 +246,11 @@ class ProblemArrays:
         return (self.pickup > 0) | self.pickup_sizes.any(axis=1)
 
     @cached_property
+    def changes_load(self) -> np.ndarray:
+        """By place: whether a visit does more to the load than to leave goods from the depot."""
+        return self.has_pickup | (self.partner >= 0)
+
+    @cached_property
     def has_backhauls(self) -> bool:
         """Whether closed roads put all pickups after all deliveries, so that the two never share a vehicle's room."""
         collecting = self.has_pickup

@@ -118,7 +118,17 @@ def cheapest_placement(line: Timeline) -> Timed:
                 heapq.heappush(nodes, (timed.least_cost, timed.placement))
             else:
                 least, best = min(least, timed.least_cost), timed if timed.cost < best.cost - 1e-9 else best
-    return best._replace(least_cost=min(least, nodes[0][0] if nodes else inf))
+    return _without_needless_breaks(line, best)._replace(least_cost=min(least, nodes[0][0] if nodes else inf))
+
+
+def _without_needless_breaks(line: Timeline, timed: Timed) -> Timed:
+    """A break that costs nothing may still be all that keeps the route out until another is due."""
+    for number, leg in enumerate(timed.placement):
+        if BEFORE < leg < line.after and line.choices.opens[:, 0].max() + line.work[-1] <= line.breaks.latest[number]:
+            sooner = _timed(line, timed.placement[:number] + (line.after,) * (len(timed.placement) - number))
+            if sooner.cost <= timed.cost + 1e-9:
+                return sooner
+    return timed
 
 
 def _possible_legs(line: Timeline, placement: Placement) -> Iterator[int]:

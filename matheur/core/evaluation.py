@@ -73,9 +73,11 @@ class _Drive:
         return bool(wait < inf and self.work[-1] + wait <= arrays.loose.hard_duration[vehicle])
 
     def _has_sound_trips(self) -> bool:
-        """Not too many, none empty, and each shipment whole and in order on one of them."""
+        """Not too many, none empty or with a customer twice, and each shipment whole and in order on one of them."""
         arrays, trips = self.arrays, [self.stops[trip] for trip in self.trips]
         if len(trips) > arrays.max_trips[self.vehicle] or (self.reloads and not all(map(len, trips))):
+            return False
+        if any(len(set(trip)) < len(trip) for trip in trips):
             return False
         for trip in trips if arrays.has_shipments else ():
             positions = {stop: position for position, stop in enumerate(trip)}

@@ -65,6 +65,10 @@ def _is_set(arrays: ProblemArrays, field: DeclaredField) -> bool:
     return bool((getattr(arrays, field.array)[first : first + count] != field.absent).any())
 
 
+def is_whole_day(arrays: ProblemArrays) -> bool:
+    return bool(features_of(arrays) & DAY)
+
+
 def has_timetable(arrays: ProblemArrays) -> bool:
     """Whether it matters when a route is driven, and not only how long that takes."""
     return bool(features_of(arrays) & (Feature.WINDOWS | Feature.SHIFTS | Feature.RELEASES | Feature.BREAKS))

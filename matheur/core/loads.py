@@ -1,5 +1,6 @@
 """What a vehicle carries along a route, by measure."""
 
+from collections.abc import Iterable
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -28,7 +29,9 @@ class Loads(NamedTuple):
         delivered = self.delivered[stops]
         if quantities is not None:
             delivered = delivered * shares(quantities, delivered[:, 0])[:, None]
-        return aboard(delivered, self.collected[stops] + self.shipped[stops], stops < self.depots).max(axis=0)
+        return aboard(delivered, self.collected[stops] + self.shipped[stops], np.flatnonzero(stops < self.depots)).max(
+            axis=0
+        )
 
     def room(self, places: Any, vehicles: Any) -> np.ndarray:
         """The quantity of a place's order that an empty vehicle holds, broadcast like numpy indices."""
@@ -54,10 +57,10 @@ def shares(quantities: np.ndarray, ordered: np.ndarray) -> np.ndarray:
     return np.divide(quantities, ordered, out=np.ones(len(ordered)), where=ordered > 0)
 
 
-def aboard(delivered: np.ndarray, collected: np.ndarray, is_reload: np.ndarray) -> np.ndarray:
-    """By leg, from what is delivered and collected at each stop."""
+def aboard(delivered: np.ndarray, collected: np.ndarray, reloads: Iterable[int] = ()) -> np.ndarray:
+    """By leg, from what is delivered and collected at each stop, and the positions of the reloads among those."""
     loads = np.zeros((len(delivered) + 1, *delivered.shape[1:]))
-    for before, end in pairwise([-1, *is_reload.nonzero()[0].tolist(), len(delivered)]):
+    for before, end in pairwise([-1, *reloads, len(delivered)]):
         trip = slice(before + 1, end)
         loads[trip] += np.cumsum(delivered[trip][::-1], axis=0)[::-1]
         loads[before + 2 : end + 1] += np.cumsum(collected[trip], axis=0)

@@ -96,7 +96,7 @@ def loads_on(arrays: ProblemArrays, tour: Tour) -> tuple[np.ndarray, list[dict[s
     collected = np.column_stack([arrays.pickup[stops], arrays.pickup_sizes[stops]])
     if arrays.has_shipments:
         collected += arrays.shipment_changes[stops]
-    loads = aboard(delivered, collected, stops == tour.depot)
+    loads = aboard(delivered, collected, np.flatnonzero(stops == tour.depot))
     loads[loads < 1e-12 * loads.max(axis=0)] = 0  # what a shipment's sum leaves behind
     return loads[:, 0], [dict(zip(arrays.measures, row, strict=True)) or None for row in loads[:, 1:].tolist()]
 

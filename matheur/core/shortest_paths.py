@@ -12,14 +12,15 @@ from matheur.core.run import OutOfTime, Run
 def shortest_paths(
     arrays: ProblemArrays, run: Run, depot: int, backwards: bool, measure: int, toll: np.ndarray, floor: np.ndarray
 ) -> np.ndarray:
-    """The least distance (measure 0) or time (1) to each place, by way of customers only.
+    """The least distance (measure 0) or time (1) to each place, by way of customers, and of depots only to reload.
 
     Passing a place costs its `toll`, and no place is reached before its `floor`.
     """
     everyone = np.arange(len(arrays.ids))
-    least, unsettled = np.full(len(everyone), inf), everyone >= len(arrays.depots)
+    least, unsettled = np.full(len(everyone), inf), (everyone >= len(arrays.depots)) | arrays.may_reload
+    unsettled[depot] = False
     here, spent = depot, 0.0
-    for step in range(1 if arrays.is_metric else len(arrays.customers)):
+    for step in range(1 if arrays.is_metric else int(unsettled.sum()) + arrays.may_reload):
         if step % 256 == 255 and run.seconds_left <= 0:
             raise OutOfTime
         legs = (arrays.travel(everyone, here) if backwards else arrays.travel(here, everyone))[measure]

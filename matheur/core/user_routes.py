@@ -2,12 +2,14 @@
 
 import numbers
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import repeat
 from typing import Any
 
 import numpy as np
 
 from matheur.core.arrays import ProblemArrays
 from matheur.core.evaluation import has_room_for_some, is_drivable
+from matheur.core.routes import with_reloads
 from matheur.core.tours import Tour
 from matheur.inputs.arguments import listed
 from matheur.inputs.errors import InputError, named, suggestion
@@ -29,8 +31,9 @@ def feasible_tours(arrays: ProblemArrays, sources: Iterable[Any], argument: str 
             depot = number_of("depot", route.depot, depots, argument)
             kind = number_of("vehicle type", route.vehicle_type, vehicles, argument)
             bases = [base for base in bases if base == (depot, kind)]
+            stops = tuple(with_reloads(route, stops, repeat(depot)))
         fits = has_room_for_some(arrays, stops)
-        for base in bases if stops and len(set(stops)) == len(stops) else ():
+        for base in bases if stops else ():
             if fits[base[1]] and is_drivable(arrays, *base, stops):
                 tours[*base, stops] = Tour(*base, stops, arrays.demand[list(stops)])
     return list(tours.values())

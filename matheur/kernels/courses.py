@@ -47,3 +47,28 @@ def may_serve(problem: KernelProblem, vehicle: int, customer: int) -> bool:
     limits, place = problem.vehicles[vehicle], problem.places[customer]
     in_shift = problem.soft_windows or (limits.shift_start <= place.latest and place.earliest <= limits.shift_end)
     return in_shift and problem.meets_needs[problem.orders[customer].need_set, vehicle]
+
+
+@inlined
+def released_departure(problem: KernelProblem, vehicle: Vehicle, depot: int, release: float) -> TimeSegment:
+    hours = departure_times(problem, vehicle, depot)
+    return window_segment(0.0, max(hours.earliest, release), hours.latest - hours.time_warp)
+
+
+@inlined
+def reload_times(problem: KernelProblem, depot: int, release: float) -> TimeSegment:
+    """The next trip leaves when the reload ends: once its goods are released, and before the depot closes."""
+    duration = problem.origins[depot].reload_time
+    return window_segment(duration, release - duration, problem.places[depot].latest - duration)
+
+
+@inlined
+def way_via(problem: KernelProblem, origin: int, depot: int, target: int, reloading: bool) -> float:
+    if reloading:
+        return distance(problem, origin, depot) + way_to(problem, depot, target)
+    return way_to(problem, origin, target)
+
+
+@inlined
+def time_to(problem: KernelProblem, vehicle: Vehicle, origin: int, target: int) -> float:
+    return drive_time(problem, vehicle, origin, target, way_to(problem, origin, target))

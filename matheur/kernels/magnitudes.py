@@ -30,7 +30,7 @@ def magnitudes_of(arrays: ProblemArrays, kernel_problem: KernelProblem) -> Magni
         one_way = np.isinf(arrays.travel(customers[:, None], near)[0] + arrays.travel(near, customers[:, None])[0])
         arc_cost *= 1 + barred_share(arrays) + 1.5 * one_way.mean()
     breach = max(10 * arc_cost, 5 * skipping)  # by the size of one customer; a small one must not beat skipping
-    order = _first_positive(np.maximum(arrays.quantity, arrays.pickup)[customers].mean(), 1)
+    order = _first_positive(arrays.loads.bulk(customers)[:, 0].mean(), 1)
     route_cost = arrays.fixed_cost.max() + arc_cost * (10 + trips.max() / arc)
     return Magnitudes(
         arc_cost, route_cost, {"load": breach / order, "length": breach / arc, "time": breach / time, "stops": breach}

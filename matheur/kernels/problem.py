@@ -3,7 +3,8 @@
 import numpy as np
 
 from matheur.core.arrays import ProblemArrays
-from matheur.core.features import RICH, features_of, has_timetable
+from matheur.core.features import DAY, RICH, features_of, has_timetable
+from matheur.kernels.day_fields import day_fields
 from matheur.kernels.neighbours import by_relatedness, nearest_customers
 from matheur.kernels.rich_fields import rich_fields
 from matheur.kernels.structs import Struct, Switch, rows
@@ -70,6 +71,13 @@ class KernelProblem(Struct):
     optional: bool
     ends_elsewhere: bool
     many_vehicles: bool
+    # A rich problem with trips, releases, breaks or shipments. Only its search reads what follows.
+    whole_day: Switch
+    origins: np.ndarray  # by place: where and when its goods are loaded
+    duties: np.ndarray  # by vehicle type
+    breaks: np.ndarray  # by vehicle type and break
+    may_reload: bool
+    shipments: bool
 
 
 def kernel_problem_of(arrays: ProblemArrays) -> KernelProblem:
@@ -79,7 +87,8 @@ def kernel_problem_of(arrays: ProblemArrays) -> KernelProblem:
     places, fleets = _places(arrays), _fleets(arrays)
     places["fleet_size"][arrays.depots] = (fleets != NONE).sum(axis=1)
     many_vehicles = bool(places["fleet_size"].max() > MANY_VEHICLES)
-    rich = many_vehicles or bool(features_of(arrays) & RICH)
+    features = features_of(arrays)
+    rich, whole_day = many_vehicles or bool(features & RICH), bool(features & DAY)
     # The rich search tells the routes that take a closed road from the others, so it can trust these for the others.
     trusted = longest_route if rich else np.inf
     if problem.distances is not None or longest_route < np.inf:
@@ -117,7 +126,7 @@ def kernel_problem_of(arrays: ProblemArrays) -> KernelProblem:
         long_route=_long_route(arrays, timed and has_windows),
         load_tolerance=min(1e-8, 1e-10 * arrays.quantity.mean()),
         metric=not has_matrix or (len(arrays.customers) > NEIGHBOURS and longest_route == trusted),
-        windowed=bool(timed and (has_windows or problem.durations is not None)),
+        windowed=whole_day or bool(timed and (has_windows or problem.durations is not None)),
         soft_windows=bool(timed and np.isfinite([arrays.early_penalty, arrays.late_penalty]).any()),
         hard_penalty=1 + 2 * (arrays.soft_penalties.sum() + arrays.time_cost.max()),
         softest_penalty=arrays.soft_penalties.min(initial=np.inf),
@@ -131,7 +140,9 @@ def kernel_problem_of(arrays: ProblemArrays) -> KernelProblem:
         rich=rich,
         closed_road=longest_route,
         many_vehicles=many_vehicles,
-        **rich_fields(arrays),
+        whole_day=whole_day,
+        **rich_fields(arrays, whole_day),
+        **day_fields(arrays),
     )
 
 

@@ -28,10 +28,10 @@ class TimeSegment(NamedTuple):
 
 
 class LoadSegment(NamedTuple):
-    """In one measure. Only with pickups does the order of the stops matter."""
+    """In one measure, within one trip. Only with pickups or shipments does the order of the stops matter."""
 
-    delivered: float
-    collected: float
+    delivered: float  # from the depot
+    collected: float  # a shipment counts at its source, and negatively at its customer
     peak: float  # the most that these stops have aboard at once
 
 

@@ -5,7 +5,7 @@ Choosing them is an isotonic regression. A limit on duration then squeezes the f
 """
 
 from math import inf
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -28,6 +28,9 @@ class Timetable(Struct):
     stops: np.ndarray
     kinks: np.ndarray
     branches: np.ndarray  # for `window_choice.py`, as are a stop's place, its work and its windows
+    calls: np.ndarray  # the stops without the breaks. This and what follows is for `breaks.py`
+    placement: np.ndarray  # by break
+    rest: float = 0  # how long the breaks of the best timing take
 
 
 class Timing(NamedTuple):
@@ -36,12 +39,17 @@ class Timing(NamedTuple):
     window_cost: float  # of soft ones
 
 
-def new_timetable(places: int) -> Timetable:
-    numbers = dict.fromkeys(["earliest", "latest", "early_penalty", "late_penalty", "shift", "work"], float)
+def new_timetable(stops: int, breaks: int) -> Timetable:
+    """For a route with at most so many stops and breaks."""
+    numbers = ["earliest", "latest", "early_penalty", "late_penalty", "shift", "work", "leaving", "soonest", "last"]
+    fields = dict.fromkeys(numbers, float) | dict.fromkeys(["place", "first_window", "last_window", "window"], int)
+    positions = stops + breaks + 2
     return Timetable(
-        stops=rows(places + 2, **numbers, **dict.fromkeys(["place", "first_window", "last_window", "window"], int)),
-        kinks=rows(2 * places + 4, shift=float, slope=float),
+        stops=rows(positions, **fields),
+        kinks=rows(2 * positions, shift=float, slope=float),
         branches=rows(MOST_TIMINGS, **dict.fromkeys(["position", "first", "before", "last"], int), is_later=bool),
+        calls=rows(positions * (breaks > 0), **fields),
+        placement=rows(breaks + 1, floor=float, rest=float, leg=int),
     )
 
 
@@ -52,6 +60,14 @@ def enter_stop(problem: KernelProblem, timetable: Timetable, position: int, plac
     stop.earliest, stop.latest = window.earliest - work, window.latest - work
     stop.early_penalty = min(window.early_penalty, problem.hard_penalty)
     stop.late_penalty = min(window.late_penalty, problem.hard_penalty)
+
+
+@inlined
+def enter_call(problem: KernelProblem, stop: Any, depot: int, hours: TimeSegment, work: float) -> None:
+    """A stop that is no customer's, and has a hard window: an end of the route, a reload or a break."""
+    stop.earliest, stop.latest = hours.earliest - work, hours.latest - hours.time_warp - work
+    stop.early_penalty = stop.late_penalty = problem.hard_penalty
+    stop.place, stop.work = depot, work
 
 
 @kernel

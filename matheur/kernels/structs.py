@@ -80,3 +80,12 @@ def rows(count: int, **fields: type) -> np.ndarray:
     """An array of zeroed records. Whole numbers take 32 bits, so that more records fit in the processor's cache."""
     layout = [(name, np.int32 if kind is int else kind) for name, kind in fields.items()]
     return np.zeros(count, np.dtype(layout, align=True))
+
+
+def table(width: int, **fields: np.ndarray) -> np.ndarray:
+    """Records from the first `width` columns of these arrays."""
+    count = len(next(iter(fields.values())))
+    records = rows(count * width, **dict.fromkeys(fields, float)).reshape(count, width)
+    for name, values in fields.items():
+        records[name] = values[:, :width]
+    return records

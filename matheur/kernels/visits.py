@@ -34,7 +34,7 @@ def most_visits(arrays: ProblemArrays) -> np.ndarray:
 
 def _most_loads(arrays: ProblemArrays) -> np.ndarray:
     """By place: enough to use the smallest vehicles, unless they are absurdly small beside the others."""
-    most, fleet = np.zeros(len(arrays.ids)), np.minimum(arrays.count, MOST_VISITS).sum()
+    most, fleet = np.zeros(len(arrays.ids)), np.minimum(arrays.count * arrays.max_trips, MOST_VISITS).sum()
     for measure, (size, capacity) in enumerate(zip(arrays.loads.delivered.T, arrays.loads.capacity.T, strict=True)):
         plentiful = capacity[np.isinf(arrays.count) & arrays.meets_needs.all(axis=0)].max(initial=0)
         smallest = max(capacity[(arrays.count > 0) & (capacity > 0)].min(initial=np.inf), plentiful / 100)

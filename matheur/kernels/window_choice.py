@@ -13,6 +13,16 @@ HARDNESS = 1e6  # keeping the hard limits comes before any saving
 NOISE = 1e-9
 
 
+@inlined
+def best_timing(problem: KernelProblem, timetable: Timetable, count: int, work: float, vehicle: int) -> Timing:
+    """Of the `count` stops that were entered, with so much work in all."""
+    if not problem.soft_windows:
+        return quickest_timing(problem, timetable, count, work, vehicle)
+    if problem.several_windows:
+        return cheapest_choice(problem, timetable, count, work, vehicle)
+    return cheapest_timing(problem, timetable, count, work, vehicle)
+
+
 @kernel
 def quickest_timing(problem: KernelProblem, timetable: Timetable, count: int, work: float, vehicle: int) -> Timing:
     """By the hard windows alone. Each stop's `window` is then the one that it is served in."""
@@ -52,7 +62,7 @@ def cheapest_choice(problem: KernelProblem, timetable: Timetable, count: int, wo
         _allow(problem, stops[i], 0, problem.orders[stops[i].place].windows - 1)
     for _ in range(MOST_TIMINGS):
         timing = cheapest_timing(problem, timetable, count, work, vehicle)
-        if _score(problem, vehicle, timing) < _score(problem, vehicle, best):
+        if score_of(problem, vehicle, timing) < score_of(problem, vehicle, best):
             position, before = _between_windows(problem, timetable, count)
             if position != NONE:
                 branch, stop, depth = branches[depth], stops[position], depth + 1
@@ -102,7 +112,7 @@ def _between_windows(problem: KernelProblem, timetable: Timetable, count: int) -
 
 
 @kernel
-def _score(problem: KernelProblem, vehicle: int, timing: Timing) -> float:
+def score_of(problem: KernelProblem, vehicle: int, timing: Timing) -> float:
     limits, breach = problem.vehicles[vehicle], HARDNESS * problem.hard_penalty
     cost = timing.window_cost + limits.time_cost * timing.duration + breach * timing.time_warp
     return cost + (limits.overtime_penalty if allows_overtime(limits) else breach) * overtime(limits, timing.duration)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from matheur.core.arrays import ProblemArrays
 from matheur.core.evaluation import total_cost
+from matheur.core.features import is_whole_day
 from matheur.core.run import Outcome, Run
 from matheur.core.tours import Tour
 from matheur.methods.hybrid.method import search_and_bound
@@ -14,7 +15,7 @@ SEARCH_SHARE = 0.3
 
 
 def exact(arrays: ProblemArrays, run: Run, start: Sequence[Tour]) -> Outcome:
-    if len(arrays.customers) > MOST_CUSTOMERS_FOR_A_MILP:
+    if len(arrays.customers) > MOST_CUSTOMERS_FOR_A_MILP or is_whole_day(arrays):
         return search_and_bound(arrays, run, start, eager=True)
     share = 1 if arrays.problem.split == "none" else SEARCH_SHARE / (3 if len(arrays.customers) <= FEW_CUSTOMERS else 1)
     with run.changed(time_limit=run.seconds + share * run.seconds_left, finished=False):

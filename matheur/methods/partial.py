@@ -43,7 +43,7 @@ def as_many_as_possible(method: Method, arrays: ProblemArrays, run: Run, start: 
 
 
 def _count_missed(arrays: ProblemArrays, tours: Sequence[Tour]) -> int:
-    return int((arrays.required & ~visited_by(arrays, tours)).sum())
+    return int((arrays.required & ~arrays.is_source & ~visited_by(arrays, tours)).sum())
 
 
 def _with_skipping(method: Method, arrays: ProblemArrays, run: Run, start: Sequence[Tour] | None) -> Outcome:
@@ -53,13 +53,14 @@ def _with_skipping(method: Method, arrays: ProblemArrays, run: Run, start: Seque
         if on_progress:
             on_progress(replace(progress, cost=progress.cost and progress.cost % penalty, lower_bound=None))
 
+    missable = arrays.required & ~arrays.is_source  # a source goes with its customer
     customers = tuple(
-        customer.model_copy(update={"skip_penalty": penalty}) if customer.skip_penalty is None else customer
-        for customer in arrays.problem.customers
+        customer.model_copy(update={"skip_penalty": penalty}) if is_missable else customer
+        for customer, is_missable in zip(arrays.problem.customers, missable[arrays.customers], strict=True)
     )
     lenient = arrays.changed(
         problem=arrays.problem.model_copy(update={"customers": customers}),
-        skip_penalty=np.where(arrays.required, penalty, arrays.skip_penalty),
+        skip_penalty=np.where(arrays.required, penalty * missable, arrays.skip_penalty),
         _original=None,
     )
     with run.changed(gap=0, history=[], on_progress=report):
@@ -69,8 +70,9 @@ def _with_skipping(method: Method, arrays: ProblemArrays, run: Run, start: Seque
 def _dearer_than_any_plan(arrays: ProblemArrays) -> float:
     """A trip on the longest road for each load, and the highest rates for as long as a route may take."""
     length, time = longest_legs(arrays)
-    stop = time / arrays.speed_factor.min() + arrays.service.max()
+    stop = time / arrays.speed_factor.min() + arrays.service.max() + arrays.reload_time.max()
     day = arrays.values_of(Kind.OPENING).max() - arrays.first_opening + min(len(arrays.ids), MOST_STOPS) * stop
+    day += arrays.break_duration.sum(axis=1).max()
     rates = arrays.time_cost.max() + 2 * arrays.soft_penalties.max(initial=0)
     trip = arrays.fixed_cost.max() + 2 * length * arrays.distance_cost.max() + rates * day
     loads = arrays.loads

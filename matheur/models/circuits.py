@@ -218,7 +218,7 @@ def solve_circuits(graph: Graph, fleet: Fleet, run: Run, start: Sequence[Tour]) 
             bound = max(bound, least)
         if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
             break
-        tours, impossible, _ = circuits.plan(solver)
+        tours, impossible, *_ = circuits.plan(solver)
         if tours is None:
             circuits.forbid(solver)
             whole = whole and impossible

@@ -62,6 +62,12 @@ class Columns:
         depots = self.depot
         return np.insert(self.stops, self.start, depots), np.insert(self.stops, self.start + self.size, depots)
 
+    def trips(self) -> tuple[np.ndarray, np.ndarray]:
+        """The trip of each stop, and the route of each trip. A reload counts as the first stop of the next trip."""
+        begins = self.stops == self.depot[self.owner]
+        begins[self.start] = True
+        return np.cumsum(begins) - 1, self.owner[begins]
+
     def along(self, by_arc: np.ndarray) -> np.ndarray:
         """The sum over each route's arcs, which are on the first axis."""
         return np.add.reduceat(by_arc, self.start + np.arange(len(self))) if len(self) else by_arc

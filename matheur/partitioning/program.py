@@ -92,8 +92,11 @@ class Program:
         cost, most, whole = map(np.concatenate, zip(*self._variables.blocks, strict=True))
         row_least, row_most = map(np.concatenate, zip(*self._rows.blocks, strict=True))
         rows, variables, coefficients = map(np.concatenate, zip(*self._entries, strict=True))
-        binding = np.isfinite(row_least) | np.isfinite(row_most)
-        kept = np.flatnonzero(binding[rows] & (np.abs(coefficients) > 1e-9))
+        binding, coefficients = np.isfinite(row_least) | np.isfinite(row_most), coefficients.astype(float)
+        _, firsts, cells = np.unique(variables * len(binding) + rows, return_index=True, return_inverse=True)
+        coefficients[firsts] = np.bincount(cells, coefficients)  # what is added to one cell adds up
+        firsts.sort()
+        kept = firsts[binding[rows[firsts]] & (np.abs(coefficients[firsts]) > 1e-9)]
         kept = kept[np.argsort(variables[kept], kind="stable")]
         model = highspy.HighsLp()
         model.num_col_, model.num_row_ = len(cost), len(row_least)

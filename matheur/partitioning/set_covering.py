@@ -1,6 +1,6 @@
 """Set covering, for split deliveries: routes and quantities are chosen together."""
 
-from itertools import product
+from itertools import pairwise, product
 from math import inf
 
 import numpy as np
@@ -22,11 +22,11 @@ def cover(arrays: ProblemArrays, columns: Columns, known: int, effort: Effort, *
     counting = _is_countable(arrays) and not arrays.loads.is_plain
     solution = _program(arrays, columns, False, counting)[0].solve(effort, start=start, proving=proving)
     if solution.values is None:
-        return Selection(None, solution.complete, solution.work)
+        return Selection(None, solution.complete, solution.work, solution.bound)
     chosen = columns[np.repeat(np.arange(len(columns)), np.round(solution.values[: len(columns)]).astype(int))]
     tours = pack(arrays, chosen, effort._replace(seconds_left=lambda: effort.seconds_left() + 0.2)).tours
     # Fractions may have fitted where whole units do not.
-    return Selection(tours, solution.complete and tours is not None, solution.work)
+    return Selection(tours, solution.complete and tours is not None, solution.work, solution.bound)
 
 
 def pack(arrays: ProblemArrays, routes: Columns, effort: Effort) -> Selection:
@@ -63,7 +63,10 @@ def _program(
     demand, by_product = arrays.demand / scale, arrays.problem.split == "by_product"
     ordered = demand[stops]
     unit = np.where(ordered > 0, ordered, 1) if by_product else np.ones_like(ordered)
-    capacity = np.minimum(arrays.capacity[columns.vehicle], columns.total(arrays.quantity)) / scale
+    trip_of, driver = columns.trips()
+    capacity = (
+        np.minimum(arrays.capacity[columns.vehicle[driver]], np.bincount(trip_of, arrays.quantity[stops])) / scale
+    )
 
     drives = program.variables(columns.cost, 1 if settled or by_product else inf, whole=True)
     deliveries = program.variables(0, ordered / unit, whole=by_product or counting)
@@ -86,9 +89,9 @@ def _program(
     program.add(unless_skipped, skips[np.searchsorted(optional, stops[passing])], repeats[passing])
     program.add(program.rows(-inf, arrays.count)[columns.vehicle], drives, 1)
 
-    carried = program.rows(-inf, np.zeros(len(columns)))
-    program.add(carried[owner, None], deliveries, unit)
-    program.add(carried, drives, -capacity)
+    carried = program.rows(-inf, np.zeros(len(driver)))
+    program.add(carried[trip_of, None], deliveries, unit)
+    program.add(carried, drives[driver], -capacity)
     only_if_driven = program.rows(-inf, np.where(ordered > 0, 0, inf))
     program.add(only_if_driven, deliveries, unit)
     program.add(
@@ -129,14 +132,15 @@ def _limit_each_leg(
     deliveries: np.ndarray,
     unit: np.ndarray,
 ) -> None:
-    """A load is greatest on a route's first leg, or on one after a pickup."""
+    """A load is greatest on a trip's first leg, or on one after a pickup or a source."""
     loads, stops = arrays.loads, columns.stops
     whole = arrays.one_visit[stops, None]
     per_quantity = loads.delivered[stops] / np.where(whole, inf, np.maximum(arrays.quantity[stops, None], 1e-300))
-    for route, (first, end) in enumerate(zip(columns.start, columns.start + columns.size, strict=True)):
+    trip_of, driver = columns.trips()
+    for route, (first, end) in zip(driver, pairwise([0, *np.bincount(trip_of).cumsum()]), strict=True):
         own, limits = stops[first:end], loads.capacity[columns.vehicle[route]]
-        fixed = aboard(loads.delivered[own] * whole[first:end], loads.collected[own], own < loads.depots)
-        for leg, measure in product([0, *(1 + np.flatnonzero(arrays.has_pickup[own]))], np.flatnonzero(limits < inf)):
+        fixed = aboard(loads.delivered[own] * whole[first:end], loads.collected[own] + loads.shipped[own])
+        for leg, measure in product([0, *(1 + np.flatnonzero(arrays.changes_load[own]))], np.flatnonzero(limits < inf)):
             row, size, ahead = program.rows(-inf, 0), limits[measure] or 1, slice(first + leg, end)
             program.add(row, drives[route], (fixed[leg, measure] - limits[measure]) / size)
             program.add(row, deliveries[ahead], unit[ahead] * per_quantity[ahead, measure, None] / size)

@@ -16,6 +16,7 @@ class Selection(NamedTuple):
     tours: list[Tour] | None
     complete: bool  # nothing better can be made of the columns that were tried
     work: int
+    bound: float = -inf  # no plan of those columns costs less
 
 
 def partition(
@@ -27,9 +28,9 @@ def partition(
     start = np.arange(len(columns)) < known if known else None
     solution = _program(arrays, columns, 1).solve(effort, start=start, proving=proving)
     if solution.values is None:
-        return Selection(None, solution.complete, solution.work)
+        return Selection(None, solution.complete, solution.work, solution.bound)
     chosen = columns[np.flatnonzero(solution.values[: len(columns)] > 0.5)]
-    return Selection(chosen.tours(arrays.demand[chosen.stops]), solution.complete, solution.work)
+    return Selection(chosen.tours(arrays.demand[chosen.stops]), solution.complete, solution.work, solution.bound)
 
 
 def _promising(arrays: ProblemArrays, columns: Columns, known: int, most: int, effort: Effort) -> np.ndarray:
@@ -50,7 +51,7 @@ def _program(arrays: ProblemArrays, columns: Columns, most: float) -> Program:
     program = Program()
     drives = program.variables(columns.cost, most, whole=True)
     once = np.arange(len(arrays.ids)) >= len(arrays.depots)
-    served = program.rows(once, once)
+    served = program.rows(np.where(once, 1, -inf), np.where(once, 1, inf))  # a depot is a stop for any reload
     program.add(served[columns.stops], drives[columns.owner], 1)
     program.add(served[arrays.optional], program.variables(arrays.skip_penalty[arrays.optional], 1, whole=False), 1)
     program.add(program.rows(-inf, arrays.count)[columns.vehicle], drives, 1)

@@ -189,7 +189,11 @@ class Annealer:
             for _ in range(size):
                 visits.append(following[visits[-1]])
             if size:
-                tours.append(Tour(depot, vehicle, tuple(places[visits[1:]].tolist()), plan.amounts[visits[1:]]))
+                stops, amounts = places[visits[1:]], plan.amounts[visits[1:]]
+                if self.kernel_problem.may_reload:
+                    reloads = np.flatnonzero(plan.marks["reloads"][visits[1:]])
+                    stops, amounts = np.insert(stops, reloads, depot), np.insert(amounts, reloads, 0, axis=0)
+                tours.append(Tour(depot, vehicle, tuple(stops.tolist()), amounts))
         return tours
 
     def _set_penalties(self, strictness: float) -> None:
@@ -200,13 +204,13 @@ class Annealer:
     def _within_room(self, tours: Sequence[Tour]) -> Sequence[Tour]:
         """Without the customers who have more visits than the search has room for."""
         places = self.kernel_problem.places
-        stops = np.array([stop for tour in tours for stop in tour.stops], int)
+        stops = np.array([stop for tour in tours for stop in tour.customers], int)
         crowded = np.bincount(stops, minlength=len(places)) > places["end_visit"] - places["first_visit"]
         return without(tours, set(np.flatnonzero(crowded).tolist())) if crowded.any() else tours
 
     def _empty(self, plan: LinkedPlan, subproblem: Subproblem) -> None:
         kernel_problem, first_head = self.kernel_problem, self.search.first_head
-        plan.routes.view(np.uint8)[:] = 0
+        plan.routes.view(np.uint8)[:] = plan.marks.view(np.uint8)[:] = 0
         plan.routes["vehicle"] = NONE
         heads = plan.visits[first_head:]
         heads["route"] = np.arange(len(heads))
@@ -223,13 +227,17 @@ class Annealer:
         search, plan, depots = self.search, self.search.plan, self.kernel_problem.depots
         unused = self.kernel_problem.places["first_visit"].tolist()
         for index, tour in enumerate(tours, depots):
-            visits, head = [unused[stop] for stop in tour.stops], search.first_head + index
-            for stop in tour.stops:
+            visits, head, amounts = [], search.first_head + index, tour.amounts
+            for stop in tour.customers:
+                visits.append(unused[stop])
                 unused[stop] += 1
             plan.visits["next"][[head, *visits]] = [*visits, head]
             plan.visits["route"][visits], plan.visits["place"][head] = index, tour.depot
+            if len(visits) < len(tour.stops):
+                is_visit = np.array(tour.stops) != tour.depot
+                plan.marks["reloads"][visits], amounts = ~np.roll(is_visit, 1)[is_visit], amounts[is_visit]
             if self.kernel_problem.splits:
-                plan.amounts[visits], plan.visits["load"][visits] = tour.amounts, tour.amounts.sum(axis=1)
+                plan.amounts[visits], plan.visits["load"][visits] = amounts, amounts.sum(axis=1)
             route = plan.routes[index]
             route["depot"], route["vehicle"], route["size"] = tour.depot, tour.vehicle, len(visits)
             plan.free[tour.vehicle] -= 1

@@ -42,7 +42,7 @@ def _try_depot(search: Search, index: int, depot: int) -> None:
     first, last, old_depot = visits[head].next, visits[head].previous, route.depot
     closing = distance(problem, visits[last].place, visits[first].place)
     least, after, visit = inf, last, last
-    for _ in range(1 if problem.windowed and uniform(search) < 0.9 else route.size):
+    for _ in range(1 if problem.whole_day or (problem.windowed and uniform(search) < 0.9) else route.size):
         following = first if visit == last else visits[visit].next
         detour = distance_back(problem, depot, visits[visit].place) + distance(problem, depot, visits[following].place)
         detour -= closing if visit == last else visits[visit].leg
@@ -52,12 +52,14 @@ def _try_depot(search: Search, index: int, depot: int) -> None:
     if depot == old_depot and after == last:
         return
     length = route.length - visits[head].leg - visits[last].leg + closing + least
-    floor, vehicle, _ = cheapest_vehicle(search, depot, route.vehicle, route.load, length, 0.0)
+    load = route.load / route.trips if problem.whole_day else route.load
+    floor, vehicle, _ = cheapest_vehicle(search, depot, route.vehicle, load, length, 0.0)
     before, own = route.cost + shortage_cost(search), route.vehicle
     if problem.rich:
         if depot == old_depot or problem.vehicles[own].depot == NONE:
-            floor, vehicle = min(floor, vehicle_cost(search, own, route.load, length, 0.0)), own
-        floor = 0.0 if problem.ends_elsewhere else floor  # the length is that of a round trip
+            floor, vehicle = min(floor, vehicle_cost(search, own, load, length, 0.0)), own
+        if problem.ends_elsewhere or (problem.whole_day and route.trips > 1):  # the length is that of one round trip
+            floor = 0.0
     if vehicle != NONE and floor < before:
         _move_head(search, index, depot, after, vehicle)
         if route.cost + shortage_cost(search) > before:

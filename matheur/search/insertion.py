@@ -18,7 +18,7 @@ from matheur.kernels.vehicles import (
     overtime,
 )
 from matheur.search.costs import cheapest_vehicle, overtime_cost, vehicle_cost, window_cost_of
-from matheur.search.positions import BLINK_RATE, list_positions
+from matheur.search.positions import BLINK_RATE, NOWHERE, Slot, behind, list_positions
 from matheur.search.rich.insertion import rich_insertion_cost
 from matheur.search.rich.shortlist import renew_shortlists
 from matheur.search.routes import link, open_route, random_route, update_times_and_cost
@@ -37,9 +37,9 @@ def insert_whole(search: Search, customer: int, alone: bool, ceiling: float) -> 
     With `alone`, it goes on a new route if a vehicle is free.
     """
     problem, nearby = search.problem, search.nearby
-    size, least, best = problem.places[customer].quantity, ceiling, NONE
+    size, least, best = problem.places[customer].quantity, ceiling, NOWHERE
     attempt = 0 if alone else 1
-    while best == NONE:
+    while best.after == NONE:
         if problem.rich and attempt > 1 and ceiling < inf:
             return
         gather_routes(search, customer, attempt)
@@ -47,9 +47,9 @@ def insert_whole(search: Search, customer: int, alone: bool, ceiling: float) -> 
             index, overdraft_cost = nearby.items[i], 0.0
             if problem.limited_supply:
                 overdraft_cost = _overdraft_cost(search, search.plan.routes[index].depot, customer)
-            cost, after = insertion_cost(search, index, customer, size, least - overdraft_cost)
+            cost, slot = insertion_cost(search, index, customer, size, least - overdraft_cost)
             if cost + overdraft_cost < least:
-                least, best = cost + overdraft_cost, after
+                least, best = cost + overdraft_cost, slot
         attempt += 1
     add_visit(search, problem.places[customer].first_visit, best)
 
@@ -73,20 +73,27 @@ def gather_routes(search: Search, customer: int, attempt: int) -> None:
             if plan.routes[index].size:
                 include(nearby, index)
     else:
-        ranks = min(NEIGHBOURS, problem.neighbour_count)
-        if problem.rich and (problem.skills or problem.optional):
-            _gather_suitable_routes(search, customer)
-            ranks = ranks if problem.splits else 0
-        for rank in range(ranks):
-            place = problem.places[problem.neighbours[customer, rank]]
-            for visit in range(place.first_visit, place.end_visit):
-                if plan.visits[visit].route != NONE:
-                    include(nearby, plan.visits[visit].route)
+        _gather_near(search, customer)
+        if problem.whole_day and problem.origins[customer].source != NONE:
+            _gather_near(search, problem.origins[customer].source)
         index = random_route(search)
         if plan.routes[index].size:
             include(nearby, index)
     for depot in range(problem.depots):
         include(nearby, depot)
+
+
+@inlined
+def _gather_near(search: Search, customer: int) -> None:
+    problem, visits, ranks = search.problem, search.plan.visits, min(NEIGHBOURS, search.problem.neighbour_count)
+    if problem.rich and (problem.skills or problem.optional):
+        _gather_suitable_routes(search, customer)
+        ranks = ranks if problem.splits else 0
+    for rank in range(ranks):
+        place = problem.places[problem.neighbours[customer, rank]]
+        for visit in range(place.first_visit, place.end_visit):
+            if visits[visit].route != NONE:
+                include(search.nearby, visits[visit].route)
 
 
 @inlined
@@ -104,10 +111,18 @@ def _gather_suitable_routes(search: Search, customer: int) -> None:
 
 
 @inlined
-def insertion_cost(search: Search, index: int, customer: int, load: float, ceiling: float) -> tuple[float, int]:
-    """The added cost of a visit with this load, and the visit to put it after. It may give up above the ceiling."""
+def insertion_cost(search: Search, index: int, customer: int, load: float, ceiling: float) -> tuple[float, Slot]:
+    """The added cost of a visit with this load, and its slot. It may give up above the ceiling."""
     if search.problem.rich:
         return rich_insertion_cost(search, index, customer, load, ceiling)
+    cost, after = _classic_insertion_cost(search, index, customer, load, ceiling)
+    return cost, behind(after)
+
+
+@inlined
+def _classic_insertion_cost(
+    search: Search, index: int, customer: int, load: float, ceiling: float
+) -> tuple[float, int]:
     problem, route, place = search.problem, search.plan.routes[index], search.problem.places[customer]
     least_detour = place.shortcut
     if route.size == 0:
@@ -188,18 +203,32 @@ def _cheapest_position(
 
 
 @kernel
-def add_visit(search: Search, visit: int, after: int) -> None:
-    """Puts a loaded visit behind another. Behind the head of a depot's empty route, it opens a route there."""
-    problem, visits = search.problem, search.plan.visits
+def add_visit(search: Search, visit: int, slot: Slot) -> None:
+    """Puts a loaded visit into a slot, with its source. In a depot's empty route, it opens a route there."""
+    problem, visits, after, first = search.problem, search.plan.visits, slot.after, slot.first
     if visits[after].route < problem.depots:
-        after = open_route(search, visits[after].route)
+        after = first = open_route(search, visits[after].route)
     index, replaced = visits[after].route, visits[after].leg
     route = search.plan.routes[index]
     include(search.touched, index)
     link(search, visit, after)
+    if problem.whole_day:
+        _complete_order(search, visit, first, slot)
     detour, stop = visits[after].leg + visits[visit].leg - replaced, visits[visit]
     write_sums(route, join_sums(read_sums(route), detour, sums_at(problem, stop.place, stop.load)))
     update_times_and_cost(search, index, visit)
+
+
+@inlined
+def _complete_order(search: Search, visit: int, first: int, slot: Slot) -> None:
+    """Adds the source of a visit that was just linked, and the reloads around them."""
+    marks, source = search.plan.marks, search.problem.origins[search.plan.visits[visit].place].source
+    marks[visit].reloads = slot.reload_before and source == NONE
+    marks[search.plan.visits[visit].next].reloads = slot.reload_after
+    if source != NONE:
+        loading = search.problem.places[source].first_visit
+        link(search, loading, first)
+        marks[loading].reloads, marks[search.plan.visits[loading].next].reloads = slot.reload_before, False
 
 
 @kernel

@@ -14,9 +14,10 @@ def pool_routes(search: Search, plan_cost: float) -> None:
         route, head = plan.routes[index], search.first_head + index
         if route.size == 0 or route.broken:
             continue
-        if pool.route_count == len(pool.routes) or pool.stop_count + route.size > len(pool.stops):
+        reloads = route.trips - 1 if problem.whole_day else 0
+        if pool.route_count == len(pool.routes) or pool.stop_count + route.size + reloads > len(pool.stops):
             break
-        key = problem.vehicles[route.vehicle].key + (problem.places[route.depot].key if problem.limited_supply else 0)
+        key = problem.vehicles[route.vehicle].key + problem.places[route.depot].key * (reloads + problem.limited_supply)
         visit = plan.visits[head].next
         while visit != head:
             key, visit = key + problem.places[plan.visits[visit].place].key, plan.visits[visit].next
@@ -29,12 +30,15 @@ def pool_routes(search: Search, plan_cost: float) -> None:
             pool.route_count += 1
         kept = pool.routes[pool.slots[slot]]
         if is_new:
-            kept.key, kept.start, kept.size, kept.plan_cost = key, pool.stop_count, route.size, plan_cost
-            pool.stop_count += route.size
+            kept.key, kept.start, kept.size, kept.plan_cost = key, pool.stop_count, route.size + reloads, plan_cost
+            pool.stop_count += kept.size
         kept.plan_cost = min(kept.plan_cost, plan_cost)
         if is_new or route.cost < kept.cost:
             kept.cost, kept.depot, kept.vehicle = route.cost, route.depot, route.vehicle
-            for position in range(kept.start, kept.start + kept.size):
+            position = kept.start
+            for _ in range(route.size):
                 visit = plan.visits[visit].next
-                pool.stops[position] = plan.visits[visit].place
+                if problem.whole_day and plan.marks[visit].reloads:
+                    pool.stops[position], position = route.depot, position + 1
+                pool.stops[position], position = plan.visits[visit].place, position + 1
     clear(search.unpooled)

@@ -3,6 +3,7 @@
 from matheur.kernels.compiler import inlined, kernel
 from matheur.kernels.problem import NONE
 from matheur.search.costs import assign
+from matheur.search.positions import ANYWHERE
 from matheur.search.rich.loads import overload_with, weigh
 from matheur.search.state import Search, clear, include
 
@@ -48,7 +49,7 @@ def change_amount(search: Search, visit: int, product: int, change: float) -> No
     route.load += change
     if search.problem.rich:
         weigh(search, index, visit)
-        route.overload = overload_with(search, index, route.vehicle, NONE, NONE, 0.0)
+        route.overload = overload_with(search, index, route.vehicle, ANYWHERE, NONE, 0.0)
     if search.problem.limited_supply:
         plan.spare[route.depot, product] -= change
         plan.spare[route.depot, search.problem.products] -= change

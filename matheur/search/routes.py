@@ -50,6 +50,8 @@ def unlink(search: Search, visit: int) -> None:
     route = search.plan.routes[leaving.route]
     include(search.touched, leaving.route)
     connect(search, leaving.previous, leaving.next)
+    if search.problem.whole_day and search.plan.marks[visit].reloads and leaving.next < search.first_head:
+        search.plan.marks[leaving.next].reloads = True
     route.size -= 1
     leaving.route = NONE
     if search.problem.limited_supply:
@@ -138,6 +140,10 @@ def copy_routes(search: Search, source: LinkedPlan, target: LinkedPlan, indices:
             _copy_loads(search, source, target, index)
         for _ in range(source.routes[index].size + 1):
             target.visits[visit] = source.visits[visit]
+            if problem.whole_day:
+                target.marks[visit] = source.marks[visit]
+                if problem.several_windows and visit < search.first_head:
+                    target.windows[visit] = source.windows[visit]
             if problem.windowed:
                 target.prefixes[visit], target.suffixes[visit] = source.prefixes[visit], source.suffixes[visit]
             if problem.splits and visit < search.first_head:

@@ -2,15 +2,17 @@
 
 from math import inf
 
-from matheur.kernels.compiler import kernel
+from matheur.kernels.compiler import inlined, kernel
 from matheur.kernels.courses import may_serve
 from matheur.kernels.distances import distance
 from matheur.kernels.problem import NONE
 from matheur.kernels.random_numbers import randrange, uniform
 from matheur.search.costs import assign, cheapest_vehicle
+from matheur.search.day.reloads import drop_needless_reloads, move_reload
+from matheur.search.day.trips import order_of
 from matheur.search.rich.skipping import recall_skipped, served_seed
 from matheur.search.routes import link, open_route, unlink, update_route, visit_on
-from matheur.search.state import Search, include
+from matheur.search.state import Search, clear, include
 
 STRING_LENGTH, LONG_STRING_LENGTH, LONG_STRING_RATE = 10.0, 30.0, 0.1
 SPLIT_STRING_RATE = 0.5  # how often a string keeps a middle part
@@ -56,7 +58,7 @@ def ruin(search: Search) -> None:
             place = problem.places[problem.neighbours[seed, rank]]
             for visit in range(place.first_visit, place.end_visit):
                 index = visits[visit].route
-                if quota > 0 and index != NONE and not search.touched.holds[index]:
+                if quota > 0 and index != NONE and not _is_ruined(search, visit):
                     if (
                         problem.rich
                         and only_related
@@ -67,6 +69,8 @@ def ruin(search: Search) -> None:
                     before = _remove_string(search, visit, longest)
                     hole, other_hole = (before, hole) if other_hole == NONE else (hole, other_hole)
                     quota -= 1
+    if problem.whole_day:
+        clear(search.ruined)
     if problem.rich:
         search.pinned = problem.mixed_fleet and hole != NONE and uniform(search) < VEHICLE_CHANGE_RATE
         if search.pinned:
@@ -81,8 +85,22 @@ def ruin(search: Search) -> None:
         _cut_route(search, hole)
     elif other_hole != NONE and uniform(search) < TAIL_SWAP_RATE:
         _swap_tails(search, hole, other_hole)
+    elif problem.whole_day and problem.may_reload:
+        move_reload(search, hole)
     for i in range(search.touched.count):
+        if problem.whole_day:
+            _mend_trips(search, search.touched.items[i])
         update_route(search, search.touched.items[i])
+        if problem.whole_day and search.plan.routes[search.touched.items[i]].trips > 1:
+            drop_needless_reloads(search, search.touched.items[i])
+
+
+@inlined
+def _is_ruined(search: Search, visit: int) -> bool:
+    """Each route loses one string at most, or in a whole day each trip."""
+    if search.problem.whole_day:
+        return search.ruined.holds[search.plan.marks[visit].first]
+    return search.touched.holds[search.plan.visits[visit].route]
 
 
 @kernel
@@ -90,6 +108,8 @@ def _remove_string(search: Search, visit: int, longest: float) -> int:
     """Removes a string around the visit, perhaps but for a middle part. Returns the visit before the last hole."""
     visits = search.plan.visits
     size = search.plan.routes[visits[visit].route].size
+    if search.problem.whole_day:
+        include(search.ruined, search.plan.marks[visit].first)
     length, kept = 1 + int(uniform(search) * min(size, longest)), 0
     if 1 < length < size and uniform(search) < SPLIT_STRING_RATE:
         kept = 1
@@ -113,12 +133,40 @@ def _remove_string(search: Search, visit: int, longest: float) -> int:
 @kernel
 def _remove(search: Search, visit: int) -> None:
     customer = search.plan.visits[visit].place
+    if search.problem.whole_day:
+        customer = order_of(search, customer)
     if search.problem.splits:
         for product in range(search.problem.products):
             earlier = search.missing[customer, product] if search.removed.holds[customer] else 0.0
             search.missing[customer, product] = earlier + search.plan.amounts[visit, product]
     include(search.removed, customer)
     unlink(search, visit)
+
+
+@kernel
+def _mend_trips(search: Search, index: int) -> None:
+    """Removes the shipments that were torn apart, second visits on a trip, and the trips beyond the vehicle's limit."""
+    problem, visits, marks, head = search.problem, search.plan.visits, search.plan.marks, search.first_head + index
+    for _ in range(2 if problem.shipments else 1):  # a source may only be found out after its customer has gone
+        visit, trips = visits[head].next, 1
+        clear(search.met)
+        while visit != head:
+            place, origin = visits[visit].place, problem.origins[visits[visit].place]
+            if marks[visit].reloads and search.met.count:
+                trips += 1
+                clear(search.met)
+            is_torn = origin.source != NONE and not search.met.holds[origin.source]
+            if origin.partner != NONE and origin.source == NONE:
+                is_torn = visits[problem.places[origin.partner].first_visit].route != index
+            if (
+                is_torn
+                or search.met.holds[place]
+                or trips > problem.duties[search.plan.routes[index].vehicle].max_trips
+            ):
+                _remove(search, visit)
+            else:
+                include(search.met, place)
+            visit = visits[visit].next
 
 
 @kernel
@@ -178,7 +226,7 @@ def _swap_tails(search: Search, hole: int, other_hole: int) -> None:
     """Exchanges what follows two holes. Without windows, the other route is as often read backwards."""
     visits, moving = search.plan.visits, search.moving
     index, other = visits[hole].route, visits[other_hole].route
-    if index == NONE or other == NONE:
+    if index == NONE or other == NONE or index == other:
         return
     backwards = not search.problem.windowed and uniform(search) < 0.5
     if search.problem.rich and search.problem.closed_road < inf:
@@ -191,11 +239,11 @@ def _swap_tails(search: Search, hole: int, other_hole: int) -> None:
     own, visit = count, other_hole if backwards else visits[other_hole].next
     while visit < search.first_head:
         moving[count], count, visit = visit, count + 1, visits[visit].previous if backwards else visits[visit].next
-    if search.problem.splits:
+    if search.problem.splits and not search.problem.whole_day:
         for i in range(count):
             if visit_on(search, visits[moving[i]].place, other if i < own else index) != NONE:
                 return
-    for i in range(count):
+    for i in range(count - 1, -1, -1):  # from the end, so that no reload is handed on
         unlink(search, moving[i])
     for i in range(count):
         if i >= own:

@@ -34,8 +34,8 @@ def _new_chains(arrays: ProblemArrays, problem: KernelProblem, pairs: np.ndarray
 
 
 def savings_plan(arrays: ProblemArrays, problem: KernelProblem) -> list[Tour]:
-    """It keeps every limit, and leaves out the customers for whom it cannot."""
-    wanted = _worth_their_room(arrays, problem)
+    """It keeps every limit, and leaves out shipments and the customers for whom it cannot."""
+    wanted = _worth_their_room(arrays, problem) & (arrays.partner < 0)
     merge(chains := _new_chains(arrays, problem, _pairs(arrays, problem, wanted)))
     one, other, far_end = (chains.customers[name].tolist() for name in ("one", "other", "far_end"))
     routes = []
@@ -81,7 +81,7 @@ def _suits(arrays: ProblemArrays, kind: int, places: np.ndarray, depots: np.ndar
 def _worth_their_room(arrays: ProblemArrays, problem: KernelProblem) -> np.ndarray:
     """By place. If the fleet cannot hold all, the optional customers who save least for their size are left out."""
     loads, kinds, order = arrays.loads, arrays.active_vehicles, np.argsort(problem.orders["burden"], kind="stable")
-    held = np.minimum(arrays.count[kinds, None], 1e100) * loads.capacity[kinds]
+    held = np.minimum(arrays.count * arrays.max_trips, 1e100)[kinds, None] * loads.capacity[kinds]
     wanted = ~arrays.optional
     wanted[order] |= (np.cumsum(loads.delivered[order], axis=0) <= held.sum(axis=0)).all(axis=1)
     return wanted

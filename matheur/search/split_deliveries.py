@@ -1,18 +1,22 @@
 """Insertion with split deliveries: routes make offers, and the cheapest few that cover the order get it."""
 
 from math import inf
+from typing import Any
 
 from matheur.kernels.compiler import inlined, kernel
 from matheur.kernels.problem import NONE
 from matheur.kernels.random_numbers import randrange, uniform
 from matheur.search.costs import cheapest_vehicle, update_cost, window_cost_of
+from matheur.search.day.offers import most_room
+from matheur.search.day.trips import adds_trip
 from matheur.search.insertion import add_visit, gather_routes, insertion_cost
+from matheur.search.positions import ANYWHERE, Slot, behind, slot_of
 from matheur.search.quantity_shifts import change_amount, make_room
 from matheur.search.rich.drafts import cost_with, draft_of
-from matheur.search.rich.loads import room_for
+from matheur.search.rich.loads import room_for, slot_at
 from matheur.search.rich.vehicle_choice import refit
 from matheur.search.routes import visit_count, visit_on
-from matheur.search.state import MOST_OFFERS, MOST_PARTS, Search, include
+from matheur.search.state import MOST_OFFERS, MOST_PARTS, OFFERS_PER_ROUTE, Search, include
 
 
 @kernel
@@ -45,7 +49,7 @@ def insert_parts(search: Search, customer: int, alone: bool) -> None:
             include(search.shared, customer)
         if left[0, total] == 0:
             return
-        if search.offers[chosen].route < problem.depots or problem.mixed_fleet or unused <= 1:
+        if problem.whole_day or search.offers[chosen].route < problem.depots or problem.mixed_fleet or unused <= 1:
             attempt, offers = 1, 0
         else:  # the other offers stand
             offers -= 1
@@ -62,26 +66,33 @@ def _collect_offers(search: Search, customer: int) -> int:
     problem, plan, offers = search.problem, search.plan, search.offers
     wanted, count, ceiling = search.left[0, problem.products], 0, inf
     may_add = visit_on(search, customer, NONE) != NONE
-    for i in range(search.nearby.count):
-        index = search.nearby.items[i]
+    ways = OFFERS_PER_ROUTE if problem.whole_day else 1
+    for i in range(search.nearby.count * ways):
+        index = search.nearby.items[i // ways]
         route = plan.routes[index]
         vehicle, after = _vehicle_to_offer(search, index, customer), visit_on(search, customer, index)
         if vehicle == NONE:
             continue
         room = problem.vehicles[vehicle].capacity - route.load
-        if problem.rich:  # with pickups there is more room early on, so that is hoped for as often as not
+        if problem.whole_day:
+            room, after = most_room(search, index, vehicle, customer, i % ways)
+            if room == -inf:
+                continue
+        elif problem.rich:  # with pickups there is more room early on, so that is hoped for as often as not
             ahead = search.first_head + index if problem.pickups and uniform(search) < 0.5 else NONE
-            room = room_for(search, index, vehicle, ahead if after == NONE else plan.visits[after].previous, customer)
-        load = max(0.0, min(room, wanted))
+            room = room_for(
+                search, index, vehicle, behind(ahead) if after == NONE else slot_at(search, after), customer
+            )
+        load, slot = max(0.0, min(room, wanted)), behind(after)
         if problem.rich and after != NONE:
-            cost = cost_with(search, draft_of(search, index, NONE, NONE, 0.0), vehicle, inf) - route.cost
+            cost = cost_with(search, draft_of(search, index, ANYWHERE, NONE, 0.0), vehicle, inf) - route.cost
         elif after != NONE:
             cost = cheapest_vehicle(
                 search, route.depot, route.vehicle, route.load + load, route.length, route.duration
             )[0]
             cost += window_cost_of(search, index) - route.cost
         elif may_add:
-            cost, after = insertion_cost(search, index, customer, load, ceiling)
+            cost, slot = insertion_cost(search, index, customer, load, ceiling)
         else:
             continue
         if cost >= ceiling:
@@ -92,7 +103,8 @@ def _collect_offers(search: Search, customer: int) -> int:
             at -= 1
         offer = offers[at]
         offer.cost, offer.vehicle = cost, vehicle
-        offer.route, offer.after, offer.depot = index, after, route.depot
+        offer.route, offer.after, offer.depot = index, slot.after, route.depot
+        offer.reload_before, offer.reload_after = slot.reload_before, slot.reload_after
         count += 1
         if problem.rich:
             room = _room_in_offer(search, customer, at)
@@ -160,9 +172,8 @@ def _vehicle_to_offer(search: Search, index: int, customer: int) -> int:
             if own == NONE:
                 return vehicle
             if problem.rich:
-                is_larger = room_for(search, index, vehicle, NONE, customer) > room_for(
-                    search, index, own, NONE, customer
-                )
+                room = room_for(search, index, own, ANYWHERE, customer)
+                is_larger = room_for(search, index, vehicle, ANYWHERE, customer) > room
             else:
                 is_larger = problem.vehicles[vehicle].capacity > problem.vehicles[own].capacity
             return vehicle if is_larger else own
@@ -172,10 +183,19 @@ def _vehicle_to_offer(search: Search, index: int, customer: int) -> int:
 @inlined
 def _room_in_offer(search: Search, customer: int, i: int) -> float:
     offer = search.offers[i]
-    stop = search.plan.visits[offer.after]
-    return room_for(
-        search, offer.route, offer.vehicle, stop.previous if stop.place == customer else offer.after, customer
-    )
+    slot = slot_at(search, offer.after) if _tops_up(search, customer, offer) else _slot_in(offer)
+    return room_for(search, offer.route, offer.vehicle, slot, customer)
+
+
+@inlined
+def _tops_up(search: Search, customer: int, offer: Any) -> bool:
+    """Whether it is an offer to bring more on the visit `after`."""
+    return search.plan.visits[offer.after].place == customer and not offer.reload_before
+
+
+@inlined
+def _slot_in(offer: Any) -> Slot:
+    return slot_of(offer.after, offer.after, offer.reload_before, offer.reload_after)
 
 
 @kernel
@@ -215,6 +235,8 @@ def _cheapest_cover(search: Search, offers: int, most_parts: int) -> tuple[int, 
         if penalty > 0 and depth + 1 < most_parts and search.left[depth + 1, total] < search.left[depth, total]:
             depth += 1
             repeatable = search.offers[i].route < search.problem.depots
+            if search.problem.whole_day:
+                repeatable = repeatable or adds_trip(search, _slot_in(search.offers[i]))
             parts[depth].offer, parts[depth].cost = i if repeatable else i + 1, cost
         else:
             parts[depth].offer += 1
@@ -260,12 +282,12 @@ def _deliver(search: Search, customer: int, i: int, everything: bool) -> None:
     search.parts[0].offer = i
     _take(search, 0)
     visit = offer.after
-    if plan.visits[visit].place != customer:
+    if not _tops_up(search, customer, offer):
         visit = visit_on(search, customer, NONE)
         plan.visits[visit].load = 0.0
         for product in range(problem.products):
             plan.amounts[visit, product] = 0.0
-        add_visit(search, visit, offer.after)
+        add_visit(search, visit, _slot_in(offer))
     for column in range(problem.products + 1):
         rest = 0.0 if everything else left[1, column]
         if column < problem.products and rest < left[0, column]:

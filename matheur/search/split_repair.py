@@ -6,8 +6,9 @@ from matheur.kernels.compiler import kernel
 from matheur.kernels.problem import NONE
 from matheur.kernels.random_numbers import randrange, uniform
 from matheur.search.insertion import add_visit, insertion_cost
+from matheur.search.positions import slot_of
 from matheur.search.quantity_shifts import change_amount, make_room, room_in
-from matheur.search.rich.loads import room_at
+from matheur.search.rich.loads import room_at, slot_at
 from matheur.search.routes import unlink, update_route, visit_count, visit_on
 from matheur.search.state import Search, clear, include
 
@@ -104,10 +105,12 @@ def _drop_idle_visits(search: Search, index: int) -> None:
     while visit < search.first_head:
         stop, cost = plan.visits[visit], plan.routes[index].cost
         if stop.load <= search.problem.load_tolerance and visit_count(search, stop.place) > 1:
+            reloads_next = search.problem.whole_day and plan.marks[stop.next].reloads
+            slot = slot_of(stop.previous, stop.previous, slot_at(search, visit).reload_before, reloads_next)
             unlink(search, visit)
             update_route(search, index)
             if search.problem.pass_through and plan.routes[index].cost > cost:
-                add_visit(search, visit, stop.previous)
+                add_visit(search, visit, slot)
         visit = stop.next
 
 
@@ -119,13 +122,14 @@ def _try_passing_through(search: Search, index: int) -> None:
         near = plan.visits[near].next
     customer = problem.neighbours[plan.visits[near].place, randrange(search, min(16, problem.neighbour_count))]
     visit = visit_on(search, customer, NONE)
-    if visit == NONE or visit_on(search, customer, index) != NONE or visit_count(search, customer) == 0:
+    is_met = not problem.whole_day and visit_on(search, customer, index) != NONE  # a whole day asks trip by trip
+    if visit == NONE or is_met or visit_count(search, customer) == 0:
         return
     ceiling = inf if plan.routes[index].broken and uniform(search) < FORCED_PASS_RATE else -1e-9
-    cost, after = insertion_cost(search, index, customer, 0.0, ceiling)
+    cost, slot = insertion_cost(search, index, customer, 0.0, ceiling)
     if cost < ceiling:
         plan.visits[visit].load = 0.0
         for product in range(problem.products):
             plan.amounts[visit, product] = 0.0
-        add_visit(search, visit, after)
+        add_visit(search, visit, slot)
         include(search.shared, customer)

@@ -17,6 +17,8 @@ from matheur.kernels.structs import Struct, rows
 MOST_OFFERS = 8  # the routes among which an order may be divided in one step
 NEIGHBOURS_ON_A_LONG_ROUTE = 7
 MOST_PARTS = 4
+OFFERS_PER_ROUTE = 3  # in a whole day: more on a visit that it makes, a new visit, or a new trip
+MOST_CANDIDATES = 8  # positions on a route, for each end of a shipment
 SHORTLIST = 6  # of many vehicle types, so many are looked at
 POOL_ROUTES = 2**16
 POOL_STOPS = 2**21
@@ -37,6 +39,8 @@ class LinkedPlan(Struct):
     loads: np.ndarray  # by route and measure: its load segment
     load_prefixes: np.ndarray  # by visit and measure, where there are pickups
     load_suffixes: np.ndarray
+    windows: np.ndarray  # by visit: which of its customer's it is served in. Only a whole day copies these
+    marks: np.ndarray  # by visit, in a whole day: where it stands among the route's trips
     free: np.ndarray  # by vehicle type: how many are not on the road
     spare: np.ndarray  # what is left of KernelProblem.supply; negative where too much is shipped
     cost: float = 0  # of the routes, with penalties for the limits that they break, and of skipping
@@ -88,15 +92,17 @@ class Search(Struct):
     removed: IndexSet  # customers with something left to deliver
     shared: IndexSet  # customers with several visits
     reached: IndexSet  # routes that a shift of quantities has got to
+    ruined: IndexSet  # trips, by their first visits
+    met: IndexSet  # the customers on a trip so far
     members: np.ndarray  # the customers that this worker plans for
     skippable: np.ndarray  # by place: whether it is an optional member
     fleets: np.ndarray  # a row per depot: the vehicle types that are looked at
     fleet_sizes: np.ndarray
-    window_of: np.ndarray  # by visit, for the route that is being timed
     missing: np.ndarray  # by customer and product: what is left to deliver
     ranks: np.ndarray
     moving: np.ndarray
     positions: np.ndarray
+    candidates: np.ndarray  # a row for a source and one for its customer: their cheapest positions on a route
     timetable: Timetable
     offers: np.ndarray
     parts: np.ndarray
@@ -149,6 +155,7 @@ def clear(indices: IndexSet) -> None:
 def new_search(problem: KernelProblem, penalties: dict[str, float], seed: int) -> Search:
     places, visits = len(problem.places), int(problem.places["end_visit"][-1])
     routes = problem.depots + visits + 1
+    longest = max(places, 2 * visits * problem.may_reload)  # the stops of a route, with its reloads
     fleet_sizes = problem.places["fleet_size"][: problem.depots]
     return Search(
         problem=problem,
@@ -165,17 +172,25 @@ def new_search(problem: KernelProblem, penalties: dict[str, float], seed: int) -
         removed=_index_set(places),
         shared=_index_set(places),
         reached=_index_set(routes),
+        ruined=_index_set(visits * problem.whole_day),
+        met=_index_set(places * problem.whole_day),
         members=np.zeros(places, np.int32),
         skippable=np.zeros(places, bool),
         fleets=problem.fleets.copy(),
         fleet_sizes=np.where(fleet_sizes > MANY_VEHICLES, SHORTLIST, fleet_sizes).astype(np.int32),
-        window_of=np.zeros(visits * problem.several_windows, np.int32),
         missing=np.zeros(problem.demand.shape),
         ranks=np.zeros(places),
-        moving=np.zeros(2 * places, np.int32),
+        moving=np.zeros(2 * longest, np.int32),
         positions=np.zeros(2 + 2 * NEIGHBOURS_ON_A_LONG_ROUTE, np.int64),
-        timetable=new_timetable(places),
-        offers=rows(routes, cost=float, room=float, route=int, after=int, depot=int, vehicle=int),
+        candidates=rows(2 * (MOST_CANDIDATES + 1), cost=float, after=int).reshape(2, -1),
+        timetable=new_timetable(longest, problem.breaks.shape[1]),
+        offers=rows(
+            routes * (OFFERS_PER_ROUTE if problem.whole_day else 1),
+            cost=float,
+            room=float,
+            **dict.fromkeys(["route", "after", "depot", "vehicle"], int),
+            **dict.fromkeys(["reload_before", "reload_after"], bool),
+        ),
         parts=rows(MOST_PARTS + 1, cost=float, offer=int),
         left=np.zeros((MOST_PARTS + 1, problem.products + 1)),
         shifts=rows(routes + 1, amount=float, giver=int, taker=int, product=int, parent=int),
@@ -203,12 +218,24 @@ def _new_plan(problem: KernelProblem, visits: int, routes: int) -> LinkedPlan:
             **SUM_FIELDS,
             **dict.fromkeys(Timing._fields, float),
             overload=float,  # this and the misfits only in a rich problem
-            **dict.fromkeys(["depot", "vehicle", "size", "misfits"], int),
+            **dict.fromkeys(["depot", "vehicle", "size", "misfits", "trips"], int),
             broken=bool,
         ),
         loads=loads(routes),
         load_prefixes=loads((visits + routes) * problem.pickups),
         load_suffixes=loads((visits + routes) * problem.pickups),
+        windows=np.zeros(visits * problem.several_windows, np.int32),
+        marks=rows(
+            (visits + routes) * problem.whole_day,
+            release=float,  # the latest on its trip up to here
+            later_release=float,  # and from here on
+            rest=float,  # at the head: how long the route's breaks take
+            first=int,  # the first visit of its trip
+            next_first=int,  # at that visit: the first of the next trip, or the head
+            position=int,  # on the route
+            aboard=int,  # how many shipments leave with it
+            reloads=bool,  # on the way here
+        ),
         free=np.zeros(len(problem.vehicles), np.int32),
         spare=problem.supply.copy(),
     )

@@ -41,8 +41,8 @@ def retime(search: Search, index: int, changed: int) -> None:
     visit = head if changed == head else visits[changed].previous
     times = read_times(plan.prefixes[visit])
     while True:
-        travel, visit = _time_of_leg(search, visit), visits[visit].next
-        times = join_times(times, travel, finish if visit == head else _times_of_visit(search, visit))
+        travel, visit = time_of_leg(search, visit), visits[visit].next
+        times = join_times(times, travel, finish if visit == head else times_of_visit(search, visit))
         if visit == head:
             break
         write_times(plan.prefixes[visit], times)
@@ -51,13 +51,13 @@ def retime(search: Search, index: int, changed: int) -> None:
     visit = visits[head].previous if changed == head else changed
     times = read_times(plan.suffixes[visits[visit].next])
     while visit != head:
-        times = join_times(_times_of_visit(search, visit), _time_of_leg(search, visit), times)
+        times = join_times(times_of_visit(search, visit), time_of_leg(search, visit), times)
         write_times(plan.suffixes[visit], times)
         visit = visits[visit].previous
 
 
 @inlined
-def _time_of_leg(search: Search, visit: int) -> float:
+def time_of_leg(search: Search, visit: int) -> float:
     problem, origin = search.problem, search.plan.visits[visit]
     target = search.plan.visits[origin.next].place
     if problem.rich:
@@ -68,11 +68,11 @@ def _time_of_leg(search: Search, visit: int) -> float:
 
 
 @inlined
-def _times_of_visit(search: Search, visit: int) -> TimeSegment:
+def times_of_visit(search: Search, visit: int) -> TimeSegment:
     """Beside soft windows, the segments only give a bound, and span all of a customer's windows."""
     problem, place = search.problem, search.plan.visits[visit].place
     if problem.rich and problem.several_windows and not problem.soft_windows:
-        return times_in_window(problem, place, search.window_of[visit])
+        return times_in_window(problem, place, search.plan.windows[visit])
     return times_at(problem, place)
 
 

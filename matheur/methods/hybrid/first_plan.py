@@ -65,7 +65,7 @@ def _construct(team: Team, start: Sequence[Tour]) -> None:
     annealer.construct(start, team.whole)
     team.offer(plan := annealer.best())
     team.latest = annealer.current()
-    team.visits = max(len(team.arrays.customers), sum(len(tour.stops) for tour in team.latest))
+    team.visits = max(len(team.arrays.customers), sum(len(tour.customers) for tour in team.latest))
     if annealer.search.waiting:
         raise OutOfTime
     if not plan.exists and team.run.seconds_left > 0 and len(team.arrays.customers) < LARGE:

@@ -60,7 +60,7 @@ def search_on_islands(team: Team, prover: Prover, cluster: Cluster | None, only_
         if team.run.seconds_left <= 0:
             break
         if proving and number == 0:
-            prover.state.pooled = recombiner.best_routes(ROUTES_FOR_THE_BOUND * len(team.arrays.customers))
+            prover.start_from(recombiner.best_routes(ROUTES_FOR_THE_BOUND * len(team.arrays.customers)))
         recombiner.add(prover.promising_routes(), team.kernel_problem, team.best.cost)
 
 

@@ -40,8 +40,8 @@ def _kicked(arrays: ProblemArrays, plan: list[Tour], random: np.random.Generator
     changed, users = [tour._replace(vehicle=kind)], [i for i, other in enumerate(tours) if other.vehicle == kind]
     if len(users) >= arrays.count[kind]:
         changed.append(tours.pop(int(random.choice(users)))._replace(vehicle=tour.vehicle))
-    stops = [stop for route in changed for stop in route.stops]
+    stops = [stop for route in changed for stop in route.customers]
     if kind == tour.vehicle or not arrays.may_drive[changed[-1][:2]] or random.random() < DISSOLVE_RATE:
-        return without(plan, set(tour.stops)), list(tour.stops)
+        return without(plan, set(tour.customers)), list(tour.customers)
     barred = {stop for route in changed for stop in route.stops if not arrays.qualified(stop, route.vehicle)}
     return without([*tours, *changed], barred), stops

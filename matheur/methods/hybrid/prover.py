@@ -1,17 +1,22 @@
 """The bound beside the search: how much time it gets, and what the two tell each other."""
 
 import sys
+from collections.abc import Sequence
 from math import inf
 
 import numpy as np
 
+from matheur.bounds.brute_force import try_all_routes
 from matheur.bounds.combinatorial import combinatorial_bound
 from matheur.bounds.proof_state import ProofState
 from matheur.core.arrays import ProblemArrays
 from matheur.core.evaluation import cost_of, cost_of_skipping, has_room
+from matheur.core.results import is_feasible
+from matheur.core.run import Bound, Outcome
+from matheur.core.tours import Tour
 from matheur.methods.hybrid.team import Team, Worker
 from matheur.partitioning.columns import Columns
-from matheur.search.annealer import CostedPlan
+from matheur.search.annealer import CostedPlan, cheaper
 
 MOST_PLACES = 1_600
 MOST_ARCS = 3e7  # over all depots and vehicle types
@@ -27,6 +32,8 @@ class Prover:
     def __init__(self, team: Team, arrays: ProblemArrays, eager: bool, hurried: bool) -> None:
         """Call it once the team knows its speed. An eager prover takes all the time it can use, a hurried one none."""
         self.team, self.state, self.seen = team, ProofState(arrays, team.run.gap), inf
+        self.arrays, self.eager, self.enumerated = arrays, eager, Outcome(None)
+        self.may_enumerate = self.state.is_relaxed  # the other proofs see only a relaxation then
         self.share = self._share(eager) if team.run.bound and not hurried else 0.0  # of the budget, still to spend
         if team.run.bound:
             team.chores.append(self._bound_at_once)
@@ -50,11 +57,13 @@ class Prover:
         has_time = self.team.run.seconds_left > SECONDS_FOR_A_TREE or "scipy.sparse.csgraph" in sys.modules
         neighbours = self.team.kernel_problem.nearest if has_time else None
         self.state.raise_bound(*combinatorial_bound(self.state.arrays, neighbours))
-        self.team.bound = self.state.bound
+        self._publish()
 
     def work(self, worker: Worker, end: float) -> CostedPlan:
         """Until that point of the worker's budget at most. Returns the best plan that the proof knows."""
         team, run, state, began = self.team, self.team.run, self.state, worker.spent
+        if self.may_enumerate and (best := self._enumerate()):
+            return best
         share = max(0.0, min(self.share, end - began))
         if run.iterations is None:
             deadline, steps = run.seconds + share * run.budget, inf
@@ -63,18 +72,40 @@ class Prover:
         self._listen()
         with run.surviving_failure():
             for _ in self.proof.work(lambda: min(run.seconds_left, deadline - run.seconds), steps):
-                team.bound = state.bound
+                self._publish()
                 if run.iterations is None:
                     self._listen()
         self.share = 0 if self.proof.exhausted else self.share - share
-        if state.cost < team.incumbent.cost * (1 - 1e-9):
-            costs = [cost_of(state.arrays, *tour[:3]) for tour in state.tours]
-            return CostedPlan(list(state.tours), costs, cost_of_skipping(state.arrays, state.tours))
+        if not state.is_relaxed and state.cost < team.incumbent.cost * (1 - 1e-9):
+            return self._costed(state.tours)
         return team.best
+
+    def _enumerate(self) -> CostedPlan | None:
+        """The best plan, unless the problem is too large to try all routes."""
+        team, self.may_enumerate = self.team, False
+        found = try_all_routes(self.arrays, team.run, team.incumbent.cost, 0.9 if self.eager else 1 / 3)
+        self.enumerated = found._replace(bound=Bound(inf, "")) if found.infeasible else found
+        self._publish()
+        is_better = found.tours is not None and is_feasible(self.arrays, found.tours)
+        best = cheaper(team.best, self._costed(found.tours or ())) if is_better else team.best
+        if team.run.is_settled(best.cost, team.bound.value) or found.infeasible:
+            self.share = 0
+        return best if is_better or not self.share else None
+
+    def _costed(self, tours: Sequence[Tour]) -> CostedPlan:
+        costs = [cost_of(self.arrays, *tour[:3]) for tour in tours]
+        return CostedPlan(list(tours), costs, cost_of_skipping(self.arrays, tours))
+
+    def _publish(self) -> None:
+        self.team.bound = max(self.state.bound, self.enumerated.bound)
+
+    def start_from(self, routes: Columns) -> None:
+        """Those that the search has met."""
+        self.state.pooled = self.state.pooled if self.state.is_relaxed else routes
 
     def promising_routes(self) -> Columns:
         """Those of the master's best routes that can really be driven, with their true costs."""
-        arrays, routes = self.state.arrays, self.state.routes
+        arrays, routes = self.arrays, self.state.routes
         self.state.routes, costs = Columns.of([], []), np.full(len(routes), inf)
         for i, stops in enumerate([] if arrays.soft_times else routes.paths()):
             if len(set(stops)) == len(stops) and has_room(arrays, stops)[routes.vehicle[i]]:

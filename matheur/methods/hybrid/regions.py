@@ -97,14 +97,15 @@ def _skipped(team: Team, tours: Sequence[Tour]) -> list[Tour]:
     """Each skipped customer belongs to a region too. For the division, it is a tour without a vehicle."""
     arrays = team.arrays
     skipped = np.flatnonzero(arrays.optional & ~visited_by(arrays, tours)).tolist() if arrays.optional.any() else []
-    return [Tour(NONE, NONE, (customer,), arrays.demand[:0]) for customer in skipped]
+    orders = ((i,) if arrays.source[i] < 0 else (int(arrays.source[i]), i) for i in skipped if not arrays.is_source[i])
+    return [Tour(NONE, NONE, stops, arrays.demand[:0]) for stops in orders]
 
 
 def _divide(team: Team, tours: Sequence[Tour], count: int) -> list[Sequence[Tour]]:
     """Cuts the routes in two by which of two random customers they lie nearer to, and so on."""
     if count == 1 or len(tours) < 2:
         return [tours]
-    stops, sizes = np.concatenate([tour.stops for tour in tours]), np.array([len(tour.stops) for tour in tours])
+    stops, sizes = np.concatenate([tour.customers for tour in tours]), np.array([len(tour.customers) for tour in tours])
     poles = team.random.choice(stops, 2, replace=False)
     near, far = np.nan_to_num(team.arrays.travel(poles[:, None], stops)[0], posinf=0)
     order = np.argsort(np.add.reduceat(near**2 - far**2, np.cumsum(sizes) - sizes) / sizes, kind="stable")
@@ -133,7 +134,7 @@ def _subproblems(team: Team, regions: Sequence[Sequence[Tour]]) -> list[Subprobl
         even = np.floor(np.nan_to_num(spare, posinf=0) / len(regions))
         used += np.where(np.isinf(spare), np.inf, even)
         used[team.random.integers(len(regions))] += spare - len(regions) * even
-    customers = [np.array(list({stop: None for tour in tours for stop in tour.stops})) for tours in regions]
+    customers = [np.array(list({stop: None for tour in tours for stop in tour.customers})) for tours in regions]
     may_skip = team.arrays.optional & (np.bincount(np.concatenate(customers), minlength=len(team.arrays.ids)) == 1)
     skippable = [members[may_skip[members]] for members in customers]
     return [Subproblem(*parts) for parts in zip(customers, vehicles.astype(int), supply, skippable, strict=True)]

@@ -1,7 +1,6 @@
 """Where one more customer fits best on a route, with the route's own vehicle or another."""
 
 from math import inf
-from typing import Any
 
 from matheur.kernels.compiler import inlined, kernel
 from matheur.kernels.courses import drive_time, end_of, least_duration, way_to
@@ -11,87 +10,100 @@ from matheur.kernels.random_numbers import uniform
 from matheur.kernels.segments import join_times, read_times, times_at, times_in_window
 from matheur.kernels.soft_windows import Timing
 from matheur.kernels.vehicles import overlength, overtime
-from matheur.search.positions import BLINK_RATE, list_positions
-from matheur.search.rich.drafts import cost_of_time, draft_of, misfits_added, timing_with
+from matheur.search.day.insertion import cheapest_slot
+from matheur.search.positions import ANYWHERE, BLINK_RATE, NOWHERE, Slot, behind, list_positions
+from matheur.search.rich.drafts import (
+    cost_of_time,
+    draft_of,
+    is_far_too_late,
+    misfits_added,
+    only_gets_dearer,
+    paid_for_limits,
+    timing_with,
+)
 from matheur.search.rich.loads import overload_with
 from matheur.search.rich.vehicle_choice import cheapest_other
 from matheur.search.state import Search
 
 
 @inlined
-def rich_insertion_cost(search: Search, index: int, customer: int, load: float, ceiling: float) -> tuple[float, int]:
-    """The added cost of a visit with this load, and the visit to put it after. It may give up above the ceiling."""
+def rich_insertion_cost(search: Search, index: int, customer: int, load: float, ceiling: float) -> tuple[float, Slot]:
+    """The added cost of a visit with this load, and its slot. It may give up above the ceiling."""
     problem, route, penalties = search.problem, search.plan.routes[index], search.penalties
     if route.size == 0:
         return _on_a_new_route(search, index, customer, load, ceiling)
-    strain = penalties.load * (overload_with(search, index, route.vehicle, NONE, customer, load) - route.overload)
+    strain = penalties.load * (overload_with(search, index, route.vehicle, ANYWHERE, customer, load) - route.overload)
     strain += penalties.stops * misfits_added(search, index, route.vehicle, customer)
-    cost, after = inf, NONE
+    cost, slot = inf, NOWHERE
     least_driving = problem.vehicles[route.vehicle].distance_cost * problem.places[customer].shortcut
-    if not _only_gets_dearer(search, index) or strain + least_driving < ceiling:
-        cost, after = _cheapest_position(search, index, route.vehicle, customer, load, ceiling - strain)
+    if not only_gets_dearer(search, index) or strain + least_driving < ceiling:
+        cost, slot = _cheapest_slot(search, index, route.vehicle, customer, load, ceiling - strain)
         cost += strain
     if problem.mixed_fleet and not search.pinned and (strain > 0 or search.roaming):
-        other_cost, other_after = _with_another_vehicle(search, index, customer, load, min(cost, ceiling))
+        other_cost, other_slot = _with_another_vehicle(search, index, customer, load, min(cost, ceiling))
         if other_cost < cost:
-            return other_cost, other_after
-    return cost, after
+            return other_cost, other_slot
+    return cost, slot
 
 
 @inlined
-def _only_gets_dearer(search: Search, index: int) -> bool:
-    """Otherwise another stop may cure its lateness, or lead around a closed road."""
-    return search.problem.metric and search.plan.routes[index].length < search.problem.closed_road
-
-
-@inlined
-def _on_a_new_route(search: Search, index: int, customer: int, load: float, ceiling: float) -> tuple[float, int]:
+def _on_a_new_route(search: Search, index: int, customer: int, load: float, ceiling: float) -> tuple[float, Slot]:
     problem, depot, head = search.problem, search.plan.routes[index].depot, search.first_head + index
     length = distance_back(problem, customer, depot)
     length += 0.0 if problem.ends_elsewhere else distance(problem, customer, depot)
+    if problem.whole_day and problem.origins[customer].source != NONE:
+        length = distance(problem, problem.origins[customer].source, customer)
     if length >= ceiling * problem.most_distance_per_cost:  # spares trying every vehicle of a far depot
-        return inf, NONE
-    cost, vehicle = cheapest_other(search, draft_of(search, index, head, customer, load), ceiling)
-    return cost, NONE if vehicle == NONE else head
+        return inf, NOWHERE
+    cost, vehicle = cheapest_other(search, draft_of(search, index, behind(head), customer, load), ceiling)
+    return cost, NOWHERE if vehicle == NONE else behind(head)
 
 
 @kernel
-def _with_another_vehicle(search: Search, index: int, customer: int, load: float, ceiling: float) -> tuple[float, int]:
+def _with_another_vehicle(search: Search, index: int, customer: int, load: float, ceiling: float) -> tuple[float, Slot]:
     """The position is chosen by the times of the route's own vehicle."""
     paid, leniency = search.plan.routes[index].cost, search.leniency
     floor, vehicle = cheapest_other(
-        search, draft_of(search, index, NONE, customer, load), paid + max(ceiling, ceiling / (1 - leniency))
+        search, draft_of(search, index, ANYWHERE, customer, load), paid + max(ceiling, ceiling / (1 - leniency))
     )
     if vehicle == NONE:
-        return inf, NONE
-    if leniency and overload_with(search, index, vehicle, NONE, customer, load) == 0:
+        return inf, NOWHERE
+    if leniency and overload_with(search, index, vehicle, ANYWHERE, customer, load) == 0:
         paid += leniency * max(0.0, floor - paid)
-    after = _cheapest_position(search, index, vehicle, customer, load, inf)[1] if floor < paid + ceiling else NONE
-    if after == NONE:
-        return inf, NONE
-    return cheapest_other(search, draft_of(search, index, after, customer, load), paid + ceiling)[0] - paid, after
+    slot = _cheapest_slot(search, index, vehicle, customer, load, inf)[1] if floor < paid + ceiling else NOWHERE
+    if slot.after == NONE:
+        return inf, NOWHERE
+    return cheapest_other(search, draft_of(search, index, slot, customer, load), paid + ceiling)[0] - paid, slot
+
+
+@inlined
+def _cheapest_slot(
+    search: Search, index: int, carrier: int, customer: int, load: float, ceiling: float
+) -> tuple[float, Slot]:
+    """The added cost, less the overload that any slot would bring. That is judged by the type `carrier`."""
+    if search.problem.whole_day:
+        return cheapest_slot(search, index, carrier, customer, load, ceiling)
+    return _cheapest_position(search, index, carrier, customer, load, ceiling)
 
 
 @kernel
 def _cheapest_position(
     search: Search, index: int, carrier: int, customer: int, load: float, ceiling: float
-) -> tuple[float, int]:
-    """The added cost, less the overload that any position would bring. That is judged by the type `carrier`."""
+) -> tuple[float, Slot]:
     problem, visits, route = search.problem, search.plan.visits, search.plan.routes[index]
     vehicle, head, penalties = problem.vehicles[route.vehicle], search.first_head + index, search.penalties
     end, service = end_of(vehicle, route.depot), route.service + problem.places[customer].service
-    paid = cost_of_time(search, route.vehicle, Timing(route.duration, route.time_warp, route.window_cost))
-    paid += penalties.length * overlength(vehicle, route.length)
-    relief = 0.0 if _only_gets_dearer(search, index) else paid
-    unavoidable = overload_with(search, index, carrier, NONE, customer, load) if problem.pickups else 0.0
-    may_pass_over = problem.windowed and not problem.soft_windows and _only_gets_dearer(search, index)
+    paid = paid_for_limits(search, index)
+    relief = 0.0 if only_gets_dearer(search, index) else paid
+    unavoidable = overload_with(search, index, carrier, ANYWHERE, customer, load) if problem.pickups else 0.0
+    may_pass_over = problem.windowed and not problem.soft_windows and only_gets_dearer(search, index)
     place, per_cost = problem.places[customer], 1 / penalties.time
     least, best, visit, is_long = ceiling, NONE, head, route.size > problem.long_route
     for i in range(list_positions(search, index, customer) if is_long else route.size + 1):
         after = search.positions[i] if is_long else visit
         stop = visits[after]
         visit = stop.next
-        if may_pass_over and _is_far_too_late(search, after, place, route.time_warp + least * per_cost):
+        if may_pass_over and is_far_too_late(search, after, place, route.time_warp + least * per_cost):
             continue
         following = end if visit == head else visits[visit].place
         inward, outward = distance_back(problem, customer, stop.place), way_to(problem, customer, following)
@@ -100,7 +112,9 @@ def _cheapest_position(
         if cost - relief >= least:
             continue
         if problem.pickups:
-            cost += penalties.load * (overload_with(search, index, carrier, after, customer, load) - unavoidable)
+            cost += penalties.load * (
+                overload_with(search, index, carrier, behind(after), customer, load) - unavoidable
+            )
             if cost - relief >= least:
                 continue
         cost += penalties.length * overlength(vehicle, route.length + detour) - paid
@@ -113,16 +127,7 @@ def _cheapest_position(
             cost += cost_of_time(search, route.vehicle, Timing(duration, 0.0, 0.0))
         if cost < least and uniform(search) >= BLINK_RATE:
             least, best = cost, after
-    return inf if best == NONE else least, best
-
-
-@inlined
-def _is_far_too_late(search: Search, after: int, place: Any, most_time_warp: float) -> bool:
-    """Even if the new stop took no driving. It spares fetching the distances for most positions."""
-    prefix, suffix = search.plan.prefixes[after], search.plan.suffixes[search.plan.visits[after].next]
-    start = max(prefix.earliest + prefix.duration - prefix.time_warp, place.earliest)
-    late = max(0.0, start - place.latest) + max(0.0, min(start, place.latest) + place.service - suffix.latest)
-    return prefix.time_warp + late + suffix.time_warp > most_time_warp
+    return inf if best == NONE else least, behind(best)
 
 
 @inlined
@@ -146,4 +151,4 @@ def _cost_of_times(
         return least
     if times.time_warp * min(problem.softest_penalty, search.penalties.time) >= ceiling:
         return inf
-    return cost_of_time(search, vehicle, timing_with(search, index, vehicle, after, customer))
+    return cost_of_time(search, vehicle, timing_with(search, index, vehicle, behind(after), customer))

@@ -4,6 +4,7 @@ from math import inf
 
 from matheur.kernels.compiler import inlined, kernel
 from matheur.search.costs import shortage_cost
+from matheur.search.day.trips import order_of
 from matheur.search.insertion import insert_whole
 from matheur.search.rich.skipping import charge, withdraw
 from matheur.search.routes import visit_count
@@ -15,6 +16,8 @@ from matheur.search.state import Search
 def insert_order(search: Search, customer: int, alone: bool) -> None:
     """With `alone` it goes on a new route, which others may yet make worth its cost."""
     problem, plan, place = search.problem, search.plan, search.problem.places[customer]
+    if problem.whole_day and order_of(search, customer) != customer:  # a source comes with its customer
+        return
     ceiling = inf
     if search.skippable[customer] and visit_count(search, customer) == 0:
         ceiling = problem.orders[customer].skip_penalty + (search.most_allowance if alone else search.allowance)

@@ -1,9 +1,10 @@
 """Optional customers. One who has no visit is skipped, and the plan pays the penalty."""
 
 from matheur.kernels.compiler import inlined, kernel
-from matheur.kernels.courses import end_of, way_to
+from matheur.kernels.courses import end_of, way_to, way_via
 from matheur.kernels.problem import NONE
 from matheur.kernels.random_numbers import randrange, uniform
+from matheur.search.day.trips import order_of
 from matheur.search.routes import unlink, update_route, visit_count
 from matheur.search.state import Search, include
 
@@ -50,6 +51,8 @@ def recall_skipped(search: Search, seed: int) -> None:
 
 @kernel
 def _recall(search: Search, customer: int) -> None:
+    if search.problem.whole_day:
+        customer = order_of(search, customer)
     if is_skipped(search, customer):
         charge(search, customer, -1.0)
         include(search.removed, customer)
@@ -87,12 +90,15 @@ def _least_profitable(search: Search, index: int) -> int:
     while visit < search.first_head:
         stop, vehicle = visits[visit], problem.vehicles[route.vehicle]
         before, following = visits[stop.previous], visits[stop.next].place
-        shortcut = way_to(
-            problem, before.place, following if stop.next < search.first_head else end_of(vehicle, following)
-        )
+        target = following if stop.next < search.first_head else end_of(vehicle, following)
+        shortcut = way_to(problem, before.place, target)
+        if problem.whole_day and stop.next < search.first_head:
+            reloading = search.plan.marks[visit].reloads or search.plan.marks[stop.next].reloads
+            shortcut = way_via(problem, before.place, route.depot, target, reloading)
         saving = route.cost if route.size == 1 else vehicle.distance_cost * (before.leg + stop.leg - shortcut)
         gain = saving - problem.orders[stop.place].skip_penalty
-        if gain > most and search.skippable[stop.place] and visit_count(search, stop.place) == 1:
+        is_shipment = problem.whole_day and problem.origins[stop.place].partner != NONE  # which is left to the ruin
+        if gain > most and not is_shipment and search.skippable[stop.place] and visit_count(search, stop.place) == 1:
             most, worst = gain, stop.place
         visit = stop.next
     return worst

@@ -6,6 +6,9 @@ from matheur.kernels.compiler import inlined, kernel
 from matheur.kernels.courses import end_of, least_duration, way_to
 from matheur.kernels.problem import NONE
 from matheur.search.costs import assign
+from matheur.search.day.times import retime_trips
+from matheur.search.day.trips import survey
+from matheur.search.positions import ANYWHERE
 from matheur.search.rich.drafts import Draft, cost_with, draft_of, misfits_of, timing_with
 from matheur.search.rich.loads import overload_with, weigh
 from matheur.search.state import Search
@@ -18,6 +21,8 @@ SURE_GAIN = 1 - 1e-12  # a smaller one may be rounding noise
 def refit(search: Search, index: int, changed: int) -> None:
     """Works out the loads, the times, the vehicle and the cost of a route whose sums are up to date."""
     route = search.plan.routes[index]
+    if search.problem.whole_day:
+        survey(search, index)
     weigh(search, index, changed)
     if route.size == 0:
         assign(search, index, NONE)
@@ -27,7 +32,7 @@ def refit(search: Search, index: int, changed: int) -> None:
         _drive_with(search, index, route.vehicle, changed)
         ceiling = route.cost * SURE_GAIN
     if route.vehicle == NONE or (search.problem.mixed_fleet and not search.pinned):
-        vehicle = cheapest_other(search, draft_of(search, index, NONE, NONE, 0.0), ceiling)[1]
+        vehicle = cheapest_other(search, draft_of(search, index, ANYWHERE, NONE, 0.0), ceiling)[1]
         if vehicle != NONE:
             _drive_with(search, index, vehicle, search.first_head + index)
 
@@ -53,8 +58,8 @@ def gain_of_trade(search: Search, index: int, other: int) -> float:
     """If the two routes swapped vehicles; minus infinity if there is none."""
     routes = search.plan.routes
     gain = routes[index].cost + routes[other].cost
-    gain -= cost_with(search, draft_of(search, index, NONE, NONE, 0.0), routes[other].vehicle, gain)
-    return gain - cost_with(search, draft_of(search, other, NONE, NONE, 0.0), routes[index].vehicle, gain)
+    gain -= cost_with(search, draft_of(search, index, ANYWHERE, NONE, 0.0), routes[other].vehicle, gain)
+    return gain - cost_with(search, draft_of(search, other, ANYWHERE, NONE, 0.0), routes[index].vehicle, gain)
 
 
 @kernel
@@ -66,23 +71,35 @@ def _drive_with(search: Search, index: int, vehicle: int, changed: int) -> None:
         tail = search.plan.visits[search.plan.visits[search.first_head + index].previous]
         way = way_to(problem, tail.place, end_of(limits, route.depot))
         route.length, tail.leg = route.length - tail.leg + way, way
-    route.overload = overload_with(search, index, vehicle, NONE, NONE, 0.0)
+    route.overload = overload_with(search, index, vehicle, ANYWHERE, NONE, 0.0)
     route.misfits = misfits_of(search, index, vehicle)
     if not problem.windowed:
         route.duration = least_duration(problem, limits, route.length, route.service)
-    elif problem.soft_windows or problem.several_windows:
-        timing = timing_with(search, index, vehicle, NONE, NONE)
-        _note_windows(search, index)
-        retime(search, index, search.first_head + index)
+    elif problem.soft_windows or problem.several_windows or (problem.whole_day and problem.duties[vehicle].breaks):
+        timing = timing_with(search, index, vehicle, ANYWHERE, NONE)
+        _note_choices(search, index)
+        _retime(search, index, search.first_head + index)
         route.duration, route.time_warp, route.window_cost = timing
     else:
-        retime(search, index, changed)
+        _retime(search, index, changed)
     assign(search, index, vehicle)
 
 
 @inlined
-def _note_windows(search: Search, index: int) -> None:
-    visit = search.first_head + index
-    for position in range(search.plan.routes[index].size if search.problem.several_windows else 0):
+def _retime(search: Search, index: int, changed: int) -> None:
+    if search.problem.whole_day:
+        retime_trips(search, index)
+    else:
+        retime(search, index, changed)
+
+
+@inlined
+def _note_choices(search: Search, index: int) -> None:
+    """The windows and the breaks of the timing that was just found."""
+    visit, position = search.first_head + index, 0
+    if search.problem.whole_day:
+        search.plan.marks[visit].rest = search.timetable.rest
+    for _ in range(search.plan.routes[index].size if search.problem.several_windows else 0):
         visit = search.plan.visits[visit].next
-        search.window_of[visit] = search.timetable.stops[position + 1].window
+        position += 2 if search.problem.whole_day and search.plan.marks[visit].reloads else 1
+        search.plan.windows[visit] = search.timetable.stops[position].window

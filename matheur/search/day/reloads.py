@@ -1,0 +1,52 @@
+"""Moving and dropping reloads as part of a ruin. Insertions open them."""
+
+from matheur.kernels.compiler import inlined, kernel
+from matheur.kernels.problem import NONE
+from matheur.kernels.random_numbers import uniform
+from matheur.search.day.loads import fits_without_reload
+from matheur.search.day.trips import is_on_trip
+from matheur.search.routes import update_route
+from matheur.search.state import Search
+
+MOVE_RATE = 0.1  # how often a reload is put at the hole that a string left
+KEEP_RATE = 0.3  # and the reloads around that trip stay
+DROP_RATE = 0.5  # of the reloads that the ruined route could do without
+
+
+@kernel
+def move_reload(search: Search, hole: int) -> None:
+    """The one before or after the hole's trip goes to the hole, or another is opened there."""
+    visits, marks = search.plan.visits, search.plan.marks
+    if visits[hole].route == NONE or uniform(search) >= MOVE_RATE:
+        return
+    if uniform(search) >= KEEP_RATE:
+        forwards = uniform(search) < 0.5
+        visit = visits[hole].next if forwards else hole
+        while visit < search.first_head and not marks[visit].reloads:
+            visit = visits[visit].next if forwards else visits[visit].previous
+        marks[visit].reloads = False
+    if visits[hole].next < search.first_head:
+        marks[visits[hole].next].reloads = True
+
+
+@kernel
+def drop_needless_reloads(search: Search, index: int) -> None:
+    plan, head = search.plan, search.first_head + index
+    first = plan.marks[plan.visits[head].next].next_first
+    while first != head:
+        following = plan.marks[first].next_first
+        if fits_without_reload(search, first) and uniform(search) < DROP_RATE and not _shares_a_customer(search, first):
+            plan.marks[first].reloads = False
+            update_route(search, index)
+        first = following
+
+
+@inlined
+def _shares_a_customer(search: Search, first: int) -> bool:
+    """Whether the trip that begins with this visit does, with the one before."""
+    visits, visit = search.plan.visits, first
+    while search.problem.splits and visit != search.plan.marks[first].next_first:
+        if is_on_trip(search, visits[visit].place, visits[first].previous):
+            return True
+        visit = visits[visit].next
+    return False
