@@ -115,6 +115,55 @@ def enriched(problem, draw):
     return problem.replace(depots=depots, customers=customers, vehicle_types=vehicles, **changes)
 
 
+def day_problem(seed):
+    """Part of a `rich_problem`, with some of trips, releases, breaks and shipments. All times stay whole."""
+    problem, draw = rich_problem(seed), random.Random(f"{seed} day")
+    mix = draw.sample(["trips", "releases", "breaks", "shipments"], draw.choice([1, 2, 2, 3, 4]))
+    trips = draw.choice([2, 3]) if "trips" in mix else 1
+    size = 4 + ("shipments" in mix) if problem.split == "none" else 3 - (trips == 3 and "shipments" not in mix)
+    depots, customers, vehicles = (
+        [dict(r) for r in records] for records in (problem.depots, problem.customers[:size], problem.vehicle_types)
+    )
+    if "shipments" in mix:
+        for source, customer in zip(customers[:: 2 * draw.randint(1, 2)], customers[1::2], strict=False):
+            source |= dict.fromkeys(["demand", "sizes", "pickup", "pickup_sizes", "skip_penalty"])
+            customer["source"] = source["id"]
+    if "trips" in mix:
+        orders = [sum(d.values()) if isinstance(d := c["demand"], dict) else d or 0 for c in customers]
+        for vehicle in vehicles:  # small and dear, with room in the day, so that reloading pays
+            capacity = max(1, max(orders) - draw.randint(0, 2) * (problem.split == "any" and "shipments" not in mix))
+            vehicle |= {"max_trips": trips, "capacity": capacity, "fixed_cost": draw.randint(10, 40)}
+            vehicle |= {name: vehicle[name] and 2 * vehicle[name] for name in ("max_distance", "max_duration")}
+        vehicles[-1]["max_trips"] -= len(vehicles) > 1 and draw.random() < 0.3
+        for depot in depots:
+            depot["reload_time"] = draw.choice([0, 1, 3, 6])
+    for customer in draw.sample(customers, draw.randint(1, size)) if "releases" in mix else ():
+        customer["release"] = draw.randint(1, 20)
+    for vehicle in vehicles if "breaks" in mix else ():
+        vehicle["breaks"] = random_breaks(draw, draw.randint(1, 2))
+    if {"releases", "breaks"} & set(mix):  # they only matter where time does
+        for vehicle in vehicles:
+            vehicle["time_cost"] = vehicle["time_cost"] or draw.choice([0, 0.5, 1])
+        for customer in customers:
+            if not customer["windows"] and customer["latest"] is None and customer["finish_by"] is None:
+                customer["latest"] = (customer["earliest"] or 0) + draw.randint(2, 15)
+                customer["late_penalty"] = draw.choice([0.5, 1, 3])
+    kept = slice(len(depots) + size)
+    matrices = {name: m[kept, kept] for name in ("distances", "durations") if (m := getattr(problem, name)) is not None}
+    return problem.replace(depots=depots, customers=customers, vehicle_types=vehicles, **matrices)
+
+
+def random_breaks(draw, count, spacing=14):
+    """Their windows may touch, and one break may last into the window of the next."""
+    breaks, closed, rested = [], 0, 0
+    for _ in range(count):
+        earliest = closed + draw.randint(0 if breaks else 3, spacing)
+        closed, duration = max(rested, earliest + draw.choice([0, 1, 3, 6])), draw.randint(1, 6)
+        rested = max(rested, earliest) + duration
+        breaks.append({"earliest": earliest, "latest": closed, "duration": duration})
+    return breaks
+
+
 def with_backhauls(problem):
     """Every other customer only hands goods over, and no road leads from there to a delivery."""
     distances, durations = ProblemArrays(problem).matrices()
