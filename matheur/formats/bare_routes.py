@@ -8,7 +8,7 @@ import numpy as np
 from matheur.core.arrays import ProblemArrays
 from matheur.core.evaluation import cost_of, has_room, has_room_for_some
 from matheur.core.routes import routes_of
-from matheur.core.tours import Tour
+from matheur.core.tours import Tour, trips_in
 from matheur.formats.stated_cost import notes_on
 from matheur.inputs.errors import InputError
 from matheur.problem import Problem
@@ -18,6 +18,7 @@ from matheur.solution import Result
 class BareRoute(NamedTuple):
     stops: tuple[int, ...]
     vehicle: int | None = None  # if the file tells
+    depot: int | None = None  # if it reloads, which is a stop there
 
 
 class ImportedPlan(NamedTuple):
@@ -41,7 +42,7 @@ def plan_of(problem: Problem, routes: list[BareRoute], stated_cost: str | None) 
 
 def _tours_for(arrays: ProblemArrays, routes: list[BareRoute], notes: list[str]) -> list[Tour]:
     """What the file leaves open is settled in the plan's favour."""
-    visits = Counter(stop for route in routes for stop in route.stops)
+    visits = Counter(stop for route in routes for stop in route.stops if stop != route.depot)
     is_split = arrays.problem.split != "none" and max(visits.values(), default=0) > 1
     choices = [_bases_for(arrays, route) for route in routes]
     if any(len(bases) > 1 for bases in choices):
@@ -61,7 +62,7 @@ def _bases_for(arrays: ProblemArrays, route: BareRoute) -> list[tuple[int, int]]
     return [
         (depot, vehicle)
         for vehicle in (arrays.vehicles if route.vehicle is None else [route.vehicle])
-        for depot in arrays.depots
+        for depot in (arrays.depots if route.depot is None else [route.depot])
         if arrays.home[vehicle] in (-1, depot)
     ]
 
@@ -78,10 +79,11 @@ def _cheapest_bases(
             cost = cost_of(arrays, depot, vehicle, route.stops) if fits[vehicle] else np.inf
             if cost < costs[i, vehicle] or depots[i, vehicle] < 0:
                 costs[i, vehicle], depots[i, vehicle] = cost, depot
-    largest = int(arrays.capacity.argmax())
     matched = _matched_vehicles(costs, arrays.count)
-    vehicles = [matched.get(i, largest) if route.vehicle is None else route.vehicle for i, route in enumerate(routes)]
-    return [(int(depots[i, vehicle]), vehicle) for i, vehicle in enumerate(vehicles)]
+    vehicles = [
+        matched.get(i, largest) for i, largest in enumerate(np.where(depots < 0, -1, arrays.capacity).argmax(1))
+    ]
+    return [(int(depots[i, vehicle]), int(vehicle)) for i, vehicle in enumerate(vehicles)]
 
 
 def _matched_vehicles(costs: np.ndarray, counts: np.ndarray) -> dict[int, int]:
@@ -102,15 +104,17 @@ def _with_shares(arrays: ProblemArrays, tours: list[Tour]) -> list[Tour]:
     if arrays.products or arrays.problem.split != "any" or arrays.limited_supply or not arrays.loads.is_plain:
         raise InputError("does not say what each visit delivers; give the plan as JSON")
     graph = nx.DiGraph()
-    for i, tour in enumerate(tours):
-        graph.add_edge("fleet", f"route {i}", capacity=min(arrays.capacity[tour.vehicle], arrays.quantity.sum()))
-        for stop in tour.stops:
-            graph.add_edge(f"route {i}", stop)
+    trips = [(i, trip) for i, tour in enumerate(tours) for trip in trips_in(tour.depot, tour.stops)]
+    for number, (i, trip) in enumerate(trips):
+        room = min(arrays.capacity[tours[i].vehicle], arrays.quantity.sum())
+        graph.add_edge("fleet", f"trip {number}", capacity=room)
+        for stop in tours[i].stops[trip]:
+            graph.add_edge(f"trip {number}", stop)
             graph.add_edge(stop, "demand", capacity=arrays.quantity[stop])
     # The default algorithm can fail on capacities with fractions.
     _, flow = nx.maximum_flow(graph, "fleet", "demand", flow_func=nx.flow.edmonds_karp)
     left = {stop: max(0, arrays.quantity[stop] - flow[stop]["demand"]) for stop in graph.predecessors("demand")}
-    return [
-        tour._replace(amounts=np.array([[flow[f"route {i}"][stop] + left.pop(stop, 0)] for stop in tour.stops], float))
-        for i, tour in enumerate(tours)
-    ]
+    shared = [tour._replace(amounts=np.zeros_like(tour.amounts)) for tour in tours]
+    for number, (i, trip) in enumerate(trips):
+        shared[i].amounts[trip, 0] = [flow[f"trip {number}"][stop] + left.pop(stop, 0) for stop in tours[i].stops[trip]]
+    return shared

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 
-from matheur.formats import cordeau, dimacs, golden, native, orlib, solomon, tour, vrplib
+from matheur.formats import cordeau, dimacs, golden, li_lim, native, orlib, solomon, tour, vrplib
 from matheur.formats.text import Lines
 from matheur.inputs.errors import InputError
 from matheur.problem import Problem
@@ -42,7 +42,9 @@ def parser_for(text: str, has_tables_beside: bool) -> Parser | None:
         return None
     if re.match(r"[-+]?\d", first) and len(first.split()) in _PARSERS_BY_HEADER_LENGTH:
         return orlib.parse if _is_orlib(head) else _PARSERS_BY_HEADER_LENGTH[len(first.split())]
-    formats = "JSON, a workbook, CSV, VRPLIB, Solomon, Cordeau, Golden, OR-Library, DIMACS split"
+    if re.match(r"\d", first) and _is_li_lim(head):
+        return li_lim.parse
+    formats = "JSON, a workbook, CSV, VRPLIB, Solomon, Cordeau, Golden, OR-Library, DIMACS split, Li and Lim"
     raise InputError(f"line 1: not a problem in a known format ({formats})")
 
 
@@ -55,7 +57,16 @@ def _has_titles(head: str, least: int) -> bool:
     return any(len({title.field for title in row if title}) >= least for row in rows)
 
 
+def _widths(head: str) -> list[int]:
+    return [len(line.text.split()) for line in Lines(head)]
+
+
+def _is_li_lim(head: str) -> bool:
+    first, *others = _widths(head)
+    return first == 3 and len(li_lim.COLUMNS) in others
+
+
 def _is_orlib(head: str) -> bool:
     """Its first two lines have the shape of Cordeau's, but its customers have three numbers."""
-    widths = [len(line.text.split()) for line in Lines(head)]
+    widths = _widths(head)
     return widths[0] == 4 and 3 in widths and max(widths) < _SHORTEST_CORDEAU_PLACE

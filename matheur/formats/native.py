@@ -9,8 +9,9 @@ import numpy as np
 from matheur.core.repeats import map_once_each
 from matheur.inputs.errors import InputError
 from matheur.inputs.fields import Kind
+from matheur.inputs.records import Record
 from matheur.problem import Problem, names_of
-from matheur.solution import Result
+from matheur.solution import Result, Route
 
 _PROBLEM_FORMAT, _RESULT_FORMAT = (model.model_fields["format"].default for model in (Problem, Result))
 _GOODS = names_of(Kind.GOODS)  # of which {} is not the same as nothing
@@ -42,8 +43,16 @@ def render_problem(problem: Problem) -> str:
 
 def render_result(result: Result) -> str:
     fields = result.model_dump(exclude={"routes"}, warnings=False)
-    fields["routes"] = map_once_each(lambda route: route.model_dump(exclude_none=True, warnings=False), result.routes)
+    fields["routes"] = map_once_each(_route_fields, result.routes)
     return _dump(fields) + "\n"
+
+
+def _route_fields(route: Route) -> dict[str, Any]:
+    """A route of one trip without breaks says nothing of either."""
+    unused: dict[str, Any] = {name: True for name in ("reloads", "breaks") if not getattr(route, name)}
+    if all(stop.trip == 1 for stop in route.stops):
+        unused["stops"] = {"__all__": {"trip"}}
+    return route.model_dump(exclude=unused, exclude_none=True, warnings=False)
 
 
 def _load(text: str, expected_format: str) -> dict[str, Any]:
@@ -90,9 +99,9 @@ def _dump(value: Any, indent: str = "") -> str:
 
 
 def _tidy(value: Any) -> Any:
-    """Whole numbers without their .0."""
-    if isinstance(value, dict):
-        return {name: _tidy(entry) for name, entry in value.items()}
+    """Whole numbers without their .0, and records as objects."""
+    if isinstance(value, dict | Record):
+        return {name: _tidy(entry) for name, entry in dict(value).items()}
     if isinstance(value, list | tuple):
         return [_tidy(entry) for entry in value]
     return int(value) if isinstance(value, float) and value.is_integer() else value

@@ -1,16 +1,18 @@
-"""VRPLIB solutions, which hold only the order of customers."""
+"""VRPLIB solutions, which hold only the order of customers and reloads."""
 
 import re
 from bisect import bisect_right
-from itertools import accumulate
+from itertools import accumulate, repeat
 from typing import NamedTuple
 
+from matheur.core.routes import with_reloads
+from matheur.core.tours import joined, trips_in
 from matheur.core.user_routes import number_of
 from matheur.formats.bare_routes import BareRoute, ImportedPlan, node_numbers, plan_of
 from matheur.formats.stated_cost import COST
 from matheur.formats.text import Line, Lines
 from matheur.formats.vrplib.fleet import vehicles_in_order
-from matheur.inputs.errors import InputError, counted
+from matheur.inputs.errors import InputError, counted, named
 from matheur.problem import Problem
 from matheur.solution import Result
 
@@ -44,10 +46,21 @@ def parse(text: str, problem: Problem) -> ImportedPlan:
     if not recognised:
         raise InputError("line 1: this is neither a JSON plan nor a VRPLIB solution or tour")
     places, vehicles = _places_by_number(problem, rows), _vehicles_by_route(problem, rows)
-    orders = [
-        BareRoute(tuple(places[stop] for stop in row.stops), vehicles.get(row.number)) for row in rows if row.stops
-    ]
-    return plan_of(problem, orders, cost)
+    routes = [_route_in(row, problem, places, vehicles.get(row.number)) for row in rows if row.stops]
+    return plan_of(problem, routes, cost)
+
+
+def _route_in(row: _Row, problem: Problem, places: dict[int, int], vehicle: int | None) -> BareRoute:
+    stops = [places[stop] for stop in row.stops]
+    reloads = sorted({stop for stop in stops if stop < len(problem.depots)})
+    if not reloads:
+        return BareRoute(tuple(stops), vehicle)
+    names = [problem.depots[depot].id for depot in reloads]
+    kinds = problem.vehicle_types if vehicle is None else [problem.vehicle_types[vehicle]]
+    if len(reloads) > 1 or not any(kind.depot in (None, names[0]) for kind in kinds):
+        raise row.line.error(f"the route reloads at {named('depot', names)}, but a vehicle reloads only at its own")
+    trips = (stops[trip] for trip in trips_in(reloads[0], stops))
+    return BareRoute(joined(reloads[0], filter(None, trips)), vehicle, reloads[0])
 
 
 def _places_by_number(problem: Problem, rows: list[_Row]) -> dict[int, int]:
@@ -57,14 +70,17 @@ def _places_by_number(problem: Problem, rows: list[_Row]) -> dict[int, int]:
     depots = set(nodes[: usual.start])
     as_in_the_file = [position for position, node in enumerate(sorted(nodes)) if node not in depots]
     customers_alone = list(range(1, len(usual) + 1))
-    if sorted(used) in (as_in_the_file, customers_alone):
+    at_the_ends = {stop for row in rows for stop in row.stops[:1] + row.stops[-1:]}
+    may_reload = any(vehicle.max_trips > 1 for vehicle in problem.vehicle_types)
+    reloads = {stop for stop in used - at_the_ends if stop < usual.start and may_reload}
+    if 0 not in reloads and sorted(used) in (as_in_the_file, customers_alone):
         return dict(zip(sorted(used), usual, strict=True))
     for row in rows:
-        for stop in (stop for stop in row.stops if stop not in usual):
+        for stop in (stop for stop in row.stops if stop not in usual and stop not in reloads):
             cause = f"there is no customer {stop}; they are numbered {usual.start} to {usual.stop - 1}"
-            reload = f". {stop} is a depot, and matheur does not model reloading on the way"
-            raise row.line.error(cause + reload * (stop < usual.start and stop in row.stops[1:-1]))
-    return {place: place for place in usual}
+            reload = f". {stop} is a depot, but reloading needs a vehicle with max_trips above 1"
+            raise row.line.error(cause + reload * (stop < usual.start and stop not in at_the_ends))
+    return {place: place for place in used}
 
 
 def _vehicles_by_route(problem: Problem, rows: list[_Row]) -> dict[int, int]:
@@ -87,7 +103,10 @@ def render(result: Result) -> str:
         raise InputError("a .sol file numbers the customers, so the result must know its problem")
     require_fit(result.problem)
     number = {customer.id: i for i, customer in enumerate(result.problem.customers, 1)}
-    orders = ([number_of("customer", stop.customer, number) for stop in route.stops] for route in result.routes)
+    orders = (
+        with_reloads(route, [number_of("customer", stop.customer, number) for stop in route.stops], repeat(0))
+        for route in result.routes
+    )
     lines = [f"Route #{i}: {' '.join(map(str, order))}" for i, order in enumerate(orders, 1)]
     if result.unserved:
         lines.insert(0, f"Unserved: {' '.join(str(number_of('customer', name, number)) for name in result.unserved)}")

@@ -6,7 +6,7 @@ import numpy as np
 
 from matheur.core.arrays import ProblemArrays
 from matheur.formats.text import Draft
-from matheur.formats.vrplib import distances, fleet, nodes, sites
+from matheur.formats.vrplib import distances, fleet, nodes, reloads, sites
 from matheur.formats.vrplib.file import BEST_COST_KEYS, File
 from matheur.inputs.errors import InputError
 from matheur.inputs.matrices import MAX_MATRIX_PLACES
@@ -15,12 +15,12 @@ from matheur.problem import MAX_CUSTOMERS, MAX_DEPOTS, Problem, Rounding
 # What EUC_2D means in the published sets of each TYPE.
 _ROUNDING: dict[str, Rounding] = {
     **dict.fromkeys(["CVRP", "VRP", "ACVRP", "SDVRP", "VRPB", "TSP", "ATSP"], "nearest"),
-    **dict.fromkeys(["VRPTW", "CVRPTW", "PCVRPTW"], "truncate1"),
+    **dict.fromkeys(["VRPTW", "CVRPTW", "PCVRPTW", reloads.TYPE], "truncate1"),
     **dict.fromkeys(["DCVRP", "HFVRP", "HVRP", "HFVRPTW", "MDVRP", "MDCVRP", "MDVRPTW", "MDHFVRP"], "none"),
     **dict.fromkeys(["OVRP", "VRPSPD", "VRPSPDTW", "SDVRPTW"], "none"),
 }
-_KEYS = {"NAME", "TYPE", "DIMENSION", *nodes.KEYS, *distances.KEYS, *fleet.KEYS}
-_SECTIONS = {*nodes.SECTIONS, *distances.SECTIONS, *fleet.SECTIONS, *sites.SECTIONS}
+_KEYS = {"NAME", "TYPE", "DIMENSION", *nodes.KEYS, *distances.KEYS, *fleet.KEYS, *reloads.KEYS}
+_SECTIONS = {*nodes.SECTIONS, *distances.SECTIONS, *fleet.SECTIONS, *sites.SECTIONS, *reloads.SECTIONS}
 
 _COST = r"(\d+\.\d+(?:e[-+]?\d+)?)"
 _COST_ALONE = re.compile(rf"[\s\"(]*{_COST}\s*(?:[\"(),;]|$|(?:is the )?(?:best|optimal)\b)", re.IGNORECASE)

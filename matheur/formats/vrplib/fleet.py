@@ -6,7 +6,7 @@ from math import inf
 from typing import Any
 
 from matheur.formats.text import NO_LIMIT, Draft, Line
-from matheur.formats.vrplib import sites
+from matheur.formats.vrplib import reloads, sites
 from matheur.formats.vrplib.file import File
 from matheur.formats.vrplib.nodes import LOADS
 from matheur.inputs.errors import counted
@@ -23,7 +23,7 @@ _FIELD_OF_KEY = {
     "VEHICLES_DEPOT": "depot",
 }
 _FIELD_OF_SECTION = {f"{key}_SECTION": field for key, field in _FIELD_OF_KEY.items()}
-_BY_VEHICLE = {*_FIELD_OF_SECTION, sites.SECTION}
+_BY_VEHICLE = {*_FIELD_OF_SECTION, sites.SECTION, *reloads.SECTIONS}
 _FIELD_OF_LIST = {
     "CAPACITIES": "capacity",
     "FIXED_COSTS": "fixed_cost",
@@ -58,6 +58,8 @@ def add_vehicles(draft: Draft, file: File, problem_type: str) -> None:
     shared, is_salesman = _shared_by_all(file, draft), problem_type.endswith("TSP")
     if problem_type == "OVRP":
         shared["returns"] = False, file.keys["TYPE"]
+    if reloads.are_alike(file, problem_type):
+        shared["max_trips"] = reloads.trips_of_all(draft, file)
     if problem_type == "SDVRPTW" and sites.SECTION not in file:
         raise file.missing(sites.SECTION)
     if "VEHICLE_KINDS" in file or _FIELD_OF_LIST.keys() & file.sections:
@@ -122,6 +124,10 @@ def _merged_rows(draft: Draft, file: File) -> list[_Kind]:
     columns = {field: _column(file, name, count) for name, field in _FIELD_OF_SECTION.items() if name in file}
     if sites.SECTION in file:
         columns["skills"] = sites.skills_by_vehicle(draft, file, count)
+    if reloads.SECTIONS & file.sections.keys():
+        home = file.number("VEHICLES_DEPOT") if "VEHICLES_DEPOT" in file else None
+        homes = [depot for depot, _ in columns["depot"]] if "depot" in columns else [home] * count
+        columns["max_trips"] = reloads.trips_by_vehicle(draft, file, homes)
     rows = list(zip(*columns.values(), strict=True))
     values = [tuple(value for value, _ in row) for row in rows]
     example, counts = dict(zip(values, rows, strict=True)), Counter(values)

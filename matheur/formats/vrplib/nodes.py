@@ -18,11 +18,13 @@ _FIELDS: dict[str, tuple[str, ...]] = {
     "TIME_WINDOW_SECTION": ("earliest", "latest"),
     "BACKHAUL_SECTION": ("pickup",),
     "PRIZE_SECTION": ("skip_penalty",),
+    "RELEASE_TIME_SECTION": ("release",),
     "PICKUP_AND_DELIVERY_SECTION": ("unused", "earliest", "latest", "service", "pickup", "demand"),
 }
 _SECTION_OF_TYPE = {
     "VRPB": "BACKHAUL_SECTION",
     "PCVRPTW": "PRIZE_SECTION",
+    "MTVRPTWR": "RELEASE_TIME_SECTION",
     **dict.fromkeys(["VRPSPD", "VRPSPDTW"], "PICKUP_AND_DELIVERY_SECTION"),
 }
 LOADS = {"DEMAND_SECTION", "PICKUP_AND_DELIVERY_SECTION"}
@@ -66,7 +68,7 @@ def add_places(draft: Draft, file: File, kind: str, metric: str, size: int) -> t
 
 def _fields_by_section(file: File, kind: str, metric: str) -> dict[str, tuple[str, ...]]:
     own, is_combined = _SECTION_OF_TYPE.get(kind, ""), kind.startswith("VRPSPD")
-    required = {"NODE_COORD_SECTION": metric != "EXPLICIT", "TIME_WINDOW_SECTION": kind.endswith("TW")}
+    required = {"NODE_COORD_SECTION": metric != "EXPLICIT", "TIME_WINDOW_SECTION": "TW" in kind}
     if is_combined:  # PyVRP's files have the usual sections, and the pickups as backhauls
         own = "BACKHAUL_SECTION" if "BACKHAUL_SECTION" in file else own
         required["TIME_WINDOW_SECTION"] &= own == "BACKHAUL_SECTION"
@@ -148,7 +150,7 @@ def _put_on_globe(draft: Draft, records: list[_Record]) -> None:
 
 
 def _make_depot(record: _Record, sources: _Sources) -> None:
-    for field in "demand", "service", "pickup", "skip_penalty":
+    for field in "demand", "service", "pickup", "skip_penalty", "release":
         if field in record:
             refuse_depot_work(sources[field], **{field: record.pop(field)})
     for theirs, ours in ("earliest", "open"), ("latest", "close"):
