@@ -96,7 +96,7 @@ def read_solution(path: FilePath, problem: Problem) -> Result:
     """Read a plan for `problem`. The file at `path` is JSON, a VRPLIB .sol, a TSPLIB .tour or a table of stops.
 
     Returns a Result that has not been checked yet. Where a .sol or a .tour states another cost than its routes have,
-    its `reasons` say so. Raises InputError if the file cannot be read.
+    or a table's rows stand outside their trips, its `reasons` say so. Raises InputError if the file cannot be read.
     """
     result, notes = read_plan(path, problem)
     return result.model_copy(update={"reasons": [*result.reasons, *notes]})
@@ -111,8 +111,8 @@ def read_plan(path: FilePath, problem: Problem) -> ImportedPlan:
         if tour.is_tour(text):
             return tour.parse(text, problem)
         is_table = not text or re.search(r"\bcustomer\W*[,;\t|]|[,;\t|]\W*customer\b", text[:10_000], re.IGNORECASE)
-        if is_table and (result := spreadsheets.read_plan(file, problem)):
-            return ImportedPlan(result, [])
+        if is_table and (plan := spreadsheets.read_plan(file, problem)):
+            return plan
         return sol.parse(text, problem)
 
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from matheur.formats.bare_routes import ImportedPlan
 from matheur.formats.delimited import read_csv, render_csv
 from matheur.formats.workbook import is_workbook, read_workbook, render_workbook
 from matheur.inputs.errors import InputError, listing, prefixed
@@ -77,20 +78,19 @@ def _one_sheet(path: Path, kind: str, encoding: str | None) -> Sheet:
         return fitting[0]._replace(name=f"{path.name}, {fitting[0].name}")
 
 
-def read_plan(path: Path, problem: Problem) -> Result | None:
+def read_plan(path: Path, problem: Problem) -> ImportedPlan | None:
     """None if the file is text, but no table of stops."""
     if not is_workbook(path):
         sheet = read_csv(path, "the stops")
-        return plans.plan_of(sheet, problem) if plans.is_plan(sheet) else None
+        return ImportedPlan(*plans.plan_of(sheet, problem)) if plans.is_plan(sheet) else None
     found = {title: s for title, s in read_workbook(path, lambda _: True).items() if s and plans.is_plan(s)}
     if not found:
         raise InputError("has no sheet with the columns 'route' and 'customer'")
     main = next((title for title in found if title.strip().lower() == "stops"), next(iter(found)))
     for title, sheet in found.items():
-        numbers = plans.stop_numbers(sheet)
-        if title != main and numbers != list(range(1, len(numbers) + 1)):
+        if title != main and not plans.is_in_written_order(sheet):
             raise InputError(f"{sheet.name} was changed, but only the sheet '{main}' is read; make the change there")
-    return plans.plan_of(found[main], problem)
+    return ImportedPlan(*plans.plan_of(found[main], problem))
 
 
 def render_template(problem: Problem) -> bytes:

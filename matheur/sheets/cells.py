@@ -7,7 +7,10 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import Any
+
+import numpy as np
 
 from matheur.inputs.errors import figure, suggestion
 from matheur.inputs.records import as_number
@@ -132,6 +135,15 @@ def quantity_columns(field: str, products: Iterable[str] | None, quantity: Any) 
 
 def clock_or_number(moment: float, clock: bool) -> str:
     return "{:02d}:{:02d}".format(*divmod(round(moment), 60)) if clock else figure(round(moment, 1))
+
+
+def fit_a_clock(spans: Iterable[Iterable[float]]) -> bool:
+    """Whether clock times hold their ends without loss."""
+    return all(end % 1 == 0 and end < 60_000 for span in spans for end in span)
+
+
+def exact_moment(clock: bool) -> Callable[[float], str]:
+    return partial(clock_or_number, clock=True) if clock else partial(np.format_float_positional, trim="-")
 
 
 def names(cell: Any) -> list[str]:

@@ -1,18 +1,19 @@
-"""From a table of stops to a plan. Only the order of the rows and the quantities are read."""
+"""From a table of stops to a plan. Only the order of the rows, their trips and the quantities are read."""
 
 from collections import defaultdict
-from typing import Any
 
 import numpy as np
 
 from matheur.core.arrays import ProblemArrays
 from matheur.core.routes import route_of
-from matheur.core.tours import Tour
+from matheur.core.tours import Tour, joined
+from matheur.inputs.errors import named
 from matheur.problem import Problem
 from matheur.sheets import cells
 from matheur.sheets.sheet import Faults, Row, Sheet
 from matheur.sheets.stops import UNSERVED
 from matheur.sheets.table import Table
+from matheur.sheets.trips import TripColumns
 from matheur.solution import Result, Status
 
 
@@ -21,32 +22,51 @@ def is_plan(sheet: Sheet) -> bool:
     return table.column_of("route") is not None and table.column_of("customer") is not None
 
 
-def stop_numbers(sheet: Sheet) -> list[Any]:
+def is_in_written_order(sheet: Sheet) -> bool:
+    """Whether the rows of one route's sheet still stand as they were numbered."""
     table = Table("stops", sheet, Faults())
-    return [] if (column := table.column_of("stop")) is None else [row(column) for row in table.rows]
+    columns, stop = TripColumns(table, may_reload=False), table.column_of("stop")
+    numbers = [] if stop is None else [row(stop) for row in table.rows if not columns.interlude(row)]
+    return numbers == list(range(1, len(numbers) + 1)) and not columns.trips_of(table.rows).strays
 
 
-def plan_of(sheet: Sheet, problem: Problem) -> Result:
+def plan_of(sheet: Sheet, problem: Problem) -> tuple[Result, list[str]]:
+    """And notes on how it was read."""
     arrays, faults = ProblemArrays(problem), Faults()
     table, routes = Table("stops", sheet, faults), defaultdict(list)
     route, customer = table.column_of("route") or 0, table.column_of("customer") or 0
+    columns = TripColumns(table, any(vehicle.max_trips > 1 for vehicle in problem.vehicle_types))
     for row in table.rows:
-        for column in (column for column in (route, customer) if row(column) is None):
-            table.fault(row, column, "is empty")
+        for column in (route,) if columns.interlude(row) else (route, customer):
+            if row(column) is None:
+                table.fault(row, column, "is empty")
         routes[table.value(row, route, cells.text)].append(row)
     customers, place = cells.Ids("customer", arrays.ids[len(arrays.depots) :]), {n: i for i, n in enumerate(arrays.ids)}
+    places = {row.number: place.get(table.value(row, customer, customers), 0) for row in table.rows}
     unserved = [row for name in list(routes) if str(name).lower() == UNSERVED for row in routes.pop(name)]
-    left_out = [place.get(table.value(row, customer, customers), 0) for row in unserved]
-    tours = []
-    for rows in routes.values():
-        stops = [place.get(table.value(row, customer, customers), 0) for row in rows]
-        depot = _agreed(table, rows, "depot", arrays.ids[: len(arrays.depots)])
-        vehicle = _agreed(table, rows, "vehicle_type", arrays.vehicle_ids)
-        amounts = [_delivered(table, row, arrays, stop) for row, stop in zip(rows, stops, strict=True)]
-        tours.append(Tour(depot, vehicle, tuple(stops), np.array(amounts)))
+    left_out = [places[row.number] for row in unserved if not columns.interlude(row)]
+    by_route = [columns.trips_of(rows) for rows in routes.values()]
+    tours = [_tour(table, arrays, trips.rows, places) for trips in by_route if trips.rows]
     faults.raise_any()
     status: Status = "partial" if arrays.required[left_out].any() else "feasible"
-    return Result(routes=[route_of(arrays, tour) for tour in tours], status=status, problem=problem)
+    strays = [str(row.number) for trips in by_route for row in trips.strays]
+    note = (
+        f"the place and the column 'trip' disagree for {named('row', strays)} of {sheet.name}; the column was followed"
+    )
+    result = Result(routes=[route_of(arrays, tour) for tour in tours], status=status, problem=problem)
+    return result, [note] if strays else []
+
+
+def _tour(table: Table, arrays: ProblemArrays, trips: list[list[Row]], places: dict[int, int]) -> Tour:
+    """`places` has the customer of each row, by its number."""
+    rows = [row for trip in trips for row in trip]
+    depot = _agreed(table, rows, "depot", arrays.ids[: len(arrays.depots)])
+    vehicle = _agreed(table, rows, "vehicle_type", arrays.vehicle_ids)
+    stops = joined(depot, ([places[row.number] for row in trip] for trip in trips))
+    amounts = []
+    for trip in trips:
+        amounts += [arrays.demand[depot], *(_from_depot(table, row, arrays, places[row.number]) for row in trip)]
+    return Tour(depot, vehicle, stops, np.array(amounts[1:]))
 
 
 def _agreed(table: Table, rows: list[Row], field: str, ids: list[str]) -> int:
@@ -62,8 +82,19 @@ def _agreed(table: Table, rows: list[Row], field: str, ids: list[str]) -> int:
     return ids.index(usual)
 
 
-def _delivered(table: Table, row: Row, arrays: ProblemArrays, stop: int) -> np.ndarray:
-    """A row without any quantity delivers the whole order."""
+def _from_depot(table: Table, row: Row, arrays: ProblemArrays, stop: int) -> np.ndarray:
+    """What the row delivers of the depot's goods. Without any quantity it delivers the whole order."""
+    if (stated := _delivered(table, row, arrays)) is None:
+        return np.asarray(arrays.demand[stop])
+    if arrays.source[stop] < 0:
+        return stated
+    customer = arrays.problem.customers[stop - len(arrays.depots)]
+    if not np.allclose(stated, arrays.amounts(customer.demand)):
+        table.fault(row, table.column_of("delivered"), "an order with a source comes whole; leave the quantity blank")
+    return np.zeros_like(stated)
+
+
+def _delivered(table: Table, row: Row, arrays: ProblemArrays) -> np.ndarray | None:
     amounts, products = np.full(arrays.demand.shape[1], np.nan), cells.Ids("product", arrays.products or ())
     for column, title in table.columns.items():
         if title.field != "delivered" or (amount := table.value(row, column, table.number)) is None:
@@ -73,4 +104,4 @@ def _delivered(table: Table, row: Row, arrays: ProblemArrays, stop: int) -> np.n
             table.fault(table.header, column, "does not name a product of the problem")
         else:
             amounts[arrays.products.index(product) if arrays.products and product else 0] = amount
-    return arrays.demand[stop] if np.isnan(amounts).all() else np.nan_to_num(amounts)
+    return None if np.isnan(amounts).all() else np.nan_to_num(amounts)

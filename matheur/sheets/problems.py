@@ -8,6 +8,7 @@ import numpy as np
 from matheur.inputs.errors import InputError, listing, refuse_beyond, suggestion
 from matheur.problem import MAX_CUSTOMERS, Problem
 from matheur.sheets import cells
+from matheur.sheets.layouts import LATEST
 from matheur.sheets.matrices import matrix_of
 from matheur.sheets.records import Records
 from matheur.sheets.sheet import Faults, Sheet
@@ -26,18 +27,20 @@ class Reading:
         self.faults, self.notes = Faults(), [note for sheet in sheets.values() for note in sheet.notes]
         self.fields = (self._settings(sheets["settings"]) if "settings" in sheets else {}) | dict(overrides)
         spellings: dict[tuple[bool, str], str] = {}
-        tables = [Table(kind, sheets[kind], self.faults) for kind in SECTIONS if kind in sheets]
+        tables = self._tables(sheets)
         for table in tables:
             refuse_beyond(len(table.rows), MAX_CUSTOMERS, f"rows of {table.kind}")
         self.records = {SECTIONS[table.kind]: Records(table, spellings) for table in tables}
         clocked = any(records.clocked for records in self.records.values())
         for section, records in self.records.items():
-            records.doubt_plain_times(clocked and not self.fields.get("clock"))
+            records.doubt_plain_times(clocked, bool(self.fields.get("clock")))
             records.validate()
             self.fields[section] = records.fields
             self.notes += records.notes()
         self.fields["clock"] = self.fields.get("clock", clocked)
         self._check_references("distances" in sheets or "distances" in overrides)
+        if "customers" in self.records:
+            self._match_sources(self.records["customers"])
         if {"customers", "vehicle_types"} <= self.records.keys():
             self._match_skills()
             self._question_lone_measures()
@@ -57,6 +60,15 @@ class Reading:
             records.blame(records.table.rows[number], records.fields[number], error.location[2:], cause or str(error))
             self.faults.raise_any()
             raise
+
+    def _tables(self, sheets: Mapping[str, Sheet]) -> list[Table]:
+        tables = {kind: Table(kind, sheets[kind], self.faults) for kind in ("customers", "vehicles") if kind in sheets}
+        if (
+            "depots" in sheets
+        ):  # their few columns are in an earlier release's order by chance, unless the fleet's are too
+            may_be_old = "vehicles" in tables and tables["vehicles"].writer < LATEST
+            tables["depots"] = Table("depots", sheets["depots"], self.faults, may_be_old)
+        return [tables[kind] for kind in SECTIONS if kind in tables]
 
     def _ids(self, section: str) -> list[str]:
         records: Any = self.fields.get(section)
@@ -102,6 +114,24 @@ class Reading:
                     fields[field] = None if is_none else table.value(row, table.column_of(field) or 0, depots)
                 if coordinates and not has_matrix and not fields.keys() & COORDINATES:
                     table.fault(row, coordinates[0], "is empty, and there is no sheet of distances")
+
+    def _match_sources(self, records: Records) -> None:
+        """Many order lists have a column of this name that tells how the order came in."""
+        table, customers = records.table, cells.Ids("customer", self._ids("customers"))
+        if (column := table.column_of("source")) is None:
+            return
+        stated = [
+            (row, fields, fields.pop("source", None)) for row, fields in zip(table.rows, records.fields, strict=True)
+        ]
+        stated = [
+            (row, fields, name) for row, fields, name in stated if name in customers.exact or not cells.is_blank(name)
+        ]
+        if stated and not any(customers.get(name) for *_, name in stated):
+            held = listing(dict.fromkeys(f"{name:.40}" for *_, name in stated), most=3)
+            meaning = "must be the id of the customer where an order is loaded, or blank for the depot"
+            return table.fault(table.header, column, f"{meaning}, but holds {held}; {table.how_to_carry(column)}")
+        for row, fields, _ in stated:
+            fields["source"] = table.value(row, column, customers)
 
     def _match_skills(self) -> None:
         """A need finds its skill whatever its capitals."""

@@ -9,10 +9,12 @@ from typing import Any
 from matheur.inputs.errors import figure, listing, named
 from matheur.problem import RECORDS
 from matheur.sheets import cells
+from matheur.sheets.breaks import breaks_in
 from matheur.sheets.cells import is_blank
 from matheur.sheets.sheet import Row
 from matheur.sheets.table import Table
 from matheur.sheets.titles import (
+    BREAK_PARTS,
     BY_NAME,
     COORDINATES,
     DURATIONS,
@@ -30,6 +32,7 @@ from matheur.sheets.titles import (
 )
 
 _MINUTES_IN = {r"h|hrs?|hours?": 60, r"s|secs?|seconds?": 1 / 60}
+_NO_LIMIT = re.compile(rf"none|no limit|any|{cells.UNLIMITED.pattern}", re.IGNORECASE)
 
 
 class Records:
@@ -61,12 +64,20 @@ class Records:
                 fields |= dict(zip(ends, value, strict=True))
             elif value is not None:
                 fields[title.field] = value
+        if rest := {part: fields.pop(name) for name, part in BREAK_PARTS.items() if name in fields}:
+            if "breaks" in fields:
+                table.fault(
+                    row, table.column_of("breaks"), f"a break is also given as {listing(BREAK_PARTS)}; keep one"
+                )
+            fields["breaks"] = [rest]
         extra = {name: table.value(row, column, _shown) for column, name in table.others.items()}
         return fields | {"extra": {name: text for name, text in extra.items() if text is not None}}
 
     def _meaning(self, row: Row, column: int, title: Title, cell: Any) -> Any:
         if title.field in IDS:
             return cells.text(cell)
+        if title.field == "max_trips" and isinstance(cell, str) and _NO_LIMIT.fullmatch(cell):
+            raise ValueError(f"must be a number, not '{cell}'; write 1 for no reloads, or a high one such as 99")
         if title.field in FINITE and isinstance(cell, str) and cells.UNLIMITED.fullmatch(cell):
             raise ValueError(f"must be a finite number, not '{cell}'")
         if is_blank(cell):
@@ -83,6 +94,10 @@ class Records:
             if title.field == "window" and len(windows) != 1:
                 raise ValueError(f"must be like 08:00-12:00, not '{cells.text(cell):.40}'; several go under 'windows'")
             return windows if title.field == "windows" else windows[0]
+        if title.field == "breaks":
+            parts = (Title(part, unit=title.unit) for part in ("break_earliest", "break_duration"))
+            moment_in, length_in = (partial(self._meaning, row, column, part) for part in parts)
+            return breaks_in(cell, moment_in, length_in, self.table.number)
         if title.field not in MOMENTS + DURATIONS:
             if title.field in LENGTHS and title.unit in ("mi", "miles"):
                 raise ValueError(
@@ -92,16 +107,22 @@ class Records:
         if (minutes := cells.minutes(cell)) is not None:
             self.clocked.update([column] if title.field in MOMENTS else [])
             return minutes
+        if title.field == "release" and isinstance(cell, str) and cell[0].isalpha():
+            raise ValueError(f"must be a time, not '{cell:.40}'; {self.table.how_to_carry(column)}")
         value = self.table.number(cell)
         factor = next((f for units, f in _MINUTES_IN.items() if re.fullmatch(units, title.unit)), None)
         if value and title.field in MOMENTS and factor is None:
             self.plain.append((row, column, value))
         return value and value * (factor or 1)
 
-    def doubt_plain_times(self, any_clock: bool) -> None:
-        """Beside clock times, 8.30 or 830 may well be meant as one."""
+    def doubt_plain_times(self, any_clock: bool, stated_clock: bool) -> None:
+        """Beside clock times, 8.30 or 830 may well be meant as one.
+
+        Where the settings state a clock, a template may hold bare minutes, but never for a break.
+        """
         for row, column, value in self.plain:
-            if column in self.clocked or (any_clock and value <= 24):
+            is_break = self.table.columns[column].field in ("breaks", *BREAK_PARTS)
+            if column in self.clocked or (value <= 24 and (is_break if stated_clock else any_clock)):
                 self.table.fault(row, column, f"{figure(value)} is ambiguous beside clock times; write it like 08:30")
 
     def validate(self) -> None:
@@ -122,6 +143,8 @@ class Records:
         if not location:  # about a pair of coordinates, of which one may be faulty already
             pairs = [c for c, title in table.columns.items() if title.field in COORDINATES]
             return table.fault(row, next((c for c in pairs if table.columns[c].field not in fields), None), cause)
+        if location[0] == "breaks" and len(location) > 1:
+            return self._blame_break(row, location, cause)
         quantity = fields.get(location[0])
         wrong = (
             [name for name, amount in quantity.items() if isinstance(amount, float) and amount < 0]
@@ -138,6 +161,15 @@ class Records:
             table.fault(row, at, "must not be negative")
         if not columns:
             table.fault(row, table.column_of("window") if column is None and location[0] in MOMENTS else column, cause)
+
+    def _blame_break(self, row: Row, location: tuple[Any, ...], cause: str) -> None:
+        table, (_, number, *part) = self.table, location
+        listed = table.column_of("breaks")
+        if listed is not None and not is_blank(row(listed)):
+            return table.fault(row, listed, f"{', '.join([f'break {number + 1}', *part])}: {cause}")
+        if (column := table.column_of(name := f"break_{part[0]}")) is None:
+            cause = f"a break needs the columns {listing(BREAK_PARTS)}, but there is no '{name}'"
+        return table.fault(row, column, cause)
 
     def notes(self) -> Iterator[str]:
         table, described = self.table, []

@@ -1,27 +1,33 @@
-"""A plan as a table with a row per stop."""
+"""A plan as a table with a row per stop, and rows for its reloads and breaks."""
 
 import datetime
-from functools import partial
+from bisect import bisect_left
+from collections.abc import Mapping
+from functools import cached_property, partial
 from typing import Any
 
+from matheur.core.arrays import ProblemArrays
+from matheur.core.evaluation import schedule_of
+from matheur.core.routes import loads_on, times_of, tours_of, with_reloads
+from matheur.core.tours import trips_in
 from matheur.problem import Customer, Problem
 from matheur.sheets import cells
 from matheur.sheets.titles import title_of
 from matheur.solution import Result, Route, Stop
 
 UNSERVED = "unserved"  # in place of a route's number
+LOAD, RELOAD, BREAK, COLLECT, VISIT = "load", "reload", "break", "collect", "visit"  # in the column `activity`
+
+_Cells = dict[Any, Any]  # of a row, by the key of their column
 
 
 def stop_rows(problem: Problem, result: Result) -> list[list[Any]]:
     """The header, the unserved, and then the stops. The result must have all its details."""
-    customers, columns = {customer.id: customer for customer in problem.customers}, _Columns(problem)
-    rows = [columns.of_order(customers[name]) | {"route": UNSERVED} for name in result.unserved or ()]
+    columns = _Columns(problem)
+    rows = [columns.of_order(columns.customers[name]) | {"route": UNSERVED} for name in result.unserved or ()]
     for number, route in enumerate(result.routes, 1):
         of_route = columns.of_route(route) | {"route": number}
-        for position, stop in enumerate(route.stops, 1):
-            rows.append(
-                of_route | {"stop": position} | columns.of_order(customers[stop.customer]) | columns.of_stop(stop)
-            )
+        rows += [of_route | row for row in columns.day_of(route)]
     return [list(columns.titles.values()), *([row.get(key) for key in columns.titles] for row in rows)]
 
 
@@ -31,10 +37,19 @@ class _Columns:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.products, self.measures = problem, problem.products, problem.measures
         self.vehicles = {vehicle.id: vehicle for vehicle in problem.vehicle_types}
-        used = [name for name in ("pickup", "windows", "needs") if any(getattr(c, name) for c in problem.customers)]
+        self.customers = {customer.id: customer for customer in problem.customers}
+        self.targets = {c.source: c for c in problem.customers if c.source is not None}  # by their sources
+        may_reload = any(vehicle.max_trips > 1 for vehicle in problem.vehicle_types)
+        self.shows_loading = may_reload or bool(self.targets)
+        has_activities = self.shows_loading or any(vehicle.breaks for vehicle in problem.vehicle_types)
+        optional = "pickup", "windows", "release", "needs", "source"
+        used = [name for name in optional if any(getattr(c, name) for c in problem.customers)]
         used += [f"pickup_{name}" for name in self.measures if any(name in c.pickup_sizes for c in problem.customers)]
-        own = ["route", "stop", "depot", "vehicle_type", "customer", "arrival", "wait", "start", "departure"]
+        own = ["route", *["trip"] * may_reload, "stop", "depot", "vehicle_type", *["activity"] * has_activities]
+        own += ["customer", "arrival", "wait", "start", "departure"]
         own += [*cells.quantity_columns("delivered", self.products, None), *(name for name in used if "pickup" in name)]
+        own += [*self._loaded(0, {})] * self.shows_loading
+        own += ["loaded_for"] * bool(self.targets)
         own += ["load", *(f"load_{name}" for name in self.measures), "distance", "earliest", "latest"]
         own += [*(name for name in used if "pickup" not in name), "route_leaves", "route_returns"]
         own += ["route_ends_at"] * any(vehicle.end or not vehicle.returns for vehicle in problem.vehicle_types)
@@ -44,31 +59,87 @@ class _Columns:
                 is_taken = (title := owner + name).lower() in self.titles.values() or title_of("stops", title)
                 self.titles[owner, name] = f"extra {title}" if is_taken else title
 
-    def of_route(self, route: Route) -> dict[Any, Any]:
+    @cached_property
+    def arrays(self) -> ProblemArrays:
+        return ProblemArrays(self.problem)
+
+    def day_of(self, route: Route) -> list[_Cells]:
+        """Its rows, in the order of time."""
+        rows = [self._of_stop(stop) | {"stop": position} for position, stop in enumerate(route.stops, 1)]
+        loadings = self._of_loadings(route) if self.shows_loading else []
+        rows, starts = with_reloads(route, rows, loadings[1:]), times_of(route).starts[1:]
+        stated = zip(route.breaks, self.vehicles[route.vehicle_type].breaks, strict=False)
+        taken = [(start, rest) for start, rest in stated if start is not None]
+        for start, rest in reversed(taken):  # so that the positions before it stay as they are
+            position = bisect_left(starts, start + rest.duration / 2)
+            row = {"activity": BREAK, "trip": rows[position - 1]["trip"] if position else 1}
+            times = {
+                "start": start,
+                "departure": start + rest.duration,
+                "earliest": rest.earliest,
+                "latest": rest.latest,
+            }
+            rows.insert(position, row | self._moments(**times))
+        return loadings[:1] + rows
+
+    def of_route(self, route: Route) -> _Cells:
         vehicle = self.vehicles[route.vehicle_type]
-        row: dict[Any, Any] = {"depot": route.depot, "vehicle_type": vehicle.id}
-        row |= {"route_leaves": self._moment(route.departure), "route_returns": self._moment(route.arrival)}
+        row: _Cells = {"depot": route.depot, "vehicle_type": vehicle.id}
+        row |= self._moments(route_leaves=route.departure, route_returns=route.arrival)
         row["route_ends_at"] = vehicle.end or route.depot if vehicle.returns else route.stops[-1].customer
         row |= {("depot ", name): text for name, text in (route.extra or {}).items()}
         return row | {("vehicle ", name): text for name, text in vehicle.extra.items()}
 
-    def of_order(self, customer: Customer) -> dict[Any, Any]:
-        row: dict[Any, Any] = {"customer": customer.id, "pickup": customer.pickup}
-        row |= {"earliest": self._moment(customer.earliest), "latest": self._moment(customer.latest)}
+    def of_order(self, customer: Customer) -> _Cells:
+        row: _Cells = {"customer": customer.id, "pickup": customer.pickup, "source": customer.source}
+        row |= self._moments(earliest=customer.earliest, latest=customer.latest, release=customer.release)
         row["windows"] = cells.spans_text(customer.windows, partial(cells.clock_or_number, clock=self.problem.clock))
         row["needs"] = ", ".join(customer.needs) or None
         row |= {f"pickup_{name}": amount for name, amount in customer.pickup_sizes.items()}
         return row | {("", name): text for name, text in customer.extra.items()}
 
-    def of_stop(self, stop: Stop) -> dict[Any, Any]:
-        row = {name: self._moment(getattr(stop, name)) for name in ("arrival", "start", "departure")}
-        row |= {"wait": round(stop.wait or 0, 2), "distance": round(stop.distance or 0, 2)}
+    def _of_stop(self, stop: Stop) -> _Cells:
+        row = self.of_order(self.customers[stop.customer]) | {"trip": stop.trip, "activity": VISIT}
+        row |= self._moments(arrival=stop.arrival, start=stop.start, departure=stop.departure)
+        row |= _leg(stop.wait, stop.distance) | _aboard(stop.load, stop.loads)
         delivered = cells.quantity_columns("delivered", self.products, stop.delivered)
-        loads = {"load": stop.load} | {f"load_{name}": amount for name, amount in (stop.loads or {}).items()}
         row |= {title: amount or 0 for title, amount in delivered.items()}
-        return row | {title: round(amount or 0, 6) for title, amount in loads.items()}
+        if target := self.targets.get(stop.customer):
+            row |= self._loaded(target.demand, target.sizes) | {"activity": COLLECT, "loaded_for": target.id}
+        return row
 
-    def _moment(self, value: float | None) -> Any:
-        if value is None:
-            return None
-        return datetime.timedelta(minutes=round(value)) if self.problem.clock else round(value, 2)
+    def _of_loadings(self, route: Route) -> list[_Cells]:
+        """A row for each trip, with what to load for it at the depot."""
+        [tour], rows = tours_of(self.arrays, [route]), []
+        schedule, (loads, sizes) = schedule_of(self.arrays, tour, times_of(route)), loads_on(self.arrays, tour)
+        for number, trip in enumerate(trips_in(tour.depot, tour.stops), 1):
+            out, back, amounts = trip.start, trip.start - 1, tour.amounts[trip].sum(axis=0).tolist()
+            goods = amounts[0] if self.products is None else dict(zip(self.products, amounts, strict=False))
+            row = {"trip": number, "activity": LOAD} | self._moments(departure=schedule.departures[out])
+            if number > 1:
+                row |= self._moments(arrival=schedule.arrivals[back], start=schedule.starts[back])
+                row |= _leg(schedule.waits[back], schedule.distances[back]) | {"activity": RELOAD}
+            rows.append(row | self._loaded(goods, sizes[out] or {}) | _aboard(loads[out], sizes[out]))
+        return rows
+
+    def _loaded(self, goods: Any, sizes: Mapping[str, float]) -> _Cells:
+        by_measure = {f"loaded_sizes_{name}": sizes.get(name) for name in self.measures}
+        return _amounts({**cells.quantity_columns("loaded", self.products, goods), **by_measure})
+
+    def _moments(self, **moments: float | None) -> _Cells:
+        given = {name: float(value) for name, value in moments.items() if value is not None}
+        if self.problem.clock:
+            return {name: datetime.timedelta(minutes=round(value)) for name, value in given.items()}
+        return {name: round(value, 2) for name, value in given.items()}
+
+
+def _leg(wait: float | None, distance: float | None) -> _Cells:
+    return {"wait": round(float(wait or 0), 2), "distance": round(float(distance or 0), 2)}
+
+
+def _aboard(load: float | None, loads: Mapping[str, float] | None) -> _Cells:
+    return _amounts({"load": load} | {f"load_{name}": amount for name, amount in (loads or {}).items()})
+
+
+def _amounts(by_title: Mapping[str, float | None]) -> _Cells:
+    return {title: round(float(amount or 0), 6) for title, amount in by_title.items()}

@@ -5,14 +5,15 @@ from typing import Any
 
 from matheur.sheets import cells
 from matheur.sheets.cells import is_blank
+from matheur.sheets.layouts import LATEST, first_to_know, writer_of
 from matheur.sheets.sheet import Faults, Row, Sheet, Unreadable, letters
-from matheur.sheets.titles import FLAGS, IDS, SKILLS, Title, is_first_layout, is_later_field, title_of
+from matheur.sheets.titles import FLAGS, IDS, SKILLS, Title, title_of
 
-_NOT_NUMBERS = *IDS, "vehicle_type", "customer", "route", "window", "windows", *SKILLS, *FLAGS
+_NOT_NUMBERS = *IDS, "vehicle_type", "customer", "route", "window", "windows", "breaks", *SKILLS, *FLAGS
 
 
 class Table:
-    def __init__(self, kind: str, sheet: Sheet, faults: Faults) -> None:
+    def __init__(self, kind: str, sheet: Sheet, faults: Faults, may_be_old: bool = True) -> None:
         self.kind, self.sheet, self.faults = kind, sheet, faults
         self.header, self.rows = sheet.table(lambda cell: (title := title_of(kind, cell)) and title[:2])
         self.columns: dict[int, Title] = {}
@@ -20,14 +21,14 @@ class Table:
         self.held_back: list[str] = []  # those of them that would be one, had an earlier release not written them
         if not self.header.cells:
             faults.add(sheet, None, None, None, f"has no header row with the names of the columns for {kind}")
-        self._sort_columns()
+        titles = [title_of(kind, cell) for cell in self.header.cells]
+        self.writer = writer_of(kind, titles) if may_be_old else LATEST
+        self._sort_columns(dict(enumerate(titles)))
         numeric = [column for column, title in self.columns.items() if title.field not in _NOT_NUMBERS]
         self.mark = cells.decimal_mark((row(column) for row in self.rows for column in numeric), sheet.delimiter)
 
-    def _sort_columns(self) -> None:
-        titles = {column: title_of(self.kind, cell) for column, cell in enumerate(self.header.cells)}
-        is_old = is_first_layout(self.kind, list(titles.values()))
-        held_back = [column for column, title in titles.items() if is_old and is_later_field(self.kind, title)]
+    def _sort_columns(self, titles: dict[int, Title | None]) -> None:
+        held_back = [column for column, title in titles.items() if first_to_know(self.kind, title) > self.writer]
         titles |= dict.fromkeys(held_back)
         taken: dict[tuple[str, str], int] = {}
         for rank, column, title in sorted((title.rank, column, title) for column, title in titles.items() if title):
@@ -42,7 +43,7 @@ class Table:
             if column not in self.columns and any(row(column) is not None for row in self.rows):
                 cell = self.header(column)
                 name = f"column {letters(column)}" if cell is None or isinstance(cell, Unreadable) else cells.text(cell)
-                if not is_old and is_later_field(self.kind, title_of(self.kind, name.removeprefix("extra "))):
+                if 1 < first_to_know(self.kind, title_of(self.kind, name.removeprefix("extra "))) <= self.writer:
                     name = name.removeprefix("extra ")
                 self.held_back += [name] * (column in held_back)
                 self.others[column] = name if name not in self.others.values() else f"{name} ({letters(column)})"
@@ -60,6 +61,9 @@ class Table:
 
     def fault(self, row: Row | None, column: int | None, cause: str) -> None:
         self.faults.add(self.sheet, row, column, None if column is None else self.header(column), cause)
+
+    def how_to_carry(self, column: int) -> str:
+        return f"to have the column only copied to the output, call it 'extra {self.header(column)}'"
 
     def value(self, row: Row, column: int, meaning: Callable[[Any], Any]) -> Any:
         """None for a blank cell, and for a faulty one, which is noted."""

@@ -1,16 +1,17 @@
 """From a problem to sheets. They have a column for every field, so that they serve as a template."""
 
 import datetime
-from collections.abc import Sequence
-from functools import partial
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
 
 from matheur.problem import RECORDS, Problem
 from matheur.sheets import cells
+from matheur.sheets.breaks import breaks_text
+from matheur.sheets.layouts import WRITTEN_AFTER, first_to_know
 from matheur.sheets.problems import MATRICES, SETTINGS
-from matheur.sheets.titles import GOODS, MEASURED, MOMENTS, SECTIONS, SKILLS, is_later_field, title_of
+from matheur.sheets.titles import GOODS, MEASURED, MOMENTS, SECTIONS, SKILLS, title_of
 
 USUAL_MEASURES = ("kg",)  # for a problem that has none
 
@@ -20,7 +21,7 @@ def sheets_of(problem: Problem) -> dict[str, list[list[Any]]]:
     unwritten = "extra", *(("x", "y") if on_globe else ("lat", "lon"))
     for kind, section in SECTIONS.items():
         records, columns = getattr(problem, section), dict[str, list[Any]]()
-        for field in (field for field in RECORDS[section].model_fields if field not in unwritten):
+        for field in (field for field in _in_order(RECORDS[section].model_fields) if field not in unwritten):
             columns |= _columns(problem, field, [getattr(record, field) for record in records])
         for name in {name: None for record in records for name in record.extra}:
             columns[f"extra {name}" if _is_taken(kind, name) else name] = [record.extra.get(name) for record in records]
@@ -33,6 +34,13 @@ def sheets_of(problem: Problem) -> dict[str, list[list[Any]]]:
     return sheets | {"settings": [["setting", "value"], *settings]}
 
 
+def _in_order(fields: Collection[str]) -> list[str]:
+    ordered = [field for field in fields if field not in WRITTEN_AFTER]
+    for field in (field for field in WRITTEN_AFTER if field in fields):
+        ordered.insert(ordered.index(WRITTEN_AFTER[field]) + 1, field)
+    return ordered
+
+
 def _columns(problem: Problem, field: str, values: Sequence[Any]) -> dict[str, list[Any]]:
     """By title."""
     if field in GOODS and (products := problem.products) is not None:
@@ -42,13 +50,10 @@ def _columns(problem: Problem, field: str, values: Sequence[Any]) -> dict[str, l
     if field in SKILLS:
         return {field: list(map(cells.names_text, values))}
     if field == "windows":
-        as_clock = problem.clock and all(
-            end % 1 == 0 and end < 60_000 for spans in values for span in spans for end in span
-        )
-        moment = (
-            partial(cells.clock_or_number, clock=True) if as_clock else partial(np.format_float_positional, trim="-")
-        )
+        moment = cells.exact_moment(problem.clock and all(map(cells.fit_a_clock, values)))
         return {field: [cells.spans_text(spans, moment) for spans in values]}
+    if field == "breaks":
+        return {field: [breaks_text(breaks, problem.clock) for breaks in values]}
     if field in MOMENTS and problem.clock and all((value or 0) % 1 == 0 for value in values):
         return {field: [None if value is None else datetime.timedelta(minutes=value) for value in values]}
     return {field: list(values)}
@@ -62,5 +67,5 @@ def _amount_of(product: str, goods: Any) -> float | None:
 def _is_taken(table: str, name: str) -> bool:
     """Whether a carried column of this name would be read as a field. A synonym gives way to the field's own name."""
     title = title_of(table, name)
-    gives_way = title and title.rank and not title.unit and title.field != "window" and not is_later_field(table, title)
+    gives_way = title and title.rank and not title.unit and title.field != "window" and first_to_know(table, title) == 1
     return bool(title and not gives_way)

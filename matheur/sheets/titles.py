@@ -5,13 +5,14 @@ from math import inf
 from typing import Any, NamedTuple
 
 from matheur.inputs.fields import Kind
-from matheur.problem import FIELDS, names_of
+from matheur.problem import FIELDS, Break, names_of
 
 SECTIONS = {"customers": "customers", "depots": "depots", "vehicles": "vehicle_types"}  # by table: the problem's field
 IDS, COORDINATES, GOODS = names_of(Kind.ID), names_of(Kind.COORDINATE), names_of(Kind.GOODS)
-MOMENTS = names_of(Kind.OPENING, Kind.DEADLINE)
+BREAK_PARTS = {f"break_{part}": part for part in Break.model_fields}  # one break may have a column for each
+MOMENTS = *names_of(Kind.OPENING, Kind.DEADLINE), "break_earliest", "break_latest"
 MEASURED, SKILLS, FLAGS = names_of(Kind.SIZES, Kind.CAPACITIES), names_of(Kind.SKILLS), names_of(Kind.FLAG)
-DURATIONS, LENGTHS = names_of(Kind.DURATION), names_of(Kind.LENGTH)
+DURATIONS, LENGTHS = (*names_of(Kind.DURATION), "break_duration"), names_of(Kind.LENGTH)
 # Blank stands for a finite number in these, so it cannot stand for "unlimited" too.
 FINITE = {field.name for field in FIELDS if field.array and field.absent < inf and field.kind is not Kind.OPENING}
 _PLACE = {
@@ -32,6 +33,7 @@ _OTHER_NAMES = {
         "finish_by": "deadline",
         "window": "time_window",
         "windows": "time_windows",
+        "release": "release_time",
     },
     "depots": _PLACE
     | {
@@ -40,6 +42,7 @@ _OTHER_NAMES = {
         "close": "closes closing closing_time close_time latest to until",
         "window": "time_window opening_hours",
         "stock": "inventory supply",
+        "reload_time": "reloading_time reload_duration reload_minutes",
     },
     "vehicles": {
         "id": "vehicle_type vehicle_id type vehicle name",
@@ -49,6 +52,11 @@ _OTHER_NAMES = {
         "depot": "depot_id home home_depot",
         "max_distance": "maximum_distance max_km range",
         "max_duration": "maximum_duration max_time shift shift_length",
+        "max_trips": "maximum_trips",
+        "breaks": "break lunch_break",
+        "break_earliest": "",
+        "break_latest": "",
+        "break_duration": "break_length break_minutes",
     },
 }
 SYNONYMS = {
@@ -59,12 +67,6 @@ SYNONYMS = {
 SYNONYMS["stops"] = dict.fromkeys(["route", "stop", "depot", "customer"], "")
 SYNONYMS["stops"] |= {"vehicle_type": "vehicle", "delivered": "quantity"}
 BY_NAME = *GOODS, *MEASURED, "delivered"  # these may have a column for each product or measure
-# The columns of the first release's workbooks, in their order. Any column after them was only carried along.
-FIRST_COLUMNS = {
-    "customers": "service earliest latest finish_by early_penalty late_penalty",
-    "vehicles": "capacity fixed_cost distance_cost count depot max_distance max_duration overtime_penalty",
-}
-_FIRST_OF_ANY_PLACE = "id", "window", *COORDINATES, *GOODS
 _NAMES = {
     table: {
         name.replace("_", ""): (field, rank)
@@ -93,17 +95,3 @@ def title_of(table: str, cell: Any) -> Title | None:
     if parts and (field := parts[1].lower().replace(" ", "_")) in BY_NAME and field in SYNONYMS[table]:
         return Title(field, parts[2])
     return None
-
-
-def is_later_field(table: str, title: Title | None) -> bool:
-    """Whether the first release did not know it."""
-    if title is None or table not in FIRST_COLUMNS:
-        return False
-    return title.field not in (*_FIRST_OF_ANY_PLACE, *FIRST_COLUMNS[table].split())
-
-
-def is_first_layout(table: str, titles: list[Title | None]) -> bool:
-    """Whether the first release wrote this header. Later ones have a later field among those columns."""
-    fields = [title.field for title in titles if title and not title.rank and title.field not in _FIRST_OF_ANY_PLACE]
-    first = FIRST_COLUMNS.get(table, "").split()
-    return bool(first) and fields[: len(first)] == first

@@ -7,7 +7,7 @@ import matheur
 from tests.builders import SAMPLES, plan, problem, solve
 
 PROBLEM_FILES = ["small.vrp", "matrix.vrp", "solomon.txt", "cordeau.txt", "golden.txt", "dimacs.txt", "problem-1.json"]
-PROBLEM_FILES += ["kinds.vrp", "depots.vrp", "orlib.txt"]
+PROBLEM_FILES += ["kinds.vrp", "depots.vrp", "orlib.txt", "trips.vrp", "li-lim.txt"]
 
 
 def read_text(tmp_path, text, name="input", **options):

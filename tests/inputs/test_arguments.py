@@ -29,17 +29,19 @@ FLAG = [*ODD, "nonsense", 7, np.array([1, 2])]
 LIST = [*ODD, True, "nonsense", 7, np.array(7)]
 
 BAD_VALUES = {  # by the names of the arguments
-    "id name customer depot end vehicle_type method bound_source version": NAME,
+    "id name customer depot end vehicle_type method bound_source version source": NAME,
     "x y lat lon start departure arrival wait load distance cost lower_bound gap seconds delivered": NUMBER,
     "open close stock capacity demand service earliest latest finish_by early_penalty late_penalty": AMOUNT,
     "fixed_cost distance_cost max_distance max_duration overtime_penalty speed": AMOUNT,
     "time_limit margin penalty ratio": AMOUNT,
-    "pickup skip_penalty time_cost shift_start shift_end": AMOUNT,
+    "pickup skip_penalty time_cost shift_start shift_end release reload_time": AMOUNT,
     "speed_factor": [*AMOUNT, 0],
     "sizes pickup_sizes capacities loads": [*THING, {"kg": "many"}],
     "needs skills unserved": [*ODD, True, "nonsense", 7, [""]],
     "windows": [*LIST, [1, 2], [[2, 1]], [[1, None]], [[3, 4], [1, 2]], [[1, 3], [2, 4]]],
-    "seed workers iterations": WHOLE,
+    "breaks reloads": [*LIST, ["soon"], [{"earliest": 2, "latest": 1, "duration": 1}], [{"duration": 1}]],
+    "seed workers iterations trip": WHOLE,
+    "max_trips": [*COUNT, 0],
     "count products vehicles neighbours max_stops": COUNT,
     "clock interrupted bound recombine rotations partial returns": FLAG,
     "format split rounding status stage kind formulation solver extra vehicle_extra parameters": THING,

@@ -24,6 +24,8 @@ def problem_with(field, value):
     value = {"kg": value} if value and field.kind in (Kind.SIZES, Kind.CAPACITIES) else value
     records = {"customers": [{"x": i, "demand": 9} for i in range(3)], "depots": [{}, {}], "vehicle_types": [{}]}
     records[field.section][-1] |= LIMIT_OF.get(field.name, {}) | {field.name: value}
+    if field.name == "reload_time" and value:  # it asks for nothing unless a vehicle reloads
+        records["vehicle_types"][-1]["max_trips"] = 2
     return problem(records["customers"], records["vehicle_types"], records["depots"])
 
 
