@@ -16,6 +16,7 @@ from matheur.sheets.titles import SYNONYMS, title_of
 
 DELIMITERS = ",;\t|"
 _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "big5", "cp949", "koi8_r"]
+_CODE_FENCE = re.compile(r"```\w*\s*")  # around a table that was copied from a chat or a page
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")  # a spreadsheet would run such text, unless an apostrophe comes first
 
 
@@ -36,6 +37,7 @@ def read_csv(path: Path, name: str, encoding: str | None = None) -> Sheet:
         and text.count('"') % 2
     ):
         raise InputError(f"row {first + len(lines) - 1}: a quote is opened and never closed")
+    lines = [[] if len(row) == 1 and _CODE_FENCE.fullmatch(row[0]) else row for row in lines]
     return Sheet.of(name, enumerate(lines, first), delimiter)._replace(notes=tuple(f"{name}: {note}" for note in notes))
 
 

@@ -65,6 +65,7 @@ SAVED = {
     "windows": CLEAN.encode("cp1252"),
     "german": CLEAN.replace(",", ";").replace(".", ",").replace("1200", "1.200"),
     "thousands": CLEAN.replace("1200", '"1,200"'),
+    "fenced": f"```csv\n{CLEAN}```\n",
     "declared": "sep=|\n" + CLEAN.replace(",", "|"),
     "title and gaps": "Orders, Monday,,,,,\n,,,,,,\n" + CLEAN.replace("\nb", "\n\n,,,,,,\nb"),
     "synonyms": CLEAN.replace("id,x,y,demand,earliest,latest", " Name , X ,Y,Quantity (kg),Ready Time,DUE"),
