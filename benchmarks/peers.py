@@ -18,8 +18,6 @@ from matheur.core.tours import Tour
 from matheur.problem import Problem
 from matheur.solution import Result
 
-NO_LIMIT = 2**44
-NO_ROAD = 2**44  # as in PyVRP's own reader
 CORES = len(os.sched_getaffinity(0))
 
 
@@ -53,84 +51,21 @@ def best_of_seeds(peer: Peer, task: Task, seed: int) -> float | None:
     return min((verdict.cost for verdict in verdicts if not verdict.violations), default=None)
 
 
-def _whole_scale(*columns: np.ndarray) -> int:
-    """The least power of ten that makes the numbers whole, or else keeps four decimals."""
-    values = np.concatenate([array[np.isfinite(array)] for array in columns])
-    return next((scale for scale in (1, 10, 100) if np.allclose(values * scale, np.round(values * scale), 0)), 10_000)
-
-
-def _whole(value: float) -> int:
-    return round(min(value, NO_LIMIT))
-
-
-def run_pyvrp(task: Task, seed: int) -> list[Tour]:
-    """PyVRP needs whole numbers. Travel times are rounded up, so that its plans hold in real numbers."""
+def run_pyvrp(task: Task, seed: int, **penalties: float) -> list[Tour]:
     import pyvrp
+    from pyvrp_model import PyvrpModel
 
-    arrays = ProblemArrays(task.problem)
-    distance, time = arrays.matrices()
-    scale, rate_scale = _whole_scale(distance), _whole_scale(arrays.distance_cost)
-    if not arrays.returns.any():
-        distance[:, arrays.depots] = time[:, arrays.depots] = 0
-    # A vehicle's skills are a matrix of its own, in which no road leads to those whom it may not visit.
-    barred, profiles = np.unique(~arrays.meets_needs[arrays.need_set].T, axis=0, return_inverse=True)
-    lengths = [np.minimum(scale * np.where(places, np.inf, distance), NO_ROAD).round() for places in barred]
-    times = np.ceil(scale * np.nan_to_num(time, posinf=0) - 1e-6).astype(np.int64)
-    for matrix in lengths:
-        np.fill_diagonal(matrix, 0)
-    # Loads grow with costs, which keeps PyVRP's load penalty inside its default range.
-    load_scale = _whole_scale(arrays.quantity) * max(1, round(scale * rate_scale * arrays.distance_cost.mean() / 10))
-
-    def window(place: int) -> dict[str, int]:
-        return {"tw_early": _whole(scale * arrays.earliest[place]), "tw_late": _whole(scale * arrays.latest[place])}
-
-    clients = [
-        pyvrp.Client(
-            i,
-            delivery=[_whole(load_scale * arrays.quantity[i])],
-            pickup=[_whole(load_scale * arrays.pickup[i])],
-            prize=_whole(scale * rate_scale * arrays.skip_penalty[i]) if arrays.optional[i] else 0,
-            required=bool(arrays.required[i]),
-            service_duration=_whole(scale * arrays.service[i]),
-            **window(i),
-        )
-        for i in arrays.customers
-    ]
-    fleet = [
-        pyvrp.VehicleType(
-            num_available=int(min(arrays.count[vehicle], len(clients))),
-            capacity=[_whole(load_scale * arrays.capacity[vehicle])],
-            start_depot=depot,
-            end_depot=depot,
-            fixed_cost=_whole(scale * rate_scale * arrays.fixed_cost[vehicle]),
-            unit_distance_cost=_whole(rate_scale * arrays.distance_cost[vehicle]),
-            shift_duration=_whole(scale * arrays.max_duration[vehicle]),
-            max_distance=round(min(scale * arrays.max_distance[vehicle], 2**62)),  # above any closed road
-            profile=int(profiles[vehicle]),
-            **window(depot),
-        )
-        for depot, vehicle in arrays.bases
-    ]
-    data = pyvrp.ProblemData(
-        locations=[pyvrp.Location(x, y) for x, y, _ in np.nan_to_num(arrays.points)],
-        clients=clients,
-        depots=[pyvrp.Depot(depot, **window(depot)) for depot in arrays.depots],
-        vehicle_types=fleet,
-        distance_matrices=[matrix.astype(np.int64) for matrix in lengths],
-        duration_matrices=[times] * len(lengths),
-    )
+    model = PyvrpModel(ProblemArrays(task.problem))
     deadline = process_time() + task.seconds  # processor time, so that a busy machine does not count against it
 
     def stop(best_cost: float) -> bool:
-        if best_cost <= task.unbeatable * scale * rate_scale:
+        if best_cost <= task.unbeatable * model.cost_scale:
             _optimum_met.set()
         return process_time() >= deadline or _optimum_met.is_set()
 
-    tours = []
-    for route in pyvrp.solve(data, stop, seed, collect_stats=False).best.routes():
-        stops = [arrays.customers[activity.idx] for activity in route if activity.is_client()]
-        tours.append(Tour(*arrays.bases[route.vehicle_type()], tuple(stops), arrays.demand[stops]))
-    return tours
+    params = pyvrp.SolveParams(penalty=pyvrp.PenaltyParams(**penalties))
+    best = pyvrp.solve(model.data, stop, seed, collect_stats=False, params=params).best
+    return [model.tour_of(route) for route in best.routes()]
 
 
 def run_alkaid(task: Task, seed: int) -> list[Tour]:
@@ -177,4 +112,10 @@ def run_pyvrp_on_pieces(task: Task, seed: int) -> list[Tour]:
     return tours
 
 
-PEERS: dict[str, Peer] = {"pyvrp": run_pyvrp, "pyvrp-cut": run_pyvrp_on_pieces, "alkaid": run_alkaid}
+PEERS: dict[str, Peer] = {
+    "pyvrp": run_pyvrp,
+    # Its penalties start at half of this and fall slowly. In short runs on working days, a lower start does better.
+    "pyvrp-soft": partial(run_pyvrp, max_penalty=2_000),
+    "pyvrp-cut": run_pyvrp_on_pieces,
+    "alkaid": run_alkaid,
+}

@@ -5,6 +5,7 @@ import csv
 import json
 import sys
 from collections.abc import Callable
+from math import inf
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -18,7 +19,7 @@ class Instance(NamedTuple):
     set: str
     path: Path
     fleet: str | None
-    best: float
+    best: float  # infinite if none is known
     proven: bool
 
     @property
@@ -58,14 +59,17 @@ def changed(options: argparse.Namespace, **changes: Any) -> argparse.Namespace:
 
 
 def instances(options: argparse.Namespace, set_name: str) -> list[Instance]:
+    """A set that best.csv does not list is a folder of JSON files beside it."""
     with (options.folder / "best.csv").open(newline="", encoding="utf-8-sig") as file:
         rows = [row for row in csv.DictReader(file) if row["set"] == set_name]
-    if not rows:
-        sys.exit(f"best.csv has no set named {set_name}")
     found = [
         Instance(set_name, options.folder / r["file"], r["fleet"] or None, float(r["best"]), bool(r["proven_optimal"]))
         for r in rows
     ]
+    files = sorted((options.folder / set_name).glob("*.json"), key=lambda file: file.stat().st_size)
+    found = found or [Instance(set_name, file, None, inf, False) for file in files]
+    if not found:
+        sys.exit(f"best.csv has no set named {set_name}, and no folder of that name has JSON files")
     return [instance for instance in found if not options.only or instance.name in options.only]
 
 
