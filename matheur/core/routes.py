@@ -102,6 +102,8 @@ def loads_on(arrays: ProblemArrays, tour: Tour) -> tuple[np.ndarray, list[dict[s
 
 
 def _delivery(arrays: ProblemArrays, place: int, amounts: np.ndarray) -> float | dict[str, float]:
+    if arrays.is_source[place]:
+        return 0
     if arrays.source[place] >= 0:
         amounts = arrays.amounts(arrays.problem.customers[place - len(arrays.depots)].demand)
     if arrays.products is None:

@@ -226,7 +226,7 @@ def _swap_tails(search: Search, hole: int, other_hole: int) -> None:
     """Exchanges what follows two holes. Without windows, the other route is as often read backwards."""
     visits, moving = search.plan.visits, search.moving
     index, other = visits[hole].route, visits[other_hole].route
-    if index == NONE or other == NONE or index == other:
+    if min(index, other) == NONE or index == other:
         return
     backwards = not search.problem.windowed and uniform(search) < 0.5
     if search.problem.rich and search.problem.closed_road < inf:
