@@ -40,6 +40,12 @@ def joined(depot: int, trips: Iterable[Sequence[int]]) -> tuple[int, ...]:
     return tuple(stop for trip in trips for stop in (depot, *trip))[1:]
 
 
+def followed_by(first: Tour, second: Tour) -> Tour:
+    """With a reload in between."""
+    amounts = np.vstack([first.amounts, np.zeros(first.amounts.shape[1]), second.amounts])
+    return first._replace(stops=joined(first.depot, (first.stops, second.stops)), amounts=amounts)
+
+
 def without(tours: Iterable[Tour], customers: Container[int]) -> list[Tour]:
     """The tours less these customers, and less the trips and the tours that this empties."""
     shortened = []

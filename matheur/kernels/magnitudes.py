@@ -29,6 +29,8 @@ def magnitudes_of(arrays: ProblemArrays, kernel_problem: KernelProblem) -> Magni
     if kernel_problem.rich and near.size:  # the nearest customer who can take another's place is further off
         one_way = np.isinf(arrays.travel(customers[:, None], near)[0] + arrays.travel(near, customers[:, None])[0])
         arc_cost *= 1 + barred_share(arrays) + 1.5 * one_way.mean()
+    if arrays.may_reload:  # a move must often shift a reload too, which is a longer way round
+        arc_cost *= 1.5
     breach = max(10 * arc_cost, 5 * skipping)  # by the size of one customer; a small one must not beat skipping
     order = _first_positive(arrays.loads.bulk(customers)[:, 0].mean(), 1)
     route_cost = arrays.fixed_cost.max() + arc_cost * (10 + trips.max() / arc)

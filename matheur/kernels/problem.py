@@ -8,7 +8,7 @@ from matheur.kernels.day_fields import day_fields
 from matheur.kernels.neighbours import by_relatedness, nearest_customers
 from matheur.kernels.rich_fields import rich_fields
 from matheur.kernels.structs import Struct, Switch, rows
-from matheur.kernels.visits import most_visits
+from matheur.kernels.visits import MOST_VISITS, most_visits
 
 NONE = -1
 OWN_DEPOT = -2  # as the end of a vehicle's routes; NONE is the last stop
@@ -126,7 +126,7 @@ def kernel_problem_of(arrays: ProblemArrays) -> KernelProblem:
         long_route=_long_route(arrays, timed and has_windows),
         load_tolerance=min(1e-8, 1e-10 * arrays.quantity.mean()),
         metric=not has_matrix or (len(arrays.customers) > NEIGHBOURS and longest_route == trusted),
-        windowed=whole_day or bool(timed and (has_windows or problem.durations is not None)),
+        windowed=bool(timed and (has_windows or problem.durations is not None)),
         soft_windows=bool(timed and np.isfinite([arrays.early_penalty, arrays.late_penalty]).any()),
         hard_penalty=1 + 2 * (arrays.soft_penalties.sum() + arrays.time_cost.max()),
         softest_penalty=arrays.soft_penalties.min(initial=np.inf),
@@ -149,7 +149,7 @@ def kernel_problem_of(arrays: ProblemArrays) -> KernelProblem:
 def _long_route(arrays: ProblemArrays, has_windows: bool) -> int:
     if not has_windows and len(arrays.customers) > NEIGHBOURS and arrays.has_backhauls:
         return LONG_ROUTE // 2  # about half of the positions are closed to a customer
-    return LONG_ROUTE * (8 if has_windows else 1) if len(arrays.ids) > MOST_PLACES_IN_A_MATRIX else len(arrays.ids)
+    return LONG_ROUTE * (8 if has_windows else 1) if len(arrays.ids) > MOST_PLACES_IN_A_MATRIX else MOST_VISITS
 
 
 def _roads(arrays: ProblemArrays) -> tuple[np.ndarray, np.ndarray, float]:

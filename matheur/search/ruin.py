@@ -8,8 +8,9 @@ from matheur.kernels.distances import distance
 from matheur.kernels.problem import NONE
 from matheur.kernels.random_numbers import randrange, uniform
 from matheur.search.costs import assign, cheapest_vehicle
+from matheur.search.day.exchange import gaps_to_exchange
 from matheur.search.day.reloads import drop_needless_reloads, move_reload
-from matheur.search.day.trips import order_of
+from matheur.search.day.trips import is_on_noted_trip, order_of
 from matheur.search.rich.skipping import recall_skipped, served_seed
 from matheur.search.routes import link, open_route, unlink, update_route, visit_on
 from matheur.search.state import Search, clear, include
@@ -19,6 +20,7 @@ SPLIT_STRING_RATE = 0.5  # how often a string keeps a middle part
 KEEP_ANOTHER_RATE = 0.7  # which grows by one customer with this chance
 TAIL_SWAP_RATE = 0.2
 CUT_RATE = 0.02
+EXCHANGE_RATE = 0.2  # how often two vehicles first exchange the rest of their days
 VEHICLE_CHANGE_RATE, VEHICLE_SWAP_RATE = 0.25, 0.5
 RELATED_RATE = 0.7  # how often only those routes are ruined that could serve the seed
 SECOND_SEED_RATE = 0.03
@@ -42,6 +44,8 @@ def ruin(search: Search) -> None:
     # Vehicles and stock tie distant routes together, so now and then half of the strings are cut elsewhere.
     elsewhere = strings // 2 if uniform(search) < SECOND_SEED_RATE * (10 if problem.limited_supply else 1) else 0
     hole = other_hole = NONE
+    if problem.whole_day:
+        clear(search.trips)
     only_related = problem.rich and uniform(search) < RELATED_RATE
     for quota in strings - elsewhere, elsewhere:
         at = randrange(search, search.member_count)
@@ -52,6 +56,8 @@ def ruin(search: Search) -> None:
         seed = search.members[at]
         if problem.rich and problem.optional:
             seed = served_seed(search, seed)
+        if problem.whole_day and problem.may_reload and not search.touched.count and uniform(search) < EXCHANGE_RATE:
+            _exchange_days(search, visits[problem.places[seed].first_visit].route)
         for rank in range(problem.neighbour_count):
             if quota <= 0:
                 break
@@ -69,8 +75,6 @@ def ruin(search: Search) -> None:
                     before = _remove_string(search, visit, longest)
                     hole, other_hole = (before, hole) if other_hole == NONE else (hole, other_hole)
                     quota -= 1
-    if problem.whole_day:
-        clear(search.ruined)
     if problem.rich:
         search.pinned = problem.mixed_fleet and hole != NONE and uniform(search) < VEHICLE_CHANGE_RATE
         if search.pinned:
@@ -95,11 +99,27 @@ def ruin(search: Search) -> None:
             drop_needless_reloads(search, search.touched.items[i])
 
 
+@kernel
+def _exchange_days(search: Search, index: int) -> None:
+    visits = search.plan.visits
+    gap, other_gap = (NONE, NONE) if index == NONE else gaps_to_exchange(search, index)
+    if other_gap == NONE:
+        return
+    other = visits[other_gap].route
+    for visit in visits[gap].next, visits[other_gap].next:
+        search.plan.marks[visit].reloads = visit < search.first_head
+    include(search.touched, index)
+    include(search.touched, other)
+    _swap_tails(search, gap, other_gap)
+    update_route(search, index)
+    update_route(search, other)
+
+
 @inlined
 def _is_ruined(search: Search, visit: int) -> bool:
     """Each route loses one string at most, or in a whole day each trip."""
     if search.problem.whole_day:
-        return search.ruined.holds[search.plan.marks[visit].first]
+        return is_on_noted_trip(search, visit)
     return search.touched.holds[search.plan.visits[visit].route]
 
 
@@ -109,7 +129,7 @@ def _remove_string(search: Search, visit: int, longest: float) -> int:
     visits = search.plan.visits
     size = search.plan.routes[visits[visit].route].size
     if search.problem.whole_day:
-        include(search.ruined, search.plan.marks[visit].first)
+        include(search.trips, search.plan.marks[visit].first)
     length, kept = 1 + int(uniform(search) * min(size, longest)), 0
     if 1 < length < size and uniform(search) < SPLIT_STRING_RATE:
         kept = 1

@@ -11,6 +11,7 @@ from matheur.kernels.problem import NONE, KernelProblem
 from matheur.kernels.segments import LOAD_FIELDS, SUM_FIELDS, TIME_FIELDS
 from matheur.kernels.structs import rows
 from matheur.search.chains import Chains, merge
+from matheur.search.duties import chained
 
 _ROWS_AT_ONCE = 2_000
 MOST_VEHICLES_TRIED = 4
@@ -46,7 +47,8 @@ def savings_plan(arrays: ProblemArrays, problem: KernelProblem) -> list[Tour]:
             stops.append(one[here] if one[here] != before and one[here] != NONE else other[here])
             before = here
         routes.append(stops)
-    return _within_fleet(arrays, problem, routes, chains.kinds)
+    trips = _within_fleet(arrays, problem, routes, chains.kinds)
+    return chained(arrays, trips) if arrays.may_reload else trips
 
 
 def _typical_vehicles(arrays: ProblemArrays, problem: KernelProblem) -> np.ndarray:
@@ -57,8 +59,11 @@ def _typical_vehicles(arrays: ProblemArrays, problem: KernelProblem) -> np.ndarr
     loads, trip = arrays.loads, problem.places["remoteness"][arrays.customers].mean()
     totals = np.maximum(np.maximum(loads.delivered, loads.collected).sum(axis=0), 1e-9)
     share = np.minimum((loads.capacity / totals).min(axis=1), arrays.max_stops / len(arrays.customers)).clip(1e-12, 1)
-    scarce = arrays.count * share < 1 / 2 / len(arrays.depots)
-    cost = arrays.fixed_cost + (arrays.distance_cost + arrays.time_cost / arrays.speed / arrays.speed_factor) * trip
+    scarce = arrays.count * arrays.max_trips * share < 1 / 2 / len(arrays.depots)
+    cost = (
+        arrays.fixed_cost / arrays.max_trips
+        + (arrays.distance_cost + arrays.time_cost / arrays.speed / arrays.speed_factor) * trip
+    )
     order, depots = np.lexsort((cost / share, scarce)), problem.places["nearest_depot"]
     kinds = order[arrays.may_drive[:, order].argmax(axis=1)][depots]
     open_places = np.array(arrays.customers if problem.rich else [], int)
@@ -110,7 +115,7 @@ def _within_fleet(
     arrays: ProblemArrays, problem: KernelProblem, routes: list[list[int]], kinds: np.ndarray
 ) -> list[Tour]:
     """The fullest routes get stock first, and the smallest free vehicle that holds them."""
-    free, spare, tours = arrays.count.copy(), arrays.loose.supply.copy(), []
+    free, spare, tours = arrays.count * arrays.max_trips, arrays.loose.supply.copy(), []
     by_size = np.argsort(arrays.capacity, kind="stable")
     for stops in sorted(routes, key=lambda stops: -arrays.quantity[stops].sum()):
         depot = int(problem.places["nearest_depot"][stops[0]])

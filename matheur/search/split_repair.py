@@ -52,6 +52,8 @@ def _relieve(search: Search, index: int) -> None:
     while problem.divisible and giver < search.first_head and plan.routes[index].overload > 0:
         place = problem.places[plan.visits[giver].place]
         for taker in range(place.first_visit, place.end_visit):
+            if room_at(search, giver) >= 0:
+                break
             for product in range(problem.products if taker != giver and plan.visits[taker].route != NONE else 0):
                 amount = min(plan.amounts[giver, product], min(-room_at(search, giver), room_at(search, taker)))
                 if amount > problem.load_tolerance:

@@ -92,7 +92,7 @@ class Search(Struct):
     removed: IndexSet  # customers with something left to deliver
     shared: IndexSet  # customers with several visits
     reached: IndexSet  # routes that a shift of quantities has got to
-    ruined: IndexSet  # trips, by their first visits
+    trips: IndexSet  # by their first visits: those that were ruined, or that visit the customer in hand
     met: IndexSet  # the customers on a trip so far
     members: np.ndarray  # the customers that this worker plans for
     skippable: np.ndarray  # by place: whether it is an optional member
@@ -172,7 +172,7 @@ def new_search(problem: KernelProblem, penalties: dict[str, float], seed: int) -
         removed=_index_set(places),
         shared=_index_set(places),
         reached=_index_set(routes),
-        ruined=_index_set(visits * problem.whole_day),
+        trips=_index_set(visits * problem.whole_day),
         met=_index_set(places * problem.whole_day),
         members=np.zeros(places, np.int32),
         skippable=np.zeros(places, bool),

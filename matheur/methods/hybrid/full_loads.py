@@ -3,6 +3,7 @@
 The search's work on a customer grows with the square of its visits, and it would end with these trips anyway.
 """
 
+from bisect import bisect_left
 from math import inf
 from typing import NamedTuple
 
@@ -10,9 +11,9 @@ import numpy as np
 
 from matheur.core.arrays import ProblemArrays
 from matheur.core.capacity_cuts import vehicles_needed
-from matheur.core.evaluation import cost_of
+from matheur.core.evaluation import cost_of, is_drivable
 from matheur.core.loads import shares
-from matheur.core.tours import Tour
+from matheur.core.tours import Tour, joined
 
 MOST_LOADS_SEARCHED = 100  # for one customer
 MOST_LOADS_IN_ALL = 3_000  # past this, smaller orders give up their full loads too
@@ -56,12 +57,25 @@ def _send_loads(arrays: ProblemArrays, rest: ProblemArrays, customer: int, left:
         load, stock = rooms[kind], rest.stock[depot]
         for product in np.flatnonzero(order >= load).tolist():
             available = min(order[product], order.sum() - left, stock[product], rest.depot_capacity[depot])
-            if (trips := int(min(available // load, rest.count[kind]))) > 0:
-                tours += [Tour(depot, kind, (customer,), load * np.eye(1, len(order), product))] * trips
-                rest.count[kind] -= trips
+            trip = Tour(depot, kind, (customer,), load * np.eye(1, len(order), product))
+            tour = _shuttle(arrays, trip, available // load)
+            if (routes := int(min(available // (carried := tour.amounts.sum()), rest.count[kind]))) > 0:
+                tours += [tour] * routes
+                rest.count[kind] -= routes
                 for amounts, at in (order, product), (stock, product), (rest.depot_capacity, depot):
-                    amounts[at] = max(0, amounts[at] - trips * load)
+                    amounts[at] = max(0, amounts[at] - routes * carried)
     return tours
+
+
+def _shuttle(arrays: ProblemArrays, trip: Tour, most: float) -> Tour:
+    """The trip, as often in a row as the vehicle can drive it. A vehicle that could do more is not used up so."""
+
+    def stops(trips: int) -> tuple[int, ...]:
+        return joined(trip.depot, [trip.stops] * trips)
+
+    counts = range(2, int(min(arrays.max_trips[trip.vehicle], most + 1)) + 1)
+    trips = 1 + bisect_left(counts, True, key=lambda trips: not is_drivable(arrays, *trip[:2], stops(trips)))
+    return trip._replace(stops=stops(trips), amounts=trip.amounts * (np.array(stops(trips)) != trip.depot)[:, None])
 
 
 def _cheapest_bases(arrays: ProblemArrays, customer: int, rooms: np.ndarray) -> list[tuple[int, int]]:
@@ -72,7 +86,7 @@ def _cheapest_bases(arrays: ProblemArrays, customer: int, rooms: np.ndarray) -> 
     ends = np.where(arrays.end[kinds] < 0, depots, arrays.end[kinds])
     trips = arrays.travel(depots, customer)[0] + np.where(arrays.returns[kinds], arrays.travel(customer, ends)[0], 0)
     depots, kinds, trips = (column[trips < inf] for column in (depots, kinds, trips))
-    per_unit = (arrays.fixed_cost[kinds] + arrays.distance_cost[kinds] * trips) / rooms[kinds]
+    per_unit = (arrays.fixed_cost[kinds] / arrays.max_trips[kinds] + arrays.distance_cost[kinds] * trips) / rooms[kinds]
     cheapest = np.argsort(per_unit, kind="stable")[:MOST_BASES_TRIED]
     bases = zip(depots[cheapest].tolist(), kinds[cheapest].tolist(), strict=True)
     return [base for base in bases if cost_of(arrays, *base, [customer]) < inf]

@@ -9,13 +9,15 @@ from matheur.kernels.problem import NONE
 from matheur.kernels.random_numbers import uniform
 from matheur.kernels.soft_windows import Timing
 from matheur.kernels.vehicles import overlength
-from matheur.search.day.loads import overload_added, overload_of_trips
+from matheur.search.day.loads import added_to_trip, overload_added, overload_of_trips
 from matheur.search.day.times import times_in_slot
 from matheur.search.day.timetable import timing_of_day
-from matheur.search.day.trips import detour_of, has_spare_trip, is_on_trip, service_in, source_of
+from matheur.search.day.trips import detour_of, has_spare_trip, is_on_noted_trip, note_trips_to, service_in, source_of
 from matheur.search.positions import ANYWHERE, BLINK_RATE, NOWHERE, Slot, list_positions, slot_of
 from matheur.search.rich.drafts import cost_of_time, is_far_too_late, only_gets_dearer, paid_for_limits
 from matheur.search.state import MOST_CANDIDATES, Search
+
+NEITHER, RELOAD_BEFORE, RELOAD_AFTER, BOTH = range(4)  # the ways to put an order between two visits, as bits
 
 
 class Order(NamedTuple):
@@ -45,6 +47,8 @@ def cheapest_slot(
         0.0 if only_gets_dearer(search, index) else paid,
     )
     order = Order(source_of(search, customer), customer, load, index, carrier, end, paid, relief, unavoidable)
+    if search.problem.splits:
+        note_trips_to(search, customer)
     least, best = _cheapest_in_a_row(search, order, ceiling)
     if order.source != NONE:
         cost, slot = _cheapest_apart(search, order, min(least, ceiling))
@@ -57,26 +61,45 @@ def cheapest_slot(
 def _cheapest_in_a_row(search: Search, order: Order, ceiling: float) -> tuple[float, Slot]:
     problem, visits, marks = search.problem, search.plan.visits, search.plan.marks
     head, entry = search.first_head + order.route, order.customer if order.source == NONE else order.source
-    may_add, size = has_spare_trip(search, order.route, order.carrier), search.plan.routes[order.route].size
-    least, best, visit, is_long = ceiling, NOWHERE, head, size > problem.long_route
-    for i in range(list_positions(search, order.route, entry) if is_long else size + 1):
+    route, trip, strain, may_cut = search.plan.routes[order.route], NONE, 0.0, False
+    rate, may_add = problem.vehicles[route.vehicle].distance_cost, has_spare_trip(search, order.route, order.carrier)
+    least, best, visit, is_long = ceiling, NOWHERE, head, route.size > problem.long_route
+    for i in range(list_positions(search, order.route, entry) if is_long else route.size + 1):
         after = search.positions[i] if is_long else visit
         visit = visits[after].next
-        reloads = marks[visit].reloads
         if _is_hopeless(search, order, after, entry, least):
             continue
-        # A bit for a reload before the order, and one for a reload after it.
-        for way in range(
-            int(reloads), 4 if may_add and reloads else 3 if reloads or (may_add and not marks[after].aboard) else 1
-        ):
-            slot = slot_of(after, after, way & 1 > 0, way & 2 > 0)
-            leaves_empty_trip = (slot.reload_before and after == head) or (slot.reload_after and visit == head)
-            if leaves_empty_trip or (problem.splits and _meets_twice(search, slot, order.customer)):
+        if marks[visit].reloads:
+            first_way, last_way = RELOAD_BEFORE, BOTH if may_add else RELOAD_AFTER
+        elif after == head or visit == head:
+            first_way, last_way = NEITHER, RELOAD_AFTER if may_add else NEITHER
+        else:
+            if marks[after].first != trip:
+                trip = marks[after].first
+                strain = added_to_trip(search, trip, order.carrier, order.customer, order.load)
+                may_cut = may_add and (strain > 0 or _may_gain_from_a_cut(search, order, trip))
+            is_too_full = search.penalties.load * (strain - order.unavoidable) >= least and order.relief == 0
+            first_way = RELOAD_BEFORE if is_too_full else NEITHER
+            last_way = RELOAD_AFTER if may_cut and not marks[after].aboard else NEITHER
+        for way in range(first_way, last_way + 1):
+            slot = slot_of(after, after, way & RELOAD_BEFORE > 0, way & RELOAD_AFTER > 0)
+            if (slot.reload_before and after == head) or (slot.reload_after and visit == head):
                 continue
-            cost = _cost_in(search, order, slot, least)
+            detour = detour_of(search, slot, order.source, order.customer, order.end)
+            if rate * detour - order.relief >= least or (problem.splits and _meets_twice(search, slot)):
+                continue
+            cost = _cost_in(search, order, slot, detour, least)
             if cost < least and uniform(search) >= BLINK_RATE:
                 least, best = cost, slot
     return inf if best.after == NONE else least, best
+
+
+@inlined
+def _may_gain_from_a_cut(search: Search, order: Order, trip: int) -> bool:
+    """Although the trip that begins with this visit has room for the order."""
+    problem = search.problem
+    is_held_up = problem.origins[order.customer].release > search.plan.marks[trip].later_release
+    return is_held_up or search.roaming or not only_gets_dearer(search, order.route)
 
 
 @inlined
@@ -96,7 +119,8 @@ def _cheapest_apart(search: Search, order: Order, ceiling: float) -> tuple[float
             after = candidates[1, j].after
             if marks[after].first == second.first and marks[after].position >= second.position:
                 slot = slot_of(after, first, second.reloads, marks[visits[after].next].reloads)
-                cost = _cost_in(search, order, slot, least)
+                detour = detour_of(search, slot, order.source, order.customer, order.end)
+                cost = _cost_in(search, order, slot, detour, least)
                 if cost < least and uniform(search) >= BLINK_RATE:
                     least, best = cost, slot
     return inf if best.after == NONE else least, best
@@ -134,33 +158,29 @@ def _rank_positions(search: Search, order: Order, side: int, ceiling: float) -> 
 @inlined
 def _is_hopeless(search: Search, order: Order, after: int, place: int, ceiling: float) -> bool:
     problem, route = search.problem, search.plan.routes[order.route]
-    if problem.soft_windows or not only_gets_dearer(search, order.route):
+    if not problem.windowed or problem.soft_windows or not only_gets_dearer(search, order.route):
         return False
     return is_far_too_late(search, after, problem.places[place], route.time_warp + ceiling / search.penalties.time)
 
 
 @inlined
-def _meets_twice(search: Search, slot: Slot, customer: int) -> bool:
-    following = search.plan.visits[slot.after].next
-    if not slot.reload_before and slot.after < search.first_head and is_on_trip(search, customer, slot.after):
+def _meets_twice(search: Search, slot: Slot) -> bool:
+    if not slot.reload_before and is_on_noted_trip(search, slot.after):
         return True
-    return not slot.reload_after and following < search.first_head and is_on_trip(search, customer, following)
+    return not slot.reload_after and is_on_noted_trip(search, search.plan.visits[slot.after].next)
 
 
 @kernel
-def _cost_in(search: Search, order: Order, slot: Slot, ceiling: float) -> float:
+def _cost_in(search: Search, order: Order, slot: Slot, detour: float, ceiling: float) -> float:
     """The cheapest parts to work out come first, since it may give up at the ceiling."""
     problem, route = search.problem, search.plan.routes[order.route]
-    detour = detour_of(search, slot, order.source, order.customer, order.end)
     cost = problem.vehicles[route.vehicle].distance_cost * detour
-    if cost - order.relief >= ceiling:
-        return inf
     added = overload_added(search, order.carrier, slot, order.customer, order.load)
     cost += search.penalties.load * (added - order.unavoidable)
     if cost - order.relief >= ceiling:
         return inf
     least = cost - order.paid + _least_cost_of_times(search, order, slot, order.source, order.customer, detour)
-    if least >= ceiling or not (problem.soft_windows or problem.duties[route.vehicle].breaks):
+    if least >= ceiling or not _needs_timetable(search, route.vehicle):
         return least
     timing = timing_of_day(search, order.route, route.vehicle, slot, order.customer)
     cost += search.penalties.length * overlength(problem.vehicles[route.vehicle], route.length + detour)
@@ -169,20 +189,27 @@ def _cost_in(search: Search, order: Order, slot: Slot, ceiling: float) -> float:
 
 @kernel
 def _least_cost_of_times(search: Search, order: Order, slot: Slot, source: int, customer: int, detour: float) -> float:
-    """And of the length, for the whole route. It is exact unless there are soft windows or breaks.
+    """And of the length, for the whole route. It is exact unless that needs a timetable.
 
     The breaks that the route takes now are expected to stay.
     """
     problem, route = search.problem, search.plan.routes[order.route]
-    vehicle, times = problem.vehicles[route.vehicle], times_in_slot(search, slot, source, customer)
-    cost, duration = search.penalties.length * overlength(vehicle, route.length + detour), times.duration
-    if problem.soft_windows or problem.duties[route.vehicle].breaks:
-        work = least_duration(
-            problem, vehicle, route.length + detour, route.service + service_in(search, slot, source, customer)
-        )
-        work += search.plan.marks[search.first_head + order.route].rest
+    vehicle, length = problem.vehicles[route.vehicle], route.length + detour
+    duration = time_warp = lateness_cost = 0.0
+    if not problem.windowed or _needs_timetable(search, route.vehicle):
+        duration = least_duration(problem, vehicle, length, route.service + service_in(search, slot, source, customer))
+        duration += search.plan.marks[search.first_head + order.route].rest
+    if problem.windowed:
+        times = times_in_slot(search, slot, source, customer)
         if problem.soft_windows:
-            lateness = times.time_warp * min(problem.softest_penalty, search.penalties.time)
-            return cost + cost_of_time(search, route.vehicle, Timing(work, 0.0, lateness))
-        duration = max(duration, work)
-    return cost + cost_of_time(search, route.vehicle, Timing(duration, times.time_warp, 0.0))
+            lateness_cost = times.time_warp * min(problem.softest_penalty, search.penalties.time)
+        else:
+            duration, time_warp = max(duration, times.duration), times.time_warp
+    cost = cost_of_time(search, route.vehicle, Timing(duration, time_warp, lateness_cost))
+    return cost + search.penalties.length * overlength(vehicle, length)
+
+
+@inlined
+def _needs_timetable(search: Search, vehicle: int) -> bool:
+    problem = search.problem
+    return problem.windowed and (problem.soft_windows or problem.duties[vehicle].breaks > 0)

@@ -16,12 +16,12 @@ def overload_of_trips(search: Search, index: int, vehicle: int, slot: Slot, cust
     plan, head, overload, least_added = search.plan, search.first_head + index, 0.0, inf
     is_open, first = customer != NONE and slot.after == NONE, plan.visits[head].next
     if is_open and has_spare_trip(search, index, vehicle):  # a reload may even cure the overload that there is
-        first, least_added = head, _added_to_trip(search, head, vehicle, customer, load)
+        first, least_added = head, added_to_trip(search, head, vehicle, customer, load)
     while first != head:
         for measure in range(search.problem.measures):
             overload += _excess(search, vehicle, measure, plan.load_suffixes[first, measure].peak)
         if is_open:
-            least_added = min(least_added, _added_to_trip(search, first, vehicle, customer, load))
+            least_added = min(least_added, added_to_trip(search, first, vehicle, customer, load))
         first = plan.marks[first].next_first
     if customer == NONE:
         return overload
@@ -29,7 +29,7 @@ def overload_of_trips(search: Search, index: int, vehicle: int, slot: Slot, cust
 
 
 @inlined
-def _added_to_trip(search: Search, first: int, vehicle: int, customer: int, load: float) -> float:
+def added_to_trip(search: Search, first: int, vehicle: int, customer: int, load: float) -> float:
     """The least at any position. The head stands for a trip of its own."""
     added, source = 0.0, source_of(search, customer)
     for measure in range(search.problem.measures):

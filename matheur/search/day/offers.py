@@ -5,7 +5,7 @@ from math import inf
 from matheur.kernels.compiler import kernel
 from matheur.kernels.problem import NONE
 from matheur.kernels.random_numbers import uniform
-from matheur.search.day.trips import has_spare_trip, is_on_trip
+from matheur.search.day.trips import has_spare_trip, is_on_noted_trip, note_trips_to
 from matheur.search.positions import slot_of
 from matheur.search.rich.loads import room_for, slot_at
 from matheur.search.state import Search
@@ -24,9 +24,10 @@ def most_room(search: Search, index: int, vehicle: int, customer: int, way: int)
                 most, roomiest = (room, visit) if room > most else (most, roomiest)
     elif way == NEW_VISIT:
         first, early = plan.visits[head].next, uniform(search) < 0.5  # with pickups there is more room early on
+        note_trips_to(search, customer)
         while first != head:
             following = plan.marks[first].next_first
-            if not is_on_trip(search, customer, first):
+            if not is_on_noted_trip(search, first):
                 last = plan.visits[following].previous
                 slot = slot_at(search, first) if early else slot_of(last, last, False, True)
                 most = max(most, room_for(search, index, vehicle, slot, customer))

@@ -4,13 +4,13 @@ from matheur.kernels.compiler import inlined, kernel
 from matheur.kernels.problem import NONE
 from matheur.kernels.random_numbers import uniform
 from matheur.search.day.loads import fits_without_reload
-from matheur.search.day.trips import is_on_trip
+from matheur.search.day.trips import is_on_noted_trip, note_trips_to
 from matheur.search.routes import update_route
 from matheur.search.state import Search
 
-MOVE_RATE = 0.1  # how often a reload is put at the hole that a string left
+MOVE_RATE = 0.03  # how often a reload is put at the hole that a string left
 KEEP_RATE = 0.3  # and the reloads around that trip stay
-DROP_RATE = 0.5  # of the reloads that the ruined route could do without
+DROP_RATE = 0.9  # of the reloads that the ruined route could do without
 
 
 @kernel
@@ -46,7 +46,8 @@ def _shares_a_customer(search: Search, first: int) -> bool:
     """Whether the trip that begins with this visit does, with the one before."""
     visits, visit = search.plan.visits, first
     while search.problem.splits and visit != search.plan.marks[first].next_first:
-        if is_on_trip(search, visits[visit].place, visits[first].previous):
+        note_trips_to(search, visits[visit].place)
+        if is_on_noted_trip(search, visits[first].previous):
             return True
         visit = visits[visit].next
     return False

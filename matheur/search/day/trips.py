@@ -6,7 +6,7 @@ from matheur.kernels.distances import distance
 from matheur.kernels.problem import NONE
 from matheur.kernels.segments import NO_SUMS, SumSegment, join_sums, sums_at, write_sums
 from matheur.search.positions import Slot
-from matheur.search.state import Search
+from matheur.search.state import Search, clear, include
 
 
 @kernel
@@ -62,14 +62,19 @@ def has_spare_trip(search: Search, index: int, vehicle: int) -> bool:
     return search.plan.routes[index].trips < search.problem.duties[vehicle].max_trips
 
 
+@kernel
+def note_trips_to(search: Search, customer: int) -> None:
+    """Lists in `search.trips` those that visit the customer."""
+    clear(search.trips)
+    place = search.problem.places[customer]
+    for visit in range(place.first_visit, place.end_visit):
+        if search.plan.visits[visit].route != NONE:
+            include(search.trips, search.plan.marks[visit].first)
+
+
 @inlined
-def is_on_trip(search: Search, customer: int, visit: int) -> bool:
-    """Whether the customer has a visit on the same trip as this one."""
-    place, plan = search.problem.places[customer], search.plan
-    for own in range(place.first_visit, place.end_visit):
-        if plan.visits[own].route == plan.visits[visit].route and plan.marks[own].first == plan.marks[visit].first:
-            return True
-    return False
+def is_on_noted_trip(search: Search, visit: int) -> bool:
+    return visit < search.first_head and search.trips.holds[search.plan.marks[visit].first]
 
 
 @inlined
