@@ -33,6 +33,8 @@ def magnitudes_of(arrays: ProblemArrays, kernel_problem: KernelProblem) -> Magni
         arc_cost *= 1.5
     breach = max(10 * arc_cost, 5 * skipping)  # by the size of one customer; a small one must not beat skipping
     order = _first_positive(arrays.loads.bulk(customers)[:, 0].mean(), 1)
+    if arrays.has_shipments:  # they need not end a route, and a long one pays only for the worst of its overloads
+        order /= max(1, len(customers) / 100)
     route_cost = arrays.fixed_cost.max() + arc_cost * (10 + trips.max() / arc)
     return Magnitudes(
         arc_cost, route_cost, {"load": breach / order, "length": breach / arc, "time": breach / time, "stops": breach}

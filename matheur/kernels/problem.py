@@ -8,7 +8,7 @@ from matheur.kernels.day_fields import day_fields
 from matheur.kernels.neighbours import by_relatedness, nearest_customers
 from matheur.kernels.rich_fields import rich_fields
 from matheur.kernels.structs import Struct, Switch, rows
-from matheur.kernels.visits import MOST_VISITS, most_visits
+from matheur.kernels.visits import most_visits
 
 NONE = -1
 OWN_DEPOT = -2  # as the end of a vehicle's routes; NONE is the last stop
@@ -149,7 +149,7 @@ def kernel_problem_of(arrays: ProblemArrays) -> KernelProblem:
 def _long_route(arrays: ProblemArrays, has_windows: bool) -> int:
     if not has_windows and len(arrays.customers) > NEIGHBOURS and arrays.has_backhauls:
         return LONG_ROUTE // 2  # about half of the positions are closed to a customer
-    return LONG_ROUTE * (8 if has_windows else 1) if len(arrays.ids) > MOST_PLACES_IN_A_MATRIX else MOST_VISITS
+    return LONG_ROUTE * (8 if has_windows else 1) if len(arrays.ids) > MOST_PLACES_IN_A_MATRIX else len(arrays.ids)
 
 
 def _roads(arrays: ProblemArrays) -> tuple[np.ndarray, np.ndarray, float]:

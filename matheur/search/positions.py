@@ -41,7 +41,7 @@ def list_positions(search: Search, index: int, customer: int) -> int:
     for rank in range(1, problem.neighbour_count):
         place = problem.places[problem.neighbours[customer, rank]]
         for visit in range(place.first_visit, place.end_visit):
-            if visits[visit].route == index and count < len(positions):
+            if visits[visit].route == index:
                 positions[count], positions[count + 1], count = visit, visits[visit].previous, count + 2
         if count == len(positions) or (rank >= MOST_NEIGHBOURS and count > 2):
             break

@@ -18,7 +18,7 @@ MOST_OFFERS = 8  # the routes among which an order may be divided in one step
 NEIGHBOURS_ON_A_LONG_ROUTE = 7
 MOST_PARTS = 4
 OFFERS_PER_ROUTE = 3  # in a whole day: more on a visit that it makes, a new visit, or a new trip
-MOST_CANDIDATES = 8  # positions on a route, for each end of a shipment
+OPEN_SOURCES = 6  # the positions for a source that are paired with each one for its customer
 SHORTLIST = 6  # of many vehicle types, so many are looked at
 POOL_ROUTES = 2**16
 POOL_STOPS = 2**21
@@ -102,7 +102,7 @@ class Search(Struct):
     ranks: np.ndarray
     moving: np.ndarray
     positions: np.ndarray
-    candidates: np.ndarray  # a row for a source and one for its customer: their cheapest positions on a route
+    open_sources: np.ndarray
     timetable: Timetable
     offers: np.ndarray
     parts: np.ndarray
@@ -182,7 +182,7 @@ def new_search(problem: KernelProblem, penalties: dict[str, float], seed: int) -
         ranks=np.zeros(places),
         moving=np.zeros(2 * longest, np.int32),
         positions=np.zeros(2 + 2 * NEIGHBOURS_ON_A_LONG_ROUTE, np.int64),
-        candidates=rows(2 * (MOST_CANDIDATES + 1), cost=float, after=int).reshape(2, -1),
+        open_sources=rows(OPEN_SOURCES, cost=float, strain=float, after=int),
         timetable=new_timetable(longest, problem.breaks.shape[1]),
         offers=rows(
             routes * (OFFERS_PER_ROUTE if problem.whole_day else 1),
@@ -232,7 +232,6 @@ def _new_plan(problem: KernelProblem, visits: int, routes: int) -> LinkedPlan:
             rest=float,  # at the head: how long the route's breaks take
             first=int,  # the first visit of its trip
             next_first=int,  # at that visit: the first of the next trip, or the head
-            position=int,  # on the route
             aboard=int,  # how many shipments leave with it
             reloads=bool,  # on the way here
         ),

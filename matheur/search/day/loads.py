@@ -71,6 +71,18 @@ def overload_added(search: Search, vehicle: int, slot: Slot, customer: int, load
 
 
 @inlined
+def overload_on_leg(search: Search, vehicle: int, visit: int, source: int) -> float:
+    """What a trip's overload grows by at least, if the source's goods are aboard when it leaves this visit."""
+    plan, following, added = search.plan, search.plan.visits[visit].next, 0.0
+    for measure in range(search.problem.measures):
+        aboard = plan.load_prefixes[visit, measure].collected + search.problem.sizes[source, measure].collected
+        aboard += 0.0 if plan.marks[following].reloads else plan.load_suffixes[following, measure].delivered
+        peak = plan.load_suffixes[plan.marks[visit].first, measure].peak
+        added += _excess(search, vehicle, measure, max(aboard, peak)) - _excess(search, vehicle, measure, peak)
+    return added
+
+
+@inlined
 def fits_without_reload(search: Search, visit: int) -> bool:
     """Whether the vehicle would hold the trip that begins with this visit together with the one before."""
     plan = search.plan

@@ -24,7 +24,7 @@ def survey(search: Search, index: int) -> None:
         origin = problem.origins[place]
         release = max(release, origin.release)
         aboard += 0 if origin.partner == NONE else 1 if origin.source == NONE else -1
-        mark.first, mark.release, mark.aboard, mark.position = first, release, aboard, marks[previous].position + 1
+        mark.first, mark.release, mark.aboard = first, release, aboard
         leg = visits[previous].leg = way_via(problem, visits[previous].place, route.depot, place, mark.reloads)
         sums = join_sums(sums, leg, sums_at(problem, place, visits[visit].load))
         previous, visit = visit, visits[visit].next
