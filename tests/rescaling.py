@@ -3,13 +3,15 @@
 import numpy as np
 
 PENALTIES = "early_penalty", "late_penalty", "overtime_penalty", "time_cost"
-MOMENTS = "open", "close", "earliest", "latest", "finish_by", "windows", "shift_start", "shift_end"
+MOMENTS = "open", "close", "earliest", "latest", "finish_by", "windows", "shift_start", "shift_end", "release"
 LOADS = "demand", "stock", "capacity", "pickup"
 MEASURES = "sizes", "pickup_sizes", "capacities"
 
 
 def _changed(problem, changes, **fields):
     def changed(name, value):
+        if name == "breaks":
+            return [{part: changed(part, moment) for part, moment in rest} for rest in value]
         if value is None or name not in changes:
             return value
         if isinstance(value, tuple):
@@ -37,7 +39,9 @@ def costs_times(problem, factor):
 
 
 def times_times(problem, factor):
-    changes = _times(factor, "service", "max_duration", *MOMENTS) | _times(1 / factor, *PENALTIES)
+    changes = _times(factor, "service", "max_duration", "reload_time", "duration", *MOMENTS) | _times(
+        1 / factor, *PENALTIES
+    )
     durations = None if problem.durations is None else problem.durations * factor
     return _changed(problem, changes, durations=durations, speed=(problem.speed or 1) / factor)
 

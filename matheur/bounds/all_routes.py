@@ -38,6 +38,7 @@ class AllRoutes:
         self.least_for = _least_to_visit(arrays, [trip for kinds in trips.values() for kind in kinds for trip in kind])
         self.everyone = len(self.least_for) - 1
         self.unsplit = sum(1 << bit for bit, whole in enumerate(arrays.one_visit[arrays.customers]) if whole)
+        self.may_trade = arrays.problem.split == "any" and arrays.is_metric and arrays.loads.is_plain
         self.candidates = [candidate for base, kinds in trips.items() for candidate in self._candidates(*base, *kinds)]
 
     def _trips_from(self, depot: int, vehicle: int) -> tuple[list[Trip], list[Trip]]:
@@ -67,9 +68,13 @@ class AllRoutes:
             if cost < candidate.cost:
                 candidate.cost, candidate.stops = cost, joined(depot, (trip.orders[0][1] for trip in day))
             for i, trip in enumerate(earlier[first:] if len(day) < arrays.max_trips[vehicle] else (), first):
-                if not trip.customers & customers & self.unsplit:
+                if not trip.customers & customers & self.unsplit and not self._shares_too_much(trip, day):
                     unextended.append((cost + reloading + trip.least_cost, customers | trip.customers, (trip, *day), i))
         yield from found.values()
+
+    def _shares_too_much(self, trip: Trip, day: tuple[Trip, ...]) -> bool:
+        """Two trips that share two customers can trade quantities until one visit is needless (Dror and Trudeau)."""
+        return self.may_trade and any((trip.customers & other.customers).bit_count() > 1 for other in day)
 
     def settle(self, candidate: Candidate) -> None:
         """Times its routes, as far as their bounds leave them a chance."""

@@ -15,6 +15,7 @@ from matheur.core.tours import Tour
 from matheur.inputs.errors import counted, named
 from matheur.partitioning.columns import Columns
 from matheur.partitioning.program import Effort
+from matheur.partitioning.room_covering import offer_room
 from matheur.partitioning.set_covering import cover, pack
 from matheur.partitioning.set_partitioning import Selection, partition
 
@@ -55,7 +56,7 @@ def _better_and_better(arrays: ProblemArrays, routes: AllRoutes, effort: Effort)
     best, least = Outcome(None), routes.cutoff
     for round_ in count():
         candidates = [candidate for candidate in routes.candidates if candidate.cost < inf]
-        choice = _choose(arrays, candidates, effort)
+        choice = _choose(arrays, candidates, least, effort)
         if choice.bound == inf and least == inf:
             yield Outcome(None, [_why_no_plan(arrays, candidates)], infeasible=True)
             return
@@ -68,7 +69,7 @@ def _better_and_better(arrays: ProblemArrays, routes: AllRoutes, effort: Effort)
         for candidate in unsettled:
             routes.settle(candidate)
         cost = sum(candidate.cost for candidate in chosen) + cost_of_skipping(arrays, choice.tours)
-        if cost < least and (tours := _loaded(arrays, chosen, effort)) is not None:
+        if cost < least and (tours := _loaded(arrays, _columns_of(arrays, chosen), effort)) is not None:
             yield (best := best._replace(tours=tours))
             least = cost
         if not unsettled or sum(candidate.cost for candidate in chosen) <= sum(promised) * (1 + SETTLED):
@@ -78,33 +79,45 @@ def _better_and_better(arrays: ProblemArrays, routes: AllRoutes, effort: Effort)
             routes.settle(candidate)
 
 
-def _choose(arrays: ProblemArrays, candidates: list[Candidate], effort: Effort) -> Selection:
+def _choose(arrays: ProblemArrays, candidates: list[Candidate], cutoff: float, effort: Effort) -> Selection:
+    """Its bound holds for the plans below the cutoff. It may rule out candidates that none of them has."""
+    if arrays.problem.split == "none" or not candidates:
+        return _choose_among(arrays, candidates, effort)
+    routes = _columns_of(arrays, candidates)
+    offer = offer_room(arrays, routes, cutoff, effort)
+    for i in np.delete(np.arange(len(candidates)), offer.useful).tolist():
+        candidates[i].cost, candidates[i].days = inf, []
+    if offer.bound >= cutoff * (1 - SETTLED):
+        return Selection(None, True, 0, offer.bound)
+    if offer.chosen is not None and (tours := _loaded(arrays, routes[offer.chosen], effort)) is not None:
+        return Selection(tours, True, 0, offer.bound)
+    copies = [candidates[i] for i in offer.useful.tolist() for _ in range(_copies(arrays, candidates[i]))]
+    choice = _choose_among(arrays, copies, effort)
+    return choice._replace(bound=max(choice.bound, offer.bound))
+
+
+def _choose_among(arrays: ProblemArrays, candidates: list[Candidate], effort: Effort) -> Selection:
     if _out_of_reach(arrays, candidates):
         return Selection(None, True, 0, inf)
-    tours, costs = [], []
-    for candidate in candidates:
-        copies = _copies(arrays, tour := _tour_of(arrays, candidate))
-        tours += [tour] * copies
-        costs += [min(DEAREST, candidate.cost)] * copies
-    if not tours:
+    if not candidates:
         return Selection([], True, 0, cost_of_skipping(arrays, []))
-    if len(tours) > MOST_COLUMNS:
-        raise OutOfTime
+    if len(candidates) > MOST_COLUMNS:
+        return Selection(None, False, 0)
     if arrays.problem.split == "none":
-        return partition(arrays, Columns.of(tours, costs), 0, len(tours), effort, proving=True)
-    return cover(arrays, Columns.of(tours, costs), 0, effort, proving=True)
+        return partition(arrays, _columns_of(arrays, candidates), 0, len(candidates), effort, proving=True)
+    return cover(arrays, _columns_of(arrays, candidates), 0, effort, proving=True)
 
 
-def _loaded(arrays: ProblemArrays, chosen: list[Candidate], effort: Effort) -> list[Tour] | None:
-    """Timing may have changed the order of their stops, so the quantities are found again."""
-    routes = Columns.of([_tour_of(arrays, candidate) for candidate in chosen], [0] * len(chosen))
+def _loaded(arrays: ProblemArrays, routes: Columns, effort: Effort) -> list[Tour] | None:
+    """With quantities, if there are any that make a plan."""
     if arrays.problem.split == "none":
         return routes.tours(arrays.demand[routes.stops])
     return pack(arrays, routes, effort._replace(seconds_left=lambda: effort.seconds_left() + 0.2)).tours
 
 
-def _tour_of(arrays: ProblemArrays, candidate: Candidate) -> Tour:
-    return Tour(candidate.depot, candidate.vehicle, candidate.stops, arrays.demand[:0])
+def _columns_of(arrays: ProblemArrays, candidates: list[Candidate]) -> Columns:
+    tours = [Tour(route.depot, route.vehicle, route.stops, arrays.demand[:0]) for route in candidates]
+    return Columns.of(tours, [min(DEAREST, route.cost) for route in candidates])
 
 
 def _out_of_reach(arrays: ProblemArrays, candidates: list[Candidate]) -> list[int]:
@@ -118,11 +131,11 @@ def _why_no_plan(arrays: ProblemArrays, candidates: list[Candidate]) -> str:
     return no_combination(arrays, counted(len(candidates), "possible route"))
 
 
-def _copies(arrays: ProblemArrays, tour: Tour) -> int:
+def _copies(arrays: ProblemArrays, route: Candidate) -> int:
     """Whole products may need the same route several times, each packed in its own way."""
-    if arrays.problem.split != "by_product" or has_room(arrays, tour.stops)[tour.vehicle]:
+    if arrays.problem.split != "by_product" or has_room(arrays, route.stops)[route.vehicle]:
         return 1
-    return int(min(arrays.count[tour.vehicle], max(1, (arrays.demand[list(set(tour.stops))] > 0).sum())))
+    return int(min(arrays.count[route.vehicle], max(1, (arrays.demand[list(set(route.stops))] > 0).sum())))
 
 
 def no_combination(arrays: ProblemArrays, routes: str) -> str:

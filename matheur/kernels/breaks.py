@@ -10,6 +10,7 @@ from matheur.kernels.window_choice import best_timing, score_of
 
 BEFORE, EXHAUSTED = -1, -2  # in place of a leg. The number of the route's last position stands for after it
 MOST_PLACEMENTS = 60  # that are timed for one route
+MOST_CALLS_TIMED_EXACTLY = 8  # with more, breaks are tried only where they would fit if all windows were hard
 SURE_GAIN = 1 - 1e-12
 
 
@@ -50,13 +51,14 @@ def timing_with_breaks(problem: KernelProblem, timetable: Timetable, count: int,
 
 @inlined
 def _keep_calls(problem: KernelProblem, timetable: Timetable, count: int) -> None:
-    """Each with the soonest and the last shift that the hard windows leave it."""
+    """Each with the soonest and the last shift that the windows leave it."""
     calls, soonest, last = timetable.calls, -inf, inf
+    hard = problem.hard_penalty if count <= MOST_CALLS_TIMED_EXACTLY else 0.0
     for i in range(count):
         calls[i] = timetable.stops[i]
         call = calls[i]
-        call.last = call.latest if call.late_penalty == problem.hard_penalty else inf
-        soonest = max(soonest, call.earliest) if call.early_penalty == problem.hard_penalty else soonest
+        call.last = call.latest if call.late_penalty >= hard else inf
+        soonest = max(soonest, call.earliest) if call.early_penalty >= hard else soonest
         soonest = call.soonest = min(soonest, call.last)
     for i in range(count - 1, -1, -1):
         last = calls[i].last = max(min(last, calls[i].last), calls[i].soonest)
@@ -71,7 +73,8 @@ def _next_leg(problem: KernelProblem, timetable: Timetable, count: int, vehicle:
         return EXHAUSTED
     if lowest == BEFORE and rule.earliest <= calls[0].soonest:
         return BEFORE
-    if node.leg > after and (lowest == after or calls[after].soonest + calls[after].work + node.rest <= rule.latest):
+    soonest_end = max(calls[after].soonest, calls[0].soonest + node.rest) + calls[after].work
+    if node.leg > after and (lowest == after or soonest_end <= rule.latest):
         return after
     for leg in range(min(node.leg, legs) - 1, max(0, lowest) - 1, -1):
         in_time = calls[leg].soonest + calls[leg].leaving <= rule.latest

@@ -4,6 +4,7 @@ from math import inf
 
 from matheur.kernels.compiler import inlined, kernel
 from matheur.kernels.problem import NONE
+from matheur.kernels.soft_windows import Timing
 from matheur.kernels.vehicles import (
     allows_overtime,
     driving_cost,
@@ -122,3 +123,11 @@ def shortage_cost(search: Search) -> float:
         for column in range(problem.products + 1):
             total += search.penalties.supply[depot, column] * overdraft(search, depot, column)
     return total
+
+
+@inlined
+def cost_of_time(search: Search, vehicle: int, timing: Timing) -> float:
+    cost = search.problem.vehicles[vehicle].time_cost * timing.duration + overtime_cost(
+        search, vehicle, timing.duration
+    )
+    return cost + search.penalties.time * timing.time_warp + timing.window_cost

@@ -207,6 +207,8 @@ def _change_vehicle(search: Search) -> None:
     routes, touched = search.plan.routes, search.touched
     index, other = touched.items[0], touched.items[randrange(search, touched.count)]
     route, own = routes[index], routes[index].vehicle
+    if search.problem.whole_day and min(own, routes[other].vehicle) == NONE:  # it has given away its whole day
+        return
     vehicle = search.fleets[route.depot, randrange(search, search.fleet_sizes[route.depot])]
     if routes[other].vehicle != own and routes[other].depot == route.depot and uniform(search) < VEHICLE_SWAP_RATE:
         _hand_over(search, index, routes[other].vehicle)

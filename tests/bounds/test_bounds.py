@@ -21,7 +21,7 @@ from matheur.kernels.neighbours import nearest_customers
 from tests.brute_force import optimum
 from tests.builders import INSTANCES, plan, problem, seeds, solve
 from tests.methods.test_awkward_problems import OPTIMA
-from tests.tiny import rich_problem, tiny_problem, with_fractions
+from tests.tiny import day_problem, rich_problem, tiny_problem, with_fractions
 
 
 def assert_never_above(best, state, steps):
@@ -66,6 +66,13 @@ def test_every_step_is_below_brute_force_with_a_real_fleet(first):
             assert_never_above(optimum(instance), state, EdgeFlows(state, Graph(state.arrays)).search())
         closed += is_closed(prove(instance, best := optimum(instance)), best)
     assert closed >= 10
+
+
+@pytest.mark.parametrize("first", [0, 1_000])
+def test_every_step_is_below_brute_force_on_a_whole_day(first):
+    optima = {seed: optimum(day_problem(seed)) for seed in seeds(first, 40)}
+    shares = [prove(day_problem(seed), best).bound.value / best for seed, best in optima.items() if 0 < best < inf]
+    assert sum(shares) / len(shares) > 0.5
 
 
 @pytest.mark.parametrize("kind", ["measures", "pickups", "skills", "shifts", "open-routes", "prizes"])

@@ -15,7 +15,7 @@ from matheur.core.arrays import ProblemArrays
 from matheur.core.run import Run
 from tests.brute_force import optimum
 from tests.builders import problem, seeds, solve
-from tests.tiny import rich_problem
+from tests.tiny import day_problem, rich_problem
 
 
 def scarce_problem(seed, split):
@@ -67,11 +67,12 @@ def test_a_small_vehicle_brings_the_small_product(stock):
     assert solve(instance).cost == 8
 
 
-def test_no_reason_is_given_against_a_real_fleet_that_has_a_plan(monkeypatch):
+@pytest.mark.parametrize("draw", [rich_problem, day_problem])
+def test_no_reason_is_given_against_a_real_fleet_that_has_a_plan(draw, monkeypatch):
     given = Counter()
     for seed in seeds(0, 300):
         monkeypatch.setattr(reach, "MOST_TRIALS", inf if seed % 4 else 0)
-        arrays = ProblemArrays(rich_problem(seed))
+        arrays = ProblemArrays(draw(seed))
         within = Reach(arrays, partial(best_trips, Run()))
         found = {proof for proof in reasons.PROOFS if list(proof(arrays, within))}
         assert not found or optimum(arrays.problem) == inf, seed
@@ -86,6 +87,9 @@ OBSTACLES = {
         [FAR | {"sizes": {"kg": 900}}],
         {"capacities": {"kg": 800}},
     ),
+    "released at 50, so service cannot start before 60": ([FAR | {"release": 50, "latest": 55}], {}),
+    "its shipment is 9, above the capacity of 8": ([{"demand": 9, "source": "b"}, {}], {"capacity": 8}),
+    "by way of its source 'b', service cannot start before 20": ([{"source": "b", "latest": 15}, {"x": 10}], {}),
     "its pickup is 9, above the capacity of 8": ([FAR | {"pickup": 9}], {"capacity": 8}),
     "the shift starts at 50, so service cannot start before 60": ([FAR | {"latest": 55}], {"shift_start": 50}),
     "no route ends before 20, but the shift ends at 19": ([FAR], {"shift_end": 19}),

@@ -21,7 +21,7 @@ from tests.rescaling import (
     no_limit_as,
     times_times,
 )
-from tests.tiny import rich_problem, tiny_problem, without_fields
+from tests.tiny import day_problem, rich_problem, tiny_problem, without_fields
 
 EPOCH = 1.7e9
 PROVERS = {
@@ -56,10 +56,10 @@ def test_proofs_hold_in_any_units(method, split):
             assert (result.status, result.cost) == expected, seed
 
 
-@pytest.mark.parametrize("method", ["exact", "model"])
-def test_proofs_for_a_real_fleet_hold_in_any_units(method):
+@pytest.mark.parametrize(("method", "draw"), [("exact", rich_problem), ("exact", day_problem), ("model", rich_problem)])
+def test_proofs_for_a_real_fleet_hold_in_any_units(method, draw):
     for seed in seeds(0, 12):
-        instance = rich_problem(seed) if method == "exact" else without_fields(rich_problem(seed), "windows")
+        instance = draw(seed) if method == "exact" else without_fields(draw(seed), "windows")
         if instance.split == "any":  # with more units to an order, more ways to divide it would fit
             instance = without_fields(instance, "capacities", "pickup")
         best = optimum(instance)

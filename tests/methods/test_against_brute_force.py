@@ -9,7 +9,7 @@ from matheur.core.arrays import ProblemArrays
 from matheur.core.run import Run
 from tests.brute_force import optimum, partial_optimum
 from tests.builders import seeds, solve
-from tests.tiny import rich_problem, tiny_problem
+from tests.tiny import day_problem, rich_problem, tiny_problem
 
 
 @pytest.mark.parametrize("soft", [False, True], ids=["hard", "soft"])
@@ -32,31 +32,35 @@ def test_search_and_proofs_agree_with_brute_force(split, stock, soft):
 
 
 @pytest.mark.parametrize("first", [0, 1_000, 2_000])
-def test_they_agree_on_a_real_fleet(first):
+@pytest.mark.parametrize("draw", [rich_problem, day_problem])
+def test_they_agree_on_a_real_fleet(draw, first):
     statuses = Counter()
     for seed in seeds(first, 50):
-        problem = rich_problem(seed)
-        best, result = optimum(problem), solve(problem)
-        assert try_all_routes(ProblemArrays(problem), Run()).infeasible == (best == inf), seed
+        problem = draw(seed)
+        best, result, tried = optimum(problem), solve(problem), try_all_routes(ProblemArrays(problem), Run())
+        assert tried.infeasible if best == inf else tried.bound.value == pytest.approx(best), seed
         assert (result.status == "infeasible") if best == inf else (result.cost == pytest.approx(best)), seed
         statuses[result.status, bool(result.unserved)] += 1
     assert len(statuses) >= 4
 
 
 @pytest.mark.parametrize("first", [0, 1_000])
-def test_exact_proves_a_real_fleet(first):
+@pytest.mark.parametrize("draw", [rich_problem, day_problem])
+def test_exact_proves_a_real_fleet(draw, first):
     for seed in seeds(first, 30):
-        best, result = optimum(problem := rich_problem(seed)), solve(problem, method="exact")
+        best, result = optimum(problem := draw(seed)), solve(problem, method="exact")
         expected = ("infeasible", None) if best == inf else ("optimal", pytest.approx(best))
         assert (result.status, result.cost) == expected, seed
 
 
-def test_a_partial_plan_leaves_out_the_fewest_and_says_why():
+@pytest.mark.parametrize("draw", [rich_problem, day_problem])
+def test_a_partial_plan_leaves_out_the_fewest_and_says_why(draw):
     partial = 0
     for seed in seeds(0, 70):
-        problem = rich_problem(seed)
+        problem = draw(seed)
         (fewest, cost), result = partial_optimum(problem), solve(problem, partial=True)
-        missed = [c.id for c in problem.customers if c.id in result.unserved and c.skip_penalty is None]
+        unserved = set(result.unserved) - {customer.source for customer in problem.customers}
+        missed = [c.id for c in problem.customers if c.id in unserved and c.skip_penalty is None]
         assert (len(missed), result.cost, result.status == "partial") == (fewest, pytest.approx(cost), fewest > 0), seed
         assert all(f"'{name}'" in " ".join(result.reasons) for name in missed), seed
         partial += fewest > 0

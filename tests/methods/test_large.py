@@ -15,17 +15,15 @@ from matheur.methods.hybrid.renumbering import Renumbering
 from matheur.search.savings import savings_plan
 from tests.builders import problem, solve
 
+SHORT_OF_SOME_TYPE = "mixed-fleet", "measures", "open-routes", "working-day"
+
 
 @pytest.mark.parametrize("kind", [kind for kind in KINDS if kind not in ("roads", "stock")])
 def test_every_kind_without_a_matrix(kind):
     instance = matheur.generate(kind, customers=1600, depots=1 if "windows" in kind else 3)
     arrays = ProblemArrays(instance)
     assert not len((kernel_problem := kernel_problem_of(arrays)).distances)
-    assert is_feasible(arrays, savings_plan(arrays, kernel_problem)) or kind in (
-        "mixed-fleet",
-        "measures",
-        "open-routes",
-    )  # some types run out
+    assert is_feasible(arrays, savings_plan(arrays, kernel_problem)) or kind in SHORT_OF_SOME_TYPE
     result = solve(instance, 1500, workers=2)
     assert 0 < result.lower_bound < result.cost < result.history[0][1] + 1e-6
 

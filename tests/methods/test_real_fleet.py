@@ -21,20 +21,24 @@ FIELDS = {
     **{name: ({}, {name: 2}) for name in ("max_stops", "shift_start", "shift_end", "time_cost", "speed_factor")},
     "returns": ({}, {"returns": False}),
     "end": ({}, {"end": "hub2"}),
+    "max_trips": ({}, {"max_trips": 2}),
+    "release": ({"release": 1}, {}),
+    "breaks": ({}, {"breaks": [{"earliest": 1, "latest": 2, "duration": 1}]}),
+    "source": ({"source": "b"}, {}),
 }
 
 
 @pytest.mark.parametrize("field", FIELDS)
 def test_whatever_cannot_honour_a_field_refuses_it_by_name(field):
-    instance = problem([FIELDS[field][0]], [FIELDS[field][1]], [{}, {}])
+    instance = problem([FIELDS[field][0], {}], [FIELDS[field][1]], [{}, {}])
     attempts = [{"method": name} for name in METHODS if name not in ("hybrid", "exact", "milp")]
     attempts += [{"method": "milp", "formulation": "xu-jiang"}, {"method": "milp", "solver": "cpsat"}]
-    for options in attempts + [{"method": "milp"}] * (field == "windows"):
+    for options in attempts + [{"method": "milp"}] * (field in ("windows", "max_trips", "release", "breaks", "source")):
         with pytest.raises(matheur.InputError, match=rf"cannot honour .*\b{field}\b"):
             matheur.solve(instance, **options)
     for function in heuristics.split, heuristics.arc_costs, heuristics.improve, models.shortest_path:
         with pytest.raises(matheur.InputError, match=rf"cannot honour .*\b{field}\b"):
-            function(instance, ["a"])
+            function(instance, ["a", "b"])
 
 
 @pytest.mark.parametrize(
@@ -96,7 +100,7 @@ def test_the_one_suitable_vehicle_among_many_is_found():
     assert result.status == "feasible" and "van138" in [route.vehicle_type for route in result.routes]
 
 
-@pytest.mark.parametrize("kind", ["measures", "pickups", "skills", "shifts", "open-routes", "prizes"])
+@pytest.mark.parametrize("kind", ["measures", "pickups", "skills", "shifts", "open-routes", "prizes", "working-day"])
 @pytest.mark.parametrize("split", ["none", "any"])
 def test_regions_improve_them(kind, split, monkeypatch):
     monkeypatch.setattr(method, "search_on_islands", None)

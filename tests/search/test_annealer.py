@@ -14,7 +14,9 @@ from matheur.kernels.magnitudes import magnitudes_of
 from matheur.kernels.problem import kernel_problem_of
 from matheur.search.annealer import Annealer, whole_problem
 from tests.builders import seeds
-from tests.tiny import enriched, rich_problem, tiny_problem, with_backhauls
+from tests.tiny import day_problem, enriched, rich_problem, tiny_problem, with_backhauls
+
+TEA = {"earliest": 840, "latest": 900, "duration": 15}
 
 
 def annealer_for(arrays):
@@ -25,7 +27,7 @@ def annealer_for(arrays):
     return annealer
 
 
-def count_feasible_plans(problem, looks):
+def count_feasible_plans(problem, looks, leeway=0):
     """Asserts at each look that the kernel and `check` agree on whether the plan is sound, and on its cost."""
     arrays = ProblemArrays(problem)
     annealer, feasible = annealer_for(arrays), 0
@@ -36,7 +38,8 @@ def count_feasible_plans(problem, looks):
         assert bool(verdict.violations) == bool(current.broken or current.shortage_cost)
         if not verdict.violations:
             feasible += 1
-            assert current.cost == pytest.approx(verdict.cost, abs=1e-5, rel=1e-7)
+            noise = max(1e-5, 1e-7 * verdict.cost)
+            assert -noise <= current.cost - verdict.cost <= noise + leeway * verdict.cost
     return feasible
 
 
@@ -50,8 +53,25 @@ def test_running_cost_equals_checked_cost_with_features_mixed(split):
     assert sum(count_feasible_plans(tiny_problem(seed, split, seed % 2, True), looks=5) for seed in range(40)) > 40
 
 
-def test_running_cost_equals_checked_cost_with_a_real_fleet():
-    assert sum(count_feasible_plans(rich_problem(seed), looks=5) for seed in seeds(0, 300)) > 500
+@pytest.mark.parametrize("draw", [rich_problem, day_problem])
+def test_running_cost_equals_checked_cost_with_a_real_fleet(draw):
+    assert sum(count_feasible_plans(draw(seed), looks=5) for seed in seeds(0, 300)) > 500
+
+
+@pytest.mark.parametrize("seed", seeds(0, 6))
+def test_running_cost_equals_checked_cost_on_longer_days(seed):
+    draw, day = random.Random(seed), matheur.generate("working-day", customers=30, seed=seed, capacity=50)
+    fleet = [dict(vehicle) for vehicle in day.vehicle_types]
+    fleet[0] |= {"max_trips": 6, "shift_end": 1_000, "returns": seed % 2 > 0, "breaks": [*fleet[0]["breaks"], TEA]}
+    soft = {"late_penalty": 0.5, "early_penalty": 0.1} if seed % 3 == 0 else {}
+    customers = [dict(customer) | ({} if customer.windows else soft) for customer in day.customers]
+    day = day.replace(vehicle_types=fleet, customers=customers, split=draw.choice(["none", "any"]))
+    if seed % 4 == 1:
+        distances, durations = ProblemArrays(day).matrices()
+        noise = np.random.default_rng(seed).uniform(0.7, 1, (2, *distances.shape))
+        day = day.replace(distances=distances * noise[0], durations=durations * noise[1])
+    # Beside soft windows, the kernels try only the likely legs for a break.
+    assert count_feasible_plans(day, looks=12, leeway=0.05 if soft else 0)
 
 
 @pytest.mark.parametrize("has_road_back", [False, True])

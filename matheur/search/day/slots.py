@@ -7,12 +7,13 @@ from matheur.kernels.compiler import inlined, kernel
 from matheur.kernels.courses import least_duration
 from matheur.kernels.soft_windows import Timing
 from matheur.kernels.vehicles import overlength
+from matheur.search.costs import cost_of_time
 from matheur.search.day.loads import overload_added
 from matheur.search.day.times import times_in_slot
 from matheur.search.day.timetable import timing_of_day
 from matheur.search.day.trips import service_in
 from matheur.search.positions import Slot
-from matheur.search.rich.drafts import cost_of_time, is_far_too_late, only_gets_dearer
+from matheur.search.rich.drafts import is_far_too_late, only_gets_dearer
 from matheur.search.state import Search
 
 
@@ -50,8 +51,8 @@ def cost_in_slot(search: Search, order: Order, slot: Slot, detour: float, ceilin
     least = cost - order.paid + least_cost_of_times(search, order, slot, order.source, order.customer, detour)
     if least >= ceiling or not _needs_timetable(search, route.vehicle):
         return least
-    timing = timing_of_day(search, order.route, route.vehicle, slot, order.customer)
     cost += search.penalties.length * overlength(problem.vehicles[route.vehicle], route.length + detour)
+    timing = timing_of_day(search, order.route, route.vehicle, slot, order.customer, ceiling - cost + order.paid)
     return cost - order.paid + cost_of_time(search, route.vehicle, timing)
 
 

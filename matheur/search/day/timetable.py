@@ -1,19 +1,22 @@
 """The best timing of a whole day, with its reloads and breaks."""
 
+from math import inf
+
 from matheur.kernels.breaks import timing_with_breaks
 from matheur.kernels.compiler import inlined, kernel
 from matheur.kernels.courses import end_of, finish_times, released_departure, reload_times, time_to
 from matheur.kernels.problem import NONE
-from matheur.kernels.soft_windows import Timing, enter_call, enter_stop
+from matheur.kernels.soft_windows import Timing, cheapest_timing, enter_call, enter_stop
 from matheur.kernels.window_choice import best_timing
+from matheur.search.costs import cost_of_time
 from matheur.search.day.trips import source_of
 from matheur.search.positions import Slot
 from matheur.search.state import Search
 
 
 @kernel
-def timing_of_day(search: Search, index: int, vehicle: int, slot: Slot, customer: int) -> Timing:
-    """As `timing_with`."""
+def timing_of_day(search: Search, index: int, vehicle: int, slot: Slot, customer: int, ceiling: float) -> Timing:
+    """As `timing_with`. If even a rough timing costs the ceiling or more, that is the one returned."""
     problem, timetable, stops = search.problem, search.timetable, search.timetable.stops
     limits, depot = problem.vehicles[vehicle], search.plan.routes[index].depot
     last, end, work = _list_places(search, index, slot, customer), end_of(limits, depot), 0.0
@@ -30,6 +33,14 @@ def timing_of_day(search: Search, index: int, vehicle: int, slot: Slot, customer
         work = stop.leaving + time_to(problem, limits, place, stops[i + 1].place if i + 1 < last else end)
     enter_call(problem, stops[last], depot, finish_times(problem, limits, end), work)
     timetable.rest = 0.0
+    if ceiling < inf and problem.soft_windows and (problem.several_windows or problem.duties[vehicle].breaks):
+        duration, time_warp, window_cost = cheapest_timing(problem, timetable, last + 1, work, vehicle)
+        rest = (
+            search.plan.marks[search.first_head + index].rest if vehicle == search.plan.routes[index].vehicle else 0.0
+        )
+        rough = Timing(max(duration, work + rest), time_warp, window_cost)
+        if cost_of_time(search, vehicle, rough) >= ceiling:
+            return rough
     if problem.duties[vehicle].breaks:
         return timing_with_breaks(problem, timetable, last + 1, vehicle, last - 1 if end == NONE else last)
     return best_timing(problem, timetable, last + 1, work, vehicle)

@@ -10,7 +10,7 @@ from matheur.kernels.problem import NONE
 from matheur.kernels.soft_windows import Timing, enter_call, enter_stop
 from matheur.kernels.vehicles import overlength
 from matheur.kernels.window_choice import best_timing
-from matheur.search.costs import overtime_cost, vehicle_cost
+from matheur.search.costs import cost_of_time, vehicle_cost
 from matheur.search.day.timetable import timing_of_day
 from matheur.search.day.trips import adds_trip, detour_of, has_spare_trip, service_in, source_of
 from matheur.search.positions import Slot
@@ -71,17 +71,13 @@ def cost_with(search: Search, draft: Draft, vehicle: int, ceiling: float) -> flo
     if problem.whole_day and adds_trip(search, draft.slot) and not has_spare_trip(search, draft.route, vehicle):
         cost += search.penalties.stops
     if cost < ceiling and problem.windowed and (draft.slot.after != NONE or draft.customer == NONE):
-        timing = timing_with(search, draft.route, vehicle, draft.slot, draft.customer)
-        cost += cost_of_time(search, vehicle, timing) - cost_of_time(search, vehicle, Timing(work, 0.0, 0.0))
+        expected = cost_of_time(search, vehicle, Timing(work, 0.0, 0.0))
+        if problem.whole_day:
+            timing = timing_of_day(search, draft.route, vehicle, draft.slot, draft.customer, ceiling - cost + expected)
+        else:
+            timing = timing_with(search, draft.route, vehicle, draft.slot, draft.customer)
+        cost += cost_of_time(search, vehicle, timing) - expected
     return cost if cost < ceiling else inf
-
-
-@inlined
-def cost_of_time(search: Search, vehicle: int, timing: Timing) -> float:
-    cost = search.problem.vehicles[vehicle].time_cost * timing.duration + overtime_cost(
-        search, vehicle, timing.duration
-    )
-    return cost + search.penalties.time * timing.time_warp + timing.window_cost
 
 
 @inlined
@@ -116,7 +112,7 @@ def timing_with(search: Search, index: int, vehicle: int, slot: Slot, customer: 
     """The best timing of a route, with the customer's order in the slot unless that is NONE."""
     problem, visits, timetable = search.problem, search.plan.visits, search.timetable
     if problem.whole_day:
-        return timing_of_day(search, index, vehicle, slot, customer)
+        return timing_of_day(search, index, vehicle, slot, customer, inf)
     limits, depot = problem.vehicles[vehicle], search.plan.routes[index].depot
     enter_call(problem, timetable.stops[0], depot, departure_times(problem, limits, depot), 0.0)
     visit, here, count, work = search.first_head + index, depot, 1, 0.0

@@ -10,10 +10,10 @@ from matheur.kernels.random_numbers import uniform
 from matheur.kernels.segments import join_times, read_times, times_at, times_in_window
 from matheur.kernels.soft_windows import Timing
 from matheur.kernels.vehicles import overlength, overtime
+from matheur.search.costs import cost_of_time
 from matheur.search.day.insertion import cheapest_slot
 from matheur.search.positions import ANYWHERE, BLINK_RATE, NOWHERE, Slot, behind, list_positions
 from matheur.search.rich.drafts import (
-    cost_of_time,
     draft_of,
     is_far_too_late,
     misfits_added,
