@@ -1,4 +1,4 @@
-"""For a handful of customers: list every possible route, and ask HiGHS whether any of them make a plan."""
+"""For a handful of customers: list every possible route, and ask HiGHS for the best plan that they make."""
 
 from collections.abc import Iterator
 from contextlib import suppress

@@ -1,19 +1,17 @@
 """Slack induction by string removals (Christiaens and Vanden Berghe, 2020), and 2-opt* at the holes that it leaves."""
 
-from math import inf
-
 from matheur.kernels.compiler import inlined, kernel
 from matheur.kernels.courses import may_serve
-from matheur.kernels.distances import distance
 from matheur.kernels.problem import NONE
 from matheur.kernels.random_numbers import randrange, uniform
-from matheur.search.costs import assign, cheapest_vehicle
-from matheur.search.day.exchange import gaps_to_exchange
-from matheur.search.day.reloads import drop_needless_reloads, move_reload
-from matheur.search.day.trips import is_on_noted_trip, order_of
+from matheur.search.day.exchange import exchange_days
+from matheur.search.day.reloads import drop_needless_reloads, mend_trips, move_reload
+from matheur.search.day.trips import is_on_noted_trip
+from matheur.search.removal import hand_over, remove
 from matheur.search.rich.skipping import recall_skipped, served_seed
-from matheur.search.routes import link, open_route, unlink, update_route, visit_on
+from matheur.search.routes import update_route
 from matheur.search.state import Search, clear, include
+from matheur.search.tails import cut_route, swap_tails
 
 STRING_LENGTH, LONG_STRING_LENGTH, LONG_STRING_RATE = 10.0, 30.0, 0.1
 SPLIT_STRING_RATE = 0.5  # how often a string keeps a middle part
@@ -57,7 +55,7 @@ def ruin(search: Search) -> None:
         if problem.rich and problem.optional:
             seed = served_seed(search, seed)
         if problem.whole_day and problem.may_reload and not search.touched.count and uniform(search) < EXCHANGE_RATE:
-            _exchange_days(search, visits[problem.places[seed].first_visit].route)
+            exchange_days(search, visits[problem.places[seed].first_visit].route)
         for rank in range(problem.neighbour_count):
             if quota <= 0:
                 break
@@ -86,33 +84,17 @@ def ruin(search: Search) -> None:
         if hole == NONE:  # no route passes near
             return
     if uniform(search) < CUT_RATE:
-        _cut_route(search, hole)
+        cut_route(search, hole)
     elif other_hole != NONE and uniform(search) < TAIL_SWAP_RATE:
-        _swap_tails(search, hole, other_hole)
+        swap_tails(search, hole, other_hole)
     elif problem.whole_day and problem.may_reload:
         move_reload(search, hole)
     for i in range(search.touched.count):
         if problem.whole_day:
-            _mend_trips(search, search.touched.items[i])
+            mend_trips(search, search.touched.items[i])
         update_route(search, search.touched.items[i])
         if problem.whole_day and search.plan.routes[search.touched.items[i]].trips > 1:
             drop_needless_reloads(search, search.touched.items[i])
-
-
-@kernel
-def _exchange_days(search: Search, index: int) -> None:
-    visits = search.plan.visits
-    gap, other_gap = (NONE, NONE) if index == NONE else gaps_to_exchange(search, index)
-    if other_gap == NONE:
-        return
-    other = visits[other_gap].route
-    for visit in visits[gap].next, visits[other_gap].next:
-        search.plan.marks[visit].reloads = visit < search.first_head
-    include(search.touched, index)
-    include(search.touched, other)
-    _swap_tails(search, gap, other_gap)
-    update_route(search, index)
-    update_route(search, other)
 
 
 @inlined
@@ -145,48 +127,9 @@ def _remove_string(search: Search, visit: int, longest: float) -> int:
             visit = visits[visit].next
         if not keep_from <= position < keep_from + kept:
             hole = visits[visit].previous
-            _remove(search, visit)
+            remove(search, visit)
         visit = visits[visit].next
     return hole
-
-
-@kernel
-def _remove(search: Search, visit: int) -> None:
-    customer = search.plan.visits[visit].place
-    if search.problem.whole_day:
-        customer = order_of(search, customer)
-    if search.problem.splits:
-        for product in range(search.problem.products):
-            earlier = search.missing[customer, product] if search.removed.holds[customer] else 0.0
-            search.missing[customer, product] = earlier + search.plan.amounts[visit, product]
-    include(search.removed, customer)
-    unlink(search, visit)
-
-
-@kernel
-def _mend_trips(search: Search, index: int) -> None:
-    """Removes the shipments that were torn apart, second visits on a trip, and the trips beyond the vehicle's limit."""
-    problem, visits, marks, head = search.problem, search.plan.visits, search.plan.marks, search.first_head + index
-    for _ in range(2 if problem.shipments else 1):  # a source may only be found out after its customer has gone
-        visit, trips = visits[head].next, 1
-        clear(search.met)
-        while visit != head:
-            place, origin = visits[visit].place, problem.origins[visits[visit].place]
-            if marks[visit].reloads and search.met.count:
-                trips += 1
-                clear(search.met)
-            is_torn = origin.source != NONE and not search.met.holds[origin.source]
-            if origin.partner != NONE and origin.source == NONE:
-                is_torn = visits[problem.places[origin.partner].first_visit].route != index
-            if (
-                is_torn
-                or search.met.holds[place]
-                or trips > problem.duties[search.plan.routes[index].vehicle].max_trips
-            ):
-                _remove(search, visit)
-            else:
-                include(search.met, place)
-            visit = visits[visit].next
 
 
 @kernel
@@ -197,7 +140,7 @@ def _remove_other_visits(search: Search) -> None:
             quota = place.end_visit - place.first_visit
         for visit in range(place.first_visit, place.end_visit):
             if quota and search.plan.visits[visit].route != NONE:
-                _remove(search, visit)
+                remove(search, visit)
                 quota -= 1
 
 
@@ -211,74 +154,7 @@ def _change_vehicle(search: Search) -> None:
         return
     vehicle = search.fleets[route.depot, randrange(search, search.fleet_sizes[route.depot])]
     if routes[other].vehicle != own and routes[other].depot == route.depot and uniform(search) < VEHICLE_SWAP_RATE:
-        _hand_over(search, index, routes[other].vehicle)
-        _hand_over(search, other, own)
+        hand_over(search, index, routes[other].vehicle)
+        hand_over(search, other, own)
     elif search.plan.free[vehicle] > 0:
-        _hand_over(search, index, vehicle)
-
-
-@kernel
-def _hand_over(search: Search, index: int, vehicle: int) -> None:
-    """Whoever the vehicle cannot serve is removed."""
-    assign(search, index, vehicle)
-    visit = search.plan.visits[search.first_head + index].next
-    while visit < search.first_head:
-        if not may_serve(search.problem, vehicle, search.plan.visits[visit].place):
-            _remove(search, visit)
-        visit = search.plan.visits[visit].next
-
-
-@kernel
-def _cut_route(search: Search, hole: int) -> None:
-    """Makes a new route of what follows the hole, if a vehicle is free."""
-    problem, plan, index = search.problem, search.plan, search.plan.visits[hole].route
-    if index == NONE or hole >= search.first_head or plan.visits[hole].next >= search.first_head:
-        return
-    depot = problem.places[plan.visits[plan.visits[hole].next].place].nearest_depot
-    vehicle = cheapest_vehicle(search, depot, NONE, 0.0, 0.0, 0.0)[1]
-    if vehicle != NONE:
-        head = open_route(search, depot)
-        include(search.touched, plan.visits[head].route)
-        assign(search, plan.visits[head].route, vehicle)
-        _swap_tails(search, hole, head)
-
-
-@kernel
-def _swap_tails(search: Search, hole: int, other_hole: int) -> None:
-    """Exchanges what follows two holes. Without windows, the other route is as often read backwards."""
-    visits, moving = search.plan.visits, search.moving
-    index, other = visits[hole].route, visits[other_hole].route
-    if min(index, other) == NONE or index == other:
-        return
-    backwards = not search.problem.windowed and uniform(search) < 0.5
-    if search.problem.rich and search.problem.closed_road < inf:
-        backwards = False  # roads may be one-way
-        if not (_has_road(search, hole, visits[other_hole].next) and _has_road(search, other_hole, visits[hole].next)):
-            return
-    count, visit = 0, visits[hole].next
-    while visit < search.first_head:
-        moving[count], count, visit = visit, count + 1, visits[visit].next
-    own, visit = count, other_hole if backwards else visits[other_hole].next
-    while visit < search.first_head:
-        moving[count], count, visit = visit, count + 1, visits[visit].previous if backwards else visits[visit].next
-    if search.problem.splits and not search.problem.whole_day:
-        for i in range(count):
-            if visit_on(search, visits[moving[i]].place, other if i < own else index) != NONE:
-                return
-    for i in range(count - 1, -1, -1):  # from the end, so that no reload is handed on
-        unlink(search, moving[i])
-    for i in range(count):
-        if i >= own:
-            after = visits[search.first_head + index].previous
-        else:
-            after = search.first_head + other if backwards else visits[search.first_head + other].previous
-        link(search, moving[i], after)
-    if search.problem.rich and search.problem.skills:
-        _hand_over(search, index, search.plan.routes[index].vehicle)
-        _hand_over(search, other, search.plan.routes[other].vehicle)
-
-
-@kernel
-def _has_road(search: Search, origin: int, target: int) -> bool:
-    visits = search.plan.visits
-    return distance(search.problem, visits[origin].place, visits[target].place) < search.problem.closed_road
+        hand_over(search, index, vehicle)

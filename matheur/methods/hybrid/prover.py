@@ -12,7 +12,7 @@ from matheur.bounds.proof_state import ProofState
 from matheur.core.arrays import ProblemArrays
 from matheur.core.evaluation import cost_of, cost_of_skipping, has_room
 from matheur.core.results import is_feasible
-from matheur.core.run import Bound, Outcome
+from matheur.core.run import NO_BOUND
 from matheur.core.tours import Tour
 from matheur.methods.hybrid.team import Team, Worker
 from matheur.partitioning.columns import Columns
@@ -32,7 +32,7 @@ class Prover:
     def __init__(self, team: Team, arrays: ProblemArrays, eager: bool, hurried: bool) -> None:
         """Call it once the team knows its speed. An eager prover takes all the time it can use, a hurried one none."""
         self.team, self.state, self.seen = team, ProofState(arrays, team.run.gap), inf
-        self.arrays, self.eager, self.enumerated = arrays, eager, Outcome(None)
+        self.arrays, self.eager, self.enumerated_bound = arrays, eager, NO_BOUND
         self.may_enumerate = self.state.is_relaxed  # the other proofs see only a relaxation then
         self.share = self._share(eager) if team.run.bound and not hurried else 0.0  # of the budget, still to spend
         if team.run.bound:
@@ -81,10 +81,10 @@ class Prover:
         return team.best
 
     def _enumerate(self) -> CostedPlan | None:
-        """The best plan, unless the problem is too large to try all routes."""
+        """The best plan, if trying all routes finds it or proves it."""
         team, self.may_enumerate = self.team, False
         found = try_all_routes(self.arrays, team.run, team.incumbent.cost, 0.9 if self.eager else 1 / 3)
-        self.enumerated = found._replace(bound=Bound(inf, "")) if found.infeasible else found
+        self.enumerated_bound = found.bound._replace(value=inf) if found.infeasible else found.bound
         self._publish()
         is_better = found.tours is not None and is_feasible(self.arrays, found.tours)
         best = cheaper(team.best, self._costed(found.tours or ())) if is_better else team.best
@@ -97,11 +97,12 @@ class Prover:
         return CostedPlan(list(tours), costs, cost_of_skipping(self.arrays, tours))
 
     def _publish(self) -> None:
-        self.team.bound = max(self.state.bound, self.enumerated.bound)
+        self.team.bound = max(self.state.bound, self.enumerated_bound)
 
     def start_from(self, routes: Columns) -> None:
         """Those that the search has met."""
-        self.state.pooled = self.state.pooled if self.state.is_relaxed else routes
+        if not self.state.is_relaxed:
+            self.state.pooled = routes
 
     def promising_routes(self) -> Columns:
         """Those of the master's best routes that can really be driven, with their true costs."""

@@ -1,4 +1,4 @@
-"""Every field of the problem model but `windows`. Load, length and time flow along the arcs, with no big M.
+"""Every field but `windows` and those of a whole day. Load, length and time flow along the arcs, with no big M.
 
 Without splits a `k` is a vehicle type at a depot, and drives any number of routes. With splits it is one vehicle.
 """

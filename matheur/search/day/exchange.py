@@ -6,15 +6,33 @@ from matheur.kernels.random_numbers import randrange, uniform
 from matheur.kernels.segments import read_times
 from matheur.kernels.vehicles import overtime
 from matheur.search.day.times import NO_RELOAD, joined
-from matheur.search.routes import random_route
-from matheur.search.state import Search
+from matheur.search.routes import random_route, update_route
+from matheur.search.state import Search, include
+from matheur.search.tails import swap_tails
 
 NOISE = 1e-9  # of a time; a random part of it breaks ties
 PARTNERS = 4  # routes that are tried
 
 
 @kernel
-def gaps_to_exchange(search: Search, index: int) -> tuple[int, int]:
+def exchange_days(search: Search, index: int) -> None:
+    """Of this route, unless it is NONE, and another."""
+    visits = search.plan.visits
+    gap, other_gap = (NONE, NONE) if index == NONE else _gaps_to_exchange(search, index)
+    if other_gap == NONE:
+        return
+    other = visits[other_gap].route
+    for visit in visits[gap].next, visits[other_gap].next:
+        search.plan.marks[visit].reloads = visit < search.first_head
+    include(search.touched, index)
+    include(search.touched, other)
+    swap_tails(search, gap, other_gap)
+    update_route(search, index)
+    update_route(search, other)
+
+
+@inlined
+def _gaps_to_exchange(search: Search, index: int) -> tuple[int, int]:
     """The visits before a random gap between the route's trips, and before the one elsewhere that suits it best.
 
     The route's two ends count as gaps. The second visit is NONE if no exchange keeps the windows.
