@@ -81,20 +81,24 @@ def ruin(search: Search) -> None:
         _remove_other_visits(search)
     if problem.rich and problem.optional:
         recall_skipped(search, seed)
-        if hole == NONE:  # no route passes near
-            return
-    if uniform(search) < CUT_RATE:
-        cut_route(search, hole)
-    elif other_hole != NONE and uniform(search) < TAIL_SWAP_RATE:
-        swap_tails(search, hole, other_hole)
-    elif problem.whole_day and problem.may_reload:
-        move_reload(search, hole)
+    if hole != NONE:  # else no route passes near
+        _reconnect(search, hole, other_hole)
     for i in range(search.touched.count):
         if problem.whole_day:
             mend_trips(search, search.touched.items[i])
         update_route(search, search.touched.items[i])
         if problem.whole_day and search.plan.routes[search.touched.items[i]].trips > 1:
             drop_needless_reloads(search, search.touched.items[i])
+
+
+@inlined
+def _reconnect(search: Search, hole: int, other_hole: int) -> None:
+    if uniform(search) < CUT_RATE:
+        cut_route(search, hole)
+    elif other_hole != NONE and uniform(search) < TAIL_SWAP_RATE:
+        swap_tails(search, hole, other_hole)
+    elif search.problem.whole_day and search.problem.may_reload:
+        move_reload(search, hole)
 
 
 @inlined

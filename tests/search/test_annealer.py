@@ -58,6 +58,10 @@ def test_running_cost_equals_checked_cost_with_a_real_fleet(draw):
     assert sum(count_feasible_plans(draw(seed), looks=5) for seed in seeds(0, 300)) > 500
 
 
+def test_an_exchange_of_days_may_leave_no_string_to_remove():
+    assert count_feasible_plans(day_problem(3198), looks=5) == 0
+
+
 @pytest.mark.parametrize("seed", seeds(0, 6))
 def test_running_cost_equals_checked_cost_on_longer_days(seed):
     draw, day = random.Random(seed), matheur.generate("working-day", customers=30, seed=seed, capacity=50)
