@@ -27,9 +27,10 @@ class Drive:
         self.stops, self.trips = stops, trips_in(depot, stops)
         self.reloads = [trip.start for trip in self.trips[1:]]  # their positions
         self.service = arrays.service[self.path]
-        self.service[self.reloads] = arrays.reload_time[depot]
+        for position in self.reloads:
+            self.service[position] = arrays.reload_time[depot]
         self.work = np.append(0, np.cumsum(self.service[:-1] + self.time))  # before each position
-        self.breaks = np.flatnonzero(arrays.break_earliest[vehicle] > self.course.first_departure)  # it may need these
+        self.breaks = (arrays.break_earliest[vehicle] > self.course.first_departure).nonzero()[0]  # it may need these
         self.has_choices = bool(arrays.closed_from.size and (arrays.closed_from[self.path] < inf).any())
 
     def keeps_hard_limits(self) -> bool:
@@ -117,7 +118,8 @@ class Drive:
     def _closings(self, by_place: np.ndarray, limits: ProblemArrays | Limits) -> np.ndarray:
         moments, course = by_place[self.path], course_of(self.arrays, self.course.depot, self.vehicle, limits)
         moments[0], moments[-1] = course.last_departure, course.last_finish
-        moments[self.reloads] -= self.service[self.reloads]
+        for position in self.reloads:
+            moments[position] -= self.service[position]
         return moments - self.work
 
     def _choices(self) -> Choices:

@@ -94,10 +94,9 @@ def loads_on(arrays: ProblemArrays, tour: Tour) -> tuple[np.ndarray, list[dict[s
     stops, quantities = np.array(tour.stops, int), tour.amounts.sum(axis=1)
     delivered = np.column_stack([quantities, arrays.sizes[stops] * shares(quantities, arrays.quantity[stops])[:, None]])
     collected = np.column_stack([arrays.pickup[stops], arrays.pickup_sizes[stops]])
+    loads = aboard(delivered, collected + arrays.shipment_changes[stops], (stops == tour.depot).nonzero()[0])
     if arrays.has_shipments:
-        collected += arrays.shipment_changes[stops]
-    loads = aboard(delivered, collected, np.flatnonzero(stops == tour.depot))
-    loads[loads < 1e-12 * loads.max(axis=0)] = 0  # what a shipment's sum leaves behind
+        loads[loads < 1e-12 * loads.max(axis=0)] = 0  # rounding noise from loading and unloading
     return loads[:, 0], [dict(zip(arrays.measures, row, strict=True)) or None for row in loads[:, 1:].tolist()]
 
 
