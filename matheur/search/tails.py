@@ -35,6 +35,8 @@ def swap_tails(search: Search, hole: int, other_hole: int) -> None:
     if min(index, other) == NONE or index == other:
         return
     backwards = not search.problem.windowed and uniform(search) < 0.5
+    if search.problem.whole_day:
+        backwards = False  # reloads and shipments have a direction
     if search.problem.rich and search.problem.closed_road < inf:
         backwards = False  # roads may be one-way
         if not (_has_road(search, hole, visits[other_hole].next) and _has_road(search, other_hole, visits[hole].next)):

@@ -45,16 +45,13 @@ def _gaps_to_exchange(search: Search, index: int) -> tuple[int, int]:
     for _ in range(PARTNERS):
         other_index = random_route(search)
         other, following = plan.routes[other_index], plan.visits[search.first_head + other_index].next
-        for other_done in range(
-            other.trips + 1 if other.size and other_index != index and other.depot == route.depot else 0
-        ):
+        if other.size == 0 or other_index == index or other.depot != route.depot:
+            continue
+        for other_done in range(other.trips + 1):
             trips, other_trips = done + other.trips - other_done, other_done + route.trips - done
             is_change = (done, other_done) != (route.trips, other.trips) and (done or other_done)
-            if (
-                is_change
-                and trips <= duties[route.vehicle].max_trips
-                and other_trips <= duties[other.vehicle].max_trips
-            ):
+            may_drive = trips <= duties[route.vehicle].max_trips and other_trips <= duties[other.vehicle].max_trips
+            if is_change and may_drive:
                 other_gap = plan.visits[following].previous
                 excess = _excess_of(search, gap, following) + _excess_of(search, other_gap, first)
                 excess += NOISE * uniform(search)

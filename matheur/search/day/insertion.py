@@ -25,10 +25,8 @@ def cheapest_slot(
     route, paid = search.plan.routes[index], paid_for_limits(search, index)
     unavoidable = overload_of_trips(search, index, carrier, ANYWHERE, customer, load)
     unavoidable -= overload_of_trips(search, index, carrier, ANYWHERE, NONE, 0.0)
-    end, relief = (
-        end_of(search.problem.vehicles[route.vehicle], route.depot),
-        0.0 if only_gets_dearer(search, index) else paid,
-    )
+    end = end_of(search.problem.vehicles[route.vehicle], route.depot)
+    relief = 0.0 if only_gets_dearer(search, index) else paid
     order = Order(source_of(search, customer), customer, load, index, carrier, end, paid, relief, unavoidable)
     if search.problem.splits:
         note_trips_to(search, customer)
