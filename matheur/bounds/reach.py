@@ -11,7 +11,6 @@ import numpy as np
 from matheur.bounds.trips import Trips
 from matheur.core.arrays import ProblemArrays, tolerance
 from matheur.core.courses import Course, course_of, widest_course
-from matheur.core.field_arrays import needs_with_partner
 from matheur.core.loads import shares
 from matheur.inputs.errors import figure, named
 
@@ -108,7 +107,8 @@ class Reach:
     def why_not(self, depot: int, vehicle: int, customer: int) -> str:
         arrays, course = self.arrays, course_of(self.arrays, depot, vehicle)
         if not arrays.qualified(customer, vehicle):
-            needs = needs_with_partner(arrays.problem)[customer - len(arrays.depots)]
+            ends = (end - len(arrays.depots) for end in (customer, arrays.partner[customer]) if end >= 0)
+            needs = dict.fromkeys(need for end in ends for need in arrays.problem.customers[end].needs)
             lacking = (need for need in needs if need not in arrays.problem.vehicle_types[vehicle].skills)
             return f"the vehicle lacks the {named('skill', lacking)}"
         trips = self._explained_trips(course)

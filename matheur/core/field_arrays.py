@@ -105,7 +105,7 @@ def _closed_spans(problem: Problem, earliest: np.ndarray, latest: np.ndarray) ->
     return {"closed_from": closed_from, "closed_until": closed_until}
 
 
-def needs_with_partner(problem: Problem) -> list[tuple[str, ...]]:
+def _needs_with_partner(problem: Problem) -> list[tuple[str, ...]]:
     """By customer. One vehicle serves a source and its customer, so it needs the skills of both."""
     needs = {customer.id: customer.needs for customer in problem.customers}
     for customer in problem.customers:
@@ -118,7 +118,7 @@ def read_skills(problem: Problem) -> tuple[np.ndarray, np.ndarray]:
     """By place, the number of its set of needs. And by that number and vehicle type, whether the type meets them."""
     numbers: dict[tuple[str, ...], int] = {(): 0}
     need_set = [0] * len(problem.depots) + [
-        numbers.setdefault(needs, len(numbers)) for needs in needs_with_partner(problem)
+        numbers.setdefault(needs, len(numbers)) for needs in _needs_with_partner(problem)
     ]
     skills = [frozenset(vehicle.skills) for vehicle in problem.vehicle_types]
     meets = {offered: [offered.issuperset(needs) for needs in numbers] for offered in set(skills)}

@@ -25,20 +25,25 @@ def _sized(quantity: Quantity, sizes: Mapping[str, float] | None) -> str:
 
 class Goods:
     def __init__(self, itineraries: Itineraries) -> None:
-        self.itineraries, self.arrays = itineraries, itineraries.arrays
+        self.itineraries = itineraries
         self.customers = {customer.id: customer for customer in itineraries.problem.customers}
 
     def from_depot(self, stops: list[Stop]) -> list[Stop]:
         """Those whose orders are loaded there."""
         return [stop for stop in stops if self.customers[stop.customer].source is None]
 
+    def products_for(self, stops: list[Stop]) -> Counter[str]:
+        """What these stops get from the depot. It is empty where quantities are plain numbers."""
+        products = Counter[str]()
+        for stop in self.from_depot(stops):
+            products.update(stop.delivered if isinstance(stop.delivered, dict) else {})
+        return products
+
     def loaded(self, route: Route) -> list[str]:
         """At the depot, by trip."""
         by_trip = []
         for loading, stops in zip(self.itineraries.loadings(route), trips_of(route), strict=True):
-            products = Counter[str]()
-            for stop in self.from_depot(stops):
-                products.update(stop.delivered if isinstance(stop.delivered, dict) else {})
+            products = self.products_for(stops)
             by_trip.append(_sized(products or loading.load, loading.loads) if _has_load(loading) else "nothing")
         return by_trip
 
@@ -52,8 +57,9 @@ class Goods:
         customer = self.customers[stop.customer]
         if customer.source is not None:
             return f"{_shipment(customer)} from {customer.source}"
-        ordered = self.arrays.amounts(customer.demand).sum()
-        share = self.arrays.amounts(stop.delivered).sum() / ordered if ordered else 1
+        amounts = self.itineraries.arrays.amounts
+        ordered = amounts(customer.demand).sum()
+        share = amounts(stop.delivered).sum() / ordered if ordered else 1
         return _sized(stop.delivered, {name: size * share for name, size in customer.sizes.items()})
 
     def collected(self, name: str) -> str:

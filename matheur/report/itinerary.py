@@ -10,7 +10,7 @@ from matheur.core.evaluation import NOISE, Schedule, schedule_of
 from matheur.core.routes import loads_on, times_of, tours_of, with_reloads
 from matheur.core.tours import Tour, trips_in
 from matheur.inputs.errors import figure
-from matheur.problem import Problem
+from matheur.problem import Break, Problem
 from matheur.sheets.cells import clock_or_number
 from matheur.solution import Route, Stop
 
@@ -25,6 +25,7 @@ class Reload(NamedTuple):
     departure: float
     load: float
     loads: dict[str, float] | None
+    distance: float
 
 
 class Rest(NamedTuple):
@@ -34,6 +35,7 @@ class Rest(NamedTuple):
     departure: float
     relation: Literal["after the stop at", "on the way to", "after arriving at"]
     place: str
+    due: Break
 
 
 Step = Stop | Reload | Rest
@@ -100,16 +102,17 @@ class Itineraries:
         for number, trip in enumerate(trips_in(tour.depot, tour.stops)[1:], 2):
             back, out = trip.start - 1, trip.start  # the legs to the depot and from it
             times = schedule.arrivals[back], round(schedule.waits[back], 9), schedule.starts[back]
-            yield Reload(number, *times, schedule.departures[out], loads[out], sizes[out])
+            yield Reload(number, *times, schedule.departures[out], loads[out], sizes[out], schedule.distances[back])
 
     def _rests(self, route: Route, schedule: Schedule) -> Iterator[tuple[int, Rest]]:
         """Each with the leg on which it is taken."""
         path, stated = self.path(route), zip(route.breaks, self.vehicles[route.vehicle_type].breaks, strict=False)
-        for start, end in sorted((start, start + due.duration) for start, due in stated if start is not None):
+        for start, due in ((start, due) for start, due in stated if start is not None):
+            end = start + due.duration
             leg = int((schedule.starts[: len(path) - 2] < (start + end) / 2).sum())
             if start >= schedule.arrivals[leg] - NOISE:
-                yield leg, Rest(start, end, "after arriving at", path[leg + 1])
+                yield leg, Rest(start, end, "after arriving at", path[leg + 1], due)
             elif start <= schedule.departures[leg] + NOISE:
-                yield leg, Rest(start, end, "after the stop at", path[leg])
+                yield leg, Rest(start, end, "after the stop at", path[leg], due)
             else:
-                yield leg, Rest(start, end, "on the way to", path[leg + 1])
+                yield leg, Rest(start, end, "on the way to", path[leg + 1], due)

@@ -1,16 +1,14 @@
 """A plan as a table with a row per stop, and rows for its reloads and breaks."""
 
 import datetime
-from bisect import bisect_left
 from collections.abc import Mapping
-from functools import cached_property, partial
+from functools import partial
+from itertools import count
 from typing import Any
 
-from matheur.core.arrays import ProblemArrays
-from matheur.core.evaluation import schedule_of
-from matheur.core.routes import loads_on, times_of, tours_of, with_reloads
-from matheur.core.tours import trips_in
 from matheur.problem import Customer, Problem
+from matheur.report.goods import Goods
+from matheur.report.itinerary import Itineraries, Reload, Rest, trips_of
 from matheur.sheets import cells
 from matheur.sheets.titles import title_of
 from matheur.solution import Result, Route, Stop
@@ -36,9 +34,9 @@ class _Columns:
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self.products, self.measures = problem, problem.products, problem.measures
-        self.vehicles = {vehicle.id: vehicle for vehicle in problem.vehicle_types}
-        self.customers = {customer.id: customer for customer in problem.customers}
-        self.targets = {c.source: c for c in problem.customers if c.source is not None}  # by their sources
+        self.itineraries = Itineraries(problem)
+        self.goods, self.vehicles = Goods(self.itineraries), self.itineraries.vehicles
+        self.customers, self.targets = self.goods.customers, self.itineraries.recipients
         may_reload = any(vehicle.max_trips > 1 for vehicle in problem.vehicle_types)
         self.shows_loading = may_reload or bool(self.targets)
         has_activities = self.shows_loading or any(vehicle.breaks for vehicle in problem.vehicle_types)
@@ -59,28 +57,21 @@ class _Columns:
                 is_taken = (title := owner + name).lower() in self.titles.values() or title_of("stops", title)
                 self.titles[owner, name] = f"extra {title}" if is_taken else title
 
-    @cached_property
-    def arrays(self) -> ProblemArrays:
-        return ProblemArrays(self.problem)
-
     def day_of(self, route: Route) -> list[_Cells]:
         """Its rows, in the order of time."""
-        rows = [self._of_stop(stop) | {"stop": position} for position, stop in enumerate(route.stops, 1)]
-        loadings = self._of_loadings(route) if self.shows_loading else []
-        rows, starts = with_reloads(route, rows, loadings[1:]), times_of(route).starts[1:]
-        stated = zip(route.breaks, self.vehicles[route.vehicle_type].breaks, strict=False)
-        taken = [(start, rest) for start, rest in stated if start is not None]
-        for start, rest in reversed(taken):  # so that the positions before it stay as they are
-            position = bisect_left(starts, start + rest.duration / 2)
-            row = {"activity": BREAK, "trip": rows[position - 1]["trip"] if position else 1}
-            times = {
-                "start": start,
-                "departure": start + rest.duration,
-                "earliest": rest.earliest,
-                "latest": rest.latest,
-            }
-            rows.insert(position, row | self._moments(**times))
-        return loadings[:1] + rows
+        trips, positions, trip = trips_of(route), count(1), 1
+        rows = [self._of_loading(route, trips[0])] if self.shows_loading else []
+        for step in self.itineraries.steps(route):
+            if isinstance(step, Rest):
+                times = self._moments(start=step.start, departure=step.departure)
+                window = self._moments(earliest=step.due.earliest, latest=step.due.latest)
+                rows.append({"activity": BREAK, "trip": trip} | times | window)
+            elif isinstance(step, Reload):
+                trip = step.trip
+                rows.append(self._of_loading(step, trips[trip - 1]))
+            else:
+                rows.append(self._of_stop(step) | {"stop": next(positions)})
+        return rows
 
     def of_route(self, route: Route) -> _Cells:
         vehicle = self.vehicles[route.vehicle_type]
@@ -108,19 +99,14 @@ class _Columns:
             row |= self._loaded(target.demand, target.sizes) | {"activity": COLLECT, "loaded_for": target.id}
         return row
 
-    def _of_loadings(self, route: Route) -> list[_Cells]:
-        """A row for each trip, with what to load for it at the depot."""
-        [tour], rows = tours_of(self.arrays, [route]), []
-        schedule, (loads, sizes) = schedule_of(self.arrays, tour, times_of(route)), loads_on(self.arrays, tour)
-        for number, trip in enumerate(trips_in(tour.depot, tour.stops), 1):
-            out, back, amounts = trip.start, trip.start - 1, tour.amounts[trip].sum(axis=0).tolist()
-            goods = amounts[0] if self.products is None else dict(zip(self.products, amounts, strict=False))
-            row = {"trip": number, "activity": LOAD} | self._moments(departure=schedule.departures[out])
-            if number > 1:
-                row |= self._moments(arrival=schedule.arrivals[back], start=schedule.starts[back])
-                row |= _leg(schedule.waits[back], schedule.distances[back]) | {"activity": RELOAD}
-            rows.append(row | self._loaded(goods, sizes[out] or {}) | _aboard(loads[out], sizes[out]))
-        return rows
+    def _of_loading(self, loading: Route | Reload, stops: list[Stop]) -> _Cells:
+        """What to load at the depot for the trip with these stops."""
+        row = {"trip": stops[0].trip, "activity": LOAD} | self._moments(departure=loading.departure)
+        if isinstance(loading, Reload):
+            row |= self._moments(arrival=loading.arrival, start=loading.start)
+            row |= _leg(loading.wait, loading.distance) | {"activity": RELOAD}
+        goods = loading.load if self.products is None else self.goods.products_for(stops)
+        return row | self._loaded(goods, loading.loads or {}) | _aboard(loading.load, loading.loads)
 
     def _loaded(self, goods: Any, sizes: Mapping[str, float]) -> _Cells:
         by_measure = {f"loaded_sizes_{name}": sizes.get(name) for name in self.measures}
