@@ -1,10 +1,10 @@
 """The problem model. Every variant is this one problem with some fields left out."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
 import numpy as np
-from pydantic import Field, PrivateAttr, model_validator
+from pydantic import BeforeValidator, Field, PrivateAttr, model_validator
 
 from matheur.inputs.errors import InputError, Location, figure, named, refuse_beyond, suggestion
 from matheur.inputs.fields import Declared, Feature, Kind, declared_fields
@@ -20,6 +20,7 @@ from matheur.inputs.records import (
     Record,
     Text,
     Windows,
+    as_date,
 )
 
 MAX_CUSTOMERS = 100_000
@@ -231,6 +232,29 @@ def _not_for_a_source(customer: Customer) -> Iterator[str]:
     yield from (field for field in ("source", "skip_penalty") if getattr(customer, field) is not None)
 
 
+class Units(Record):
+    """What the numbers are counted in. These only label the output: nothing is converted by them.
+
+    Fields:
+        distance, time: Such as "km" and "min".
+        quantity: Of demands and capacities, such as "pallets". A measure's name is its own unit.
+        money: Such as "€".
+    """
+
+    distance: Text = ""
+    time: Text = ""
+    quantity: Text = ""
+    money: Text = ""
+
+
+class ColumnReading(NamedTuple):
+    """How a column of a user's table was read."""
+
+    table: str
+    title: str
+    meaning: str
+
+
 RECORDS: dict[str, type[Record]] = {"customers": Customer, "depots": Depot, "vehicle_types": VehicleType}
 FIELDS = [field for section, record in RECORDS.items() for field in declared_fields(section, record)]
 
@@ -254,6 +278,8 @@ class Problem(Record):
             Places with lat and lon need one of the two if there are times; the speed is then km per unit of time.
         clock: Whether times are minutes since midnight, to be shown as 08:30.
         name: Shown in reports.
+        date: The day that the times count from, such as "2026-03-02". It is shown in reports.
+        units: {"distance": "km", "time": "min", "quantity": "pallets", "money": "€"}, or some of these, for reports.
         format: The version of the file format.
     """
 
@@ -263,6 +289,8 @@ class Problem(Record):
     rounding: Rounding = "none"
     speed: Positive | None = None
     clock: bool = False
+    date: Annotated[str, BeforeValidator(as_date)] = ""
+    units: Units = Units()
     depots: tuple[Depot, ...]
     vehicle_types: tuple[VehicleType, ...]
     customers: tuple[Customer, ...]
@@ -270,6 +298,7 @@ class Problem(Record):
     durations: Matrix | None = None
 
     _notes: tuple[str, ...] = PrivateAttr(())
+    _columns: tuple[ColumnReading, ...] = PrivateAttr(())
 
     def __init__(self, /, **fields: Any) -> None:
         notes: list[str] = []
@@ -285,11 +314,17 @@ class Problem(Record):
 
     def replace(self, /, **changes: Any) -> "Problem":
         """A copy with some fields changed, validated again."""
-        return Problem(**dict(self) | changes)._with_notes(self._notes)
+        return Problem(**dict(self) | changes)._with_notes(self._notes, self._columns)
 
-    def _with_notes(self, notes: Iterable[str]) -> Self:
+    def _with_notes(self, notes: Iterable[str], columns: Iterable[ColumnReading] = ()) -> Self:
         self._notes += tuple(notes)
+        self._columns = self._columns or tuple(columns)
         return self
+
+    @property
+    def column_readings(self) -> tuple[ColumnReading, ...]:
+        """For a problem from tables, how each column was read: its table, its title and its meaning."""
+        return self._columns
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -338,6 +373,7 @@ class Problem(Record):
         return all(
             np.array_equal(mine, theirs) if name in ("distances", "durations") else mine == theirs
             for (name, mine), (_, theirs) in zip(self, other, strict=True)
+            if name not in ("date", "units")  # they only label the output
         )
 
     def _located_places(self) -> Iterator[tuple[Location, Depot | Customer]]:

@@ -36,6 +36,8 @@ def render_problem(problem: Problem) -> str:
                 | {key: {} for key in _GOODS if getattr(record, key, None) == {}}
                 for record in value
             ]
+        elif isinstance(value, Record):
+            fields |= {name: stated} if (stated := value.model_dump(exclude_defaults=True)) else {}
         elif value != Problem.model_fields[name].default:
             fields[name] = value
     return _dump(fields) + "\n"

@@ -1,5 +1,6 @@
 """Field types, and the base class of every record that users build or that is read from a file."""
 
+import datetime
 import numbers
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -49,6 +50,15 @@ def as_amount(value: Any) -> float:
     if number < 0:
         raise ValueError(f"must not be negative, but is {figure(number)}")
     return number
+
+
+def as_date(value: Any) -> str:
+    if isinstance(value, datetime.date):
+        return f"{value:%Y-%m-%d}"
+    try:
+        return "" if value == "" else datetime.date.fromisoformat(value).isoformat()
+    except (TypeError, ValueError):
+        raise ValueError(f"must be a date like 2026-03-02, not {value!r:.40}") from None
 
 
 def _no_truth_value(value: Any) -> Any:

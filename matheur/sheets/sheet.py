@@ -23,11 +23,19 @@ class Unreadable(NamedTuple):
     cause: str
 
 
+class Formatted(float):
+    """A number whose cell's format shows a unit or a currency."""
+
+    unit: str
+
+
 class Sheet(NamedTuple):
     name: str  # such as: sheet 'customers', or orders.csv
     rows: list[Row]  # those that are not empty
     delimiter: str = ""
     notes: tuple[str, ...] = ()
+    hidden_rows: frozenset[int] = frozenset()  # by their numbers
+    merged: tuple[tuple[range, range], ...] = ()  # row numbers and columns; only the first cell has the value
 
     @staticmethod
     def of(name: str, lines: Iterable[tuple[int, Iterable[Any]]], delimiter: str = "") -> "Sheet":

@@ -45,7 +45,7 @@ BAD_VALUES = {  # by the names of the arguments
     "count products vehicles neighbours max_stops": COUNT,
     "clock interrupted bound recombine rotations partial returns": FLAG,
     "format split rounding status stage kind formulation solver extra vehicle_extra parameters": THING,
-    "problem result model path ax on_progress client": THING,
+    "problem result model path ax on_progress client date units columns": THING,
     "scheduler": [*NAME, 7, ""],
     "depots vehicle_types customers stops routes plans reasons history giant_tour giant_tours first second": LIST,
     "distances durations": [*LIST, [np.array(7)], SimpleNamespace(columns=[])],
