@@ -5,16 +5,15 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
 from matheur.inputs.errors import InputError, refuse_beyond
-from matheur.sheets.sheet import Sheet, Unreadable, letters
+from matheur.sheets.sheet import Sheet, letters
 
 MOST_UNPACKED_BYTES = 300 * 2**20
-MOST_CELLS = 20_000_000
-MOST_ROWS = 1_048_576  # Excel's own limit
+_CALCULATE_ON_LOAD = re.compile(rb"""calcPr\s[^>]*\bfullCalcOnLoad=["'](1|true)""")
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")  # Excel writes these as _x001B_
 
 
@@ -33,50 +32,25 @@ def is_workbook(path: Path) -> bool:
 
 def read_workbook(path: Path, wanted: Callable[[str], object]) -> dict[str, Sheet | None]:
     """By title; None for a sheet that is not wanted."""
-    import openpyxl
+    from openpyxl.reader.excel import ExcelReader
+
+    from matheur.formats.worksheet import read_worksheet
 
     try:
         with zipfile.ZipFile(path) as archive:
             refuse_beyond(sum(part.file_size for part in archive.infolist()), MOST_UNPACKED_BYTES, "unpacked bytes")
-        packed = path.read_bytes()
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions that are of no concern here
-            values, formulas = (
-                openpyxl.load_workbook(io.BytesIO(packed), True, data_only=only) for only in (True, False)
-            )
-            return {
-                page.title: Sheet.of(f"sheet '{page.title}'", _lines(page, formulas[page.title]))
-                if wanted(page.title)
-                else None
-                for page in values.worksheets
-            }
+            reader = ExcelReader(io.BytesIO(path.read_bytes()), read_only=True, data_only=True)
+            reader.read()
+            # openpyxl takes this setting to be on wherever it is absent
+            awaits = _CALCULATE_ON_LOAD.search(reader.archive.read(reader.parser.workbook_part_name)) is not None
+            pages = reader.wb.worksheets
+            return {page.title: read_worksheet(page, awaits) if wanted(page.title) else None for page in pages}
     except InputError:
         raise
     except Exception as error:  # a damaged archive fails in many ways, in zipfile, zlib, the XML parser or openpyxl
         raise InputError(f"is not a readable .xlsx workbook ({type(error).__name__}: {error!s:.80})") from None
-
-
-def _lines(values: Any, formulas: Any) -> Iterator[tuple[int, list[Any]]]:
-    count = 0
-    for page in values, formulas:
-        page.reset_dimensions()  # the stated size is often wrong
-    for number, (row, twin) in enumerate(zip(values.iter_rows(), formulas.iter_rows(), strict=False), 1):
-        refuse_beyond(count := count + len(row), MOST_CELLS, "cells in a sheet")
-        refuse_beyond(number, MOST_ROWS, "rows in a sheet")
-        yield number, [_value(cell, formula) for cell, formula in zip(row, twin, strict=False)]
-
-
-def _value(cell: Any, formula: Any) -> Any:
-    value = cell.value
-    if cell.data_type == "e":
-        return Unreadable(f"holds the error {value}")
-    if value is None and formula.data_type == "f" and cell.data_type != "str":
-        return Unreadable("holds a formula that was never calculated; open the workbook and save it again")
-    if isinstance(value, int) and re.fullmatch("00+", cell.number_format or ""):
-        return str(value).zfill(len(cell.number_format))
-    return (
-        re.sub(r"_x([0-9A-Fa-f]{4})_", lambda code: chr(int(code[1], 16)), value) if isinstance(value, str) else value
-    )
 
 
 def render_workbook(sheets: Mapping[str, list[list[Any]]]) -> bytes:

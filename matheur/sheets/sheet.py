@@ -1,7 +1,7 @@
 """A grid of cells, and the faults found in such grids."""
 
 from collections.abc import Callable, Iterable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 from matheur.inputs.errors import InputError, counted, printable
 
@@ -28,6 +28,14 @@ class Formatted(float):
 
     unit: str
 
+    def __new__(cls, number: float, unit: str = "") -> Self:
+        formatted = super().__new__(cls, number)
+        formatted.unit = unit
+        return formatted
+
+    def __repr__(self) -> str:
+        return super().__repr__().removesuffix(".0")  # a workbook's whole numbers are ints
+
 
 class Sheet(NamedTuple):
     name: str  # such as: sheet 'customers', or orders.csv
@@ -36,6 +44,7 @@ class Sheet(NamedTuple):
     notes: tuple[str, ...] = ()
     hidden_rows: frozenset[int] = frozenset()  # by their numbers
     merged: tuple[tuple[range, range], ...] = ()  # row numbers and columns; only the first cell has the value
+    hidden: bool = False  # the whole sheet
 
     @staticmethod
     def of(name: str, lines: Iterable[tuple[int, Iterable[Any]]], delimiter: str = "") -> "Sheet":
