@@ -8,7 +8,7 @@ from typing import Any, get_args
 
 from matheur.core.files import replace_atomically, require_writable
 from matheur.core.results import require_problem
-from matheur.formats import geojson, native, sol, spreadsheets, tour, vrplib
+from matheur.formats import geojson, native, plan_tables, sol, spreadsheets, tour, vrplib
 from matheur.formats.arguments import at_path, require_content
 from matheur.formats.bare_routes import ImportedPlan
 from matheur.formats.detection import Parser, is_json, parser_for
@@ -28,8 +28,8 @@ _PROBLEM_WRITERS: Writers = {".json": native.render_problem, ".xlsx": spreadshee
 _RESULT_WRITERS: Writers = {
     ".json": native.render_result,
     ".html": page.render,
-    ".xlsx": spreadsheets.render_stops_workbook,
-    ".csv": spreadsheets.render_stops_csv,
+    ".xlsx": plan_tables.render_stops_workbook,
+    ".csv": plan_tables.render_stops_csv,
     ".geojson": geojson.render,
     ".png": partial(picture.render, extension="png"),
     ".svg": partial(picture.render, extension="svg"),
@@ -111,7 +111,7 @@ def read_plan(path: FilePath, problem: Problem) -> ImportedPlan:
         if tour.is_tour(text):
             return tour.parse(text, problem)
         is_table = not text or re.search(r"\bcustomer\W*[,;\t|]|[,;\t|]\W*customer\b", text[:10_000], re.IGNORECASE)
-        if is_table and (plan := spreadsheets.read_plan(file, problem)):
+        if is_table and (plan := plan_tables.read_plan(file, problem)):
             return plan
         return sol.parse(text, problem)
 

@@ -1,25 +1,20 @@
-"""Problems and plans in workbooks and CSV files: which file or sheet is which table."""
+"""Problems in workbooks and CSV files: which file or sheet is which table."""
 
 import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from matheur.formats.bare_routes import ImportedPlan
-from matheur.formats.delimited import read_csv, render_csv
-from matheur.formats.workbook import is_workbook, read_workbook, render_workbook
+from matheur.formats.delimited import read_csv
+from matheur.formats.workbook import is_workbook, read_workbook
+from matheur.formats.workbook_writer import render_workbook
 from matheur.inputs.errors import InputError, listing, prefixed
 from matheur.problem import Problem
-from matheur.report.facts import detailed, summary
-from matheur.sheets import plans
 from matheur.sheets.problems import Reading
 from matheur.sheets.sheet import Sheet
-from matheur.sheets.stops import UNSERVED, stop_rows
 from matheur.sheets.templates import sheets_of
 from matheur.sheets.titles import SECTIONS
-from matheur.solution import Result
 
-MOST_ROUTE_SHEETS = 300
 _TITLES = {
     "customers": "customers?|orders?|clients?",
     "depots": "depots?|warehouses?",
@@ -78,35 +73,5 @@ def _one_sheet(path: Path, kind: str, encoding: str | None) -> Sheet:
         return fitting[0]._replace(name=f"{path.name}, {fitting[0].name}")
 
 
-def read_plan(path: Path, problem: Problem) -> ImportedPlan | None:
-    """None if the file is text, but no table of stops."""
-    if not is_workbook(path):
-        sheet = read_csv(path, "the stops")
-        return ImportedPlan(*plans.plan_of(sheet, problem)) if plans.is_plan(sheet) else None
-    found = {title: s for title, s in read_workbook(path, lambda _: True).items() if s and plans.is_plan(s)}
-    if not found:
-        raise InputError("has no sheet with the columns 'route' and 'customer'")
-    main = next((title for title in found if title.strip().lower() == "stops"), next(iter(found)))
-    for title, sheet in found.items():
-        if title != main and not plans.is_in_written_order(sheet):
-            raise InputError(f"{sheet.name} was changed, but only the sheet '{main}' is read; make the change there")
-    return ImportedPlan(*plans.plan_of(found[main], problem))
-
-
 def render_template(problem: Problem) -> bytes:
     return render_workbook(sheets_of(problem))
-
-
-def render_stops_csv(result: Result) -> str:
-    return render_csv(stop_rows(*detailed(result)))
-
-
-def render_stops_workbook(result: Result) -> bytes:
-    """The unserved and all stops, a summary, and a sheet for each driver."""
-    problem, result = detailed(result)
-    header, *rows = stop_rows(problem, result)
-    sheets = {"stops": [header, *rows], "summary": [[problem.name or "plan"], *([line] for line in summary(result))]}
-    for row in rows if len(result.routes) <= MOST_ROUTE_SHEETS else ():
-        if row[0] != UNSERVED:
-            sheets.setdefault(f"route {row[0]}", [header]).append(row)
-    return render_workbook(sheets)
