@@ -9,13 +9,15 @@ from matheur.check import check
 from matheur.core.arrays import ProblemArrays
 from matheur.core.results import costed, missed_by, require_valid_start
 from matheur.core.routes import route_of, times_of, tours_of
-from matheur.inputs.errors import InputError, counted, money, named, percent
+from matheur.inputs.errors import InputError, counted, named, percent
 from matheur.problem import Problem
+from matheur.report.units import Figures, with_currency
 from matheur.solution import Result
 
 _COLOURS = "#1f6fd0 #e0701a #1b9162 #b8409a #7a5cd6 #0f97a8 #a8761c #5f7f1e #d4506c #4b5d86".split()  # noqa: SIM905
 MOST_PLACES_TO_LAY_OUT = 1_500
 MOST_NAMES = 200  # in one sentence
+WIDEST_TELLING_GAP = 0.1  # a wider one says more about the bound than about the plan
 
 
 def detailed(result: Result, problem: Problem | None = None) -> tuple[Problem, Result]:
@@ -46,9 +48,8 @@ def unserved_in_words(problem: Problem, result: Result, most: int = MOST_NAMES) 
     skipped = {c.id: c.skip_penalty for c in problem.customers if c.id in unserved and c.skip_penalty is not None}
     lines = [f"Not served: {named('customer', missed, most)}."] if missed else []
     if skipped:
-        lines.append(
-            f"Skipped, for {money(sum(skipped.values()), ',')} in penalties: {named('customer', skipped, most)}."
-        )
+        penalties = Figures(problem).cost(sum(skipped.values()))
+        lines.append(f"Skipped, for {penalties} in penalties: {named('customer', skipped, most)}.")
     return lines
 
 
@@ -58,19 +59,39 @@ def summary(result: Result, most_names: int = MOST_NAMES) -> list[str]:
         opening = "No plan can keep all the limits." if result.status == "infeasible" else "No plan was found."
         return [opening, *result.reasons]
     lines = unserved_in_words(result.problem, result, most_names) if result.problem else []
+    return [*lines, *verdict(result), *result.reasons]
+
+
+def verdict(result: Result) -> list[str]:
+    """Two sentences on a valid plan: what it costs, and how good it is known to be."""
     reloads = sum(len(route.reloads) for route in result.routes)
     trips = f" of {len(result.routes) + reloads} trips" if reloads else ""
-    lines.append(f"This plan has {counted(len(result.routes), 'route')}{trips} and costs {money(result.cost, ',')}.")
+    size = f"This plan has {counted(len(result.routes), 'route')}{trips} and costs {_priced(result, result.cost)}."
     if result.status == "partial":
-        lines.append("It keeps every limit, and serves as many customers as were found to fit.")
-    elif result.status == "optimal":
-        lines.append("It is proven that no plan is cheaper.")
-    elif result.lower_bound is not None and result.gap is not None:
-        least = money(result.lower_bound, ",")
-        lines.append(f"No plan can cost less than {least}, so at most {percent(result.gap)} could be saved.")
-    else:
-        lines.append("It keeps every limit. How much cheaper a plan could be was not worked out.")
-    return [*lines, *result.reasons]
+        return [size, "It keeps every limit, and serves as many customers as were found to fit."]
+    return [size, bound_in_words(result) if has_telling_bound(result) else "It keeps every limit."]
+
+
+def has_telling_bound(result: Result) -> bool:
+    """Whether the bound is near enough to the cost to be a headline."""
+    is_near = result.lower_bound is not None and result.gap is not None and result.gap <= WIDEST_TELLING_GAP
+    return is_near or result.status == "optimal"
+
+
+def bound_in_words(result: Result) -> str:
+    """However weak it is."""
+    if result.status == "optimal":
+        return "It is proven that no plan is cheaper."
+    if result.lower_bound is None or result.gap is None:
+        return "How much cheaper a plan could be was not worked out."
+    least = f"No plan can cost less than {_priced(result, result.lower_bound)}"
+    if has_telling_bound(result):
+        return f"{least}, so at most {percent(result.gap)} could be saved."
+    return f"{least}. That bound is {percent(result.gap)} below the cost, too far to tell how good this plan is."
+
+
+def _priced(result: Result, cost: float | None) -> str:
+    return with_currency(cost or 0, result.problem.units.money if result.problem else "", ",")
 
 
 def colour(number: int) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import groupby
+from math import inf
 from typing import Literal, NamedTuple
 
 from matheur.core.arrays import ProblemArrays
@@ -10,9 +11,11 @@ from matheur.core.evaluation import NOISE, Schedule, schedule_of
 from matheur.core.routes import loads_on, times_of, tours_of, with_reloads
 from matheur.core.tours import Tour, trips_in
 from matheur.inputs.errors import figure
-from matheur.problem import Break, Problem
-from matheur.sheets.cells import clock_or_number
+from matheur.problem import Break, Customer, Problem, VehicleType
+from matheur.report.units import Figures
 from matheur.solution import Route, Stop
+
+_UNNOTICED = 0.005  # of a unit of time: more than the check forgives, and less than any report shows
 
 
 class Reload(NamedTuple):
@@ -45,11 +48,36 @@ def trips_of(route: Route) -> list[list[Stop]]:
     return [list(stops) for _, stops in groupby(route.stops, lambda stop: stop.trip)]
 
 
+def latest_start(customer: Customer) -> float:
+    """Of a customer with one window at most."""
+    latest = inf if customer.latest is None else customer.latest
+    return latest if customer.finish_by is None else min(latest, customer.finish_by - customer.service)
+
+
+def lateness(customer: Customer, start: float) -> float:
+    """Of a service that starts then; negative if it is early. Between two windows, it is late for the first."""
+    if customer.windows:
+        opens, closes = next((w for w in reversed(customer.windows) if w[0] <= start + _UNNOTICED), customer.windows[0])
+    else:
+        opens, closes = customer.earliest or 0, latest_start(customer)
+    off = start - closes if start > closes else min(0, start - opens)
+    return off if abs(off) > _UNNOTICED else 0
+
+
+def overtime(vehicle: VehicleType, route: Route) -> float:
+    over = 0 if vehicle.max_duration is None else duration_of(route) - vehicle.max_duration
+    return over if over > _UNNOTICED else 0
+
+
+def duration_of(route: Route) -> float:
+    return (route.arrival or 0) - route.departure
+
+
 class Itineraries:
-    """Of a problem's valid routes."""
+    """Of routes whose details are worked out, as `detailed` returns them."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem = problem
+        self.problem, self.figures = problem, Figures(problem)
         self.vehicles = {vehicle.id: vehicle for vehicle in problem.vehicle_types}
         self.recipients = {c.source: c for c in problem.customers if c.source is not None}  # by their sources
         self._known_steps: dict[int, tuple[Route, list[Step]]] = {}  # holding the route keeps its id its own
@@ -80,7 +108,7 @@ class Itineraries:
         for step in self.steps(route):
             if not isinstance(step, Stop):
                 what = "reload" if isinstance(step, Reload) else "break"
-                yield f"[{what} {clock_or_number(step.start, self.problem.clock)}]"
+                yield f"[{what} {self.figures.moment(step.start)}]"
             elif step.customer in self.recipients:
                 yield f"{step.customer}(for {self.recipients[step.customer].id})"
             elif quantities:
