@@ -1,14 +1,17 @@
 """What a run returns. Optional fields are for people to read; `check` never relies on them."""
 
 from dataclasses import dataclass
-from typing import Annotated, ClassVar, Literal, get_args
+from types import ModuleType
+from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, get_args
 
 from pydantic import Field
 
 from matheur.inputs.arguments import require_choice, require_finite, whole_option
-from matheur.inputs.errors import InputError
 from matheur.inputs.records import Figure, Id, Record, Whole, as_number, quantity_of
 from matheur.problem import Problem
+
+if TYPE_CHECKING:
+    import pandas
 
 Status = Literal["optimal", "feasible", "partial", "infeasible", "unknown"]
 Stage = Literal["compiling", "searching"]
@@ -123,13 +126,22 @@ class Result(_PlanRecord):
 
     __str__ = __repr__
 
-    def _repr_html_(self) -> str | None:
-        from matheur.report.page import render_fragment
+    def to_frame(self) -> "pandas.DataFrame":
+        """The table of stops, with the rows and columns of a plan's CSV file. It needs pandas.
 
-        try:
-            return render_fragment(self)
-        except InputError:  # it is broken, or does not know its problem
-            return None
+        The unserved come first, and have no route. Numbers are not rounded. Clock times are timestamps if the problem
+        has a date, and else timedeltas since midnight. Raises InputError if the plan breaks a rule.
+        """
+        return _notebook().frame_of(self)
+
+    def _repr_html_(self) -> str | None:
+        return _notebook().html_of(self)
+
+
+def _notebook() -> ModuleType:
+    from matheur.report import notebook
+
+    return notebook
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -10,7 +10,7 @@ from matheur.core.repeats import map_once_each
 from matheur.inputs.errors import counted, figure, money, percent, printable
 
 if TYPE_CHECKING:
-    from matheur.problem import Problem
+    from matheur.problem import ColumnReading, Problem
     from matheur.report.itinerary import Itineraries
     from matheur.solution import Progress, Result, Route
 
@@ -67,8 +67,22 @@ def show_problem(problem: "Problem") -> None:
     sizes.append(counted(len(problem.vehicle_types), "vehicle type"))
     meaning = _ROUNDINGS[problem.rounding] if problem.distances is None else "unused: distances come from the matrix"
     rules = f"split {problem.split}; rounding {problem.rounding} ({meaning})"
-    say(f"{problem.name or 'problem'}: {', '.join(sizes)}; {rules}")
+    say(f"{problem.name or 'problem'}{problem.date and f', {problem.date}'}: {', '.join(sizes)}; {rules}")
+    _show_columns(problem.column_readings)
     show_notes(problem.notes)
+
+
+def _show_columns(readings: Iterable["ColumnReading"]) -> None:
+    """A line for each table, on which columns of one meaning stand together."""
+    tables: dict[str, dict[str, list[str]]] = {}
+    for table, title, meaning in readings:
+        tables.setdefault(table, {}).setdefault(meaning, []).append(title)
+    for table, by_meaning in tables.items():
+        parts = (
+            meaning if titles == [meaning] else f"{', '.join(titles)} = {meaning}"
+            for meaning, titles in by_meaning.items()
+        )
+        say(f"columns of {table}: {'; '.join(parts)}")
 
 
 def show_notes(notes: Iterable[str]) -> None:
@@ -77,23 +91,19 @@ def show_notes(notes: Iterable[str]) -> None:
 
 
 def show_result(problem: "Problem", result: "Result") -> None:
+    from matheur.report.units import with_currency
+
     show_unserved(problem, result)
     if result.routes:
-        from matheur.report.itinerary import Itineraries
-
-        loads = "load", *(f"load {measure}" for measure in problem.measures)
-        header = "route", "depot", "vehicle", "leaves", "returns", *loads, "distance", "cost", "stops"
-        rows = map_once_each(partial(_route_row, Itineraries(problem)), result.routes)
-        show_table(
-            header, [(str(number), *row) for number, row in enumerate(rows, 1)], left=("depot", "vehicle", "stops")
-        )
+        _show_plan(problem, result)
     effort = f"{result.method}, {result.seconds:.1f} s{', interrupted' if result.interrupted else ''}"
+    priced = partial(with_currency, currency=problem.units.money)
     if result.cost is None:
         say(f"{result.status}: no plan ({effort})")
     else:
-        say(f"{result.status}: cost {money(result.cost)}, {counted(len(result.routes), 'route')}, checked ({effort})")
+        say(f"{result.status}: cost {priced(result.cost)}, {counted(len(result.routes), 'route')}, checked ({effort})")
     if result.lower_bound is not None:
-        say(f"lower bound {money(result.lower_bound)} ({result.bound_source}){_promise(result)}")
+        say(f"lower bound {priced(result.lower_bound)} ({result.bound_source}){_promise(result)}")
     for reason in result.reasons:
         say(f"- {reason}")
     if result.cost is None:
@@ -109,13 +119,41 @@ def show_unserved(problem: "Problem", result: "Result") -> None:
 
 
 def _promise(result: "Result") -> str:
+    from matheur.report.facts import has_telling_bound
+
     if result.gap is None:
         return ""
-    return (
-        ": no plan is cheaper"
-        if result.status == "optimal"
-        else f": no plan is more than {percent(result.gap)} cheaper"
-    )
+    if not has_telling_bound(result):
+        return f": {percent(result.gap)} below the cost, too weak to judge the plan by"
+    return f": no plan is {'' if result.status == 'optimal' else f'more than {percent(result.gap)} '}cheaper"
+
+
+def _show_plan(problem: "Problem", result: "Result") -> None:
+    """Who is late, the routes, and their totals."""
+    from matheur.report.itinerary import Itineraries
+    from matheur.report.overview import overview_of
+    from matheur.report.windows import off_window_in_words
+
+    itineraries, overview = Itineraries(problem), overview_of(problem, result)
+    figures = itineraries.figures
+    for sentence in off_window_in_words(overview, figures):
+        say(sentence)
+    rows = map_once_each(partial(_route_row, itineraries), result.routes)
+    numbered = [(str(number), *row) for number, row in enumerate(rows, 1)]
+    show_table(_route_header(problem), numbered, left=("depot", "vehicle", "stops"))
+    totals = f"duration {figures.duration(overview.duration)}, distance {figures.distance(overview.distance)}"
+    costs = ", ".join(f"{kind} {figures.cost(cost)}" for kind, cost in overview.costs.items())
+    say(f"in all: {counted(overview.vehicles, 'vehicle')}, {totals}{costs and f'; cost by kind: {costs}'}")
+
+
+def _route_header(problem: "Problem") -> list[str]:
+    from matheur.report.units import titled, units_of
+
+    units = units_of(problem)
+    times = [titled(title, "" if problem.clock else units.time) for title in ("leaves", "returns")]
+    loads = [titled("load", units.quantity), *(f"load {measure}" for measure in problem.measures)]
+    totals = [titled("distance", units.distance), titled("cost", units.money)]
+    return ["route", "depot", "vehicle", *times, *loads, *totals, "stops"]
 
 
 def _route_row(itineraries: "Itineraries", route: "Route") -> list[str]:

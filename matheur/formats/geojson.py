@@ -4,6 +4,7 @@ import json
 from collections import defaultdict
 from typing import Any
 
+from matheur.formats import labels
 from matheur.inputs.errors import InputError
 from matheur.problem import Customer, Place, Problem
 from matheur.report.facts import colour, detailed
@@ -28,6 +29,7 @@ def render(result: Result) -> str:
     require_fit(problem)
     where, visits, features = {place.id: _position(place) for place in problem.places}, defaultdict(list), []
     itineraries, unserved = Itineraries(problem), set(result.unserved or ())
+    customers = {customer.id: customer for customer in problem.customers}
     for number, route in enumerate(result.routes, 1):
         path, stops = itineraries.path(route), [stop.customer for stop in route.stops]
         facts = {"kind": "route", "route": number, "stroke": colour(number), "stops": stops}
@@ -35,7 +37,7 @@ def render(result: Result) -> str:
         features.append(_feature("LineString", [where[name] for name in path], facts))
         for stop in route.stops:
             details = stop.model_dump(include={"trip", "arrival", "start", "departure", "delivered"}, warnings=False)
-            visits[stop.customer].append({"route": number} | details)
+            visits[stop.customer].append({"route": number} | details | labels.of_stop(customers[stop.customer], stop))
     for kind, places in ("depot", problem.depots), ("customer", problem.customers):
         for place in places:
             own: dict[str, Any] = {"kind": kind, "id": place.id} | (
@@ -46,6 +48,7 @@ def render(result: Result) -> str:
             own |= {"unserved": True} if place.id in unserved else {}
             features.append(_feature("Point", where[place.id], place.extra | own))
     about = result.model_dump(include={"status", "unserved", "cost", "lower_bound", "gap", "reasons"})
+    about |= labels.of_problem(problem)
     if note := caveat(problem):
         about = {"note": note} | about
     return json.dumps({"type": "FeatureCollection", **about, "features": features}, ensure_ascii=False) + "\n"

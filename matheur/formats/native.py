@@ -2,15 +2,17 @@
 
 import json
 from collections import Counter
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from matheur.core.repeats import map_once_each
+from matheur.formats import labels
 from matheur.inputs.errors import InputError
 from matheur.inputs.fields import Kind
 from matheur.inputs.records import Record
-from matheur.problem import Problem, names_of
+from matheur.problem import Customer, Problem, names_of
 from matheur.solution import Result, Route
 
 _PROBLEM_FORMAT, _RESULT_FORMAT = (model.model_fields["format"].default for model in (Problem, Result))
@@ -45,16 +47,21 @@ def render_problem(problem: Problem) -> str:
 
 def render_result(result: Result) -> str:
     fields = result.model_dump(exclude={"routes"}, warnings=False)
-    fields["routes"] = map_once_each(_route_fields, result.routes)
+    fields |= labels.of_problem(result.problem) if result.problem else {}
+    customers = {customer.id: customer for customer in result.problem.customers} if result.problem else {}
+    fields["routes"] = map_once_each(partial(_route_fields, customers), result.routes)
     return _dump(fields) + "\n"
 
 
-def _route_fields(route: Route) -> dict[str, Any]:
+def _route_fields(customers: dict[str, Customer], route: Route) -> dict[str, Any]:
     """A route of one trip without breaks says nothing of either."""
     unused: dict[str, Any] = {name: True for name in ("reloads", "breaks") if not getattr(route, name)}
     if all(stop.trip == 1 for stop in route.stops):
         unused["stops"] = {"__all__": {"trip"}}
-    return route.model_dump(exclude=unused, exclude_none=True, warnings=False)
+    fields = route.model_dump(exclude=unused, exclude_none=True, warnings=False)
+    for stop, written in zip(route.stops, fields["stops"], strict=True):
+        written |= labels.of_stop(customers[stop.customer], stop) if stop.customer in customers else {}
+    return fields
 
 
 def _load(text: str, expected_format: str) -> dict[str, Any]:

@@ -1,20 +1,19 @@
 """From a table of stops to a plan. Only the order of the rows, their trips and the quantities are read."""
 
 from collections import defaultdict
+from typing import NamedTuple
 
 import numpy as np
 
 from matheur.core.arrays import ProblemArrays
 from matheur.core.routes import route_of
 from matheur.core.tours import Tour, joined
-from matheur.inputs.errors import named
-from matheur.problem import Problem
 from matheur.sheets import cells
 from matheur.sheets.sheet import Faults, Row, Sheet
 from matheur.sheets.stops import UNSERVED
 from matheur.sheets.table import Table
-from matheur.sheets.trips import TripColumns
-from matheur.solution import Result, Status
+from matheur.sheets.trips import TripColumns, Trips
+from matheur.solution import Result, Route
 
 
 def is_plan(sheet: Sheet) -> bool:
@@ -22,39 +21,52 @@ def is_plan(sheet: Sheet) -> bool:
     return table.column_of("route") is not None and table.column_of("customer") is not None
 
 
-def is_in_written_order(sheet: Sheet) -> bool:
-    """Whether the rows of one route's sheet still stand as they were numbered."""
-    table = Table("stops", sheet, Faults())
-    columns, stop = TripColumns(table, may_reload=False), table.column_of("stop")
-    numbers = [] if stop is None else [row(stop) for row in table.rows if not columns.interlude(row)]
-    return numbers == list(range(1, len(numbers) + 1)) and not columns.trips_of(table.rows).strays
+class RouteRows(NamedTuple):
+    route: Route
+    rows: list[Row]  # as they stand, with those of loads and breaks
+    trips: Trips
 
 
-def plan_of(sheet: Sheet, problem: Problem) -> tuple[Result, list[str]]:
-    """And notes on how it was read."""
-    arrays, faults = ProblemArrays(problem), Faults()
-    table, routes = Table("stops", sheet, faults), defaultdict(list)
-    route, customer = table.column_of("route") or 0, table.column_of("customer") or 0
-    columns = TripColumns(table, any(vehicle.max_trips > 1 for vehicle in problem.vehicle_types))
-    for row in table.rows:
-        for column in (route,) if columns.interlude(row) else (route, customer):
-            if row(column) is None:
-                table.fault(row, column, "is empty")
-        routes[table.value(row, route, cells.text)].append(row)
-    customers, place = cells.Ids("customer", arrays.ids[len(arrays.depots) :]), {n: i for i, n in enumerate(arrays.ids)}
-    places = {row.number: place.get(table.value(row, customer, customers), 0) for row in table.rows}
-    unserved = [row for name in list(routes) if str(name).lower() == UNSERVED for row in routes.pop(name)]
-    left_out = [places[row.number] for row in unserved if not columns.interlude(row)]
-    by_route = [columns.trips_of(rows) for rows in routes.values()]
-    tours = [_tour(table, arrays, trips.rows, places) for trips in by_route if trips.rows]
-    faults.raise_any()
-    status: Status = "partial" if arrays.required[left_out].any() else "feasible"
-    strays = [str(row.number) for trips in by_route for row in trips.strays]
-    note = (
-        f"the place and the column 'trip' disagree for {named('row', strays)} of {sheet.name}; the column was followed"
-    )
-    result = Result(routes=[route_of(arrays, tour) for tour in tours], status=status, problem=problem)
-    return result, [note] if strays else []
+class StatedPlan:
+    """What a table of stops says. Raises InputError with all its faulty cells."""
+
+    def __init__(self, sheet: Sheet, arrays: ProblemArrays) -> None:
+        self.arrays, self.table = arrays, Table("stops", sheet, Faults())
+        self.columns = TripColumns(self.table, any(v.max_trips > 1 for v in arrays.problem.vehicle_types))
+        by_route = self._rows_by_route()
+        self.places = self._places()
+        left_out = [row for name in list(by_route) if str(name).lower() == UNSERVED for row in by_route.pop(name)]
+        self.unserved = [row for row in left_out if not self.columns.interlude(row)]
+        trips = {name: self.columns.trips_of(rows) for name, rows in by_route.items()}
+        tours = {name: _tour(self.table, arrays, own.rows, self.places) for name, own in trips.items() if own.rows}
+        self.table.faults.raise_any()
+        self.routes = {
+            name: RouteRows(route_of(arrays, tour), by_route[name], trips[name]) for name, tour in tours.items()
+        }
+
+    def customer_in(self, row: Row) -> str:
+        return self.arrays.ids[self.places[row.number]]
+
+    def result(self) -> Result:
+        is_partial = self.arrays.required[[self.places[row.number] for row in self.unserved]].any()
+        routes = [stated.route for stated in self.routes.values()]
+        return Result(routes=routes, status="partial" if is_partial else "feasible", problem=self.arrays.problem)
+
+    def _rows_by_route(self) -> dict[str, list[Row]]:
+        table, by_route = self.table, defaultdict(list)
+        route = table.column_of("route") or 0
+        for row in table.rows:
+            for column in (route,) if self.columns.interlude(row) else (route, self.columns.customer):
+                if row(column) is None:
+                    table.fault(row, column, "is empty")
+            by_route[table.value(row, route, cells.text)].append(row)
+        return by_route
+
+    def _places(self) -> dict[int, int]:
+        """The customer of each row, by its number."""
+        ids, column = self.arrays.ids, self.columns.customer
+        customers, place = cells.Ids("customer", ids[len(self.arrays.depots) :]), {n: i for i, n in enumerate(ids)}
+        return {row.number: place.get(self.table.value(row, column, customers), 0) for row in self.table.rows}
 
 
 def _tour(table: Table, arrays: ProblemArrays, trips: list[list[Row]], places: dict[int, int]) -> Tour:

@@ -36,6 +36,7 @@ class Sheet(NamedTuple):
     notes: tuple[str, ...] = ()
     hidden_rows: frozenset[int] = frozenset()  # by their numbers
     merged: tuple[tuple[range, range], ...] = ()  # row numbers and columns; only the first cell has the value
+    hidden: bool = False  # the whole sheet
 
     @staticmethod
     def of(name: str, lines: Iterable[tuple[int, Iterable[Any]]], delimiter: str = "") -> "Sheet":

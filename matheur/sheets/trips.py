@@ -13,6 +13,10 @@ class Trips(NamedTuple):
     rows: list[list[Row]]  # of the visits, by trip
     strays: list[Row]  # those that stand among the rows of another trip than they name
 
+    @property
+    def visits(self) -> list[Row]:
+        return [row for trip in self.rows for row in trip]
+
 
 class TripColumns:
     """`trip` and `activity` are no fields, since a table without trips may carry users' columns of those names."""
