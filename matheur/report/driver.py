@@ -72,7 +72,7 @@ class DriverSheets:
     def _loadings(self, route: Route) -> Iterator[Loading]:
         by_trip = zip(self.itineraries.loadings(route), trips_of(route), self.goods.loaded(route), strict=True)
         for trip, (leaving, stops, in_words) in enumerate(by_trip, 1):
-            products = {name: part for name, part in self.goods.products_for(stops).items() if part}
+            products = {name: float(part) for name, part in self.goods.products_for(stops).items() if part}
             sizes = {name: size for name, size in (leaving.loads or {}).items() if size}
             yield Loading(trip, leaving.departure, products, leaving.load or 0, sizes, in_words)
 
