@@ -96,7 +96,7 @@ def read_solution(path: FilePath, problem: Problem) -> Result:
     """Read a plan for `problem`. The file at `path` is JSON, a VRPLIB .sol, a TSPLIB .tour or a table of stops.
 
     Returns a Result that has not been checked yet. Where a .sol or a .tour states another cost than its routes have,
-    or a table's rows stand outside their trips, its `reasons` say so. Raises InputError if the file cannot be read.
+    or a table says something that is not followed, its `reasons` say so. Raises InputError if the file cannot be read.
     """
     result, notes = read_plan(path, problem)
     return result.model_copy(update={"reasons": [*result.reasons, *notes]})

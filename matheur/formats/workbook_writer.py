@@ -6,7 +6,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from matheur.sheets.pages import Link, Page, Style
+from matheur.sheets.pages import IN_A_TABLE, Link, Page, Style
 from matheur.sheets.sheet import letters
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")  # Excel writes these as _x001B_
@@ -20,6 +20,7 @@ _FONTS: dict[str, dict[str, Any]] = {
 }
 _FILLS = {"header": "E8EEF4", "aside": "F5F5F5"}
 _MARGIN = 0.4  # inches
+_LINE_HEIGHT, _HIGHEST_ROW = 15, 409  # points
 
 
 def render_workbook(sheets: Mapping[str, Page | list[list[Any]]]) -> bytes:
@@ -49,6 +50,9 @@ def _set_up(sheet: Any, page: Page) -> None:
     margins.header = margins.footer = 0
     for column, width in enumerate(page.widths):
         sheet.column_dimensions[letters(column)].width = width
+    for row in page.styles:
+        if (lines := page.lines_in(row)) > 1:
+            sheet.row_dimensions[row + 1].height = min(_HIGHEST_ROW, _LINE_HEIGHT * lines)
 
 
 def _cells(sheet: Any, row: list[Any], style: Style | None, looks: dict[Any, Any]) -> list[Any]:
@@ -82,9 +86,8 @@ def _dressed(cell: Any, style: Style | None, kind: type) -> Any:
         return cell
     link = {"underline": "single", "color": "1F6FD0"} if kind is Link else {}
     cell.font = Font(**{"name": "Calibri", "size": 11} | _FONTS.get(style, {}) | link)
-    is_in_a_table = style in ("header", "ruled", "aside")
-    cell.alignment = Alignment(horizontal="left", vertical="top", wrap_text=is_in_a_table)
-    if is_in_a_table:
+    cell.alignment = Alignment(horizontal="left", vertical="top", wrap_text=style in IN_A_TABLE)
+    if style in IN_A_TABLE:
         cell.border = Border(bottom=Side("thin", color="C8CDD2"))
     if style in _FILLS:
         cell.fill = PatternFill("solid", fgColor=_FILLS[style])

@@ -1,12 +1,14 @@
 """A sheet to be written, with how it looks and prints."""
 
+import textwrap
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, Self
 
 from matheur.sheets.sheet import Sheet
 
-Style = Literal["plain", "title", "strong", "warning", "header", "ruled", "aside"]  # the last three wrap their text
+Style = Literal["plain", "title", "strong", "warning", "header", "ruled", "aside"]
+IN_A_TABLE = "header", "ruled", "aside"  # these styles wrap their text
 _ROWS_TO_MEASURE, _COLUMNS_TO_MEASURE = 200, 60
 
 
@@ -39,8 +41,19 @@ class Page:
         self.styles[len(self.rows)] = style
         self.rows.append([None if cell == "" else cell for cell in cells])
 
+    def lines_in(self, row: int) -> int:
+        """Of text. Not every program makes a row as high as it needs to be."""
+        if (style := self.styles.get(row)) not in IN_A_TABLE:
+            return 2 if style == "title" else 1
+        sized = zip(self.rows[row], self.widths, strict=False)
+        return max((_lines(cell, int(width) - 1) for cell, width in sized if isinstance(cell, str)), default=1)
+
     def as_read(self) -> Sheet:
         return Sheet.of("", enumerate(self.rows, 1))
+
+
+def _lines(text: str, width: int) -> int:
+    return sum(len(textwrap.wrap(part, width)) if len(part) > width else 1 for part in text.split("\n")) or 1
 
 
 def widths_of(table: Sequence[Sequence[Any]], most: int) -> list[float]:

@@ -37,8 +37,14 @@ class Copies:
             for copy in doubtful.values():
                 self.verdicts.refuse_change(copy.table.sheet, self._differences(copy))
         self.verdicts.outdated += doubtful
+        self._note_sheets(sheets)
+
+    def _note_sheets(self, sheets: Mapping[str, Sheet]) -> None:
+        """Those that were hidden, copied, renamed or deleted."""
         for sheet in sheets.values():
             self.verdicts.note_hidden(sheet)
+        if others := [title for title in sheets if route_in(title) is None]:
+            self.verdicts.notes.append(f"only compared with {self.verdicts.stops}: {named('sheet', others)}")
         titled = {route_in(title) for title in sheets} - {None}
         if titled and (bare := [name for name in self.plan.routes if name not in titled]):
             self.verdicts.notes.append(

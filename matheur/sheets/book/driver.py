@@ -8,7 +8,7 @@ from matheur.report.driver import DriverSheet, Line
 from matheur.report.units import Figures
 from matheur.sheets.pages import Link, Page, widths_of
 
-_WIDEST_COLUMN = 34  # characters
+_WIDEST_COLUMN = 26  # characters
 _LONGEST_PAGE = 90  # lines of text; more would be too small to read
 _LINE_HEIGHT = 2.7  # in widths of a character
 
@@ -25,10 +25,11 @@ def driver_page(sheet: DriverSheet, figures: Figures) -> Page:
     header, *rows = table = _table(sheet, figures)
     page.header, page.widths = len(page.rows), widths_of(table, _WIDEST_COLUMN)
     page.widths[0] = min(_WIDEST_COLUMN, max(8, *(len(row[0]) + 2 for row in page.rows[1:] if row)))
+    page.widths += [10] * (1 + len(sheet.loadings) - len(page.widths))
     page.add(header, "header")
     for line, row in zip(sheet.lines, rows, strict=True):
         page.add(row, "ruled" if line.kind == "visit" else "aside")
-    lines = page.header + sum(max(ceil(len(str(cell or " ")) / _WIDEST_COLUMN) for cell in row) for row in table)
+    lines = sum(map(page.lines_in, range(len(page.rows))))
     page.sheets_of_paper, page.upright = ceil(lines / _LONGEST_PAGE), lines * _LINE_HEIGHT > sum(page.widths)
     return page
 

@@ -28,6 +28,8 @@ class Edits:
     def judge(self, summary: Sheet | None, drivers: Mapping[str, Sheet]) -> None:
         if summary:
             self._judge_summary(summary)
+        elif SUMMARY in self.written:
+            self.verdicts.notes.append(f"the sheet '{SUMMARY}' is gone, which changes nothing in the plan")
         self._judge_drivers(drivers)
 
     def _judge_summary(self, sheet: Sheet) -> None:
@@ -45,8 +47,8 @@ class Edits:
         elif dropped:
             self._refuse_deletion(f"{sheet.name} no longer lists {named('route', sorted(dropped, key=int))}")
         else:
-            known = set(written.rows)
-            self._note_changes(sheet, [row for row in sheet.rows if fingerprint(row.cells) not in known])
+            is_only_sorted = sorted(of_rows(sheet.rows)) == sorted(written.rows)
+            self._note_changes(sheet, [] if is_only_sorted else _unmatched(sheet.rows, written.rows))
 
     def _judge_drivers(self, sheets: Mapping[str, Sheet]) -> None:
         origins = dict(self._origins(sheets))
@@ -75,9 +77,9 @@ class Edits:
             written = self.written[origin]
             if of_rows(rows) == written.decisions:  # then only its numbers can ask for another order
                 rows = decisions.of_driver(sheet, by_number=True)
-            if of_rows(rows) == written.decisions:
+            if of_rows(rows) in (written.decisions, now):
                 self._note_changes(sheet, _unmatched(sheet.rows, written.rows))
-            elif of_rows(rows) != now:
+            else:
                 self.verdicts.refuse_change(sheet, _unmatched(rows, written.decisions))
         elif self.written and of_rows(rows) != now:
             self.verdicts.refuse(f"{sheet.name} was added or copied", "add any new route there, and delete this sheet")

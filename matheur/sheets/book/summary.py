@@ -93,7 +93,7 @@ def _add_routes(page: Page, routes: list[RouteRow], figures: Figures) -> None:
             columns.append((titled("limit", peaks[0].unit), [peak.limit for peak in peaks]))
     columns.append((titled("cost", figures.units.money), [_rounded(row.cost) for row in routes]))
     table = list(zip(*([title, *cells] for title, cells in columns), strict=True))
-    page.widths += [max(11, width) for width in widths_of(table, most=30)[1:]]
+    page.widths += [max(10, width) for width in widths_of(table, most=26)[1:]]
     if routes:
         page.add()
         for number, cells in enumerate(table):
