@@ -281,6 +281,8 @@ class Problem(Record):
         date: The day that the times count from, such as "2026-03-02". It is shown in reports.
         units: {"distance": "km", "time": "min", "quantity": "pallets", "money": "€"}, or some of these, for reports.
         format: The version of the file format.
+
+    Beside data frames, `columns={title: field}` says what their columns are, as in `matheur.read`.
     """
 
     format: Literal["matheur-problem/1"] = "matheur-problem/1"
@@ -301,16 +303,17 @@ class Problem(Record):
     _columns: tuple[ColumnReading, ...] = PrivateAttr(())
 
     def __init__(self, /, **fields: Any) -> None:
-        notes: list[str] = []
+        reading = None
         if any(hasattr(value, "columns") for value in fields.values()):
-            from matheur.sheets.problems import from_frames
+            from matheur.sheets.frames import from_frames
 
-            fields, notes = from_frames(fields)
+            fields = (reading := from_frames(fields)).fields
         for name, limit in ("customers", MAX_CUSTOMERS), ("depots", MAX_DEPOTS), ("vehicle_types", MAX_VEHICLE_TYPES):
             if isinstance(fields.get(name), list | tuple):
                 refuse_beyond(len(fields[name]), limit, name)
         super().__init__(**fields)
-        self._notes = tuple(notes)
+        if reading:
+            reading.explain(self)
 
     def replace(self, /, **changes: Any) -> "Problem":
         """A copy with some fields changed, validated again."""

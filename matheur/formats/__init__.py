@@ -1,14 +1,14 @@
 """Reading by content and writing by extension. Each format has a module of its own."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any, get_args
 
 from matheur.core.files import replace_atomically, require_writable
 from matheur.core.results import require_problem
-from matheur.formats import geojson, native, sol, spreadsheets, tour, vrplib
+from matheur.formats import geojson, native, plan_tables, sol, spreadsheets, tour, vrplib
 from matheur.formats.arguments import at_path, require_content
 from matheur.formats.bare_routes import ImportedPlan
 from matheur.formats.detection import Parser, is_json, parser_for
@@ -28,8 +28,8 @@ _PROBLEM_WRITERS: Writers = {".json": native.render_problem, ".xlsx": spreadshee
 _RESULT_WRITERS: Writers = {
     ".json": native.render_result,
     ".html": page.render,
-    ".xlsx": spreadsheets.render_stops_workbook,
-    ".csv": spreadsheets.render_stops_csv,
+    ".xlsx": plan_tables.render_stops_workbook,
+    ".csv": plan_tables.render_stops_csv,
     ".geojson": geojson.render,
     ".png": partial(picture.render, extension="png"),
     ".svg": partial(picture.render, extension="svg"),
@@ -55,6 +55,7 @@ def read(
     distances: FilePath | None = None,
     durations: FilePath | None = None,
     encoding: str | None = None,
+    columns: Mapping[str, str] | None = None,
 ) -> Problem:
     """Read a problem. The format is recognised by the content, and the options replace what the file says.
 
@@ -65,8 +66,10 @@ def read(
         speed_kmh: For places with latitudes. Times are then minutes.
         depots, vehicles, distances, durations: Files with the tables that go with a table of customers.
         encoding: Of text files. Without it they must be Unicode, but for CSV files, where it is guessed.
+        columns: {title: field}, such as {"Pallets": "demand", "Floor": "ignore"}, for columns that are in doubt.
 
-    Returns a Problem, whose `notes` say what was guessed or not used. Raises InputError with the place and the cause.
+    Returns a Problem. Its `column_readings` say how each column was read, and its `notes` what was guessed or left out,
+    which is also issued as a UserWarning. Raises InputError with the place and the cause, or with a question.
     """
     files = {"depots": depots, "vehicles": vehicles, "distances": distances, "durations": durations}
     beside = {kind: as_path(name, kind) for kind, name in files.items() if name is not None}
@@ -80,9 +83,11 @@ def read(
     with at_path(path) as file:
         text = None if file.is_dir() or is_workbook(file) else read_text(file, encoding)
         if text is None or (parser := parser_for(text, bool(beside))) is None:
-            problem = spreadsheets.read_problem(file, beside, encoding, changes)
+            problem = spreadsheets.read_problem(file, beside, encoding, changes, columns)
         elif beside:
             raise InputError(f"is a whole problem, so it takes no table of {' or '.join(beside)}")
+        elif columns:
+            raise InputError("is no table, so it has no columns to explain")
         else:
             problem = _parse(parser, text, file.stem.encode(errors="replace").decode(), changes)
         if rounding and problem.rounding != "none" and problem.distances is not None:
@@ -96,7 +101,7 @@ def read_solution(path: FilePath, problem: Problem) -> Result:
     """Read a plan for `problem`. The file at `path` is JSON, a VRPLIB .sol, a TSPLIB .tour or a table of stops.
 
     Returns a Result that has not been checked yet. Where a .sol or a .tour states another cost than its routes have,
-    or a table's rows stand outside their trips, its `reasons` say so. Raises InputError if the file cannot be read.
+    or a table says something that is not followed, its `reasons` say so. Raises InputError if the file cannot be read.
     """
     result, notes = read_plan(path, problem)
     return result.model_copy(update={"reasons": [*result.reasons, *notes]})
@@ -111,7 +116,7 @@ def read_plan(path: FilePath, problem: Problem) -> ImportedPlan:
         if tour.is_tour(text):
             return tour.parse(text, problem)
         is_table = not text or re.search(r"\bcustomer\W*[,;\t|]|[,;\t|]\W*customer\b", text[:10_000], re.IGNORECASE)
-        if is_table and (plan := spreadsheets.read_plan(file, problem)):
+        if is_table and (plan := plan_tables.read_plan(file, problem)):
             return plan
         return sol.parse(text, problem)
 

@@ -8,6 +8,8 @@ from matheur.formats.text import Lines
 from matheur.inputs.errors import InputError
 from matheur.problem import Problem
 from matheur.sheets.titles import title_of
+from matheur.sheets.columns.wording import wording_of
+from matheur.sheets.sheet import ROWS_ABOVE_THE_HEADER
 
 Parser = Callable[[str, str], Problem]
 
@@ -29,13 +31,16 @@ def parser_for(text: str, has_tables_beside: bool) -> Parser | None:
         raise InputError("is a tour, not a problem; `check` takes the problem first and then the plan")
     if _has_line(head, r"(NODE_COORD|EDGE_WEIGHT)_SECTION\s*$"):  # whatever its comments and names look like
         return vrplib.parse
-    if _has_titles(head, 1 if has_tables_beside else 2) and not re.search(r"CUST\s+NO", head):
+    is_solomon = _has_line(head, r"VEHICLE\s*$")
+    if _has_titles(head, 1 if has_tables_beside else 2) and not (is_solomon and re.search(r"CUST\s+NO", head)):
         return None
     first = Lines(head).take("its first line").text
     if first.startswith("//"):
         return golden.parse
-    if _has_line(head, r"VEHICLE\s*$"):
+    if is_solomon:
         return solomon.parse
+    if _has_worded_titles(head):
+        return None
     if _has_line(head, r"(NAME|TYPE|DIMENSION)\b"):
         return vrplib.parse
     if has_tables_beside:
@@ -55,6 +60,13 @@ def _has_line(head: str, start: str) -> bool:
 def _has_titles(head: str, least: int) -> bool:
     rows = ([title_of("customers", cell.strip('" ')) for cell in re.split("[,;\t|]", row)] for row in head.split("\n"))
     return any(len({title.field for title in row if title}) >= least for row in rows)
+
+
+def _has_worded_titles(head: str) -> bool:
+    """Such as those in other languages. The comment of a published file may have words and commas too."""
+    lines = (line for line in head.split("\n")[:ROWS_ABOVE_THE_HEADER] if not re.match(r"\s*([A-Z_]+\s*:|#[ #])", line))
+    rows = ([cell.strip('" ') for cell in re.split("[,;\t|]", line)] for line in lines)
+    return any(sum(wording_of(cell).is_known and not cell[:1].isdigit() for cell in row) > 1 for row in rows)
 
 
 def _widths(head: str) -> list[int]:

@@ -1,112 +1,71 @@
-"""Problems and plans in workbooks and CSV files: which file or sheet is which table."""
+"""Problems in workbooks and CSV files."""
 
-import re
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from matheur.formats.bare_routes import ImportedPlan
-from matheur.formats.delimited import read_csv, render_csv
-from matheur.formats.workbook import is_workbook, read_workbook, render_workbook
+from matheur.formats.delimited import read_csv
+from matheur.formats.workbook import is_workbook, read_workbook
+from matheur.formats.workbook_writer import render_workbook
 from matheur.inputs.errors import InputError, listing, prefixed
 from matheur.problem import Problem
-from matheur.report.facts import detailed, summary
-from matheur.sheets import plans
+from matheur.sheets.columns.answers import Answers
+from matheur.sheets.kinds import Sorting, kind_named
 from matheur.sheets.problems import Reading
-from matheur.sheets.sheet import Sheet
-from matheur.sheets.stops import UNSERVED, stop_rows
+from matheur.sheets.sheet import Faults, Sheet
 from matheur.sheets.templates import sheets_of
 from matheur.sheets.titles import SECTIONS
-from matheur.solution import Result
-
-MOST_ROUTE_SHEETS = 300
-_TITLES = {
-    "customers": "customers?|orders?|clients?",
-    "depots": "depots?|warehouses?",
-    "vehicles": "vehicles?|vehicletypes?|fleet",
-    "distances": "distances?(matrix)?",
-    "durations": "durations?(matrix)?|traveltimes?",
-    "settings": "settings?",
-}
-
-
-def _kind(title: str) -> str | None:
-    return next(
-        (kind for kind, names in _TITLES.items() if re.fullmatch(names, re.sub(r"[\W_]", "", title.lower()))), None
-    )
 
 
 def files_in(folder: Path) -> list[Path]:
-    return sorted(
-        file for file in folder.iterdir() if file.suffix.lower() in (".csv", ".tsv", ".txt") and _kind(file.stem)
-    )
+    """Those that may hold a table."""
+    files = (file for file in folder.iterdir() if file.is_file() and not file.name.startswith((".", "~")))
+    return sorted(f for f in files if f.suffix.lower() in (".csv", ".tsv") or (f.suffix.lower() == ".txt" and kind_named(f.stem)))
 
 
-def read_problem(path: Path, beside: Mapping[str, Path], encoding: str | None, overrides: Mapping[str, Any]) -> Problem:
+def read_problem(
+    path: Path, beside: Mapping[str, Path], encoding: str | None, overrides: Mapping[str, Any], columns: Mapping[str, str] | None
+) -> Problem:
     """`path` is a workbook, a folder or the customers alone. `beside` has files for further tables."""
-    if path.is_dir():
-        found: dict[str, Sheet | None] = {file.name: _one_sheet(file, "", encoding) for file in files_in(path)}
-        found |= {file.name: None for file in sorted(path.glob("*.csv")) if file.name not in found}
-    elif is_workbook(path):
-        found = read_workbook(path, lambda title: _kind(title) or beside)
-    else:
-        found = {"customers": read_csv(path, path.name, encoding)}
-    sheets, unused = dict[str, Sheet](), []
-    for title, sheet in found.items():
-        kind = "customers" if len(found) == 1 and beside else _kind(Path(title).stem if path.is_dir() else title)
-        if kind is None or sheet is None:
-            unused.append(title)
-        elif sheets.setdefault(kind, sheet) is not sheet:
-            raise InputError(f"both {sheets[kind].name} and {sheet.name} could be the {kind}; rename one")
-    sheets |= {kind: _one_sheet(file, kind, encoding) for kind, file in beside.items()}
-    if missing := [kind for kind in SECTIONS if kind not in sheets]:
-        options = " and ".join(f"--{kind} FILE" for kind in missing if kind != "customers")
-        raise InputError(f"has no table named {listing(missing)}" + (f"; add it, or give {options}" if options else ""))
-    reading = Reading({kind: sheet for kind, sheet in sheets.items() if sheet.rows or kind in SECTIONS}, overrides)
-    reading.notes += [f"not read, as the name is unknown: {listing(unused)}"] if unused else []
+    found, unreadable = _sheets_in(path, encoding)
+    given = {kind: _one_sheet(file, kind, encoding) for kind, file in beside.items()}
+    faults = Faults()
+    answers = Answers(columns, next((sheet for title, sheet in found.items() if kind_named(title) == "columns"), None), faults)
+    sorting = Sorting(found, given, answers)
+    sorting.require_lists()
+    sheets = {kind: sheet for kind, sheet in sorting.tables.items() if sheet.rows or kind in SECTIONS}
+    reading = Reading(sheets, overrides, answers, faults, sorting.missing)
+    if unused := [*sorting.left, *unreadable]:
+        reading.warnings.append(f"not read, as the name is unknown: {listing(unused)}")
     return reading.problem(path.resolve().stem.encode(errors="replace").decode())
+
+
+def _sheets_in(path: Path, encoding: str | None) -> tuple[dict[str, Sheet], list[str]]:
+    """By title, and the names of files that are no tables."""
+    if is_workbook(path):
+        return {title: sheet for title, sheet in read_workbook(path, lambda _: True).items() if sheet}, []
+    if not path.is_dir():
+        return {"customers": read_csv(path, path.name, encoding)}, []
+    found, unreadable = dict[str, Sheet](), []
+    for file in files_in(path):
+        unreadable.append(file.name)
+        with suppress(*[] if kind_named(file.stem) else [InputError]):
+            found[file.name if file.stem in found else file.stem] = _one_sheet(file, "", encoding)
+            unreadable.pop()
+    return found, unreadable
 
 
 def _one_sheet(path: Path, kind: str, encoding: str | None) -> Sheet:
     with prefixed(path.name):
         if not is_workbook(path):
             return read_csv(path, path.name, encoding)
-        found = read_workbook(path, lambda _: True)
-        fitting = [sheet for title, sheet in found.items() if sheet and (len(found) == 1 or _kind(title) == kind)]
+        found = {title: sheet for title, sheet in read_workbook(path, lambda _: True).items() if sheet and sheet.rows}
+        fitting = [sheet for title, sheet in found.items() if len(found) == 1 or kind_named(title) == kind]
         if len(fitting) != 1:
             raise InputError(f"needs one sheet, or one named '{kind}'")
         return fitting[0]._replace(name=f"{path.name}, {fitting[0].name}")
 
 
-def read_plan(path: Path, problem: Problem) -> ImportedPlan | None:
-    """None if the file is text, but no table of stops."""
-    if not is_workbook(path):
-        sheet = read_csv(path, "the stops")
-        return ImportedPlan(*plans.plan_of(sheet, problem)) if plans.is_plan(sheet) else None
-    found = {title: s for title, s in read_workbook(path, lambda _: True).items() if s and plans.is_plan(s)}
-    if not found:
-        raise InputError("has no sheet with the columns 'route' and 'customer'")
-    main = next((title for title in found if title.strip().lower() == "stops"), next(iter(found)))
-    for title, sheet in found.items():
-        if title != main and not plans.is_in_written_order(sheet):
-            raise InputError(f"{sheet.name} was changed, but only the sheet '{main}' is read; make the change there")
-    return ImportedPlan(*plans.plan_of(found[main], problem))
-
-
 def render_template(problem: Problem) -> bytes:
     return render_workbook(sheets_of(problem))
-
-
-def render_stops_csv(result: Result) -> str:
-    return render_csv(stop_rows(*detailed(result)))
-
-
-def render_stops_workbook(result: Result) -> bytes:
-    """The unserved and all stops, a summary, and a sheet for each driver."""
-    problem, result = detailed(result)
-    header, *rows = stop_rows(problem, result)
-    sheets = {"stops": [header, *rows], "summary": [[problem.name or "plan"], *([line] for line in summary(result))]}
-    for row in rows if len(result.routes) <= MOST_ROUTE_SHEETS else ():
-        if row[0] != UNSERVED:
-            sheets.setdefault(f"route {row[0]}", [header]).append(row)
-    return render_workbook(sheets)

@@ -24,6 +24,10 @@ class InputError(ValueError):
         return "\n  ".join([self.args[0], *self.details])
 
 
+class ReadingWarning(UserWarning):
+    """Something was guessed, left out or odd in a table. The command line shows it as a note instead."""
+
+
 def suggestion(word: str, known: Iterable[str]) -> str:
     """The end of a message about an unknown `word`: the nearest known one, or a list of them."""
     choices = list(known)

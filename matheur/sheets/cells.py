@@ -97,6 +97,11 @@ def text(cell: Any) -> str:
     return str(cell)
 
 
+def shown(cell: Any) -> str:
+    """For a cell that is only carried along, where a broken formula does no harm."""
+    return "#N/A" if isinstance(cell, Unreadable) else "" if cell is None else text(cell)
+
+
 def truth(cell: Any) -> bool:
     if (word := text(cell).lower()) not in ("true", "yes", "1", "false", "no", "0"):
         raise ValueError(f"must be true or false, not '{word:.40}'")

@@ -48,3 +48,9 @@ def writer_of(table: str, titles: Sequence[Title | None]) -> int:
         return 1
     header = "".join(f"{title.field}{'*' * bool(title.product)} " for title in own)
     return 2 if table in _SECOND_HEADERS and re.match(_SECOND_HEADERS[table], header) else LATEST
+
+
+def carried_name(table: str, title: str, writer: int) -> str:
+    """A carried column with a field's name is written as, say, extra needs."""
+    name = title.removeprefix("extra ")
+    return name if 1 < first_to_know(table, title_of(table, name)) <= writer else title

@@ -10,28 +10,36 @@ from matheur.problem import RECORDS, Problem
 from matheur.sheets import cells
 from matheur.sheets.breaks import breaks_text
 from matheur.sheets.layouts import WRITTEN_AFTER, first_to_know
-from matheur.sheets.problems import MATRICES, SETTINGS
-from matheur.sheets.titles import GOODS, MEASURED, MOMENTS, SECTIONS, SKILLS, title_of
+from matheur.sheets.columns.answers import SHEET_HEADER
+from matheur.sheets.columns.column import IGNORE
+from matheur.sheets.columns.wording import wording_of
+from matheur.sheets.settings import UNITS, VERSION
+from matheur.sheets.titles import GOODS, MATRICES, MEASURED, MOMENTS, SECTIONS, SKILLS, title_of
 
 USUAL_MEASURES = ("kg",)  # for a problem that has none
 
 
 def sheets_of(problem: Problem) -> dict[str, list[list[Any]]]:
     sheets, on_globe = {}, any(place.lat is not None for place in problem.places)
+    goods = [f"demand_{name}" for name in problem.products or () if wording_of(name).is_known]  # such as kg
+    answers = [["customers", title, title] for title in goods]
     unwritten = "extra", *(("x", "y") if on_globe else ("lat", "lon"))
     for kind, section in SECTIONS.items():
         records, columns = getattr(problem, section), dict[str, list[Any]]()
         for field in (field for field in _in_order(RECORDS[section].model_fields) if field not in unwritten):
             columns |= _columns(problem, field, [getattr(record, field) for record in records])
         for name in {name: None for record in records for name in record.extra}:
-            columns[f"extra {name}" if _is_taken(kind, name) else name] = [record.extra.get(name) for record in records]
+            title = f"extra {name}" if _is_taken(kind, name) else name
+            columns[title] = [record.extra.get(name) for record in records]
+            answers.append([kind, title, IGNORE])
         sheets[kind] = [list(columns), *map(list, zip(*columns.values(), strict=True))]
     ids = [place.id for place in problem.places]
     for name in (name for name in MATRICES if getattr(problem, name) is not None):
         entries = np.where(np.isinf(getattr(problem, name)), np.array("none", object), getattr(problem, name)).tolist()
         sheets[name] = [[None, *ids], *([label, *row] for label, row in zip(ids, entries, strict=True))]
-    settings = [[name, getattr(problem, name)] for name in SETTINGS if name != "speed_kmh"]
-    return sheets | {"settings": [["setting", "value"], *settings]}
+    settings = [[name, getattr(problem, name)] for name in ("name", "split", "rounding", "speed", "clock", "date")]
+    settings += [*([setting, getattr(problem.units, name)] for setting, name in UNITS.items()), ["format", VERSION]]
+    return sheets | {"settings": [["setting", "value"], *settings], "columns": [SHEET_HEADER, *answers]}
 
 
 def _in_order(fields: Collection[str]) -> list[str]:

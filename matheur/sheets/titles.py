@@ -1,4 +1,4 @@
-"""Which field a column's title names."""
+"""The fields that a column can be, and the titles that have always named them. `columns/` infers the others."""
 
 import re
 from math import inf
@@ -8,6 +8,7 @@ from matheur.inputs.fields import Kind
 from matheur.problem import FIELDS, Break, names_of
 
 SECTIONS = {"customers": "customers", "depots": "depots", "vehicles": "vehicle_types"}  # by table: the problem's field
+MATRICES = "distances", "durations"
 IDS, COORDINATES, GOODS = names_of(Kind.ID), names_of(Kind.COORDINATE), names_of(Kind.GOODS)
 BREAK_PARTS = {f"break_{part}": part for part in Break.model_fields}  # one break may have a column for each
 MOMENTS = *names_of(Kind.OPENING, Kind.DEADLINE), "break_earliest", "break_latest"
@@ -67,6 +68,16 @@ SYNONYMS = {
 SYNONYMS["stops"] = dict.fromkeys(["route", "stop", "depot", "customer"], "")
 SYNONYMS["stops"] |= {"vehicle_type": "vehicle", "delivered": "quantity"}
 BY_NAME = *GOODS, *MEASURED, "delivered"  # these may have a column for each product or measure
+LOADS = *GOODS, *MEASURED, "pickup", "capacity"
+# What a list's column may be besides a field. They are turned into fields as the list is read.
+LIST_FIELDS = {
+    "customers": ("coordinates", "date", "product", "unit", "available", "depot_mark"),
+    "depots": ("coordinates",),
+    "vehicles": ("plate", "type", "driver", "window", "speed", "available"),
+}
+NAMES = "id", "plate", "type", "driver"  # one of such columns becomes the id
+NOT_NUMBERS = *IDS, *SKILLS, *FLAGS, "window", "windows", "breaks", "coordinates", "date", "product", "unit", "available"
+INFERRED = 100  # the ranks of titles that are not listed here begin at this
 _NAMES = {
     table: {
         name.replace("_", ""): (field, rank)

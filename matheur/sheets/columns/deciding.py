@@ -1,0 +1,86 @@
+"""From sheets to tables in which each column has a field, is only copied, or is in doubt."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from matheur.sheets import marks, order_lines
+from matheur.sheets.columns.answers import Answers
+from matheur.sheets.columns.bare_times import Setting, settle_bare_times
+from matheur.sheets.columns.leftovers import question_leftovers
+from matheur.sheets.columns.loads import Loads
+from matheur.sheets.columns.names import choose_id, choose_vehicle_id
+from matheur.sheets.columns.quantities import Quantity, quantities_in, quantities_of
+from matheur.sheets.columns.skills import match_skills
+from matheur.sheets.columns.survey import Survey
+from matheur.sheets.columns.values import Shape
+from matheur.sheets.layouts import LATEST
+from matheur.sheets.sheet import Faults, Row, Sheet
+from matheur.sheets.titles import DURATIONS, MOMENTS, SECTIONS
+import re
+
+
+class Decisions:
+    def __init__(self, sheets: Mapping[str, Sheet], answers: Answers, faults: Faults, may_be_old: bool) -> None:
+        lists = {k: Survey(k, sheets[k], answers, faults, may_be_old) for k in ("customers", "vehicles") if k in sheets}
+        if "depots" in sheets:  # their few columns are in an old release's order by chance, unless the fleet's are too
+            is_old = "vehicles" in lists and lists["vehicles"].writer < LATEST
+            lists["depots"] = Survey("depots", sheets["depots"], answers, faults, is_old)
+        self.tables = {kind: lists[kind] for kind in SECTIONS if kind in lists}
+        self.are_single_vehicles, self.quantity_unit = False, ""
+        self.unavailable: list[Row] = []
+
+    def decide(self, given: Mapping[str, Any], has_minutes: bool) -> None:
+        """`given` has the problem's fields that come from elsewhere."""
+        if orders := self.tables.get("customers"):
+            self._sort_orders(orders, has_depots="depots" in self.tables or "depots" in given)
+        if depots := self.tables.get("depots"):
+            choose_id(depots)
+        if fleet := self.tables.get("vehicles"):
+            self.are_single_vehicles = choose_vehicle_id(fleet) and not fleet.is_old
+            self.unavailable = marks.rows_not_for_today(fleet)
+            marks.question_remarks_on_vehicles(fleet)
+        if orders and fleet:
+            match_skills(orders, fleet)
+        self._decide_loads(given)
+        self._decide_times(given, has_minutes)
+        for table in self.tables.values():
+            question_leftovers(table, [other for other in self.tables.values() if other is not table])
+
+    def _sort_orders(self, orders: Survey, has_depots: bool) -> None:
+        choose_id(orders)
+        if not has_depots and (depots := marks.split_off_depots(orders)):
+            self.tables = {"customers": orders, "depots": depots} | self.tables
+        order_lines.complete_lines(orders)
+        order_lines.put_units_beside_quantities(orders)
+        if off := marks.rows_not_for_today(orders):
+            orders.note("left out because of the status", off)
+            orders.keep_rows(lambda row: row not in off)
+        marks.question_several_days(orders)
+
+    def _decide_loads(self, given: Mapping[str, Any]) -> None:
+        orders = self._quantities("customers", given, "demand", "sizes")
+        limits = self._quantities("vehicles", given, "capacity", "capacities")
+        supplies = self.tables["depots"].having("stock", "capacity") if "depots" in self.tables else []
+        loads = Loads(orders, limits, [column for column in supplies if column.is_filled])
+        has_products = "customers" in self.tables and bool(self.tables["customers"].having("product"))
+        has_fleet = "vehicles" in self.tables or "vehicle_types" in given
+        loads.decide(has_fleet, needs_demand=has_products or given.get("split", "none") != "none")
+        self.quantity_unit = loads.label
+
+    def _quantities(self, kind: str, given: Mapping[str, Any], plain: str, measured: str) -> list[Quantity]:
+        if kind in self.tables:
+            return list(quantities_in(self.tables[kind]))
+        return list(quantities_of(given.get(SECTIONS[kind]), plain, measured))
+
+    def _decide_times(self, given: Mapping[str, Any], has_minutes: bool) -> None:
+        columns = [column for table in self.tables.values() for column in table.columns if column.is_filled]
+        moments = [column for column in columns if column.field in (*MOMENTS, "window", "windows")]
+        has_clock = any(column.values.shape is Shape.CLOCK or _has_clock_text(column.values.texts) for column in moments)
+        has_minutes |= any(column.units for column in columns if column.field in (*DURATIONS, "speed"))
+        on_globe = any(column.field in ("lat", "coordinates") for column in columns)
+        is_real = has_clock or has_minutes or (on_globe and "speed" not in given)
+        settle_bare_times(columns, Setting("clock" in given, given.get("clock", has_clock), is_real))
+
+
+def _has_clock_text(texts: list[str]) -> bool:
+    return any(re.search(r"\d:\d\d|\d\s*([ap]\.?m|uhr|h)", text, re.IGNORECASE) for text in texts[:200])

@@ -1,0 +1,104 @@
+"""Columns that got no field. Those that look like a quantity, a limit or a time are questioned."""
+
+import difflib
+import re
+
+from matheur.sheets.columns.column import Answer, Column
+from matheur.sheets.columns.survey import Survey
+from matheur.sheets.columns.values import Shape
+from matheur.sheets.columns.wording import stem, wording_of
+from matheur.sheets.titles import SYNONYMS
+
+_HARMLESS = "address remark past"
+_TIME = "time window opening start end arrival service duration shift driving break release reload late overtime"
+_QUANTITY = "quantity load weight volume pickup stock"
+_FIELDS_FOR = {  # by table: what a window, a time of day and a duration may be
+    "customers": (["window"], ["latest", "earliest"], ["service"]),
+    "depots": (["window"], ["open", "close"], ["reload_time"]),
+    "vehicles": (["window"], ["shift_start", "shift_end"], ["max_duration"]),
+}
+
+
+def question_leftovers(survey: Survey, others: list[Survey]) -> None:
+    for column in survey.open:
+        if not is_harmless(column) and (doubt := _doubt_about(column, survey, others)):
+            cause, fields = doubt
+            free = [field for field in fields if not survey.having(field)] or fields
+            column.ask(cause, *(Answer(field, "to plan with it as that") for field in free))
+
+
+def is_harmless(column: Column) -> bool:
+    """Such as an address, a phone number or the value of an order."""
+    said, shape = column.said, column.values.shape
+    if said.has("max penalty") or (said.has("remark") and said.has(_TIME) and shape in Shape.CLOCK | Shape.SPAN):
+        return False
+    is_of_the_past = said.has("last") and shape is not Shape.CLOCK
+    is_of_the_past |= said.has_only("order time date") and shape in Shape.CLOCK | Shape.DATE
+    is_a_label = said.has("id name") and not said.has(f"{_QUANTITY} vehicle driver depot") and shape in Shape.LABEL
+    is_money = said.has("money") and (column.table != "vehicles" or not said.has_only(_COST_OF_A_VEHICLE))
+    is_fuel = said.has("fuel") and not said.has("money")
+    return said.has(_HARMLESS) or is_of_the_past or is_a_label or is_money or is_fuel or shape is Shape.DATE
+
+
+_COST_OF_A_VEHICLE = "money fixed per_day per_other per_stop per_distance per_duration trip vehicle driver fuel overtime"
+
+
+def _doubt_about(column: Column, survey: Survey, others: list[Survey]) -> tuple[str, list[str]] | None:
+    said, shape, table = column.said, column.values.shape, survey.kind
+    windows, moments, durations = _FIELDS_FOR[table]
+    missing = [field for field in SYNONYMS[table] if not survey.having(field)]
+    if shape is Shape.SPAN and (said.is_known or any(re.search(r"[^\d\s-]", text) for text in column.values.texts)):
+        return "looks like a time window, but it is not clear of what", windows
+    if shape is Shape.CLOCK:
+        return "looks like a time, but it is not clear of what", moments + durations
+    if said.unknown and (near := difflib.get_close_matches(re.sub(r"\W", "_", column.title.lower()), missing, 1, 0.8)):
+        return f"is no known title; did you mean '{near[0]}'?", near
+    if shape is Shape.NUMBER and (found := _doubt_about_numbers(column, others)):
+        return found
+    if said.has("window") or (said.has("opening") and shape is not Shape.TRUTH):
+        return "looks like a time window, but its cells are not like 08:00-12:00", []
+    is_a_choice = said.has("depot") and any(other.kind == "depots" and len(other.rows) > 1 for other in others)
+    if table == "customers" and (said.has("max vehicle") or is_a_choice or _is_access(column)):
+        return "looks like a limit on who may serve a customer", ["needs"] * said.has("vehicle")
+    if shape is Shape.TEXT and any(_holds_quantities(text) for text in column.values.texts) and not said.has("type"):
+        return "looks like a quantity, but its cells are no plain numbers", []
+    return None
+
+
+def _doubt_about_numbers(column: Column, others: list[Survey]) -> tuple[str, list[str]] | None:
+    said, table = column.said, column.table
+    _, moments, durations = _FIELDS_FOR[table]
+    if said.has("penalty"):
+        return "looks like a penalty", ["skip_penalty", "late_penalty"] if table == "customers" else []
+    if said.has("money"):
+        return "is a cost, but of what?", ["fixed_cost", "distance_cost", "time_cost (h)"]
+    if said.has(_TIME):
+        return "looks like a time, but it is not clear of what", durations + moments
+    if said.has("lat lon x y") and not said.unit:
+        return "looks like a coordinate, but is not used", []
+    if table == "vehicles" and said.has("distance stop trip") and not said.has("size"):
+        return "looks like a limit", ["max_distance" if said.has("distance") else "max_stops" if said.has("stop") else "max_trips"]
+    if said.has("max"):
+        return "looks like a limit, but it is not clear on what", ["capacity"] * (table != "customers")
+    if said.has(_QUANTITY) or said.thing:
+        return "looks like a quantity, but is not used", {"customers": ["demand"], "depots": ["stock"]}.get(table, ["capacity"])
+    return _shared_with(column, others)
+
+
+def _shared_with(column: Column, others: list[Survey]) -> tuple[str, list[str]] | None:
+    """Numbers under the same unknown word in the orders and in the fleet."""
+    words = set(map(stem, column.wording.unknown))
+    columns = (other for survey in others if survey.kind == "vehicles" for other in survey.columns if not other.field)
+    twins = [other for other in columns if words & set(map(stem, other.wording.unknown)) and not other.is_settled]
+    if column.table != "customers" or not any(twin.values.shape is Shape.NUMBER for twin in twins):
+        return None
+    return f"may be a quantity, since the vehicles have '{twins[0].title}'", [f"sizes_{column.wording.unknown[-1]}"]
+
+
+def _is_access(column: Column) -> bool:
+    return any(wording_of(text).has("max vehicle") and wording_of(text).has("weight") for text in column.values.texts)
+
+
+def _holds_quantities(text: str) -> bool:
+    said = wording_of(text)
+    return text[:1].isdigit() and bool(said.thing or said.has("weight volume"))

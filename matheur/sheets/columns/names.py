@@ -1,0 +1,107 @@
+"""Which column is the id, and whether a row of the fleet is one vehicle or a kind."""
+
+import re
+
+from matheur.sheets.columns.column import Answer, Column
+from matheur.sheets.columns.survey import Survey
+from matheur.sheets.columns.values import Shape
+from matheur.sheets.columns.vocabulary import KINDS_OF_VEHICLE
+from matheur.sheets.columns.wording import is_among, wording_of
+from matheur.sheets.titles import INFERRED, NAMES
+
+_PLATE = re.compile(
+    r"[A-Z]{2}\d\d ?[A-Z]{3}|[A-ZÄÖÜ]{1,3}[- ][A-Z]{1,2}[- ]?\d{1,4}[EH]?|\d{4}[- ]?[A-Z]{3}|\d[A-Z]{3}\d{3}"
+    r"|[A-Z]{3}[- ]?\d{3,4}|(?=.*\d)(?=.*[A-Z])[A-Z\d]{1,3}-[A-Z\d]{2,3}-[A-Z\d]{1,3}"
+)
+_NUMBERED = re.compile(r"(?!(?:type|typ|class)\b)[^\W\d]*[ #_-]*\d{1,5}", re.IGNORECASE)
+_LEAST_FLEET_NUMBER = 100  # few companies have so many vehicles of each of several kinds
+
+
+def choose_id(survey: Survey) -> None:
+    """Of customers or depots. Without a title for it, a first column of names serves."""
+    named = sorted(survey.having("id"), key=lambda column: (not column.is_settled, not column.is_filled, column.rank))
+    first = [column for column in survey.columns[:1] if column.is_open and column.values.shape is Shape.TEXT]
+    unknown = [c for c in first if c.values.are_distinct and c.wording.unknown and not c.wording.has("address remark")]
+    complete = [column for column in named if column.rank < INFERRED or _is_complete(survey, column)]
+    if unknown and all(column.rank >= INFERRED and column.values.shape is Shape.NUMBER for column in named):
+        complete = unknown
+    _keep(survey, next(iter(complete + named), None))
+
+
+def choose_vehicle_id(fleet: Survey) -> bool:
+    """Returns whether each row is one vehicle, where it has no count."""
+    _check_count(fleet)
+    named = [column for column in fleet.having(*NAMES) if column.is_filled or column.is_named]
+    first = [column for column in fleet.columns[:1] if column.is_open and column.values.shape is Shape.TEXT]
+    named = sorted(named or first, key=lambda column: (not column.is_settled, column.rank))
+    own = [column for column in named if _names_single_vehicles(fleet, column)]
+    own.sort(key=lambda column: column.field == "driver")
+    answered = [column for column in named if column.is_settled]
+    has_count = bool(fleet.having("count"))
+    order = answered or (named if has_count else [column for column in own if column.field != "driver"] + named)
+    unique = [column for column in order if column.values.are_distinct and _is_complete(fleet, column)]
+    chosen = next(iter(unique + order), None)
+    are_single = any(column.field == "plate" for column in answered) if answered else bool(own)
+    if chosen and not (are_single or answered or has_count):
+        are_single = not chosen.values.are_distinct and not chosen.is_named
+        if not are_single and _may_be_either(chosen):
+            answers = Answer("plate", "if each row is one vehicle"), Answer("type", "if there are any number of each")
+            chosen.ask("does not tell whether a row is one vehicle or a kind, and there is no count", *answers)
+    _keep(fleet, chosen)
+    return are_single
+
+
+def _keep(survey: Survey, chosen: Column | None) -> None:
+    for column in survey.having(*NAMES):
+        if column is not chosen:
+            column.carry()
+    if chosen:
+        chosen.field = "id"
+
+
+def _is_complete(survey: Survey, column: Column) -> bool:
+    return len(column.values.cells) == len(survey.rows)
+
+
+def _check_count(fleet: Survey) -> None:
+    """A column called number may hold fleet numbers."""
+    for column in fleet.having("count"):
+        numbers = column.values.numbers
+        if column.is_settled or not column.wording.has_only("id") or len(numbers) < 2 or not column.values.are_distinct:
+            continue
+        is_a_run = numbers == [numbers[0] + step for step in range(len(numbers))]
+        if min(numbers) >= _LEAST_FLEET_NUMBER:
+            column.field = "plate"
+        elif is_a_run and (len(numbers) > 2 or numbers[0] > 9):
+            answers = Answer("plate", "for fleet numbers"), Answer("count", "for how many there are")
+            column.ask("may number the vehicles, or count them", *answers)
+
+
+def _names_single_vehicles(fleet: Survey, column: Column) -> bool:
+    texts = column.values.texts
+    if column.field in ("plate", "driver") or (column.wording.has("vehicle") and column.wording.has("id")):
+        return bool(texts) and not column.wording.has("type") and not _are_kinds(column)
+    if column.wording.has("type") or not texts:
+        return False
+    if all(_PLATE.search(text) for text in texts):
+        return True
+    is_numbered = all(_NUMBERED.fullmatch(text) for text in texts) or all(re.search(r"\D[ #]\d\d?$", t) for t in texts)
+    if not column.is_named:
+        return is_numbered
+    # Under the very name id, researchers number their types too. Those differ from each other.
+    others = [[row(other.index) for other in fleet.columns if other.field not in ("", *NAMES)] for row in fleet.rows]
+    return is_numbered and (len(fleet.having(*NAMES)) > 1 or any(row in others[:at] for at, row in enumerate(others)))
+
+
+def _are_kinds(column: Column) -> bool:
+    def is_a_kind(text: str) -> bool:
+        said = wording_of(text)
+        words = [word for word in said.unknown if not is_among(word, KINDS_OF_VEHICLE)]
+        return not words and (not said.number or said.unit is not None)
+
+    return all(map(is_a_kind, column.values.texts))
+
+
+def _may_be_either(column: Column) -> bool:
+    is_stated = column.is_named or column.wording.has("type")
+    return not is_stated and len(column.values.cells) > 1 and not _are_kinds(column)

@@ -1,0 +1,134 @@
+"""Which field a column is by itself: the ideas in its title must make one, and its values must fit."""
+
+from typing import NamedTuple
+
+from matheur.sheets.columns.values import Shape, Values
+from matheur.sheets.columns.wording import Wording
+from matheur.sheets.titles import INFERRED, MOMENTS, Title
+
+
+class Rule(NamedTuple):
+    field: str
+    needs: str  # all of these ideas, of which a/b is met by either
+    allows: str  # any other idea in the title rules the field out; a * lets unknown words pass
+    shape: Shape
+
+    def fits(self, wording: Wording, shape: Shape) -> bool:
+        needed = [choices.replace("/", " ") for choices in self.needs.split()]
+        known = wording._replace(unknown=()) if "*" in self.allows else wording
+        is_worded = all(map(wording.has, needed)) and known.has_only(" ".join([*needed, self.allows]))
+        return is_worded and (shape in self.shape or shape is Shape.EMPTY)
+
+
+_WHERE = "customer delivery pickup stop depot address coordinates start end x y *"
+_WHEN = "time window opening delivery pickup stop arrival available customer date duration depot"
+_PLACE = [
+    Rule("coordinates", "lat/lon/coordinates", f"lat lon {_WHERE}", Shape.PAIR),
+    Rule("lat", "lat", _WHERE, Shape.NUMBER),
+    Rule("lon", "lon", _WHERE, Shape.NUMBER),
+    Rule("x", "x", "coordinates customer remark distance", Shape.NUMBER),
+    Rule("y", "y", "coordinates customer remark distance", Shape.NUMBER),
+]
+_CUSTOMERS = [
+    *_PLACE,
+    Rule("window", "window/opening", f"{_WHEN} start end service day *", Shape.SPAN),
+    Rule("window", "time/duration/delivery/pickup/available/start/arrival", f"{_WHEN} start end service", Shape.SPAN),
+    Rule("date", "date/day", "delivery pickup end service stop trip", Shape.DATE | Shape.TEXT),
+    Rule("date", "delivery/end", "delivery end", Shape.DATE),
+    Rule("release", "release", "time order date start duration", Shape.MOMENT),
+    Rule("finish_by", "end service", "time date", Shape.MOMENT),
+    Rule("latest", "end", _WHEN, Shape.MOMENT),
+    Rule("latest", "end window/opening", f"{_WHEN} *", Shape.MOMENT),
+    Rule("earliest", "start/opening", _WHEN, Shape.MOMENT),
+    Rule("earliest", "start window", f"{_WHEN} *", Shape.MOMENT),
+    Rule("service", "service", "time duration stop customer delivery order load per_stop", Shape.MOMENT),
+    Rule("service", "service time/duration", "stop customer delivery order *", Shape.MOMENT),
+    Rule("service", "stop time/duration", "delivery", Shape.MOMENT),
+    Rule("service", "duration", "time order customer work per_stop", Shape.MOMENT),
+    Rule("service", "duration shift", "time", Shape.MOMENT),
+    Rule("service", "time per_stop", "", Shape.MOMENT),
+    Rule("late_penalty", "late penalty/money per_duration", "", Shape.NUMBER),
+    Rule("product", "product", "name remark type", Shape.TEXT),
+    Rule("product", "product id", "", Shape.LABEL),
+    Rule("unit", "unit", "order quantity", Shape.TEXT),
+    Rule("available", "status/available/unavailable", "order delivery customer", Shape.TEXT | Shape.TRUTH),
+    # The first of these that a list has is the id.
+    Rule("id", "customer name", "quantity delivery", Shape.TEXT),
+    Rule("id", "customer", "delivery", Shape.LABEL),
+    Rule("id", "name", "quantity stop order delivery", Shape.TEXT),
+    Rule("id", "delivery end", "name", Shape.TEXT),
+    Rule("id", "customer id", "delivery", Shape.LABEL),
+    Rule("id", "name", "quantity *", Shape.TEXT),
+    Rule("id", "stop", "id", Shape.LABEL),
+    Rule("id", "order", "id", Shape.LABEL),
+    Rule("id", "id", "delivery", Shape.LABEL),
+]
+_DEPOTS = [
+    *_PLACE,
+    Rule("window", "window/opening/time/duration/shift", f"{_WHEN} shift start end *", Shape.SPAN),
+    Rule("close", "end/return", f"{_WHEN} shift last", Shape.MOMENT),
+    Rule("open", "start/opening", f"{_WHEN} shift", Shape.MOMENT),
+    Rule("reload_time", "reload", "time duration", Shape.MOMENT),
+    Rule("id", "depot/name/customer", "name customer quantity", Shape.LABEL),
+    Rule("id", "id", "depot customer", Shape.LABEL),
+]
+_SHIFT = "shift time available driver day duration opening window vehicle date depot"
+_LIMIT = "vehicle driver trip shift day per_day per_other"
+_VEHICLES = [
+    Rule("breaks", "break", "time window driver", Shape.SPAN | Shape.TEXT),
+    Rule("break_latest", "break end", "time window start", Shape.MOMENT),
+    Rule("break_earliest", "break start", "time window", Shape.MOMENT),
+    Rule("break_duration", "break", "duration size time", Shape.MOMENT),
+    Rule("window", "shift/time/window/available/opening/duration", f"{_SHIFT} start end", Shape.SPAN),
+    Rule("shift_end", "end/return", f"{_SHIFT} service", Shape.CLOCK),
+    Rule("shift_end", "end", f"{_SHIFT} service", Shape.NUMBER),
+    Rule("shift_start", "start", _SHIFT, Shape.MOMENT),
+    Rule("max_duration", "max/shift duration/time/shift", f"{_LIMIT} size total", Shape.MOMENT),
+    Rule("max_duration", "duration", "available day per_day driver trip", Shape.NUMBER),
+    Rule("max_distance", "max distance", _LIMIT, Shape.NUMBER),
+    Rule("max_distance", "distance per_day", "", Shape.NUMBER),
+    Rule("max_stops", "max stop/customer/order/delivery", f"{_LIMIT} quantity", Shape.NUMBER),
+    Rule("max_trips", "trip max/per_day", "day quantity", Shape.NUMBER),
+    Rule("overtime_penalty", "overtime money/penalty per_duration", "", Shape.NUMBER),
+    Rule("distance_cost", "money per_distance/distance", "fuel vehicle driving *", Shape.NUMBER),
+    Rule("time_cost", "money per_duration/hourly", "driver vehicle shift time *", Shape.NUMBER),
+    Rule("time_cost", "money duration", "driver", Shape.NUMBER),
+    Rule("fixed_cost", "money/amount fixed/per_day/day", "vehicle driver trip per_other", Shape.NUMBER),
+    Rule("speed", "speed", "driving vehicle", Shape.NUMBER),
+    Rule("count", "quantity", "name vehicle available max", Shape.NUMBER),
+    Rule("count", "available", "id vehicle", Shape.NUMBER),
+    Rule("count", "vehicle size", "", Shape.NUMBER),
+    Rule("available", "status/available/unavailable", "vehicle day driver", Shape.TEXT | Shape.TRUTH),
+    Rule("available", "unavailable", "vehicle", Shape.NUMBER),
+    Rule("returns", "return", "depot end", Shape.TRUTH),
+    Rule("end", "end depot/customer", "service", Shape.LABEL),
+    Rule("depot", "depot", "start customer id name", Shape.LABEL),
+    Rule("depot", "start/customer", "customer", Shape.TEXT),
+    Rule("skills", "skill", "vehicle driver", Shape.TEXT),
+    # The first of these that a fleet has is the id. A plate is the id of one vehicle, and a type that of many.
+    Rule("plate", "plate", "vehicle id *", Shape.LABEL),
+    Rule("plate", "vehicle/unit id", "", Shape.LABEL),
+    Rule("id", "vehicle/name/unit", "name quantity start", Shape.LABEL),
+    Rule("id", "id", "", Shape.LABEL),
+    Rule("type", "type", "vehicle name id *", Shape.LABEL),
+    Rule("driver", "driver", "name id quantity", Shape.TEXT),
+]
+RULES = {"customers": _CUSTOMERS, "depots": _DEPOTS, "vehicles": _VEHICLES}
+
+
+def field_by_rule(table: str, wording: Wording, values: Values) -> Title | None:
+    for number, rule in enumerate(RULES[table]):
+        if rule.fits(wording, values.shape):
+            is_numbered = rule.field in ("earliest", "latest", "window") and wording.number not in ("", "1")
+            return Title(rule.field, wording.number if is_numbered else None, INFERRED + number)
+    return None
+
+
+def shapes_for(table: str, field: str) -> Shape:
+    """What a column of this field may hold."""
+    shapes = Shape.EMPTY
+    for rule in RULES[table]:
+        shapes |= rule.shape if rule.field == field else Shape.EMPTY
+    if field in ("id", "source", "needs", "skills", "depot", "windows", "breaks", "returns"):
+        return Shape.ANY | Shape.EMPTY
+    return shapes | (Shape.MOMENT if field in MOMENTS else Shape.NUMBER if shapes is Shape.EMPTY else shapes)

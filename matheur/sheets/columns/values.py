@@ -1,0 +1,131 @@
+"""What the cells of a column look like."""
+
+import numbers
+import re
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import suppress
+from enum import Flag, auto
+from typing import Any, NamedTuple
+
+from matheur.sheets import cells, coordinates, times
+from matheur.sheets.columns import vocabulary
+from matheur.sheets.columns.wording import Wording, is_among, wording_of
+from matheur.sheets.sheet import Formatted, Unreadable
+from matheur.sheets.units import split_unit
+
+_SAMPLE = 200  # distinct cells tell a column's shape
+
+
+class Shape(Flag):
+    EMPTY = auto()
+    NUMBER = auto()
+    CLOCK = auto()  # 08:30, with or without a date
+    SPAN = auto()  # 08:00-12:00
+    DATE = auto()
+    TRUTH = auto()
+    PAIR = auto()  # of coordinates
+    TEXT = auto()
+
+    MOMENT = NUMBER | CLOCK
+    LABEL = NUMBER | TEXT
+    ANY = LABEL | CLOCK | SPAN | DATE | TRUTH | PAIR
+
+
+class Values(NamedTuple):
+    cells: list[Any]  # those that are not blank
+    shape: Shape  # of most of them
+    units: list[Wording]  # what stands beside their numbers, each once
+
+    @staticmethod
+    def of(column: Sequence[Any]) -> "Values":
+        filled = [cell for cell in column if not cells.is_blank(cell)]
+        distinct = list({repr(cell): cell for cell in filled[:: 1 + len(filled) // (20 * _SAMPLE)]}.values())
+        shapes = Counter(shape_of(cell) for cell in distinct[:_SAMPLE] if not isinstance(cell, Unreadable))
+        shape = max(shapes, key=lambda found: (shapes[found], found is not Shape.TEXT), default=Shape.NUMBER)
+        if shape in Shape.NUMBER | Shape.DATE and shapes[Shape.CLOCK]:  # such as 1 h among minutes, or a midnight
+            shape = Shape.CLOCK if shape is Shape.DATE else shape
+        beside = dict.fromkeys(with_unit(cell)[1] for cell in filled) if shape in Shape.MOMENT else {}
+        return Values(filled, shape if filled else Shape.EMPTY, list(dict.fromkeys(map(wording_of, filter(None, beside)))))
+
+    @property
+    def numbers(self) -> list[float]:
+        """Roughly: it is too early to know the table's decimal mark."""
+        return [number for cell in self.cells if (number := _rough_number(with_unit(cell)[0])) is not None]
+
+    @property
+    def texts(self) -> list[str]:
+        return [cells.text(cell) for cell in self.cells if not isinstance(cell, Unreadable)]
+
+    @property
+    def are_distinct(self) -> bool:
+        return len(set(self.texts)) == len(self.cells)
+
+    @property
+    def are_flags(self) -> bool:
+        return self.shape is Shape.TRUTH or (self.shape is Shape.NUMBER and set(self.numbers) <= {0, 1})
+
+    @property
+    def are_words(self) -> bool:
+        return self.shape in Shape.TEXT | Shape.TRUTH and not any(re.search(r"\d", text) for text in self.texts)
+
+    @property
+    def have_cents(self) -> bool:
+        return bool(self.cells) and all(re.search(r"[.,]\d\d$", text) for text in self.texts)
+
+
+def with_unit(cell: Any) -> tuple[Any, str]:
+    """The number in a cell, and the unit that is written or shown beside it."""
+    if isinstance(cell, Formatted):
+        return float(cell), cell.unit
+    return split_unit(cell) if isinstance(cell, str) else (cell, "")
+
+
+def truth_in(cell: Any) -> bool | None:
+    text = "" if isinstance(cell, Unreadable) else cells.text(cell)
+    return True if is_among(text, vocabulary.YES) else False if is_among(text, vocabulary.NO) else None
+
+
+def shape_of(cell: Any) -> Shape:
+    if isinstance(cell, list | tuple | set | dict):  # in a data frame
+        return Shape.TEXT
+    if _rough_number(cell) is not None or coordinates.degrees(cell) is not None:
+        return Shape.NUMBER
+    if truth_in(cell) is not None:
+        return Shape.TRUTH
+    if coordinates.pair(cell):
+        return Shape.PAIR
+    day, time = times.without_date(cell)
+    if day and time is None:
+        return Shape.DATE
+    if _is_time(cell):
+        return Shape.CLOCK
+    with suppress(ValueError):
+        if all(end is None or _is_time(end) or _is_hour(end) for ends in times.spans(cell) for end in ends):
+            return Shape.SPAN
+    number, beside = with_unit(cell)
+    return Shape.NUMBER if _rough_number(number) is not None and _is_unit(wording_of(beside)) else Shape.TEXT
+
+
+def _is_unit(said: Wording) -> bool:
+    return bool(said.unit or said.per or said.thing or said.has("quantity time")) and not said.unknown
+
+
+def _is_time(cell: Any) -> bool:
+    with suppress(ValueError):
+        return times.moment(cell) is not None or times.duration(cell) is not None
+    return False
+
+
+def _is_hour(end: Any) -> bool:
+    number = _rough_number(end)
+    return number is not None and number <= 2400
+
+
+def _rough_number(cell: Any) -> float | None:
+    if not isinstance(cell, str):
+        return float(cell) if isinstance(cell, numbers.Real) and not isinstance(cell, bool) else None
+    for mark in ".", ",":
+        with suppress(ValueError):
+            return cells.number(cell, mark, below_a_thousand=cell.endswith("°"))
+    return None

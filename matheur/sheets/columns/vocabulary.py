@@ -1,0 +1,198 @@
+"""The words that titles are made of, in English | German | French | Spanish | Dutch.
+
+A word names an idea, not a field: `rules.py` says which ideas make a field. Plurals and compounds need no entry.
+An underscore joins the words of a phrase.
+"""
+
+# A key with several ideas gives its words all of them.
+IDEAS = {
+    # Who and where
+    "id": "id no nr num number code ref reference # | nummer kennung referenz | numéro n° | número código cod |",
+    "name": "name | bezeichnung | nom libellé raison_sociale | razón_social | naam",
+    "name quantity": "| | nombre | |",
+    "customer": "customer cust client account consignee recipient company store shop outlet site location place "
+    "destination node branch venue patient school pharmacy | kunde kd empfänger firma filiale standort apotheke "
+    "schule | destinataire magasin établissement société lieu pharmacie école | cliente destinatario destino tienda "
+    "empresa ubicación farmacia colegio | klant debiteur ontvanger bedrijf winkel locatie apotheek",
+    "order": "order job shipment consignment booking ticket so po | auftrag bestellung bestell sendung lieferschein "
+    "| commande cde bl | pedido albarán envío | bestelling bestel opdracht zending",
+    "stop": "stop drop visit call | stopp halt besuch | arrêt visite passage | parada visita | bezoek",
+    "depot": "depot warehouse hub base home yard dc distribution_centre distribution_center | lager betriebshof "
+    "| entrepôt | almacén depósito | magazijn standplaats",
+    "vehicle": "vehicle veh truck lorry fleet asset | fahrzeug fzg lkw fuhrpark flotte wagen | véhicule camion parc "
+    "| vehículo furgoneta flota | voertuig vrachtwagen wagenpark vloot",
+    "plate": "plate reg rego registration licence_plate license_plate vrn vrm vin | kennzeichen | immatriculation "
+    "immat plaque | matrícula placa | kenteken nummerplaat",
+    "driver": "driver courier rider engineer technician tech crew | fahrer techniker monteur | chauffeur conducteur "
+    "livreur technicien | conductor chófer repartidor técnico | bestuurder bezorger koerier",
+    "type": "type kind class category model make role | typ art modell | modèle catégorie | tipo modelo clase | soort",
+    "address": "address addr street road house town city county postcode post_code postal zip country floor door "
+    "zone area region district | adresse anschrift straße str haus ort stadt plz postleitzahl etage gebiet "
+    "| rue ville commune cp secteur | dirección calle ciudad población localidad municipio provincia zona piso "
+    "| adres straat huis plaats woonplaats wijk regio",
+    "remark": "note comment remark instruction description info contact phone tel telephone mobile fax email mail "
+    "priority sequence seq line row year vat gate | bemerkung hinweis notiz kommentar beschreibung telefon "
+    "ansprechpartner priorität pos position baujahr | remarque commentaire observation consigne téléphone priorité "
+    "ligne année | nota observaciones comentario descripción teléfono contacto prioridad línea año "
+    "| opmerking omschrijving telefoon prioriteit regel bouwjaar",
+    "lat": "lat latitude | breitengrad breite | | latitud | breedtegraad breedte",
+    "lon": "lon lng long longitude | längengrad länge | | longitud | lengtegraad lengte",
+    "x": "x easting | rechtswert | | |",
+    "y": "y northing | hochwert | | |",
+    "coordinates": "coordinate coord gps geo geolocation wgs84 | koordinate | coordonnée | coordenada | coördinaat "
+    "coördinaten",
+    # Goods
+    "quantity": "quantity qty count piece pcs items units | menge anzahl anz stück stk | quantité qté nb nbre "
+    "unités | cantidad cant unidades uds piezas | aantal hoeveelheid stuks",
+    "load": "load demand cargo | ladung lade bedarf | chargement demande | carga demanda | lading laad vraag",
+    "amount": "amount charge | | | |",
+    "weight": "weight wt wgt mass | gewicht gew masse | poids | peso |",
+    "volume": "volume vol cube cubic | volumen | cubage | cubicaje | inhoud",
+    "max": "max maximum maximal limit capacity cap space holds | höchst maximale kapazität stellplatz stellplätze "
+    "platz plätze | capacité maxi limite emplacement | máximo máxima capacidad hueco | capaciteit plaatsen",
+    "max weight": "payload | nutzlast zuladung | charge_utile cu | carga_útil | laadvermogen",
+    "max volume": "loadspace | laderaum | | | laadruimte",
+    "total": "total subtotal sum grand_total | gesamt summe zwischensumme insgesamt | sous_total somme totaux "
+    "| suma | totaal subtotaal",
+    "gross": "gross | brutto | brut | bruto |",
+    "gross weight": "gvw gvwr gvm mam | zul_gesamtgewicht zgg | ptac | mma |",
+    "net": "net tare kerb curb unladen | netto leergewicht | | neto tara | leeggewicht",
+    "each": "each | einzel | unitaire | unitario |",
+    "size": "size length width height | größe höhe | taille longueur largeur hauteur | tamaño largo ancho alto "
+    "altura | hoogte",
+    "product": "product item article sku goods material | artikel produkt ware | produit désignation | producto "
+    "artículo |",
+    "unit": "unit uom unit_of_measure | einheit me mengeneinheit | unité | unidad | eenheid",
+    "delivery": "delivery deliveries deliver delivered drop_off ship receiving goods_in ordered requested out "
+    "| lieferung liefer anlieferung anliefer zustellung zustell annahme bestellt | livraison livrer livré réception "
+    "| entrega entregar reparto recepción | levering lever leveren aflever bezorg bezorging",
+    "pickup": "pickup pick_up collect collection empty empties | abholung abhol leergut leer rücknahme | collecte "
+    "ramassage enlèvement reprise reprendre vide | recogida recoger vacío | ophalen ophaal afhaal emballage leeg lege",
+    "return": "return round_trip | retoure rückkehr | retour | devolución regreso retorno vuelta | terug",
+    "stock": "stock inventory supply on_hand | bestand vorrat | | existencias inventario | voorraad",
+    # Time
+    "time": "time hour | zeit uhrzeit uhr | heure temps horaire | hora tiempo horario | tijd tijdstip uur",
+    "window": "window slot tw | fenster | créneau plage fenêtre | ventana franja | venster tijdvak",
+    "opening": "open opening | öffnung öffnet geöffnet | ouverture ouvert ouvre | apertura abre abierto | geopend",
+    "opening end": "close closing | schließt schließung | fermeture ferme | cierre cierra | sluit sluiting",
+    "start": "start begin from earliest early ready after not_before depart departure leave | von ab beginn anfang "
+    "früheste frühestens abfahrt | début dès au_plus_tôt à_partir départ après | desde inicio salida "
+    "| vanaf vroegst vertrek aanvang",
+    "end": "end to until till latest due by before not_after no_later_than deadline cutoff cut_off | bis ende "
+    "späteste spätestens | fin jusqu avant au_plus_tard heure_limite | hasta final antes hora_límite "
+    "| tot eind einde uiterlijk uiterste",
+    "end service": "finish complete | fertig | | |",
+    "arrival": "arrival arrive eta appointment | ankunft termin | arrivée rdv | llegada cita | aankomst afspraak",
+    "service": "service svc unload unloading offload dwell handling on_site install installation | entlade entladung "
+    "ablade standzeit aufenthalt montage | déchargement sur_place intervention | servicio descarga montaje "
+    "| lossen lostijd",
+    "duration": "duration dur | dauer | durée | duración | duur",
+    "release": "release | freigabe | | |",
+    "shift": "shift work working duty | schicht arbeit dienst einsatz | poste travail amplitude | turno jornada "
+    "trabajo | werk ploeg",
+    "driving": "driving drive travel | fahr fahrt lenk | conduite trajet | conducción | rij reis",
+    "break": "break lunch rest closed | pause mittag geschlossen | déjeuner | pausa descanso comida cerrado "
+    "| pauze gesloten",
+    "reload": "reload reloading turnaround | nachlade | rechargement | recarga | herlaad",
+    "date": "date | datum | | fecha |",
+    "day": "day daily weekday | tag wochentag | jour journalier | día diario | dag",
+    "past": "created placed updated previous invoice mot odometer mileage expiry | erstellt rechnung tüv "
+    "kilometerstand | créé facture kilométrage | creado factura itv | aangemaakt factuur apk",
+    "last": "last | letzte | dernier dernière | último última | laatste",
+    # Vehicles and money
+    "distance": "distance dist | entfernung strecke distanz | | distancia | afstand",
+    "max distance": "range | reichweite | autonomie | autonomía | actieradius bereik",
+    "speed": "speed | geschwindigkeit tempo | vitesse | velocidad | snelheid",
+    "trip": "trip run round | tour fahrten | tournée rotation | viaje | rit ritten",
+    "fuel": "fuel consumption mpg battery | kraftstoff verbrauch | carburant consommation | combustible consumo "
+    "| brandstof verbruik",
+    "money": "cost price value rate fee revenue sales cod paid balance discount tax wage delivery_charge | kosten "
+    "preis wert betrag umsatz satz lohn | coût prix valeur montant tarif frais ht ttc | coste costo precio valor "
+    "importe tarifa | prijs waarde bedrag tarief omzet",
+    "fixed": "fixed standing hire | fix pauschale | fixe forfait | fijo | vast vaste",
+    "hourly": "hourly | | | |",
+    "overtime": "overtime | überstunden | heures_sup | horas_extra | overwerk",
+    "penalty": "penalty | strafe | pénalité | penalización | boete",
+    "late": "late lateness | verspätung | retard | retraso | te_laat",
+    "available": "available availability avail active in_service | verfügbar verfügbarkeit aktiv einsatzbereit "
+    "| disponible dispo disponibilité actif en_service | disponibilidad activo operativo | beschikbaar actief "
+    "inzetbaar",
+    "unavailable": "unavailable not_available inactive off_road off_the_road vor out_of_service workshop garage "
+    "repair maintenance broken sold sick holiday cancelled canceled on_hold | nicht_verfügbar werkstatt defekt "
+    "reparatur außer_betrieb krank urlaub storniert gesperrt | indisponible hors_service panne atelier réparation "
+    "annulé | no_disponible taller averiado avería baja fuera_de_servicio cancelado anulado | niet_beschikbaar "
+    "defect onderhoud werkplaats buiten_dienst ziek geannuleerd",
+    "status": "status state | zustand | statut état | estado |",
+    "skill": "skill need needed require required requirement equipment feature qualification | ausstattung "
+    "anforderung erforderlich benötigt nötig qualifikation | compétence équipement besoin requis | habilidad "
+    "equipamiento requiere requisito necesita | vaardigheid uitrusting vereist nodig",
+    "temperature": "temperature temp | temperatur | | temperatura | temperatuur",
+    "settings": "setting parameter | einstellung | paramètre réglage | ajuste parámetro configuración | instelling",
+    "per": "per | pro je | par | por |",
+    "": "of the in at for on is has a an and est estimated avg average planned approx list matrix table today "
+    "| der des ca geschätzt liste | de du d l la le en à au moyenne estimé prévu | del el al media estimado lista "
+    "| van het te gemiddelde lijst",
+}
+# These mean something only at the end of a title, as in "Venster van".
+LAST_WORDS = {"start": "de du van", "end": "à au a al"}
+
+# What is counted, by the name that a measure gets.
+THINGS = {
+    "pallets": "pallet plt pal skid | palette europalette | | palé palet |",
+    "boxes": "box carton ctn case | karton | boîte | caja | doos dozen",
+    "crates": "crate | kiste kasten kästen | caisse cagette casier | | krat kratten",
+    "parcels": "parcel package pkg | paket packstück kolli | colis | bulto paquete | pakket pakketten colli",
+    "cages": "cage roll_cage roll_container roll | rollcontainer rollwagen rolli gitterbox | | jaula | rolcontainer",
+    "trolleys": "trolley trolleys cart | | chariot | carro | kar karren",
+    "bags": "bag sack | säcke beutel | sac | saco bolsa | zak zakken",
+    "kegs": "keg barrel cask drum | fass fässer | fût | barril | fust vaten",
+    "trays": "tray | blech | plateau plateaux | bandeja |",
+    "totes": "tote bin container | behälter wanne | bac conteneur | contenedor cubeta | bak bakken",
+    "bundles": "bundle | bündel | liasse | fardo | bundel",
+    "bottles": "bottle cylinder | flasche | bouteille | botella bombona | fles flessen",
+    "meals": "meal portion | essen mahlzeit | repas | ración menú | maaltijd",
+    "seats": "seat passenger pax | sitz sitzplätze fahrgäste | passager | pasajero asiento plaza | zitplaats",
+    "gallons": "gallon gal | | | |",
+    "loading metres": "ldm loading_metre loading_meter | lademeter | mètre_linéaire mpl | metros_lineales | laadmeter",
+}
+
+# What an order may need and a vehicle may have, by the name that the skill gets.
+EQUIPMENT = {
+    "tail lift": "tail_lift lift liftgate | hebebühne ladebordwand lbw | hayon | trampilla plataforma | laadklep",
+    "chilled": "chilled chill cold cool cooled fridge refrigerated refrigeration reefer cold_chain | kühl kühlung "
+    "gekühlt | frigo frigorifique réfrigéré froid | refrigerado frío frigorífico | koel koeling gekoeld",
+    "frozen": "frozen freezer | tiefkühl tk | surgelé congelé | congelado | diepvries",
+    "crane": "crane hiab | kran | grue | grúa | kraan",
+    "forklift": "forklift moffett | stapler | | carretilla | kooiaap heftruck",
+    "dangerous goods": "adr hazmat hazardous dangerous_goods | gefahrgut | | |",
+    "ambient": "ambient dry standard normal | trocken ungekühlt | ambiant | ambiente seco | droog",
+}
+NO_EQUIPMENT = "ambient"  # any vehicle will do
+
+# Words in cells.
+YES = "true yes y x ✓ ✔ 1 | wahr ja j | vrai oui o | verdadero sí s | waar"
+NO = "false no n 0 | falsch nein | faux non | falso | onwaar nee"
+ALL_DAY = "any anytime any_time all_day flexible 24h 24/7 | ganztags ganztägig jederzeit egal | toute_la_journée "
+ALL_DAY += "| todo_el_día | hele_dag"
+MORNING = "am morning | vormittag vormittags | matin | mañana mañanas | ochtend voormiddag"
+AFTERNOON = "pm afternoon | nachmittag nachmittags | après_midi | tarde tardes | middag namiddag"
+MONTHS = (
+    "january januar janvier enero januari",
+    "february februar février febrero februari",
+    "march märz mars marzo maart mrt",
+    "april avril abril",
+    "may mai mayo mei",
+    "june juni juin junio",
+    "july juli juillet julio",
+    "august août agosto augustus",
+    "september septembre septiembre",
+    "october oktober octobre octubre",
+    "november novembre noviembre",
+    "december dezember décembre diciembre",
+)
+# A row of the fleet with only such words for a name is a kind of vehicle, and not one vehicle.
+KINDS_OF_VEHICLE = (
+    "van car bike bicycle cargo scooter trailer rigid artic tractor tanker bus minibus small medium large big light "
+    "heavy electric diesel own hired rented | transporter klein groß | fourgon camionnette vélo petit grand porteur "
+    "| furgón pequeño grande | bestelwagen bestelbus bakwagen fiets groot"
+)

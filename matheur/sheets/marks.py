@@ -1,0 +1,150 @@
+"""Rows that a list marks: the depot among the orders, and vehicles or orders that are not for today."""
+
+import copy
+import re
+from dataclasses import replace
+
+from matheur.inputs.errors import listing
+from matheur.sheets import cells, times
+from matheur.sheets.columns.column import Answer, Column
+from matheur.sheets.columns.survey import Survey
+from matheur.sheets.columns.values import Shape, Values, truth_in
+from matheur.sheets.columns.wording import wording_of
+from matheur.sheets.sheet import Row
+from matheur.sheets.titles import COORDINATES
+
+_OF_A_DEPOT = {name: name for name in ("id", "coordinates", "window", *COORDINATES)}
+_OF_A_DEPOT |= {"earliest": "open", "latest": "close", "windows": "window"}
+_IN_ORDER = re.compile(r"ok|ready|good|fit|free|frei|libre|vrij|bereit|operational|in use|on road|working", re.I)
+
+
+def split_off_depots(orders: Survey) -> Survey | None:
+    """The rows that are depots, as a table of their own. They leave the orders."""
+    rows = _marked_as_depots(orders) or _named_as_depots(orders) or _first_without_goods(orders)
+    if not rows:
+        return None
+    depots = copy.copy(orders)
+    depots.kind, depots.rows, depots.notes, depots.above = "depots", rows, [], []
+    depots.columns = [_of_a_depot(column) for column in orders.columns]
+    depots.keep_rows(lambda _: True)
+    depots.columns = [column for column in depots.columns if column.field or any(_says_something(column))]
+    orders.note("taken as the depot", rows)
+    for column in (column for column in depots.columns if not column.field and _is_goods_or_time(column)):
+        orders.notes.append(f"{orders.sheet.name}: the depot's '{column.title}' is only copied to the output")
+    orders.keep_rows(lambda row: row not in rows)
+    return depots
+
+
+def _of_a_depot(column: Column) -> Column:
+    field = "" if column.name else _OF_A_DEPOT.get(column.field, "")
+    return replace(column, table="depots", field=field, name="", doubt=None, is_settled=column.is_settled or not field)
+
+
+def _says_something(column: Column) -> list[bool]:
+    return [Values.of([cell]).numbers != [0] for cell in column.values.cells]
+
+
+def _is_goods_or_time(column: Column) -> bool:
+    is_a_number = column.values.shape in Shape.MOMENT and not column.wording.has("id address remark")
+    return is_a_number and column.wording.is_known
+
+
+def _says_depot(cell: object) -> bool:
+    said = wording_of(cells.shown(cell))
+    return said.has("depot") and not re.search(r"\bhome\b", cells.shown(cell), re.IGNORECASE)
+
+
+def _is_only_depot(cell: object) -> bool:
+    return _says_depot(cell) and wording_of(cells.shown(cell)).has_only("depot start end return")
+
+
+def _marked_as_depots(orders: Survey) -> list[Row]:
+    for column in orders.having("depot_mark") + [c for c in orders.columns if c.field in ("", "product", "available")]:
+        if column.field == "depot_mark" or column.wording.has("type") or column.values.are_words:
+            rows = [row for row in orders.rows if _is_only_depot(row(column.index))]
+        else:
+            rows = []
+        if not rows and (column.field == "depot_mark" or (column.wording.has("depot") and column.values.are_flags)):
+            rows = [row for row in orders.rows if truth_in(row(column.index))]
+        is_a_role = column.field == "depot_mark" or column.wording.has("type") or not any(_has_goods(orders, r) for r in rows)
+        if rows and is_a_role and len(rows) < len(orders.rows):
+            column.field, column.doubt = "depot_mark", None
+            return rows
+    return []
+
+
+def _named_as_depots(orders: Survey) -> list[Row]:
+    names = [column.index for column in orders.columns if column.field == "id" or column.index == 0]
+    rows = [row for row in orders.rows if any(_is_only_depot(row(name)) for name in names)]
+    others = [row for row in orders.rows if any(_says_depot(row(name)) for name in names) and not _has_goods(orders, row)]
+    return [row for row in orders.rows if row in rows or row in others] if _goods(orders) or rows else others[:1]
+
+
+def _first_without_goods(orders: Survey) -> list[Row]:
+    """As in published instances."""
+    has_goods = [_has_goods(orders, row) for row in orders.rows]
+    return orders.rows[:1] if len(has_goods) > 2 and not has_goods[0] and all(has_goods[1:]) else []
+
+
+def _goods(orders: Survey) -> list[Column]:
+    goods = [column for column in orders.columns if column.said.thing or column.said.has("quantity load weight volume")]
+    return [column for column in goods if column.values.shape is Shape.NUMBER]
+
+
+def _has_goods(orders: Survey, row: Row) -> bool:
+    return any(any(Values.of([row(column.index)]).numbers) for column in _goods(orders))
+
+
+def rows_not_for_today(table: Survey) -> list[Row]:
+    """A vehicle's status has to be understood. That of an order counts only if it calls the order off."""
+    off = []
+    for column in table.having("available"):
+        states = {row.number: _is_available(row(column.index), column) for row in table.rows}
+        unclear = dict.fromkeys(cells.shown(row(column.index)) for row in table.rows if states[row.number] is None)
+        if table.kind == "customers" and not column.is_settled and not _calls_off(column):
+            column.carry()
+        elif unclear and table.kind == "vehicles" and not column.is_settled and len(column.values.cells) > 0:
+            answer = Answer("available", "to leave such vehicles out")
+            column.ask(f"does not tell whether a vehicle with {listing(unclear, most=4)} can be used", answer)
+        else:
+            is_unclear_off = table.kind == "vehicles"
+            off += [row for row in table.rows if states[row.number] is False or (is_unclear_off and states[row.number] is None)]
+    return [row for row in table.rows if row in off]
+
+
+def _calls_off(column: Column) -> bool:
+    return any(_is_available(cell, column) is False for cell in column.values.cells)
+
+
+def _is_available(cell: object, column: Column) -> bool | None:
+    is_inverse, text = column.wording.has("unavailable"), cells.shown(cell)
+    if cells.is_blank(cell):  # among crosses, a blank is a no
+        return is_inverse or not (column.values.cells and all(map(truth_in, column.values.cells)))
+    said, truth = wording_of(text), truth_in(cell)
+    if truth is None and (words := text.split()):
+        truth = truth_in(words[0].strip(",:;")) if len(words[0]) > 1 and not said.has("unavailable") else None
+    if truth is not None:
+        return truth != is_inverse
+    if said.has("unavailable") or re.match(r"(not|nicht|non|pas|niet)\b", text, re.IGNORECASE):
+        return False
+    return True if (said.has("available") and said.has_only("available day")) or _IN_ORDER.fullmatch(text) else None
+
+
+def question_remarks_on_vehicles(fleet: Survey) -> None:
+    """Such as: in the workshop until Friday."""
+    for column in fleet.open if not fleet.having("available") else ():
+        texts = [text for text in column.values.texts if wording_of(text).has("unavailable")]
+        if texts and not column.wording.has("address depot"):
+            answer = Answer("available", "to leave out the vehicles that have a remark")
+            column.ask(f"says '{texts[0]:.40}', so a vehicle may be unavailable", answer)
+
+
+def question_several_days(orders: Survey) -> None:
+    """Hidden rows have a warning of their own."""
+    for column in (column for column in orders.having("date") if not column.is_settled):
+        shown = [row(column.index) for row in orders.rows if row.number not in orders.sheet.hidden_rows]
+        days = dict.fromkeys(cells.shown(cell) for cell in shown if not cells.is_blank(cell))
+        if len({times.date_in(day)[0] if times.date_in(day) else day.casefold() for day in days}) > 1:  # type: ignore[index]
+            answers = [Answer("date", "to serve each on its day, in routes that may take days")]
+            cause = f"has several days ({listing(days, most=3)}), but a plan is for one; keep the rows of one day"
+            column.ask(cause, *answers * (column.values.shape is Shape.DATE))
