@@ -1,7 +1,7 @@
 """A grid of cells, and the faults found in such grids."""
 
 from collections.abc import Callable, Iterable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 from matheur.inputs.errors import InputError, counted, printable
 
@@ -27,6 +27,14 @@ class Formatted(float):
     """A number whose cell's format shows a unit or a currency."""
 
     unit: str
+
+    def __new__(cls, number: float, unit: str = "") -> Self:
+        formatted = super().__new__(cls, number)
+        formatted.unit = unit
+        return formatted
+
+    def __repr__(self) -> str:
+        return super().__repr__().removesuffix(".0")  # a workbook's whole numbers are ints
 
 
 class Sheet(NamedTuple):
