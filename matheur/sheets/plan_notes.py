@@ -1,6 +1,7 @@
 """Notes on all that a table of stops says and its plan does not follow, so that no edit is passed over in silence."""
 
 import datetime
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
@@ -15,6 +16,7 @@ from matheur.sheets.stops import MOMENTS, Cells, StopTable
 from matheur.sheets.table import Table
 
 MOST_SPANS_OF_ROWS = 8  # in one note
+_FIRST_DAY = datetime.date(1899, 12, 30)  # from which spreadsheets count
 _TELLING_CHARACTERS = 1_000  # a workbook cuts very long text short
 
 
@@ -83,10 +85,10 @@ class UnreadCells:
 
     def __init__(self, plan: StatedPlan, layout: StopTable) -> None:
         self.plan, self.table, self.layout = plan, plan.table, layout
-        keys = {title.strip().lower(): key for key, title in layout.titles.items()}
+        keys = {_loosely(title): key for key, title in layout.titles.items()}
         keys |= {title.strip(): key for key, title in layout.titles.items()}
         titles = {column: str(title) for column, title in enumerate(self.table.header.cells)}
-        known = {column: keys.get(title) or keys.get(title.lower()) for column, title in titles.items()}
+        known = {column: keys.get(title) or keys.get(_loosely(title)) for column, title in titles.items()}
         self.keys = {column: key for column, key in known.items() if key and key not in ("route", "stop")}
         self.read = {*self.table.columns, plan.columns.trip}
 
@@ -143,13 +145,26 @@ class UnreadCells:
     def _fits(self, cell: Any, key: Any, expected: Cells) -> bool:
         """But for rounding, and for what a spreadsheet does to a value when it saves it."""
         value = expected.get(key)
-        if cell == value:
+        if cell == value or cells.is_blank(cell):
             return True
+        if key == "date":
+            return _may_be(cell, datetime.date.fromisoformat(self.layout.problem.date))
         if not isinstance(value, int | float):
-            return cells.is_blank(cell) if value is None else plain(cell) == plain(value)
+            return value is not None and plain(cell) == plain(value)
         is_clock = key in MOMENTS and self.layout.problem.clock
         number = _number(self.table, cell, is_clock)
         return number is not None and isclose(number, value, abs_tol=0.5001 if is_clock else 0.005001)
+
+
+def _loosely(title: str) -> str:
+    return re.sub(r"[\s_]", "", title.lower())
+
+
+def _may_be(cell: Any, day: datetime.date) -> bool:
+    """In any of the ways in which a spreadsheet saves a date."""
+    text = re.sub(rf"{day:%b}[a-z]*", f" {day.month} ", plain(cell), flags=re.IGNORECASE)
+    parts = sorted(int(digits[-2:]) for digits in re.findall("[0-9]+", text))
+    return parts == sorted([day.year % 100, day.month, day.day]) or text == str((day - _FIRST_DAY).days)
 
 
 def plain(cell: Any) -> str:

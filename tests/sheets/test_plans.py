@@ -108,6 +108,13 @@ def test_lateness_the_date_and_units_come_after_the_released_columns(monday, tmp
     assert list(next(written(monday, tmp_path / "plan.xlsx")["stops"].values)) == header
 
 
+@pytest.mark.parametrize("date", ["02.03.2026", "3/2/26", "2 March 2026", "46083", "2026-03-03"])
+def test_a_date_that_was_saved_another_way_is_no_edit(monday, date, tmp_path):
+    text = written(monday, path := tmp_path / "plan.csv")
+    path.write_text(text.replace("2026-03-02", date).replace("route_leaves", "Route Leaves"), encoding="utf-8")
+    assert len(matheur.read_solution(path, monday.problem).reasons) == (date == "2026-03-03")
+
+
 def test_a_carried_column_keeps_its_title_beside_a_new_one(tmp_path):
     instance = problem([{"extra": {"date": "soon", "Late": "never"}}], date="2026-03-02")
     text = written(matheur.heuristics.split(instance, ["a"]), path := tmp_path / "plan.csv")
