@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Container, Mapping
+from collections.abc import Callable, Container, Mapping
 from itertools import accumulate, groupby, zip_longest
 from typing import NamedTuple
 
@@ -30,6 +30,24 @@ class Verdict(NamedTuple):
     violations: list[str]
 
 
+class Violation(NamedTuple):
+    """A broken rule, with what a report needs to mark it."""
+
+    sentence: str
+    route: int | None = None  # its number, from 1
+    place: str | None = None
+    origin: str | None = None  # of a closed road to that place
+    vehicle: str | None = None  # a type that drives too many routes
+
+
+class Wording(NamedTuple):
+    """How violations put numbers into words."""
+
+    moment: Callable[[float], str] = figure
+    duration: Callable[[float], str] = figure
+    distance: Callable[[float], str] = figure
+
+
 def check(problem: Problem, result: Result, *, partial: bool = False) -> Verdict:
     """Work out the cost of `result` afresh, and test it against every rule of `problem`.
 
@@ -40,19 +58,26 @@ def check(problem: Problem, result: Result, *, partial: bool = False) -> Verdict
     require_instance("problem", problem, Problem)
     require_instance("result", result, Result)
     require_flags(partial=partial)
-    audit = _Audit(problem, partial)
+    cost, violations = audited(problem, result, partial, Wording())
+    return Verdict(cost, [violation.sentence for violation in violations])
+
+
+def audited(problem: Problem, result: Result, partial: bool, words: Wording) -> tuple[float, list[Violation]]:
+    """The work of `check`: the cost, and what is broken."""
+    audit = _Audit(problem, partial, words)
     costs, number = [], 1
     for _, repeats in groupby(result.routes, id):  # a full load may be driven thousands of times
-        copies = list(repeats)
+        copies, audit.number = list(repeats), number
         costs.append(audit.route(f"route {number}", copies[0], len(copies)) * len(copies))
         number += len(copies)
+    audit.number = None
     cost = math.fsum([*costs, *map(audit.customer, problem.customers)])
     for depot in problem.depots:
         audit.depot(depot)
     for vehicle in problem.vehicle_types:
         audit.fleet(vehicle)
     audit.claims(result, cost)
-    return Verdict(cost, audit.violations)
+    return cost, audit.violations
 
 
 class _Call(NamedTuple):
@@ -76,6 +101,11 @@ def _dearer(cost: float, other: float) -> bool:
 
 def _differ(one: float, other: float) -> bool:
     return _above(one, other) or _above(other, one)
+
+
+def _penalty(value: float, limit: float | None, rate: float | None) -> float:
+    """For passing a soft limit. A limit without a rate is hard."""
+    return 0.0 if rate is None or limit is None else rate * max(0.0, value - limit)
 
 
 def _by_product(quantity: float | Mapping[str, float]) -> Mapping[str, float]:
@@ -105,10 +135,11 @@ def _why_never_split(customer: Customer, sources: Container[str]) -> str:
 class _Audit:
     """Walks the routes first, then holds their totals against customers, depots and the fleet."""
 
-    def __init__(self, problem: Problem, partial: bool) -> None:
-        self.problem, self.partial = problem, partial
+    def __init__(self, problem: Problem, partial: bool, words: Wording) -> None:
+        self.problem, self.partial, self.words = problem, partial, words
+        self.number: int | None = None  # of the route that is being walked
         self.unserved: list[Customer] = []
-        self.violations: list[str] = []
+        self.violations: list[Violation] = []
         self.row = {place.id: i for i, place in enumerate(problem.places)}
         self.depots = {depot.id: depot for depot in problem.depots}
         self.customers = {customer.id: customer for customer in problem.customers}
@@ -122,10 +153,24 @@ class _Audit:
         sizes += [vehicle.capacity or 0 for vehicle in problem.vehicle_types]
         self.whole_units = all(amount % 1 == 0 for size in sizes for amount in _by_product(size).values())
 
-    def limit(self, value: float, limit: float | None, sentence: str) -> None:
+    def report(self, sentence: str, place: str | None = None, origin: str | None = None) -> None:
+        self.violations.append(Violation(sentence, self.number, place, origin))
+
+    def limit(
+        self,
+        value: float,
+        limit: float | None,
+        sentence: str,
+        place: str | None = None,
+        show: Callable[[float], str] = figure,
+    ) -> None:
         """Report `sentence`, followed by the two numbers, if the value is above the limit."""
         if limit is not None and _above(value, limit):
-            self.violations.append(f"{sentence} ({figure(value)} > {figure(limit)})")
+            show = figure if show(value) == show(limit) else show
+            self.report(f"{sentence} ({show(value)} > {show(limit)})", place)
+
+    def deadline(self, time: float, latest: float | None, sentence: str, place: str | None = None) -> None:
+        self.limit(time, latest, sentence, place, self.words.moment)
 
     def route(self, label: str, route: Route, times: int) -> float:
         mentioned: list[tuple[str, str, Container[str]]] = [("depot", route.depot, self.depots)]
@@ -133,18 +178,18 @@ class _Audit:
         mentioned += [("customer", stop.customer, self.customers) for stop in route.stops]
         unknown = [f"{label} names the unknown {kind} '{name}'" for kind, name, known in mentioned if name not in known]
         if unknown:
-            self.violations += unknown
+            self.violations += [Violation(sentence, self.number) for sentence in unknown]
             return math.inf
         depot, vehicle = self.depots[route.depot], self.vehicles[route.vehicle_type]
         self.used[vehicle.id] += times
         if vehicle.depot not in (None, depot.id):
-            self.violations.append(f"{label} leaves '{depot.id}', but '{vehicle.id}' belongs to '{vehicle.depot}'")
+            self.report(f"{label} leaves '{depot.id}', but '{vehicle.id}' belongs to '{vehicle.depot}'")
         customers = [self.customers[stop.customer] for stop in route.stops]
         for customer in customers:
             if lacking := [skill for skill in customer.needs if skill not in vehicle.skills]:
                 skills = named("skill", lacking)
-                self.violations.append(
-                    f"{label} visits customer '{customer.id}', but '{vehicle.id}' lacks the {skills}"
+                self.report(
+                    f"{label} visits customer '{customer.id}', but '{vehicle.id}' lacks the {skills}", customer.id
                 )
         self.limit(len(customers), vehicle.max_stops, f"{label} has more stops than the max_stops of '{vehicle.id}'")
         self.unload(label, route, times)
@@ -152,26 +197,26 @@ class _Audit:
         trips = [stops for _, stops in numbered]
         self.limit(len(trips), vehicle.max_trips, f"{label} has more trips than the max_trips of '{vehicle.id}'")
         if any(number != due for due, (number, _) in enumerate(numbered, 1)):
-            self.violations.append(f"the trips of {label} are not numbered 1, 2 and so on")
+            self.report(f"the trips of {label} are not numbered 1, 2 and so on")
         for number, stops in enumerate(trips, 1):
             self.trip(f"trip {number} of {label}" if len(trips) > 1 else label, stops, vehicle)
         if len(route.reloads) != max(0, len(trips) - 1):
             stated = f"{counted(len(trips), 'trip')} and {counted(len(route.reloads), 'reload')}"
-            self.violations.append(f"{label} has {stated}, but needs one reload between each two trips")
+            self.report(f"{label} has {stated}, but needs one reload between each two trips")
             return math.inf
         return self.drive(label, route, self.calls(label, route, trips, vehicle), vehicle)
 
     def trip(self, label: str, stops: list[Stop], vehicle: VehicleType) -> None:
         for name, visits in Counter(stop.customer for stop in stops).items():
             if visits > 1:
-                self.violations.append(f"{label} visits customer '{name}' {visits} times")
+                self.report(f"{label} visits customer '{name}' {visits} times", name)
         positions: dict[str, int] = {}
         loaded_at = []  # by stop; 0 is the depot
         for position, stop in enumerate(stops, 1):
             source = self.customers[stop.customer].source
             if source is not None and source not in positions:
-                self.violations.append(
-                    f"{label} visits customer '{stop.customer}' without its source '{source}' before"
+                self.report(
+                    f"{label} visits customer '{stop.customer}' without its source '{source}' before", stop.customer
                 )
             loaded_at.append(0 if source is None else positions.get(source, position))
             positions[stop.customer] = position
@@ -188,7 +233,9 @@ class _Audit:
                 if amount < 0 or (self.whole_units and abs(amount - round(amount)) > TOLERANCE):
                     fault = "negative" if amount < 0 else "not a whole number"
                     what = f"{figure(amount)}{_of(product)}"
-                    self.violations.append(f"{label} delivers {what} to customer '{stop.customer}', which is {fault}")
+                    self.report(
+                        f"{label} delivers {what} to customer '{stop.customer}', which is {fault}", stop.customer
+                    )
 
     def carry(self, label: str, stops: list[Stop], loaded_at: list[int], vehicle: VehicleType) -> None:
         customers = [self.customers[stop.customer] for stop in stops]
@@ -214,19 +261,21 @@ class _Audit:
         """Also checks when each trip leaves."""
         depot, calls = self.depots[route.depot], []
         end = self.depots[vehicle.end or depot.id] if vehicle.returns else None
-        self.limit(depot.open, route.departure, f"depot '{depot.id}' opens after {label} leaves")
+        self.deadline(depot.open, route.departure, f"depot '{depot.id}' opens after {label} leaves")
         if vehicle.shift_start is not None:
-            self.limit(vehicle.shift_start, route.departure, f"the shift of '{vehicle.id}' starts after {label} leaves")
+            self.deadline(
+                vehicle.shift_start, route.departure, f"the shift of '{vehicle.id}' starts after {label} leaves"
+            )
         for stops, reload in zip(trips or [[]], [None, *route.reloads], strict=True):
             leaves = route.departure if reload is None else reload + depot.reload_time
             calls += [] if reload is None else [_Call(depot, reload, depot.reload_time)]
             if end is not depot:  # otherwise its return is late too
-                self.limit(leaves, depot.close, f"{label} leaves after depot '{depot.id}' closes")
+                self.deadline(leaves, depot.close, f"{label} leaves after depot '{depot.id}' closes")
             for stop in stops:
                 customer = self.customers[stop.customer]
                 if customer.release is not None:
                     too_soon = f"the order of customer '{customer.id}' is released after {label} leaves for it"
-                    self.limit(customer.release, leaves, too_soon)
+                    self.deadline(customer.release, leaves, too_soon, customer.id)
                 calls.append(_Call(customer, stop.start, customer.service))
         return calls if end is None else [*calls, _Call(end, None, 0)]
 
@@ -238,65 +287,70 @@ class _Audit:
         for place, start, service in calls:
             distance, time = self.leg(here, place)
             if math.isinf(distance + time):
-                self.violations.append(f"{label} drives from '{here.id}' to '{place.id}', where there is no road")
+                self.report(
+                    f"{label} drives from '{here.id}' to '{place.id}', where there is no road", place.id, here.id
+                )
                 return math.inf
             ready = now + time / vehicle.speed_factor
             while breaks and not _above(sum(breaks[0]), start):
                 begins, duration = breaks.pop(0)
-                self.limit(now, begins, f"{label} is not yet free to begin its break")
+                self.deadline(now, begins, f"{label} is not yet free to begin its break")
                 now = begins + duration
                 ready = max(ready + duration, now)
             if isinstance(place, Depot) and start is None:
                 start = max(ready, place.open)
-                self.limit(start, place.close, f"{label} returns after depot '{place.id}' closes")
+                self.deadline(start, place.close, f"{label} returns after depot '{place.id}' closes")
             assert start is not None
             what = f"customer '{place.id}'" if isinstance(place, Customer) else "its reload"
-            self.limit(ready, start, f"{label} arrives at {what} after the stated start")
+            self.deadline(ready, start, f"{label} arrives at {what} after the stated start", place.id)
             penalties += self.window(label, place, start) if isinstance(place, Customer) else 0
             here, now, length = place, start + service, length + distance
         if breaks:
-            self.violations.append(
-                f"{label} has a break at {figure(breaks[0][0])} that is not over by its last service"
+            self.report(
+                f"{label} has a break at {self.words.moment(breaks[0][0])} that is not over by its last service"
             )
         self.rest(label, route, vehicle, now)
-        self.limit(now, vehicle.shift_end, f"{label} ends after the shift of '{vehicle.id}'")
-        self.limit(length, vehicle.max_distance, f"{label} is longer than the max_distance of '{vehicle.id}'")
+        self.deadline(now, vehicle.shift_end, f"{label} ends after the shift of '{vehicle.id}'")
+        too_far = f"{label} is longer than the max_distance of '{vehicle.id}'"
+        self.limit(length, vehicle.max_distance, too_far, show=self.words.distance)
         duration, too_long = now - route.departure, f"{label} lasts longer than the max_duration of '{vehicle.id}'"
-        penalties += self.soft_limit(duration, vehicle.max_duration, vehicle.overtime_penalty, too_long)
+        if vehicle.overtime_penalty is None:
+            self.limit(duration, vehicle.max_duration, too_long, show=self.words.duration)
+        penalties += _penalty(duration, vehicle.max_duration, vehicle.overtime_penalty)
         return vehicle.fixed_cost + vehicle.distance_cost * length + vehicle.time_cost * duration + penalties
 
     def rest(self, label: str, route: Route, vehicle: VehicleType, finish: float) -> None:
         for number, (start, rest) in enumerate(zip_longest(route.breaks, vehicle.breaks), 1):
             if rest is None:
-                self.violations += [f"{label} takes break {number}, which '{vehicle.id}' lacks"] * (start is not None)
+                if start is not None:
+                    self.report(f"{label} takes break {number}, which '{vehicle.id}' lacks")
                 continue
-            due = f"break {number} of '{vehicle.id}', due between {figure(rest.earliest)} and {figure(rest.latest)}"
+            window = f"between {self.words.moment(rest.earliest)} and {self.words.moment(rest.latest)}"
+            due = f"break {number} of '{vehicle.id}', due {window}"
             if start is None and _above(rest.earliest, route.departure) and _above(finish, rest.latest):
-                self.violations.append(f"{label} works through {due}")
+                self.report(f"{label} works through {due}")
             if start is not None and (_above(rest.earliest, start) or _above(start, rest.latest)):
-                self.violations.append(f"{label} begins {due}, at {figure(start)}")
+                self.report(f"{label} begins {due}, at {self.words.moment(start)}")
 
     def window(self, label: str, customer: Customer, start: float) -> float:
         if customer.windows and all(
             _above(opens, start) or _above(start, closes) for opens, closes in customer.windows
         ):
-            self.violations.append(
-                f"{label} serves customer '{customer.id}' at {figure(start)}, in none of its windows"
+            self.report(
+                f"{label} serves customer '{customer.id}' at {self.words.moment(start)}, in none of its windows",
+                customer.id,
             )
         ends = [customer.latest, None if customer.finish_by is None else customer.finish_by - customer.service]
         latest = min((end for end in ends if end is not None), default=None)
         served = f"{label} serves customer '{customer.id}'"
-        penalty = self.soft_limit(start, latest, customer.late_penalty, f"{served} after the latest start")
+        if customer.late_penalty is None:
+            self.deadline(start, latest, f"{served} after the latest start", customer.id)
+        penalty = _penalty(start, latest, customer.late_penalty)
         if customer.earliest is not None:
-            penalty += self.soft_limit(customer.earliest, start, customer.early_penalty, f"{served} too early")
+            if customer.early_penalty is None:
+                self.deadline(customer.earliest, start, f"{served} too early", customer.id)
+            penalty += _penalty(customer.earliest, start, customer.early_penalty)
         return penalty
-
-    def soft_limit(self, value: float, limit: float | None, rate: float | None, sentence: str) -> float:
-        """The penalty for passing a limit that has a penalty; a limit without one is hard."""
-        if rate is None or limit is None:
-            self.limit(value, limit, sentence)
-            return 0.0
-        return rate * max(0.0, value - limit)
 
     def leg(self, origin: Depot | Customer, target: Depot | Customer) -> tuple[float, float]:
         problem, cell = self.problem, (self.row[origin.id], self.row[target.id])
@@ -315,16 +369,16 @@ class _Audit:
         """Returns the penalty for leaving it out, if the plan does."""
         visits, who = self.received[customer.id], f"customer '{customer.id}'"
         if visits and (target := self.targets.get(customer.id)) is not None and not self.received[target]:
-            self.violations.append(f"the source '{customer.id}' is visited, but its customer '{target}' is not")
+            self.report(f"the source '{customer.id}' is visited, but its customer '{target}' is not", customer.id)
         if not visits:
             self.unserved.append(customer)
             if self.is_missed(customer) and not self.partial:
-                self.violations.append(f"{who} is not visited")
+                self.report(f"{who} is not visited", customer.id)
             return customer.skip_penalty or 0
         if len(visits) > 1 and (
             why := "split is 'none'" if self.problem.split == "none" else _why_never_split(customer, self.targets)
         ):
-            self.violations.append(f"{who} is visited {len(visits)} times, but {why}")
+            self.report(f"{who} is visited {len(visits)} times, but {why}", customer.id)
         demand = _by_product(customer.demand)
         parts_of: dict[str, list[float]] = {product: [] for product in demand}
         for visit in visits:
@@ -332,9 +386,9 @@ class _Audit:
                 parts_of.setdefault(product, []).extend([amount] if amount else [])
         for product, parts in sorted(parts_of.items()):
             if _differ(sum(parts), wanted := demand.get(product, 0)):
-                self.violations.append(f"{who} gets {figure(sum(parts))}{_of(product)}, but ordered {figure(wanted)}")
+                self.report(f"{who} gets {figure(sum(parts))}{_of(product)}, but ordered {figure(wanted)}", customer.id)
             if self.problem.split == "by_product" and len(parts) > 1:
-                self.violations.append(f"{who} gets the order{_of(product)} in {len(parts)} parts, not whole")
+                self.report(f"{who} gets the order{_of(product)} in {len(parts)} parts, not whole", customer.id)
         return 0
 
     def is_missed(self, unserved: Customer) -> bool:
@@ -343,15 +397,16 @@ class _Audit:
 
     def depot(self, depot: Depot) -> None:
         shipped = self.shipped[depot.id]
-        self.limit(sum(shipped.values()), depot.capacity, f"depot '{depot.id}' ships more than its capacity")
+        self.limit(sum(shipped.values()), depot.capacity, f"depot '{depot.id}' ships more than its capacity", depot.id)
         if depot.stock is not None:
             for product, amount in shipped.items():
                 stock = _by_product(depot.stock).get(product, 0)
-                self.limit(amount, stock, f"depot '{depot.id}' ships more{_of(product)} than its stock")
+                self.limit(amount, stock, f"depot '{depot.id}' ships more{_of(product)} than its stock", depot.id)
 
     def fleet(self, vehicle: VehicleType) -> None:
         if vehicle.count is not None and (used := self.used[vehicle.id]) > vehicle.count:
-            self.violations.append(f"'{vehicle.id}' drives {counted(used, 'route')}, but its count is {vehicle.count}")
+            sentence = f"'{vehicle.id}' drives {counted(used, 'route')}, but its count is {vehicle.count}"
+            self.violations.append(Violation(sentence, vehicle=vehicle.id))
 
     def claims(self, result: Result, cost: float) -> None:
         if math.isinf(cost):
@@ -361,15 +416,15 @@ class _Audit:
             listed, left_out = set(result.unserved), {customer.id for customer in self.unserved}
             for fault, names in ("lacks", left_out - listed), ("wrongly has", listed - left_out):
                 if names:
-                    self.violations.append(f"the list of the unserved {fault} {named('customer', sorted(names))}")
+                    self.report(f"the list of the unserved {fault} {named('customer', sorted(names))}")
         if self.partial and result.status == "optimal" and any(map(self.is_missed, self.unserved)):
-            self.violations.append("the status is optimal, but the plan is partial")
+            self.report("the status is optimal, but the plan is partial")
         if result.cost is not None and (_dearer(result.cost, cost) or _dearer(cost, result.cost)):
-            self.violations.append(f"the stated cost is {figure(result.cost)}, but the routes cost {figure(cost)}")
+            self.report(f"the stated cost is {figure(result.cost)}, but the routes cost {figure(cost)}")
         if has_plan and bound is not None and _dearer(bound, cost):
-            self.violations.append(f"the lower bound is above the cost ({figure(bound)} > {figure(cost)})")
+            self.report(f"the lower bound is above the cost ({figure(bound)} > {figure(cost)})")
         if result.status == "optimal" and (bound is None or _dearer(cost, bound)):
-            self.violations.append("the status is optimal, but no lower bound meets the cost")
+            self.report("the status is optimal, but no lower bound meets the cost")
 
 
 def _as_the_crow_flies(a: Depot | Customer, b: Depot | Customer) -> float:

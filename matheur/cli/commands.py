@@ -179,7 +179,7 @@ def report(
 ) -> None:
     """Write a page, sheets or a picture of a plan that exists already.
 
-    Exits 1, and writes nothing, if the plan breaks a rule.
+    Exits 1 if the plan breaks a rule. Only pages and pictures are then written, with the faults marked.
     """
     from matheur.report.facts import detailed, summary
 
@@ -189,7 +189,11 @@ def report(
     show_problem(problem)
     show_notes(notes)
     if plan.routes or plan.status not in ("infeasible", "unknown"):
-        _checked_cost(problem, bare := matheur.Result(routes=plan.routes), partial)
+        bare = matheur.Result(routes=plan.routes)
+        if violations := matheur.check(problem, bare, partial=partial).violations:
+            _show_violations(violations)
+            _draw_broken(problem, bare, partial, outputs)
+            raise Exit(BROKEN_PLAN)
         if partial and matheur.check(problem, bare).violations:
             plan = plan.model_copy(update={"status": "partial"})
     plan = detailed(plan)[1]
@@ -199,14 +203,38 @@ def report(
     _show_output_notes(problem, outputs)
 
 
+def _draw_broken(problem: "Problem", plan: "Result", partial: bool, outputs: list[Path]) -> None:
+    """Only in the formats that can show faults; any other file would pass for a valid plan."""
+    from matheur.core.files import replace_atomically
+    from matheur.formats.arguments import at_path
+    from matheur.report import page, picture
+    from matheur.report.broken import BrokenPlan, can_be_drawn
+
+    broken = BrokenPlan(problem, plan, partial) if can_be_drawn(problem, plan) else None
+    for output in outputs:
+        extension = output.suffix.lower()[1:]
+        if broken is None or extension not in ("html", "png", "svg"):
+            why = "only .html, .png and .svg can show a broken plan" if broken else "this plan cannot be drawn"
+            say(f"{output} was not written{', and is left as it was' * output.exists()}: {why}")
+            continue
+        content = page.render_broken(broken) if extension == "html" else picture.render_broken(broken, extension)
+        with at_path(output) as file:
+            replace_atomically(file, content)
+        say(f"{output} shows the plan with its faults marked")
+
+
 def _checked_cost(problem: "Problem", plan: "Result", partial: bool) -> float:
     cost, violations = matheur.check(problem, plan, partial=partial)
     if not violations:
         return cost
+    _show_violations(violations)
+    raise Exit(BROKEN_PLAN)
+
+
+def _show_violations(violations: list[str]) -> None:
     say(f"broken: {counted(len(violations), 'violation')}")
     for violation in violations:
         say(f"- {violation}")
-    raise Exit(BROKEN_PLAN)
 
 
 def convert(

@@ -82,7 +82,8 @@ def least_wait(lowest: np.ndarray, highest: np.ndarray) -> float:
 def _shortest_shifts(lowest: np.ndarray, highest: np.ndarray) -> np.ndarray:
     """Serve everyone as soon as possible, but leave late enough to spare what waiting can be spared."""
     soonest = np.maximum.accumulate(lowest)
-    return np.maximum(soonest, min(highest.min(), soonest[-1]))
+    reachable = np.maximum(highest, soonest)  # leaving early does not help a stop that is late anyway
+    return np.maximum(soonest, min(reachable.min(), soonest[-1]))
 
 
 def _squeezed(windows: Windows, shifts: np.ndarray, allowed_wait: float, overtime_penalty: float) -> np.ndarray:

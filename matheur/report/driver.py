@@ -121,7 +121,7 @@ class DriverSheets:
 
     def _end(self, route: Route) -> Line:
         end = self.depots[self.itineraries.vehicles[route.vehicle_type].end or route.depot]
-        unload = f", unload {aboard}" if (aboard := self.goods.brought_back(route.stops[-1])) else ""
+        unload = f", unload {aboard}" if route.stops and (aboard := self.goods.brought_back(route.stops[-1])) else ""
         is_home = end.id == route.depot
         instruction = f"{'Back' if is_home else 'End'} at {end.id}{unload}."
         extra = {} if is_home else _without_blanks(end.extra)

@@ -67,9 +67,15 @@ def verdict(result: Result) -> list[str]:
     reloads = sum(len(route.reloads) for route in result.routes)
     trips = f" of {len(result.routes) + reloads} trips" if reloads else ""
     size = f"This plan has {counted(len(result.routes), 'route')}{trips} and costs {_priced(result, result.cost)}."
+    keeps = f"It keeps every {'hard ' if result.problem and _has_soft_limits(result.problem) else ''}limit"
     if result.status == "partial":
-        return [size, "It keeps every limit, and serves as many customers as were found to fit."]
-    return [size, bound_in_words(result) if has_telling_bound(result) else "It keeps every limit."]
+        return [size, f"{keeps}, and serves as many customers as were found to fit."]
+    return [size, bound_in_words(result) if has_telling_bound(result) else f"{keeps}."]
+
+
+def _has_soft_limits(problem: Problem) -> bool:
+    has_soft_windows = any(c.late_penalty is not None or c.early_penalty is not None for c in problem.customers)
+    return has_soft_windows or any(vehicle.overtime_penalty is not None for vehicle in problem.vehicle_types)
 
 
 def has_telling_bound(result: Result) -> bool:

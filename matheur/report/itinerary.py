@@ -45,7 +45,7 @@ Step = Stop | Reload | Rest
 
 
 def trips_of(route: Route) -> list[list[Stop]]:
-    return [list(stops) for _, stops in groupby(route.stops, lambda stop: stop.trip)]
+    return [list(stops) for _, stops in groupby(route.stops, lambda stop: stop.trip)] or [[]]
 
 
 def latest_start(customer: Customer) -> float:
@@ -93,7 +93,7 @@ class Itineraries:
         return [route.depot, *calls, *[vehicle.end or route.depot] * vehicle.returns]
 
     def steps(self, route: Route) -> list[Step]:
-        if not route.reloads and all(start is None for start in route.breaks):
+        if not route.stops or (not route.reloads and all(start is None for start in route.breaks)):
             return list(route.stops)
         if id(route) not in self._known_steps:
             self._known_steps[id(route)] = route, self._timed_steps(route)

@@ -185,7 +185,7 @@ def test_from_tables_to_a_report(run, tmp_path):
     ).read_text(encoding="utf-8")
     assert "the problem itself" in run("solve", *given, "-o", arrays[1])[2]
     (tmp_path / "plan.csv").write_text("route,depot,vehicle,customer\n1,North depot,van,Alder\n")
-    assert run("report", *given, "plan.csv", "-o", "broken.html")[0] == 1 and not (tmp_path / "broken.html").exists()
+    assert run("report", *given, "plan.csv", "-o", "broken.html")[0] == 1 and (tmp_path / "broken.html").exists()
 
 
 def test_faulty_cells_get_a_line_each(run, tmp_path):

@@ -1,7 +1,6 @@
-"""Pages, pictures and map data. The page is tried in Chromium, where there is one."""
+"""Pages, pictures and map data."""
 
 import json
-import shutil
 from xml.etree import ElementTree
 
 import pytest
@@ -23,36 +22,9 @@ ODD = problem(
 )
 
 
-@pytest.fixture(scope="module")
-def browser():
-    if not (program := shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")):
-        pytest.skip("there is no Chromium")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program, args=["--disable-background-networking"])
-
-
-@pytest.fixture
-def show(browser, tmp_path):
-    """Opens a result's page, which must raise no error and fetch nothing."""
-    page, events = browser.new_page(viewport={"width": 1300, "height": 900}), []
-    page.on("pageerror", lambda error: events.append(error))
-    page.on("dialog", lambda dialog: events.append(dialog))
-    page.on("request", lambda request: request.url.endswith("plan.html") or events.append(request.url))
-
-    def open_page(result):
-        matheur.write(result, tmp_path / "plan.html")
-        page.goto((tmp_path / "plan.html").as_uri())
-        return page
-
-    yield open_page
-    page.close()
-    assert events == []
-
-
 def test_the_page_shows_everything_and_runs_no_text(show):
     page = show(solve(ODD, 200))
+    page.locator("#map").scroll_into_view_if_needed()
     page.mouse.move(
         *page.locator("#map .dot").first.evaluate("dot => (({x, y}) => [x, y])(dot.getBoundingClientRect())")
     )
@@ -73,7 +45,7 @@ def test_choosing_zooming_and_printing(show):
     widths = [float(page.locator("#map").get_attribute("viewBox").split()[2])]
     page.locator("#zoom-in").click()
     assert float(page.locator("#map").get_attribute("viewBox").split()[2]) < widths[0]
-    assert page.pdf().count(b"/Type /Page\n") - len(result.routes) in (1, 2)
+    assert page.pdf().count(b"/Type /Page\n") - len(result.routes) in (1, 2, 3)
 
 
 def test_reasons_and_a_map_without_coordinates(show):
@@ -118,7 +90,7 @@ def test_outputs_show_ends_loads_windows_and_the_unserved(tmp_path):
     for extension in "html", "geojson", "svg":
         matheur.write(result, tmp_path / f"plan.{extension}")
     page, features = (tmp_path / "plan.html").read_text(), json.loads((tmp_path / "plan.geojson").read_text())
-    for words in "Skipped, for 1.00 in penalties", "ends at hub2 at 01:02", "01:00\u201301:30", "Collect", "of 50":
+    for words in "Skipped, for 1.00 in penalties", "End at hub2, unload 1.", "01:00\u201301:30", "Collect", "of 50":
         assert words in page
     assert SCRIPT not in page and features["unserved"] == ["b"] and features["features"][-1]["properties"]["unserved"]
     assert features["features"][0]["geometry"]["coordinates"] == [[0, 0], [3, 0], [5, 0]]

@@ -53,13 +53,14 @@ def sheet_rows(page):
 
 def test_a_sheet_tells_the_whole_day(written):
     assert sheet_rows(written(day_with_a_break_at(50))) == [
-        "Trip 1. At hub, load 2 tea (20 kg). 00:00",
-        "1 a 2 tea (20 kg) 00:10 00:10 00:15",
-        "2 b 1 jam (7 kg) for c 00:25 00:25 00:25",
-        "3 c 1 jam (7 kg) from b 2 00:35 00:35 00:35",
+        "00:00 Load at hub.",
+        "1 00:10 00:10 00:15 a 2 tea (20 kg)",
+        "2 00:25 00:25 00:25 b 1 jam (7 kg) for c",
+        "3 00:35 00:35 00:35 c 1 jam (7 kg) from b 2",
         "Break from 00:50 to 01:05, on the way to hub.",
-        "Trip 2. Back at hub, unload 2 and load 4 tea, 2 jam (60 kg). 01:20 01:30 01:40",
-        "4 a 4 tea, 2 jam (60 kg) 01:50 01:50 01:55",
+        "01:20 01:30 01:40 Trip 2. Back at hub, unload 2 and load 4 tea, 2 jam (60 kg).",
+        "4 01:50 01:50 01:55 a 4 tea, 2 jam (60 kg)",
+        "02:05 Back at hub.",
     ]
 
 
@@ -73,11 +74,11 @@ def test_a_break_stands_where_it_is_taken(written, start, row, where):
 
 def test_the_timeline_and_the_cards(written):
     page = written(day_with_a_break_at(50))
-    assert page.count('"reload" style="left:72.00%;width:8.00%"') == 2  # in the lane and on the sheet
-    assert page.count('"rest" style="left:40.00%;width:12.00%"') == 2
+    assert '"reload" style="left:72.00%;width:8.00%"' in page and '"rest" style="left:40.00%;width:12.00%"' in page
     assert "</i>break<" in page and "</i>reload<" in page and "1 route of 2 trips" in page
     text = " ".join(re.sub("<.*?>", " ", page).split())
     assert "6 of 6 60 of 70 kg" in text  # the second trip is the fuller
+    assert "Load for trip 1 2 tea (20 kg) Load for trip 2 4 tea, 2 jam (60 kg)" in text
     assert "jam 2 of 4" in text  # the shipment takes no stock
     assert "4 tea, 2 jam on trip 2" in text and 'data-route="1 1"' not in page
 

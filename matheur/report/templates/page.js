@@ -7,16 +7,27 @@ let chosen = null;
 let dragged = null;
 
 function show(next) {
+  const isPan = next !== box && next[2] === box[2];
   box = next;
   map.setAttribute("viewBox", box.join(" "));
-  map.style.setProperty("--label", `${11 / map.getScreenCTM().a}px`); // labels keep their size on the screen
+  map.classList.toggle("zoomed", box[2] < whole[2]); // until then, a finger on the map scrolls the page
+  if (isPan) return;
+  map.style.setProperty("--label", `${11 * pixel()}px`); // labels keep their size on the screen
+  drawCourse();
   hideCrowdedLabels();
 }
 
+function pixel() {
+  return 1 / (map.getScreenCTM()?.a || 1);
+}
+
 function hideCrowdedLabels() {
-  const labels = [...map.querySelectorAll("text")];
+  const labels = [...map.querySelectorAll(".label.name, .label.chosen"), ...map.querySelectorAll(".label:not(.name, .chosen)")];
   const frames = labels.map((label) => label.getBoundingClientRect());
-  const shown = [];
+  const shown = [...course.querySelectorAll("rect")].map((badge) => {
+    const { left, right, top, bottom } = badge.getBoundingClientRect();
+    return { left, right, top: top + 6, bottom }; // its own label touches it from above
+  });
   labels.forEach((label, i) => {
     const a = frames[i];
     const free = !shown.some((b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom);
@@ -34,8 +45,14 @@ function zoom(factor, centre = { x: box[0] + box[2] / 2, y: box[1] + box[3] / 2 
   show([centre.x + (box[0] - centre.x) * scale, centre.y + (box[1] - centre.y) * scale, box[2] * scale, box[3] * scale]);
 }
 
-function choose(route) {
-  chosen = route === chosen ? null : route;
+function frameChosen() {
+  const { x, y, width, height } = chosenLine()?.getBBox() ?? {};
+  const margin = 0.15 * Math.max(width, height);
+  show(margin ? [x - margin, y - margin, width + 2 * margin, height + 2 * margin] : [...whole]);
+}
+
+function choose(route, { framed = true } = {}) {
+  chosen = route;
   document.body.classList.toggle("choosing", chosen !== null);
   for (const part of document.querySelectorAll("[data-route]")) {
     part.classList.toggle("chosen", part.dataset.route.split(" ").includes(chosen));
@@ -45,6 +62,15 @@ function choose(route) {
     const frame = list.getBoundingClientRect();
     if (row && (row.top < frame.top + 30 || row.bottom > frame.bottom)) list.scrollTop += row.top - frame.top - 60;
   }
+  if (framed) frameChosen();
+  show(box);
+}
+
+function openLinkedSheet(hash) {
+  const sheet = document.getElementById(hash.slice(1));
+  if (!sheet?.matches(".sheet")) return;
+  choose(sheet.dataset.route);
+  sheet.scrollIntoView();
 }
 
 map.addEventListener("wheel", (event) => {
@@ -73,19 +99,20 @@ document.addEventListener("pointermove", (event) => {
   }
 });
 
-document.addEventListener("click", (event) => {
-  if (dragged?.moved || event.target.closest(".sheet, button")) return;
-  const routes = event.target.closest("[data-route]")?.dataset.route.split(" ").filter(Boolean) ?? [];
-  // Clicking a shared customer again goes on to its next route.
-  if (routes.length) choose(routes[(routes.indexOf(chosen) + 1) % routes.length]);
-  else if (map.contains(event.target)) choose(null);
+document.addEventListener("click", ({ target }) => {
+  if (target.matches("[data-print]")) return printSheets(target.dataset.print);
+  if (target.matches(".list a")) return openLinkedSheet(target.hash);
+  if (dragged?.moved || target.closest(".sheet, button, a")) return;
+  const routes = target.closest("[data-route]")?.dataset.route.split(" ").filter(Boolean) ?? [];
+  // Clicking again goes on to a shared customer's next route, and after the last to none.
+  const next = routes[routes.indexOf(chosen) + 1] ?? null;
+  if (routes.length || map.contains(target)) choose(next, { framed: !map.contains(target) });
 });
 
-document.addEventListener("keydown", (event) => {
-  if (event.key === "Escape") choose(null);
-  if (event.key === "Enter" && event.target.dataset.route) choose(event.target.dataset.route);
+document.addEventListener("keydown", ({ key, target }) => {
+  if (key === "Escape") choose(null);
+  if (key === "Enter" && target.dataset.route) choose(target.dataset.route === chosen ? null : target.dataset.route);
 });
 
 addEventListener("resize", () => show(box));
-addEventListener("beforeprint", () => show([...whole]));
-show(box);
+addEventListener("hashchange", () => openLinkedSheet(location.hash));
