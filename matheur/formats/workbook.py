@@ -1,16 +1,14 @@
 """Excel workbooks."""
 
-import datetime
 import io
 import re
 import warnings
 import zipfile
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 from matheur.inputs.errors import InputError, refuse_beyond
-from matheur.sheets.sheet import Sheet, letters
+from matheur.sheets.sheet import Sheet
 
 MOST_UNPACKED_BYTES = 300 * 2**20
 _CALCULATE_ON_LOAD = re.compile(rb"""calcPr\s[^>]*\bfullCalcOnLoad=["'](1|true)""")
@@ -50,5 +48,3 @@ def read_workbook(path: Path, wanted: Callable[[str], object]) -> dict[str, Shee
         raise
     except Exception as error:  # a damaged archive fails in many ways, in zipfile, zlib, the XML parser or openpyxl
         raise InputError(f"is not a readable .xlsx workbook ({type(error).__name__}: {error!s:.80})") from None
-
-
