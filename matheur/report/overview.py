@@ -144,7 +144,8 @@ def _route_costs(vehicles: dict[str, VehicleType], rows: list[RouteRow]) -> dict
 
 def _window_penalty(customer: Customer, start: float) -> float:
     """A window that is shorter than its service is missed on both sides at once."""
-    early, late = max(0, (customer.earliest or 0) - start), max(0, start - latest_start(customer))
+    early = 0 if customer.earliest is None else max(0, customer.earliest - start)
+    late = max(0, start - latest_start(customer))
     return (customer.early_penalty or 0) * early + (customer.late_penalty or 0) * late
 
 
