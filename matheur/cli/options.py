@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 import matheur
+from matheur.cli.reading import reading_shown
 from matheur.inputs.errors import InputError
 
 if TYPE_CHECKING:
@@ -78,9 +79,12 @@ def reading_problems(command: Callable[..., None]) -> Callable[..., None]:
 
     @wraps(command)
     def with_reader(**arguments: Any) -> None:
-        command(Reader({name: arguments.pop(name) for name in _READING}), **arguments)
+        with reading_shown(arguments["quiet"] if has_quiet else arguments.pop("quiet")):
+            command(Reader({name: arguments.pop(name) for name in _READING}), **arguments)
 
     parameters = list(inspect.signature(command).parameters.values())[1:]
+    if not (has_quiet := "quiet" in inspect.signature(command).parameters):
+        parameters.append(inspect.Parameter("quiet", inspect.Parameter.KEYWORD_ONLY, default=False, annotation=Quiet))
     for name, (kind, metavar, words) in _READING.items():
         annotation = Annotated[kind | None, Option(metavar=metavar, help=words, readable=False)]  # type: ignore
         parameters.append(inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation))

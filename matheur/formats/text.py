@@ -50,8 +50,10 @@ def as_text(raw: bytes, encoding: str | None = None, strict: bool = False) -> st
             line = raw[: getattr(error, "start", 0)].count(b"\n") + 1
             raise InputError(f"line {line}: is not {used.upper()} text; save the file as UTF-8") from None
         text = raw.decode("cp1252", errors="replace")  # in the published formats, only comments hold letters
-    text = re.sub("\r+\n|\r", "\n", text).lstrip("\ufeff").rstrip("\x1a")
-    if not text.strip():
+    if "\r" in text:  # a pattern is slow on a large matrix, and only doubled returns need it
+        text = re.sub("\r+\n|\r", "\n", text) if "\r\r" in text else text.replace("\r\n", "\n").replace("\r", "\n")
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    if not text or text.isspace():
         raise InputError("is empty")
     return text
 

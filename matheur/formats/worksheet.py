@@ -15,11 +15,11 @@ from openpyxl.worksheet._reader import FORMULA_TAG, VALUE_TAG, WorkSheetParser
 
 from matheur.formats.number_formats import as_formatted
 from matheur.inputs.errors import refuse_beyond
+from matheur.inputs.progress import tracked
 from matheur.sheets.sheet import Sheet, Unreadable
 
 MOST_CELLS = 20_000_000
 MOST_ROWS = 1_048_576  # Excel's own limit
-TRUE = "1", "true"
 _NEVER_CALCULATED = Unreadable(
     "holds a formula that was never calculated; open the workbook and save it again "
     "(in LibreOffice, press Ctrl+Shift+F9 first)"
@@ -32,14 +32,15 @@ Area = tuple[range, range]  # row numbers and columns
 
 def read_worksheet(page: Any, awaits_calculation: bool) -> Sheet:
     """`awaits_calculation` if the workbook asks to be calculated when it is opened."""
+    name, size = f"sheet '{page.title}'", page.parent._archive.getinfo(page._worksheet_path).file_size
     with page._get_source() as source:
         parser = _Parser(source, page, awaits_calculation)
-        lines = dict(parser.lines())
+        lines = dict(tracked(name, parser.lines(), lambda _: source.tell() / size))
     for rows, columns in parser.placeholders():
         for cells in (lines[number] for number in rows if number in lines):
             covered = slice(columns.start, columns.stop)
             cells[covered] = [_NEVER_CALCULATED for _ in cells[covered]]
-    sheet = Sheet.of(f"sheet '{page.title}'", lines.items())
+    sheet = Sheet.of(name, lines.items())
     return sheet._replace(
         hidden_rows=frozenset(row.number for row in sheet.rows if parser.is_hidden(row.number)),
         merged=tuple(_area(block.ref) for block in getattr(parser.merged_cells, "mergeCell", ())),
@@ -82,7 +83,7 @@ class _Parser(WorkSheetParser):
     def is_hidden(self, number: int) -> bool:
         """Rows that are filtered out or collapsed are marked as hidden too."""
         row = self.row_dimensions.get(str(number), {})
-        return row.get("hidden") in TRUE or row.get("ht") in ("0", "0.0")
+        return row.get("hidden") in ("1", "true") or row.get("ht") in ("0", "0.0")
 
     def placeholders(self) -> list[Area]:
         """Programs that cannot calculate store a 0. It is a result if the same formula has one in another row."""

@@ -30,7 +30,7 @@ def _as_matrix(rows: Any) -> np.ndarray:
 
 def _as_row(row: Any, i: int) -> Any:
     plain = row.dtype.kind in "iuf" if isinstance(row, np.ndarray) else set(map(type, row)) <= {int, float}
-    if plain and (values := np.asarray(row)).min() >= 0 and values.max() <= LARGEST_NUMBER:
+    if plain and (values := np.asarray(row)).min() >= 0 and (values[values > LARGEST_NUMBER] == np.inf).all():
         return values
     entries = []
     for j, entry in enumerate(row):

@@ -1,60 +1,81 @@
-"""A sheet of distances or durations, with ids as the labels of its rows and columns."""
+"""A sheet of distances or durations between places that are named by their ids."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from contextlib import suppress
+from typing import Any
 
-import numpy as np
-
-from matheur.inputs.errors import figure, named, refuse_beyond
+from matheur.inputs.errors import refuse_beyond
 from matheur.inputs.matrices import MAX_MATRIX_PLACES
-from matheur.sheets import cells
-from matheur.sheets.cells import is_blank
+from matheur.sheets.cells import Ids
+from matheur.sheets.matrix_entries import KM, MINUTE, Entries
+from matheur.sheets.matrix_layouts import (
+    Pairs,
+    Square,
+    filled,
+    ids_among,
+    layout_of,
+    units_said,
+)
+from matheur.sheets.matrix_reading import Matrix, MatrixReading
+from matheur.sheets.matrix_titles import TRAVEL, quantities_in
 from matheur.sheets.sheet import Faults, Sheet
+from matheur.sheets.units import Dimension, Unit
 
 
-def matrix_of(sheet: Sheet, ids: Sequence[str], timed: bool, faults: Faults, notes: list[str]) -> np.ndarray:
+def matrix_of(sheet: Sheet, ids: Sequence[str], timed: bool, faults: Faults, notes: list[str]) -> Matrix:
     """A blank cell is no road. Places that the problem does not have are left out."""
     refuse_beyond(len(ids), MAX_MATRIX_PLACES, "places with a matrix")
-    finder, place = cells.Ids("place", ids), {name: i for i, name in enumerate(ids)}
-    # The header may look like any other row when the ids are numbers, so the first with enough of them is it.
-    header, rows = sheet.table(finder.get)
-    for row in sheet.rows[: max(0, len(sheet.rows) - len(rows) - 1)]:
-        if len({finder.get(cell) for cell in row.cells if cell is not None} - {None}) > max(1, len(ids) / 2):
-            header, rows = row, [other for other in sheet.rows if other.number > row.number]
-            break
-    side = min((next(c for c, cell in enumerate(row.cells) if cell is not None) for row in rows), default=0)
-    across = [
-        (column, finder.get(cell)) for column, cell in enumerate(header.cells) if column > side and cell is not None
-    ]
-    down = [(row, finder.get(row(side))) for row in rows]
-    for kind, labels in ("column", [name for _, name in across]), ("row", [name for _, name in down]):
-        counts = np.bincount([place[name] for name in labels if name], minlength=len(ids))
-        for fault, wrong in (f"no {kind}", counts == 0), (f"more than one {kind}", counts > 1):
-            if wrong.any():
-                faults.add(sheet, None, None, None, f"has {fault} for {named('place', np.array(ids, object)[wrong])}")
-    if unknown := sum(name is None for _, name in down):
-        notes.append(f"{sheet.name}: {unknown} of its rows are for no depot or customer, and were not used")
-    across, matrix = [(column, name) for column, name in across if name], np.full((len(ids), len(ids)), np.inf)
-    mark = cells.decimal_mark((row(column) for row in rows[:200] for column, _ in across), sheet.delimiter)
-    for row, origin in ((row, name) for row, name in down if name):
-        for column, target in across:
-            try:
-                matrix[place[origin], place[target or ""]] = _entry(row(column), timed, mark)
-            except ValueError as error:
-                faults.add(sheet, row, column, target, str(error))
-    np.fill_diagonal(matrix, 0)
-    filled = np.array([[row(column) is not None for column, _ in across] for row, name in down if name], ndmin=2)
-    if np.triu(filled, 1).any() != np.tril(filled, -1).any():
-        notes.append(f"{sheet.name}: only one half is filled, and was taken for both directions")
-        return np.minimum(matrix, matrix.T)
-    return matrix
+    return MatrixReading(sheet, ids, MINUTE if timed else KM, faults, notes).matrix()
 
 
-def _entry(cell: object, timed: bool, mark: str | None) -> float:
-    if isinstance(cell, str) and cell.isascii() and cell.isdigit() and len(cell) < 15:
-        return float(cell)
-    if is_blank(cell) or cell == np.inf:
-        return np.inf
-    value = cells.minutes(cell) if timed else None
-    if (value := cells.number(cell, mark) if value is None else value) < 0:
-        raise ValueError(f"must not be negative, but is {figure(value)}")
-    return value
+def is_matrix(sheet: Sheet, ids: Sequence[str]) -> bool:
+    """Whether the sheet is laid out as a matrix whose labels are mostly these ids, or include most of them."""
+    layout = layout_of(sheet, finder := Ids("place", ids))
+    if isinstance(layout, Pairs):
+        ends = ([row(end) for row in layout.rows] for end in (layout.origin, layout.target))
+        return all(_mostly_match(set(map(str, filled(labels))), finder) for labels in ends)
+    across = filled(layout.header.cells[layout.side + 1 :])
+    if not _mostly_match(across, finder) or finder.get(layout.header(layout.side) or ""):  # then it is a record
+        return False
+    top, side = ids_among(across, finder), ids_among((row(layout.side) for row in layout.rows), finder)
+    return len(top & side) > max(1, len(top | side) / 2)
+
+
+def holds(sheet: Sheet, timed: bool) -> bool:
+    """Whether a matrix says, by its titles or its unit, that it has durations (if `timed`) or else distances."""
+    layout, dimension = layout_of(sheet), Dimension.TIME if timed else Dimension.LENGTH
+    if isinstance(layout, Pairs) and (held := [held for held in layout.columns.values() if len(held) == 1]):
+        return {dimension} in held
+    if (unit := _stated_unit(sheet, layout)) and unit.dimension in TRAVEL:
+        return unit.dimension is dimension
+    said = (quantities_in(title) for title in reversed([sheet.name, *layout.titles()]))  # the nearest counts
+    return next((quantities for quantities in said if len(quantities) == 1), None) == {dimension}
+
+
+def stated_unit(sheet: Sheet) -> Unit | None:
+    """By the name, the titles or the first cells. Of pairs with distances and durations, that of the distances."""
+    return _stated_unit(sheet, layout_of(sheet))
+
+
+def _stated_unit(sheet: Sheet, layout: Square | Pairs) -> Unit | None:
+    if isinstance(layout, Pairs):
+        columns = (layout.columns_of(Dimension.LENGTH) or layout.columns_of(Dimension.TIME))[:1]
+        titles, held = [layout.header(columns[0])], layout.columns[columns[0]]
+    else:
+        columns, titles = list(range(layout.side + 1, layout.side + 6)), []
+        held = {dimension for title in (sheet.name, *layout.titles()) for dimension in quantities_in(title)}
+    expected = next(iter(held)) if len(held) == 1 else None
+    if units := units_said(sheet, layout, titles, expected):
+        return next(iter(units)) if len(units) == 1 else None
+    for base in (MINUTE, KM) if expected is Dimension.TIME else (KM, MINUTE):
+        entries = Entries(base, None, "")
+        for cell in (row(column) for row in layout.rows[:5] for column in columns):
+            with suppress(ValueError):
+                entries(cell)
+        if unit := entries.unit():
+            return unit
+    return None
+
+
+def _mostly_match(labels: Collection[Any], finder: Ids) -> bool:
+    return len(ids_among(labels, finder)) > min(len(labels), len(finder.exact)) / 2

@@ -46,7 +46,7 @@ class Reading:
             self._question_lone_measures()
         if ids := list(dict.fromkeys(self._ids("depots") + self._ids("customers"))):
             for name in (name for name in MATRICES if name in sheets):
-                self.fields[name] = matrix_of(sheets[name], ids, name == "durations", self.faults, self.notes)
+                self.fields[name] = matrix_of(sheets[name], ids, name == "durations", self.faults, self.notes).entries
         self.faults.raise_any()
 
     def problem(self, name: str) -> Problem:

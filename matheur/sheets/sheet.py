@@ -1,6 +1,6 @@
 """A grid of cells, and the faults found in such grids."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple, Self
 
 from matheur.inputs.errors import InputError, counted, printable
@@ -11,7 +11,7 @@ ROWS_ABOVE_THE_HEADER = 50
 
 class Row(NamedTuple):
     number: int  # as the user's program shows it
-    cells: list[Any]  # None where blank
+    cells: Sequence[Any]  # None where blank
 
     def __call__(self, column: int) -> Any:
         return self.cells[column] if column < len(self.cells) else None
@@ -48,7 +48,7 @@ class Sheet(NamedTuple):
 
     @staticmethod
     def of(name: str, lines: Iterable[tuple[int, Iterable[Any]]], delimiter: str = "") -> "Sheet":
-        rows = (Row(number, [_tidy(cell) for cell in cells]) for number, cells in lines)
+        rows = (Row(number, [tidy(cell) for cell in cells]) for number, cells in lines)
         return Sheet(name, [row for row in rows if any(cell is not None for cell in row.cells)], delimiter)
 
     def table(self, recognises: Callable[[Any], Any]) -> tuple[Row, list[Row]]:
@@ -61,7 +61,7 @@ class Sheet(NamedTuple):
         return header, [row for row in self.rows[at + 1 :] if row.cells != header.cells]
 
 
-def _tidy(cell: Any) -> Any:
+def tidy(cell: Any) -> Any:
     return (cell.replace("\u00a0", " ").strip().strip("\ufeff\u200b\0") or None) if isinstance(cell, str) else cell
 
 

@@ -1,0 +1,95 @@
+"""The time and memory to read a CSV matrix, beside the time that Python's csv and float need for the same file."""
+
+import argparse
+import csv
+import resource
+import tempfile
+import time
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from record import print_header, print_row
+
+import matheur
+
+
+class Style(NamedTuple):
+    delimiter: str = ","
+    decimals: int = 2
+    label: str = "c{}"
+    gap: str | None = None  # what one cell in twenty holds
+    half: bool = False
+    beside: bool = False  # given as distances=, not found in the folder
+
+
+STYLES = {
+    "integers": Style(decimals=0),
+    "decimals": Style(),
+    "three decimals, through distances=": Style(decimals=3, beside=True),
+    "semicolons, decimal commas": Style(";"),
+    "quoted labels": Style(label='"Café {}, Mill Lane"'),
+    "blanks": Style(gap=""),
+    "n/a": Style(";", gap="n/a"),
+    "half filled": Style(decimals=0, half=True),
+}
+
+
+def lines(labels: list[str], style: Style) -> Iterator[str]:
+    random = np.random.default_rng(1)
+    yield style.delimiter.join(["", *labels])
+    for at, label in enumerate(labels):
+        cells = np.array([f"{km:.{style.decimals}f}" for km in random.uniform(0, 500, len(labels)).tolist()], object)
+        if style.gap is not None:
+            cells[random.random(len(labels)) < 0.05] = style.gap
+        if style.half:
+            cells[at + 1 :] = ""
+        yield style.delimiter.join([label, *cells]).replace(".", "," if style.delimiter == ";" else ".")
+
+
+def write_tables(folder: Path, places: int, style: Style) -> None:
+    labels = [style.label.format(number) for number in range(places)]
+    tables = {"depots": ["id", labels[0]], "customers": ["id", *labels[1:]], "vehicles": ["id", "van"]}
+    for name, rows in (*tables.items(), ("distances", lines(labels, style))):
+        with (folder / f"{name}.csv").open("w", encoding="utf-8", newline="\r\n") as file:
+            file.writelines(f"{row}\n" for row in rows)
+
+
+def read_plainly(folder: Path, style: Style) -> None:
+    with (folder / "distances.csv").open(encoding="utf-8", newline="") as file:
+        rows = csv.reader(file, delimiter=style.delimiter)
+        next(rows)
+        for _, *cells in rows:
+            numbers = cells if style.gap is None and not style.half else [c for c in cells if c and c != style.gap]
+            list(map(float, numbers if style.delimiter == "," else [cell.replace(",", ".") for cell in numbers]))
+
+
+def measure(folder: Path, style: Style) -> tuple[float, float, int]:
+    read = matheur.read  # imported before the clock starts
+    began = time.process_time()
+    read_plainly(folder, style)
+    between = time.process_time()
+    if style.beside:
+        read(folder / "customers.csv", **{name: folder / f"{name}.csv" for name in ("depots", "vehicles", "distances")})
+    else:
+        read(folder)
+    return between - began, time.process_time() - between, resource.getrusage(0).ru_maxrss // 1024
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--places", type=int, default=3000)
+    places = parser.parse_args().places
+    print_header("matrix", "csv and float, s", "matheur.read, s", "ratio", "peak MB")
+    for name, style in STYLES.items():
+        with tempfile.TemporaryDirectory() as folder, ProcessPoolExecutor(1, get_context("spawn")) as process:
+            write_tables(Path(folder), places, style)
+            plain, ours, memory = process.submit(measure, Path(folder), style).result()
+        print_row(name, f"{plain:.2f}", f"{ours:.2f}", f"{ours / plain:.1f}", memory)
+
+
+if __name__ == "__main__":
+    main()
