@@ -4,10 +4,7 @@ import csv
 import datetime
 import io
 import re
-from collections import Counter
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +19,7 @@ from matheur.sheets.sheet import Row, Sheet, tidy
 DELIMITERS = "\t;|,"  # the rarer in text, the earlier
 WIDE = 64  # cells, from which a row is kept packed
 _LINES_SAMPLED, _LETTERS_SAMPLED = 80, 300_000
+_QUOTED = re.compile(rf'(?<![^{DELIMITERS} \n])"(?:[^"]|"")*+"')
 _CODE_FENCE = re.compile(r"```\w*\s*")  # around a table that was copied from a chat or a page
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")  # a spreadsheet would run such text, unless an apostrophe comes first
 
@@ -65,33 +63,24 @@ def _tidy(cell: str) -> Any:
 
 def _delimiter_of(text: str) -> str:
     """By the shape of the table that each would give, since the titles may be in any language."""
-    sample = "".join(islice(_lines(text[:_LETTERS_SAMPLED]), _LINES_SAMPLED))
-    fits = {delimiter: _fit(sample, delimiter) for delimiter in DELIMITERS}
+    sample = _QUOTED.sub("text", text[:_LETTERS_SAMPLED]).split("\n")
+    lines = [line for line in sample if line.strip(DELIMITERS + " ")][:_LINES_SAMPLED]
+    fits = {delimiter: _fit(lines, delimiter) for delimiter in DELIMITERS}
     return max(fits, key=fits.__getitem__) if any(fits.values()) else ","
 
 
-def _fit(sample: str, delimiter: str) -> float:
-    """How many rows it parts into whole cells, from a header on that is wide enough for them."""
-    rows: list[list[str]] = []
-    with suppress(csv.Error):
-        rows.extend(csv.reader(_lines(sample), delimiter=delimiter, skipinitialspace=True))
-    rows = [row for row in rows if "".join(row).strip()]
-    widths = Counter(len(row) for row in rows if len(row) > 1)
-    if not widths:
+def _fit(lines: list[str], delimiter: str) -> float:
+    """About how many rows it makes, from the first that could be their header."""
+    counts = [line.count(delimiter) for line in lines]
+    usual = max(filter(None, counts), key=lambda count: (counts.count(count), count), default=1)
+    followed = zip(counts, counts[1:] or counts, strict=False)
+    start = next((at for at, (count, below) in enumerate(followed) if count >= usual and below), None)
+    if start is None:
         return 0
-    usual = max(widths, key=lambda width: (widths[width], width))
-    start = next(at for at, row in enumerate(rows) if len(row) >= usual)
-    table = [row for row in rows[start:] if len(row) > 1]
-    fit = sum(_wholeness(row, delimiter) * (1 if len(row) <= len(table[0]) else 0.5) for row in table)
-    # What stands above a table is its title, unless this delimiter has missed the header.
-    is_headed = start == 0 or _wholeness(table[0], delimiter) > 0.9 or len(rows[start - 1]) > 1
-    return fit if is_headed else fit / 2
-
-
-def _wholeness(row: list[str], delimiter: str) -> float:
-    """Less than 1 where cells still hold quotes or a rarer delimiter, as they do if decimal commas have cut them."""
-    rarer = DELIMITERS[: DELIMITERS.index(delimiter)] + '"'
-    return 1 - sum(any(mark in cell for mark in rarer) for cell in row) / len(row) / 2
+    # In a title or a footnote, a space follows each comma.
+    rows = sum(1 if re.search(rf"[{delimiter}](?! )", line) else 0.3 for line in lines[start:] if delimiter in line)
+    has_rarer = any(rarer in lines[start] for rarer in DELIMITERS.partition(delimiter)[0])  # as beside decimal commas
+    return rows / 4 if has_rarer else rows
 
 
 def render_csv(rows: Iterable[Iterable[Any]]) -> str:

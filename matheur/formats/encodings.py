@@ -25,19 +25,21 @@ _WESTERN = {
     "German": _GERMAN,
     "French": _Language(
         "àâçéèêëîïôùûüœÿ",
-        r"è\b|\bè[^v]|ù\w|[^o]ù|\Bà\B|[^aeiouy]ï|[èê][aeiou]|[èê](?!ch|[bcdfgptv][rln])[^\Waeiouyé]{2}"
+        r"è\b|\bè[^v]|aè|èj|ù\w|[^o]ù|\Bà\B|[^aeiouy]ï|[èê][aeiou]|[èê](?!ch|[bcdfgptv][rln])[^\Waeiouyé]{2}"
         r"|[aeiouy]œ|œ(?![ui]|ll)",
         r"è[^\Waeiou]{1,2}es?\b|ès\b|ée|ê[tmc]",
     ),
-    "Spanish and Catalan": _Language("áéíóúñüàèòçï", r"ñ(?![aeiouáéíóú])|[àèò]\w*[áíú]|[áí]\w*[àèò]|\bè|è[aeiou]"),
-    "Portuguese": _Language("áâãàçéêíóôõúü", r"õ(?!e)|ã(?![oesz]|\b)|à\w|\wà", "ão|õe"),
-    "Italian": _Language("àèéìòù", r"[àèìòù]\w|iè", r"[^aeou]ò\b|tà\b"),
-    "Dutch": _Language("éèëïöüêó", r"\bè|[^aeiou]ï|è[aeiou]|iè\b"),
-    "Danish and Norwegian": _Language("æøåéü", r"[iy]æ\b|øa\b", r"ø[bdjlnrsv]|æ[dglrv]"),
-    "Swedish, Finnish and Estonian": _Language("åäöéüšžõ"),
+    "Spanish and Catalan": _Language(
+        "áéíóúñüàèòçï", r"ñ(?![aeiouáéíóú])|[àèò]\w*[áíú]|[áí]\w*[àèò]|\bè|aè|è[aeiouj]|iè\b"
+    ),
+    "Portuguese": _Language("áâãàçéêíóôõúü", r"õ(?!e)|ã(?![oesz]|\b)|icã\b|à\w|\wà", "ão|õe"),
+    "Italian": _Language("àèéìòù", r"[àèìòù]\w|iè", r"[^aeou]ò\b|tà\b|ì\b"),
+    "Dutch": _Language("éèëïöüêó", r"\bè|[^aeiou]ï|aè|è[aeiouj]|iè\b|èn[ai]"),
+    "Danish and Norwegian": _Language("æøåéü", r"[iy]æ\b|øa\b", r"ø[bdjlnrsvy]|øe([gnr]|\b)|jø|æ[dglrv]"),
+    "Swedish, Finnish and Estonian": _Language("åäöéüšžõ", r"õ\b|õ[fz]|[dyz]õ|[aeiouäöüé][^\Waeiouäöü]õ[^aeiu]"),
     "Icelandic and Faroese": _Language(
         "áðéíóúýþæöø",
-        r"\bð|þ\b|þ[^aeiouyáéíóúýæöjrv]|\wþ(a\b|ia)|[cqwz]|ý\w*ý|[aeiou]ý|ðlu\b|iæ",
+        r"\bð|þ\b|þ[^aeiouyáéíóúýæöjrv]|\wþ(a\b|ia)|[cqwz]|ý\w*ý|[aeiou]ý|oð(lu|an)\b|dað|iæ",
         r"ð(ur|ar|ir|i)?\b|^þ[óoíjvr]|vík|veg|gata|stræti|braut|mýr|nýb|dóttir|son\b",
     ),
 }
@@ -72,7 +74,8 @@ _HEAD_START = 0.5  # of the Western reading, which is by far the most common
 _SIGNS_IN_PLACE = re.compile(
     r"""(?<![^\W\d])(?:[cdk]?m|ft|in|yd)[²³](?![^\W\d]) | (?<![^\W\d])[£¥¼½¾¹²³](?![^\W\d]{2}) | (?<=\d)[ºª]
       | \b(?:n|no|nr|sr|sra|d|m|dr|dra|av|avd|avda|pl|p|c|s|st|f|esq|dt|dto|ap|apt|r|v|g|b|urb|pz|edif)[ºª]
-      | (?<![^\W\d])[ºª] | (?<!\w)[¿¡«] | (?<!\w)µ | [»®©™](?!\w) | (?<!\w)[©±](?![^\W\d])""",
+      | (?<=[b-df-hj-np-tv-y])[£¹²³](?!\w) | (?<![^\W\d])£k\b | (?<![^\W\d])[¼½¾](?:kg|lb|hr|pt|ltr|pal\w*|day)\b
+      | (?<![^\W\d])[ºª] | (?<!\w)[¿¡«] | µ[mgls]\b | [»®©™](?!\w) | (?<!\w)[©±](?![^\W\d])""",
     re.VERBOSE | re.IGNORECASE,
 )
 _SIGNS_OF_ALL = "€°§·´‘’‚“”„–—…•×÷\u00a0\u00ad"
@@ -97,7 +100,9 @@ def decoded(raw: bytes, encoding: str | None) -> tuple[str, list[str]]:
 
 
 def _guess(raw: bytes) -> str:
-    words = [word for word in dict.fromkeys(re.findall(rb"[\w\x80-\xff]+", raw)) if not word.isascii()][:_MOST_WORDS]
+    words = [word for word in dict.fromkeys(re.findall(rb"[A-Za-z\d\x80-\xff]+", raw)) if not word.isascii()][
+        :_MOST_WORDS
+    ]
     costs = {name: _cost(words, name) - _HEAD_START * (name == "cp1252") for name in _LANGUAGES if _can_be(raw, name)}
     latin = min(costs, key=costs.__getitem__)
     is_plausible = costs[latin] < len(words) / 2
@@ -123,12 +128,18 @@ def _can_be(raw: bytes, encoding: str) -> bool:
 
 
 def _cost(words: list[bytes], encoding: str) -> float:
-    """How odd the words look in this encoding. Most should be of one language, but each may be of another."""
-    texts = [_SIGNS_IN_PLACE.sub(" ", word.decode(encoding)) for word in words]
-    costs = [[_oddity(text, language) for language in _LANGUAGES[encoding]] for text in texts]
+    """How odd the words look in this encoding, if most are of one of its languages."""
+    by_word = [_costs_by_language(word, encoding) for word in words]
+    return min(map(sum, zip(*by_word, strict=True)), default=0)
+
+
+def _costs_by_language(word: bytes, encoding: str) -> list[float]:
+    text = _SIGNS_IN_PLACE.sub(" ", word.decode(encoding))
+    costs = [_oddity(text, language) for language in _LANGUAGES[encoding]]
+    if len({word.decode(other, "replace") for other in _LANGUAGES}) == 1:  # it hints at a language, but at no encoding
+        return [_FOREIGN / 10 * (cost > 0) for cost in costs]
     loan = _FOREIGN / 4 if encoding == "cp1252" else _FOREIGN  # Western lists mix their languages most
-    with_loans = ([min(cost, max(0, min(row)) + loan) for cost in row] for row in costs)
-    return min(map(sum, zip(*with_loans, strict=True)), default=0)
+    return [min(cost, min(costs) + loan) for cost in costs]
 
 
 def _oddity(text: str, language: _Language) -> float:

@@ -32,8 +32,9 @@ def is_matrix(sheet: Sheet, ids: Sequence[str]) -> bool:
     """Whether the sheet is laid out as a matrix whose labels are mostly these ids, or include most of them."""
     layout = layout_of(sheet, finder := Ids("place", ids))
     if isinstance(layout, Pairs):
-        ends = ([row(end) for row in layout.rows] for end in (layout.origin, layout.target))
-        return all(_mostly_match(set(map(str, filled(labels))), finder) for labels in ends)
+        origins, targets = (set(filled(row(end) for row in layout.rows)) for end in (layout.origin, layout.target))
+        is_among_themselves = bool(origins & targets) or len(ids) == 2  # unlike customers with their depots
+        return is_among_themselves and _mostly_match(origins | targets, finder)
     across = filled(layout.header.cells[layout.side + 1 :])
     if not _mostly_match(across, finder) or finder.get(layout.header(layout.side) or ""):  # then it is a record
         return False

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
-from itertools import compress
 from operator import eq
 from typing import Any
 
@@ -10,7 +9,8 @@ import numpy as np
 
 _BETWEEN = "\x1f"
 _FEW = 8  # cells at the start of a row, which hold its labels
-_ONES = str.maketrans("23456789", "1" * 8)
+_ONES = bytes.maketrans(b"23456789", b"1" * 8)
+_FOR_NUMPY = bytes.maketrans(f",{_BETWEEN}".encode(), b". ")
 
 
 class PackedCells(Sequence[Any]):
@@ -47,29 +47,28 @@ class PackedCells(Sequence[Any]):
 
     def shapes(self, columns: np.ndarray) -> set[Any]:
         """How the cells in these columns are written, with 1 for any digit but 0."""
-        cells = self._text.translate(_ONES).split(_BETWEEN)
+        cells = self._text.encode(errors="replace").translate(_ONES).decode().split(_BETWEEN)
         return set(map(self._tidy, set(map(cells.__getitem__, columns[columns < len(cells)].tolist()))))
 
     def numbers(self, columns: np.ndarray, decimal_mark: str) -> tuple[np.ndarray, dict[int, Any]]:
         """The plain numbers in these columns with NaN elsewhere, and by position the other cells that are not empty."""
-        is_plain, is_other = _sorted_out(self._text, decimal_mark)
-        cells = (self._text.replace(",", ".") if decimal_mark == "," else self._text).split(_BETWEEN)
-        values = np.full(len(self) + 1, np.nan)  # the last stands for the cells beyond the row's end
-        values[:-1][is_plain] = np.fromiter(map(float, compress(cells, is_plain.tobytes())), float)
-        columns = np.minimum(columns, len(self))
-        others = np.flatnonzero(np.append(is_other, False)[columns])
-        written = self._text.split(_BETWEEN) if len(others) and decimal_mark == "," else cells
-        found = zip(others.tolist(), columns[others].tolist(), strict=True)
-        return values[columns], {at: self._tidy(written[column]) for at, column in found}
+        # An empty cell is added, which stands for those beyond the row's end.
+        codes = np.frombuffer((self._text + 2 * _BETWEEN).encode("ascii", "replace"), np.uint8)
+        ends, lengths, is_plain = _measured(codes, decimal_mark)
+        values, columns = np.full(len(ends), np.nan), np.minimum(columns, len(self))
+        if plain := codes[np.repeat(is_plain, lengths + 1)].tobytes():
+            values[is_plain] = np.loadtxt([plain.translate(_FOR_NUMPY).decode()])
+        others = np.flatnonzero((~is_plain & (lengths > 0))[columns])
+        spans = zip(
+            others.tolist(), (ends - lengths)[columns[others]].tolist(), ends[columns[others]].tolist(), strict=True
+        )
+        return values[columns], {at: self._tidy(self._text[start:end]) for at, start, end in spans}
 
 
-def _sorted_out(text: str, decimal_mark: str) -> tuple[np.ndarray, np.ndarray]:
-    """By cell: whether it is digits with at most one decimal mark, and whether it is anything else but empty."""
-    codes = np.frombuffer((text + _BETWEEN).encode("ascii", "replace"), np.uint8)
+def _measured(codes: np.ndarray, decimal_mark: str) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """By cell: its end, its length, and whether it is plain, which is digits with at most one decimal mark."""
     breaks = np.flatnonzero((codes < ord("0")) | (codes > ord("9")))
-    is_end = codes[breaks] == ord(_BETWEEN)
-    ends = np.flatnonzero(is_end)
-    lengths, non_digits = np.diff(breaks[ends], prepend=-1) - 1, np.diff(ends, prepend=-1) - 1
-    is_decimal = (non_digits == 1) & (codes[breaks[ends - 1]] == ord(decimal_mark or _BETWEEN))
-    is_plain = (lengths > non_digits) & ((non_digits == 0) | is_decimal)
-    return is_plain, (lengths > 0) & ~is_plain
+    last = np.flatnonzero(codes[breaks] == ord(_BETWEEN))
+    lengths, non_digits = np.diff(breaks[last], prepend=-1) - 1, np.diff(last, prepend=-1) - 1
+    is_decimal = (non_digits == 1) & (codes[breaks[last - 1]] == ord(decimal_mark or _BETWEEN))
+    return breaks[last], lengths, (lengths > non_digits) & ((non_digits == 0) | is_decimal)
