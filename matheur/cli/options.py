@@ -1,6 +1,7 @@
 """Arguments that several commands share."""
 
 import inspect
+import warnings
 from collections.abc import Callable
 from functools import wraps
 from pathlib import Path
@@ -10,7 +11,7 @@ from typer import Argument, Option
 
 import matheur
 from matheur.cli.reading import reading_shown
-from matheur.inputs.errors import InputError
+from matheur.inputs.errors import InputError, ReadingWarning
 
 if TYPE_CHECKING:
     from matheur.problem import Problem
@@ -54,18 +55,28 @@ _READING = {
     "distances": (Path, "FILE", "Likewise."),
     "durations": (Path, "FILE", "Likewise."),
     "encoding": (str, "NAME", "Of CSV files that are not Unicode, such as cp1250."),
+    "column": (list[str], "TITLE=FIELD", "What a column is, or TITLE=ignore; repeatable."),
 }
+
+
+def _by_title(columns: list[str]) -> dict[str, str]:
+    for column in columns:
+        if "=" not in column:
+            raise InputError(f"--column needs TITLE=FIELD, not '{column}'")
+    return dict(column.rsplit("=", 1) for column in columns)
 
 
 class Reader:
     def __init__(self, choices: dict[str, Any]) -> None:
+        self.columns = _by_title(choices.pop("column") or [])
         self.choices = choices
         self.files = [choice for choice in choices.values() if isinstance(choice, Path)]
 
     def __call__(self, path: Path) -> "Problem":
         from matheur.formats.spreadsheets import files_in
 
-        problem = matheur.read(path, **self.choices)
+        with warnings.catch_warnings(action="ignore", category=ReadingWarning):  # they are shown as notes
+            problem = matheur.read(path, columns=self.columns, **self.choices)
         self.files += files_in(path) if path.is_dir() else [path]
         return problem
 

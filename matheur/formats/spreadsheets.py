@@ -1,5 +1,6 @@
 """Problems in workbooks and CSV files."""
 
+import re
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -19,19 +20,35 @@ from matheur.sheets.titles import SECTIONS
 
 
 def files_in(folder: Path) -> list[Path]:
-    """Those that may hold a table."""
-    files = (file for file in folder.iterdir() if file.is_file() and not file.name.startswith((".", "~")))
-    return sorted(f for f in files if f.suffix.lower() in (".csv", ".tsv") or (f.suffix.lower() == ".txt" and kind_named(f.stem)))
+    """Those that may hold a table of the problem. Plans are often written beside them."""
+    files = sorted(file for file in folder.iterdir() if file.is_file() and not file.name.startswith((".", "~")))
+    named = [file for file in files if file.suffix.lower() in (".csv", ".tsv", ".txt") and kind_named(file.stem)]
+    return [
+        file for file in files if file in named or (file.suffix.lower() in (".csv", ".tsv") and _may_be_a_list(file))
+    ]
+
+
+def _may_be_a_list(path: Path) -> bool:
+    with suppress(OSError), path.open("rb") as file:
+        start = file.read(200)
+        return bool(start) and not re.search(rb"route\W+(trip\W+)?stop\W+depot\W+vehicle_type", start)
+    return False
 
 
 def read_problem(
-    path: Path, beside: Mapping[str, Path], encoding: str | None, overrides: Mapping[str, Any], columns: Mapping[str, str] | None
+    path: Path,
+    beside: Mapping[str, Path],
+    encoding: str | None,
+    overrides: Mapping[str, Any],
+    columns: Mapping[str, str] | None,
 ) -> Problem:
     """`path` is a workbook, a folder or the customers alone. `beside` has files for further tables."""
     found, unreadable = _sheets_in(path, encoding)
     given = {kind: _one_sheet(file, kind, encoding) for kind, file in beside.items()}
     faults = Faults()
-    answers = Answers(columns, next((sheet for title, sheet in found.items() if kind_named(title) == "columns"), None), faults)
+    answers = Answers(
+        columns, next((sheet for title, sheet in found.items() if kind_named(title) == "columns"), None), faults
+    )
     sorting = Sorting(found, given, answers)
     sorting.require_lists()
     sheets = {kind: sheet for kind, sheet in sorting.tables.items() if sheet.rows or kind in SECTIONS}

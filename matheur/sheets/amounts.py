@@ -42,7 +42,9 @@ def lengths_in(columns: Iterable[Column]) -> list[Unit]:
     found = []
     for column in (column for column in columns if column.is_filled):
         said = [column.wording, *column.values.units]
-        found += [w.unit for w in said if column.field in LENGTHS] + [_per(w) for w in said if column.field in _PER_LENGTH]
+        found += [w.unit for w in said if column.field in LENGTHS] + [
+            _per(w) for w in said if column.field in _PER_LENGTH
+        ]
         found += [length_of_speed(w.unit) for w in said if column.field == "speed"]
     return list(dict.fromkeys(unit for unit in found if unit and unit.dimension is Dimension.LENGTH))
 

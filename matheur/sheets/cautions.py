@@ -15,7 +15,9 @@ from matheur.sheets.titles import INFERRED, LOADS, MEASURED
 
 MOST_PLACES_NAMED = 8
 _UNKNOWN = re.compile(r"n/?a|null", re.IGNORECASE)
-_A_TIME = re.compile(r"\b\d\d?([:.h]\d\d|\s?([ap]\.?m|uhr|uur|h))\b|\b(before|after|vor|nach|avant|apr[eè]s|antes) \d", re.I)
+_A_TIME = re.compile(
+    r"\b\d\d?([:.h]\d\d|\s?([ap]\.?m|uhr|uur|h))\b|\b(before|after|vor|nach|avant|apr[eè]s|antes) \d", re.I
+)
 _IN_WORDS = {
     "": "only copied",
     "window": "time window",
@@ -51,7 +53,9 @@ def _is_in_hours(column: Column) -> bool:
 def inferences(tables: Sequence[Survey]) -> Iterator[str]:
     """For programs, which see no report: the columns that were not known by their very titles."""
     for table in tables:
-        inferred = [f"'{c.title}' as {_meaning(c)}" for c in table.columns if c.field and c.rank >= INFERRED and c.is_filled]
+        inferred = [
+            f"'{c.title}' as {_meaning(c)}" for c in table.columns if c.field and c.rank >= INFERRED and c.is_filled
+        ]
         if inferred:
             yield f"read these columns of the {table.kind}: {'; '.join(inferred)}"
 
@@ -64,7 +68,9 @@ def notes_on_columns(table: Survey) -> Iterator[tuple[str, bool]]:
         yield f"columns of the {table.kind} not used for planning: {titles}", is_warning
     if table.held_back:
         carried = named("column", table.held_back)
-        layout = f"the {table.kind} are laid out as an earlier release wrote them, which only carried the {carried} along"
+        layout = (
+            f"the {table.kind} are laid out as an earlier release wrote them, which only carried the {carried} along"
+        )
         yield f"{layout}; to plan with such a column, make it the second", False
     if not table.having("id"):
         yield f"the {table.kind} have no column 'id', and were numbered", False
@@ -74,14 +80,19 @@ def note_rows(table: Survey) -> None:
     table.note("hidden, but read all the same", [row for row in table.rows if row.number in table.sheet.hidden_rows])
     loads = [column for column in table.having(*LOADS) if column.is_filled and not column.is_settled]
     for column in table.having(*COSTS, *LOADS):
-        unknown = [row for row in table.rows if isinstance(row(column.index), str) and _UNKNOWN.fullmatch(row(column.index))]
+        unknown = [
+            row for row in table.rows if isinstance(row(column.index), str) and _UNKNOWN.fullmatch(row(column.index))
+        ]
         table.note(f"'{column.title}' is not known, and counts as {_default(column)}", unknown)
     for column in table.columns if table.kind == "customers" else ():
         if not column.field and not column.is_settled and column.wording.has("remark"):
             timed = [row for row in table.rows if _A_TIME.search(cells.shown(row(column.index)))]
             table.note(f"'{column.title}' mentions a time, which is not planned for", timed)
     if table.kind == "customers" and loads:
-        table.note("has no quantity, and is visited with none", [r for r in table.rows if all(r(c.index) is None for c in loads)])
+        table.note(
+            "has no quantity, and is visited with none",
+            [r for r in table.rows if all(r(c.index) is None for c in loads)],
+        )
     for column in table.having("capacity", "capacities", "distance_cost") if table.kind == "vehicles" else ():
         blank = [row for row in table.rows if row(column.index) is None and column.is_filled and not column.is_named]
         table.note(f"'{column.title}' is blank, and counts as {_default(column)}", blank)
@@ -89,7 +100,15 @@ def note_rows(table: Survey) -> None:
 
 def _default(column: Column) -> str:
     is_a_limit = column.field in ("capacity", "capacities", "stock") or column.field.endswith("penalty")
-    return "left out" if is_a_limit and column.field in COSTS else "no limit" if is_a_limit else "1" if column.field == "distance_cost" else "0"
+    return (
+        "left out"
+        if is_a_limit and column.field in COSTS
+        else "no limit"
+        if is_a_limit
+        else "1"
+        if column.field == "distance_cost"
+        else "0"
+    )
 
 
 def far_off_places(orders: Records, depots: Records) -> Iterator[str]:

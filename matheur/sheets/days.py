@@ -4,7 +4,6 @@ import datetime
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from matheur.inputs.errors import listing
 from matheur.sheets import cells, times
 from matheur.sheets.records import WINDOW_ENDS, Records
 from matheur.sheets.times import DAY, NOON, Dated, Day
@@ -94,7 +93,9 @@ class Calendar:
             return
         self._change(lambda spans: [_next_day(span) if _is_before(dawn, span) else span for span in spans])
         self._change(lambda spans: [[span[0], None] if _is_all_day(span) else span for span in spans])
-        self.notes.append(f"this looks like a night: times before {cells.clock_or_number(dawn, True)} are in the next morning")
+        self.notes.append(
+            f"this looks like a night: times before {cells.clock_or_number(dawn, True)} are in the next morning"
+        )
 
 
 class _Wrapped(float):
@@ -103,7 +104,11 @@ class _Wrapped(float):
 
 def _spans_in(kind: str, fields: dict[str, Any]) -> list[Span]:
     """Its own window, any further deadline and release, and then its windows or breaks."""
-    spans = [[fields.get(end) for end in WINDOW_ENDS[kind]], [None, fields.get("finish_by")], [fields.get("release"), None]]
+    spans = [
+        [fields.get(end) for end in WINDOW_ENDS[kind]],
+        [None, fields.get("finish_by")],
+        [fields.get("release"), None],
+    ]
     rests = [[rest.get("earliest"), rest.get("latest")] for rest in fields.get("breaks", ()) if isinstance(rest, dict)]
     return spans + [list(span) for span in fields.get("windows", ())] + rests
 

@@ -4,11 +4,14 @@ from collections import Counter
 
 from matheur.sheets.records import Records
 from matheur.sheets.sheet import Row
+from matheur.sheets.columns.column import Column
 
 
 def count_vehicles(fleet: Records, are_single: bool, unavailable: list[Row]) -> None:
     table, seen = fleet.table, Counter[str]()
-    may_repeat = are_single and not any(column.is_named or column.wording.has("plate id") for column in table.having("id"))
+    may_repeat = are_single and not any(
+        column.is_named or column.wording.has("plate id") for column in table.having("id")
+    )
     for row, fields in fleet.entries:
         if are_single:
             fields.setdefault("count", 1)
@@ -18,8 +21,12 @@ def count_vehicles(fleet: Records, are_single: bool, unavailable: list[Row]) -> 
             seen[name := fields["id"]] += 1
             fields["id"] = name if seen[name] == 1 else f"{name} ({seen[name]})"
     table.note("not available, and left out", unavailable)
-    if not are_single and not table.having("count") and not any(column.is_named for column in table.having("id")):
+    if not are_single and not table.having("count") and not any(map(_names_kinds, table.having("id"))):
         table.notes.append(f"{table.sheet.name}: there is no column 'count', so a plan may use any number of each kind")
+
+
+def _names_kinds(column: Column) -> bool:
+    return column.is_named or column.wording.has("type")
 
 
 def fleet_speed(fleet: Records) -> float | None:

@@ -11,6 +11,7 @@ from matheur.sheets.problems import Reading
 from matheur.sheets.sheet import Faults, Sheet
 from matheur.sheets.titles import MATRICES, SECTIONS, title_of
 
+
 def from_frames(fields: Mapping[str, Any]) -> Reading:
     """Its fields have records and arrays in place of the frames."""
     kinds = {field: kind for kind, field in SECTIONS.items()} | {name: name for name in MATRICES}

@@ -1,5 +1,6 @@
 """Finding the header of a list, which may take two rows."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from matheur.sheets import cells
@@ -33,7 +34,7 @@ def heading_of(table: str, sheet: Sheet) -> Heading:
     return Heading(top[:first], header, [row for row in sheet.rows[last + 1 :] if row.cells not in repeated])
 
 
-def fit_as_header(table: str, row: list[Any]) -> int:
+def fit_as_header(table: str, row: Sequence[Any]) -> int:
     """A field's name counts most. Numbers, times and dates count against it."""
     texts = {cell for cell in row if isinstance(cell, str)}
     named = {title[:2] for cell in texts if (title := title_of(table, cell))}

@@ -13,13 +13,18 @@ def joined(orders: Sheet, customers: Sheet) -> Sheet | None:
     column, key = max(keys, key=lambda pair: len(_matches(own, other, *pair)), default=(0, 0))
     if not keys or 2 * len(matches := _matches(own, other, column, key)) <= len(own.rows):
         return None
-    width, known = max(len(row.cells) for row in [own.header, *own.rows]), {cells.shown(c).casefold() for c in own.header.cells}
-    borrowed = [at for at, title in enumerate(other.header.cells) if at != key and cells.shown(title).casefold() not in known]
+    width, known = (
+        max(len(row.cells) for row in [own.header, *own.rows]),
+        {cells.shown(c).casefold() for c in own.header.cells},
+    )
+    borrowed = [
+        at for at, title in enumerate(other.header.cells) if at != key and cells.shown(title).casefold() not in known
+    ]
     matches[own.header.number] = other.header
 
     def extended(row: Row) -> Row:
         match = matches.get(row.number, Row(0, []))
-        return Row(row.number, [*map(row, range(width)), *map(match, borrowed)])
+        return Row(row.number, [*(row(at) for at in range(width)), *(match(at) for at in borrowed)])
 
     lookup = Lookup(customers, {width + at: source for at, source in enumerate(borrowed)}, matches)
     note = f"{orders.name}: each order's customer was looked up in {customers.name} by '{own.header(column)}'"
@@ -32,7 +37,9 @@ def _keys(heading: Heading, is_unique: bool = False) -> list[int]:
     found = []
     for column, title in enumerate(heading.header.cells):
         said, texts = wording_of(cells.shown(title)), [cells.shown(row(column)) for row in heading.rows if row(column)]
-        is_a_name = (said.has("customer id name") or (column == 0 and not said.is_known)) and not said.has("order product")
+        is_a_name = (said.has("customer id name") or (column == 0 and not said.is_known)) and not said.has(
+            "order product"
+        )
         found += [column] * (is_a_name and not (is_unique and len(set(texts)) < len(texts)))
     return found
 

@@ -65,7 +65,9 @@ class Sorting:
     def _units(self, answers: Answers) -> None:
         """A matrix takes its unit from its name too."""
         for kind in (kind for kind in MATRICES if kind in self.tables):
-            if (answer := answers.about_sheet(kind)) and (unit := answer.partition("(")[2]) not in self.tables[kind].name:
+            if (answer := answers.about_sheet(kind)) and (unit := answer.partition("(")[2]) not in self.tables[
+                kind
+            ].name:
                 self.tables[kind] = self.tables[kind]._replace(name=f"{self.tables[kind].name} ({unit}")
 
     def _choose(self, kind: str, titles: list[str], is_sure: bool = False) -> None:
@@ -98,7 +100,9 @@ class Sorting:
         placed = [title for title in titles if title in self.left and self._has(title, f"{_LOCATED} address")]
         depots = [title for title in placed if not self._holds_goods(title) and len(self.left[title].rows) < 12]
         if "depots" not in self.tables and ("customers" in self.tables or len(placed) > len(depots) == 1):
-            self._choose("depots", [title for title in depots if self._has(title, _LOCATED) and not self._is_ordered(title)])
+            self._choose(
+                "depots", [title for title in depots if self._has(title, _LOCATED) and not self._is_ordered(title)]
+            )
         self._choose("customers", [t for t in placed if self._has(t, _LOCATED)] or placed)
         if len(self.titles) == 1:
             self._choose("customers", list(self.titles))
@@ -129,7 +133,9 @@ class Sorting:
             sheet = self.left[title]
             kinds = [kind for kind in MATRICES if holds(sheet, kind == "durations")]
             if not kinds and "distances" not in self.tables:
-                flags = " or ".join(flag(f"sheet:{title}", kind) for kind in ("distances (km)", "durations (min)", IGNORE))
+                flags = " or ".join(
+                    flag(f"sheet:{title}", kind) for kind in ("distances (km)", "durations (min)", IGNORE)
+                )
                 raise InputError(f"{sheet.name} is a matrix, but does not say of what; add {flags}")
             if free := [kind for kind in kinds if kind not in self.tables]:
                 self.tables |= dict.fromkeys(free, self.left.pop(title))

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from matheur.sheets.titles import BREAK_PARTS, COORDINATES, GOODS, Title
+from matheur.sheets.titles import BREAK_PARTS, COORDINATES, GOODS, Title, title_of
 
 LATEST = 3  # releases are counted from 1
 _FIRST_COLUMNS = {

@@ -66,7 +66,9 @@ def _marked_as_depots(orders: Survey) -> list[Row]:
             rows = []
         if not rows and (column.field == "depot_mark" or (column.wording.has("depot") and column.values.are_flags)):
             rows = [row for row in orders.rows if truth_in(row(column.index))]
-        is_a_role = column.field == "depot_mark" or column.wording.has("type") or not any(_has_goods(orders, r) for r in rows)
+        is_a_role = (
+            column.field == "depot_mark" or column.wording.has("type") or not any(_has_goods(orders, r) for r in rows)
+        )
         if rows and is_a_role and len(rows) < len(orders.rows):
             column.field, column.doubt = "depot_mark", None
             return rows
@@ -76,7 +78,9 @@ def _marked_as_depots(orders: Survey) -> list[Row]:
 def _named_as_depots(orders: Survey) -> list[Row]:
     names = [column.index for column in orders.columns if column.field == "id" or column.index == 0]
     rows = [row for row in orders.rows if any(_is_only_depot(row(name)) for name in names)]
-    others = [row for row in orders.rows if any(_says_depot(row(name)) for name in names) and not _has_goods(orders, row)]
+    others = [
+        row for row in orders.rows if any(_says_depot(row(name)) for name in names) and not _has_goods(orders, row)
+    ]
     return [row for row in orders.rows if row in rows or row in others] if _goods(orders) or rows else others[:1]
 
 
@@ -108,7 +112,11 @@ def rows_not_for_today(table: Survey) -> list[Row]:
             column.ask(f"does not tell whether a vehicle with {listing(unclear, most=4)} can be used", answer)
         else:
             is_unclear_off = table.kind == "vehicles"
-            off += [row for row in table.rows if states[row.number] is False or (is_unclear_off and states[row.number] is None)]
+            off += [
+                row
+                for row in table.rows
+                if states[row.number] is False or (is_unclear_off and states[row.number] is None)
+            ]
     return [row for row in table.rows if row in off]
 
 

@@ -1,17 +1,15 @@
 """Several rows for one customer, such as the lines of an order, become one visit."""
 
-from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
 from matheur.sheets import cells
 from matheur.sheets.columns.survey import Survey
 from matheur.sheets.columns.values import Shape, shape_of
+from matheur.sheets.columns.wording import wording_of
 from matheur.sheets.records import Entry, Records
 from matheur.sheets.sheet import Formatted, Row
 from matheur.sheets.titles import COORDINATES, LOADS
-from matheur.sheets.units import converted
-from matheur.sheets.columns.wording import wording_of
 
 MOST_PRODUCTS = 30  # with more, only their sum is planned, since each product slows the search
 _BARE = "quantity amount load order delivery name"
@@ -37,14 +35,18 @@ def complete_lines(table: Survey) -> None:
 def put_units_beside_quantities(table: Survey) -> None:
     """A column of units, as in 12 | kg, belongs to the quantity before it."""
     for unit in table.having("unit"):
-        counts = [c for c in table.columns if c.values.shape is Shape.NUMBER and c.said.has_only(_BARE) and c.said.ideas]
+        counts = [
+            c for c in table.columns if c.values.shape is Shape.NUMBER and c.said.has_only(_BARE) and c.said.ideas
+        ]
         if not (counts := [column for column in counts if column.said.has("quantity amount load")]):
             continue
         count = min(counts, key=lambda column: abs(column.index - unit.index))
         for at, row in enumerate(table.rows):
             if shape_of(row(count.index)) is Shape.NUMBER and _is_a_unit(name := cells.shown(row(unit.index))):
                 filled = list(row.cells)
-                filled[count.index] = f"{cell} {name}" if isinstance(cell := row(count.index), str) else Formatted(cell, name)
+                filled[count.index] = (
+                    f"{cell} {name}" if isinstance(cell := row(count.index), str) else Formatted(cell, name)
+                )
                 table.rows[at] = Row(row.number, filled)
         table.keep_rows(lambda _: True)
 
@@ -117,7 +119,9 @@ def _order_totals(table: Survey, groups: list[list[Entry]]) -> set[tuple[str, st
         is_repeated = all(len({cells.shown(line.row(column.index)) for line in lines}) == 1 for lines in repeats)
         if is_repeated and table.having("product") and len(table.having(*LOADS)) > 1:
             found.add((column.field, column.name))
-            table.notes.append(f"{table.sheet.name}: '{column.title}' is the same on all lines of an order, and counts once")
+            table.notes.append(
+                f"{table.sheet.name}: '{column.title}' is the same on all lines of an order, and counts once"
+            )
     return found
 
 

@@ -35,8 +35,8 @@ class Reading:
         faults: Faults,
         missing: Callable[[list[str]], InputError] | None = None,
     ) -> None:
-        """`overrides` stand above the sheets. `missing` makes the error for tables that files lack; frames may lack any."""
-        are_frames = missing is None
+        """`overrides` stand above the sheets. `missing` makes the error for absent tables; frames have none."""
+        self.are_frames = are_frames = missing is None
         self.faults, self.scales, self.is_one_list = faults, Scales(), len(sheets) == 1
         self.warnings = [note for sheet in sheets.values() for note in sheet.notes]
         self.settings = settings = Settings(sheets.get("settings"), faults)
@@ -52,7 +52,7 @@ class Reading:
         self.tables = list(self.decisions.tables.values())
         if missing:
             self._require_tables(missing)
-        self._ask_questions(are_frames)
+        self._ask_questions()
         self._read_records()
         self._match_references(has_matrix="distances" in sheets or "distances" in overrides)
         self._read_travel(overrides)
@@ -68,11 +68,11 @@ class Reading:
         elif lacking:
             raise missing(lacking)
 
-    def _ask_questions(self, are_frames: bool) -> None:
+    def _ask_questions(self) -> None:
         """What earlier releases planned from frames and from their own workbooks is still planned, with a warning."""
         for table, column, question in questions_in(self.tables):
             assert column.doubt is not None
-            if table.is_old or (are_frames and not column.doubt.is_grave):
+            if table.is_old or (self.are_frames and not column.doubt.is_grave):
                 self.warnings.append(f"{table.sheet.name}, column {letters(column.index)} ({column.title}): {question}")
                 column.doubt = None
             else:
@@ -112,7 +112,9 @@ class Reading:
         if orders:
             references.match_sources(orders)
         if fleet:
-            aliases = {text: f["id"] for f in (depots.fields if depots else ()) for text in f["extra"].values() if "id" in f}
+            aliases = {
+                text: f["id"] for f in (depots.fields if depots else ()) for text in f["extra"].values() if "id" in f
+            }
             references.match_depots(fleet, aliases | {name: name for name in self._ids("depots")})
         if orders and fleet:
             references.match_skills(orders, fleet)
@@ -125,7 +127,7 @@ class Reading:
             self.warnings += self.travel.notes
         is_stated = "clock" in self.settings.fields or "clock" in overrides
         has_times = self.fields["clock"] or (self.scales.bare_distance and self._filled(*MOMENTS, *DURATIONS))
-        if has_times and not is_stated and not self.faults.found:
+        if has_times and not is_stated and not self.faults.found and not self.are_frames:
             self.travel.question(self.fields, self.scales.distance)
 
     def _ids(self, section: str) -> list[str]:

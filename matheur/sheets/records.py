@@ -15,7 +15,11 @@ from matheur.sheets.sheet import Row
 from matheur.sheets.titles import BREAK_PARTS, BY_NAME, COORDINATES, GOODS, MEASURED, MOMENTS, SECTIONS, SKILLS
 from matheur.sheets.units import converted
 
-WINDOW_ENDS = {"customers": ("earliest", "latest"), "depots": ("open", "close"), "vehicles": ("shift_start", "shift_end")}
+WINDOW_ENDS = {
+    "customers": ("earliest", "latest"),
+    "depots": ("open", "close"),
+    "vehicles": ("shift_start", "shift_end"),
+}
 _ONLY_COPIED = "", "date", "available", "depot_mark"  # they have had their effect by now
 _ALSO_COPIED = "product", "unit"
 _MOST_HOURS = 24
@@ -79,7 +83,9 @@ class Records:
         elif table.kind == "customers":
             fields["windows"] = spans
         else:
-            table.fault(row, table.column_of("window"), "must be one window, like 06:00-18:00; a pause goes under 'breaks'")
+            table.fault(
+                row, table.column_of("window"), "must be one window, like 06:00-18:00; a pause goes under 'breaks'"
+            )
 
     def _set_break(self, row: Row, fields: dict[str, Any]) -> None:
         if rest := {part: fields.pop(name) for name, part in BREAK_PARTS.items() if name in fields}:

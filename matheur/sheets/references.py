@@ -51,7 +51,9 @@ def match_sources(orders: Records) -> None:
     table, customers = orders.table, cells.Ids("customer", (f["id"] for f in orders.fields if "id" in f))
     for column in table.having("source"):
         stated = [(row, fields, fields.pop("source", None)) for row, fields in orders.entries]
-        stated = [(row, fields, name) for row, fields, name in stated if name in customers.exact or not cells.is_blank(name)]
+        stated = [
+            (row, fields, name) for row, fields, name in stated if name in customers.exact or not cells.is_blank(name)
+        ]
         if column.is_settled or any(customers.get(name) for *_, name in stated):
             for row, fields, _ in stated:
                 fields["source"] = table.value(row, column.index, customers)
@@ -81,5 +83,3 @@ def _unify_skills(orders: Records, fleet: Records) -> None:
     for fields in fleet.fields:
         names = cells.Ids("vehicle", [fields.get("id", ""), *fields["extra"].values()])
         fields["skills"] = list(dict.fromkeys([*fields.get("skills", ()), *filter(names.get, needed)]))
-
-

@@ -4,7 +4,7 @@ from typing import Any
 
 from matheur.inputs.errors import suggestion
 from matheur.sheets import cells, times
-from matheur.sheets.columns.values import Values, with_unit
+from matheur.sheets.columns.values import with_unit
 from matheur.sheets.columns.wording import is_among, wording_of
 from matheur.sheets.sheet import Faults, Sheet
 from matheur.sheets.units import Dimension, Unit, unit_named
@@ -66,4 +66,6 @@ class Settings:
 
 
 def _is_header(key: Any, value: Any) -> bool:
-    return wording_of(cells.shown(key)).has("settings") or is_among(cells.shown(value), "value wert valeur valor waarde")
+    return wording_of(cells.shown(key)).has("settings") or is_among(
+        cells.shown(value), "value wert valeur valor waarde"
+    )

@@ -1,6 +1,6 @@
 """A grid of cells, and the faults found in such grids."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, Self
 
 from matheur.inputs.errors import InputError, counted, printable
@@ -37,6 +37,14 @@ class Formatted(float):
         return super().__repr__().removesuffix(".0")  # a workbook's whole numbers are ints
 
 
+class Lookup(NamedTuple):
+    """Where the cells come from that a sheet has taken from another."""
+
+    sheet: "Sheet"
+    columns: Mapping[int, int]
+    rows: Mapping[int, Row]  # by the number of the row that took them
+
+
 class Sheet(NamedTuple):
     name: str  # such as: sheet 'customers', or orders.csv
     rows: list[Row]  # those that are not empty
@@ -45,6 +53,7 @@ class Sheet(NamedTuple):
     hidden_rows: frozenset[int] = frozenset()  # by their numbers
     merged: tuple[tuple[range, range], ...] = ()  # row numbers and columns; only the first cell has the value
     hidden: bool = False  # the whole sheet
+    lookup: Lookup | None = None
 
     @staticmethod
     def of(name: str, lines: Iterable[tuple[int, Iterable[Any]]], delimiter: str = "") -> "Sheet":
@@ -77,6 +86,9 @@ class Faults:
 
     def add(self, sheet: Sheet, row: Row | None, column: int | None, title: Any, cause: str) -> None:
         """One cause per cell is enough."""
+        lookup = sheet.lookup
+        if lookup and column is not None and column in lookup.columns and (row is None or row.number in lookup.rows):
+            sheet, row, column = lookup.sheet, row and lookup.rows[row.number], lookup.columns[column]
         place = [sheet.name, *([] if row is None else [f"row {row.number}"])]
         if column is not None:
             place.append(f"column {letters(column)}" + ("" if title is None else f" ({title})"))

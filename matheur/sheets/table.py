@@ -57,7 +57,9 @@ class Table(Grid):
             if rival == column:
                 found[column] = title
             elif rank == found[rival].rank or found[rival].rank:
-                self.fault(self.header, column, f"could be {title.field}, and so could column {letters(rival)}; rename one")
+                self.fault(
+                    self.header, column, f"could be {title.field}, and so could column {letters(rival)}; rename one"
+                )
         return dict(sorted(found.items()))
 
     def column_of(self, field: str, product: str | None = None) -> int | None:

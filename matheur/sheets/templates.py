@@ -9,19 +9,20 @@ import numpy as np
 from matheur.problem import RECORDS, Problem
 from matheur.sheets import cells
 from matheur.sheets.breaks import breaks_text
-from matheur.sheets.layouts import WRITTEN_AFTER, first_to_know
 from matheur.sheets.columns.answers import SHEET_HEADER
 from matheur.sheets.columns.column import IGNORE
 from matheur.sheets.columns.wording import wording_of
+from matheur.sheets.layouts import WRITTEN_AFTER, first_to_know
 from matheur.sheets.settings import UNITS, VERSION
 from matheur.sheets.titles import GOODS, MATRICES, MEASURED, MOMENTS, SECTIONS, SKILLS, title_of
+from matheur.sheets.columns.quantities import Quantity
 
 USUAL_MEASURES = ("kg",)  # for a problem that has none
 
 
 def sheets_of(problem: Problem) -> dict[str, list[list[Any]]]:
     sheets, on_globe = {}, any(place.lat is not None for place in problem.places)
-    goods = [f"demand_{name}" for name in problem.products or () if wording_of(name).is_known]  # such as kg
+    goods = [f"demand_{name}" for name in problem.products or () if Quantity(None, wording_of(name)).is_goods]
     answers = [["customers", title, title] for title in goods]
     unwritten = "extra", *(("x", "y") if on_globe else ("lat", "lon"))
     for kind, section in SECTIONS.items():

@@ -112,7 +112,9 @@ def bare_clock(number: float) -> float:
 
 def duration(cell: Any) -> float | None:
     """The minutes of 1:30, 1h30 or 1 h 30 min; None if the cell is not written that way."""
-    parts = isinstance(cell, str) and re.fullmatch(r"(\d+)\s*(?:h|hrs?|std|uur)\.?\s*(\d+)\s*m(?:ins?)?\.?", plain(cell))
+    parts = isinstance(cell, str) and re.fullmatch(
+        r"(\d+)\s*(?:h|hrs?|std|uur)\.?\s*(\d+)\s*m(?:ins?)?\.?", plain(cell)
+    )
     if parts:
         return 60 * int(parts[1]) + int(parts[2])
     return None if isinstance(cell, str) and _HALF.search(cell) else cells.minutes(cell)
@@ -137,7 +139,9 @@ def spans(cell: Any) -> list[Any]:
     date = cell.removesuffix(times or "") if day else ""
     text = _BETWEEN.sub(r"\1-", re.sub(r"\b(las|les)\s", "", plain(times or "")))
     parts = [part for part in _SEPARATOR.split(text) if part.strip()]
-    parts = [piece for part in parts for piece in (re.split(r",|(?<=\d) (?=\d)", part) if _dashes(part) > 1 else [part])]
+    parts = [
+        piece for part in parts for piece in (re.split(r",|(?<=\d) (?=\d)", part) if _dashes(part) > 1 else [part])
+    ]
     found = [_ends(part.strip()) for part in parts]
     if not found or not all(len(ends) == 2 and "" not in ends for ends in found):
         raise ValueError(f"must be like 08:00-12:00, 14:00-17:00, not '{cell:.40}'")

@@ -76,7 +76,19 @@ LIST_FIELDS = {
     "vehicles": ("plate", "type", "driver", "window", "speed", "available"),
 }
 NAMES = "id", "plate", "type", "driver"  # one of such columns becomes the id
-NOT_NUMBERS = *IDS, *SKILLS, *FLAGS, "window", "windows", "breaks", "coordinates", "date", "product", "unit", "available"
+NOT_NUMBERS = (
+    *IDS,
+    *SKILLS,
+    *FLAGS,
+    "window",
+    "windows",
+    "breaks",
+    "coordinates",
+    "date",
+    "product",
+    "unit",
+    "available",
+)
 INFERRED = 100  # the ranks of titles that are not listed here begin at this
 _NAMES = {
     table: {

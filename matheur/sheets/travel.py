@@ -49,8 +49,7 @@ class Travel:
             return speed
         if unit is None:
             return float(speed * scales.length_factor(None))
-        per_hour = 60 * unit.factor / (scales.distance or KM).factor
-        return float(speed * round(per_hour, 12) / 60)
+        return float(speed * round(60 * unit.factor / (scales.distance or KM).factor, 12) / 60)
 
     def matrices(self, ids: Sequence[str]) -> dict[str, np.ndarray]:
         return {

@@ -94,9 +94,13 @@ def flag(title: str, field: str) -> str:
 
 
 def _checked(given: Any) -> Mapping[str, str]:
-    if given is None or (isinstance(given, Mapping) and all(isinstance(x, str) for pair in given.items() for x in pair)):
+    if given is None or (
+        isinstance(given, Mapping) and all(isinstance(x, str) for pair in given.items() for x in pair)
+    ):
         return given or {}
-    raise InputError(f'columns: must be {{title: field}}, such as {{"Pallets": "demand"}}, not {given!r:.40}', ("columns",))
+    raise InputError(
+        f'columns: must be {{title: field}}, such as {{"Pallets": "demand"}}, not {given!r:.40}', ("columns",)
+    )
 
 
 def _is_field(table: str, answer: str) -> bool:

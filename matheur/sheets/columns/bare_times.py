@@ -64,7 +64,9 @@ def _settle_times_of_day(bare: dict[Column, Values], setting: Setting) -> None:
         if setting.is_real and (is_written_as_clock or (is_a_window and are_hours and are_whole)):
             column.is_clock = True
         elif (is_meant or is_written_as_clock) and are_hours and (setting.has_clock or max(numbers) <= _MOST_HOURS):
-            _ask_for_clock(column, values, [Answer(f"{_field(column)} (h)", "for hours, as 8.5 for 08:30")] * (not are_whole))
+            _ask_for_clock(
+                column, values, [Answer(f"{_field(column)} (h)", "for hours, as 8.5 for 08:30")] * (not are_whole)
+            )
         elif setting.is_real and are_military and column.values.shape in Shape.NUMBER | Shape.SPAN:
             is_mixed = is_a_window and any(":" in text for text in column.values.texts)
             if not is_mixed:
@@ -96,4 +98,6 @@ def _question_duration(column: Column, setting: Setting) -> None:
     if max(numbers) <= _MOST_HOURS if field == "max_duration" else max(numbers) <= 3 and any(n % 1 for n in numbers):
         column.query(f"has no unit, and {numbers[0]:g} is short for minutes", in_hours, in_minutes, is_grave=True)
     elif field == "service" and setting.has_clock and min(numbers) >= _LONGEST_SERVICE:
-        column.query(f"has no unit, and {numbers[0]:g} is long for minutes", Answer(f"{field} (s)", "for seconds"), in_minutes)
+        column.query(
+            f"has no unit, and {numbers[0]:g} is long for minutes", Answer(f"{field} (s)", "for seconds"), in_minutes
+        )

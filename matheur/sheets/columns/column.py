@@ -68,7 +68,9 @@ class Column:
         return said
 
     def take(self, title: Title | None) -> None:
-        self.field, self.name, self.rank = (title.field, title.product or "", title.rank) if title else ("", "", INFERRED)
+        self.field, self.name, self.rank = (
+            (title.field, title.product or "", title.rank) if title else ("", "", INFERRED)
+        )
 
     def carry(self) -> None:
         self.field, self.name, self.is_settled = "", "", True

@@ -1,5 +1,6 @@
 """From sheets to tables in which each column has a field, is only copied, or is in doubt."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -16,7 +17,6 @@ from matheur.sheets.columns.values import Shape
 from matheur.sheets.layouts import LATEST
 from matheur.sheets.sheet import Faults, Row, Sheet
 from matheur.sheets.titles import DURATIONS, MOMENTS, SECTIONS
-import re
 
 
 class Decisions:
@@ -75,7 +75,9 @@ class Decisions:
     def _decide_times(self, given: Mapping[str, Any], has_minutes: bool) -> None:
         columns = [column for table in self.tables.values() for column in table.columns if column.is_filled]
         moments = [column for column in columns if column.field in (*MOMENTS, "window", "windows")]
-        has_clock = any(column.values.shape is Shape.CLOCK or _has_clock_text(column.values.texts) for column in moments)
+        has_clock = any(
+            column.values.shape is Shape.CLOCK or _has_clock_text(column.values.texts) for column in moments
+        )
         has_minutes |= any(column.units for column in columns if column.field in (*DURATIONS, "speed"))
         on_globe = any(column.field in ("lat", "coordinates") for column in columns)
         is_real = has_clock or has_minutes or (on_globe and "speed" not in given)

@@ -40,7 +40,9 @@ def is_harmless(column: Column) -> bool:
     return said.has(_HARMLESS) or is_of_the_past or is_a_label or is_money or is_fuel or shape is Shape.DATE
 
 
-_COST_OF_A_VEHICLE = "money fixed per_day per_other per_stop per_distance per_duration trip vehicle driver fuel overtime"
+_COST_OF_A_VEHICLE = (
+    "money fixed per_day per_other per_stop per_distance per_duration trip vehicle driver fuel overtime"
+)
 
 
 def _doubt_about(column: Column, survey: Survey, others: list[Survey]) -> tuple[str, list[str]] | None:
@@ -77,11 +79,15 @@ def _doubt_about_numbers(column: Column, others: list[Survey]) -> tuple[str, lis
     if said.has("lat lon x y") and not said.unit:
         return "looks like a coordinate, but is not used", []
     if table == "vehicles" and said.has("distance stop trip") and not said.has("size"):
-        return "looks like a limit", ["max_distance" if said.has("distance") else "max_stops" if said.has("stop") else "max_trips"]
+        return "looks like a limit", [
+            "max_distance" if said.has("distance") else "max_stops" if said.has("stop") else "max_trips"
+        ]
     if said.has("max"):
         return "looks like a limit, but it is not clear on what", ["capacity"] * (table != "customers")
     if said.has(_QUANTITY) or said.thing:
-        return "looks like a quantity, but is not used", {"customers": ["demand"], "depots": ["stock"]}.get(table, ["capacity"])
+        return "looks like a quantity, but is not used", {"customers": ["demand"], "depots": ["stock"]}.get(
+            table, ["capacity"]
+        )
     return _shared_with(column, others)
 
 

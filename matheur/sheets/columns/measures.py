@@ -101,7 +101,7 @@ class Pairing:
 
     def _pair_with_what_is_left(self, limit: Quantity) -> None:
         orders = [order for order in self.orders if order.is_sure and _may_share_a_slot(order, limit)]
-        for is_foremost in (lambda o: not o.is_pickup), (lambda o: o.is_settled), (lambda o: o.kind == ANY):
+        for is_foremost in (lambda o: not o.is_pickup), (lambda o: o.is_settled or o.product), (lambda o: o.kind == ANY):
             orders = [order for order in orders if is_foremost(order)] or orders
         is_answered = limit.is_settled or any(order.is_settled for order in orders)
         if limit not in self.limits or not limit.is_sure or len({order.kind for order in orders}) != 1:

@@ -4,13 +4,13 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from matheur.inputs.records import Record
 from matheur.sheets.columns.column import Column
 from matheur.sheets.columns.survey import Survey
 from matheur.sheets.columns.values import Shape
 from matheur.sheets.columns.wording import Wording, stem, wording_of
 from matheur.sheets.titles import INFERRED, LOADS, MEASURED
 from matheur.sheets.units import Dimension, Unit
-from matheur.inputs.records import Record
 
 ANY, PLAIN = "", ""  # the kind of a bare quantity; the slot of demand and capacity
 PHYSICAL = "weight", "volume"
@@ -37,6 +37,11 @@ class Quantity:
         if self.said.thing and not (self.said.unit and not self.said.number):
             return self.said.thing
         return physical[0] if physical else stem(self.said.unknown[-1]) if self.said.unknown else ANY
+
+    @property
+    def is_goods(self) -> bool:
+        """Whether it says no more than what is counted, as kg and pallets do."""
+        return self.kind != ANY and not self.said.unknown
 
     @property
     def label(self) -> str:
@@ -102,7 +107,9 @@ def quantities_in(survey: Survey) -> Iterator[Quantity]:
             yield _stated(column)
         elif column.is_open and column.values.shape is Shape.NUMBER and said.ideas <= set(beside.split()):
             is_a_mark = said.equipment and column.values.are_flags and not (said.thing or said.has(_GOODS))
-            yield from [Quantity(column, said._replace(unit=next(iter(column.units), None)))] * (not is_a_mark and not _is_price(column))
+            yield from [Quantity(column, said._replace(unit=next(iter(column.units), None)))] * (
+                not is_a_mark and not _is_price(column)
+            )
 
 
 def quantities_of(records: Any, plain: str, measured: str) -> Iterator[Quantity]:
@@ -122,11 +129,15 @@ def _of_measures(listed: Iterable[Mapping[str, Any]]) -> Iterator[Quantity]:
 def _stated(column: Column) -> Quantity:
     if column.field in MEASURED:
         said = wording_of(column.name)
-        is_converted = column.is_settled and column.wording.unit and column.wording.unit.dimension in _PHYSICAL_DIMENSIONS
+        is_converted = (
+            column.is_settled and column.wording.unit and column.wording.unit.dimension in _PHYSICAL_DIMENSIONS
+        )
         return Quantity(column, said._replace(unit=column.wording.unit) if is_converted else said, column.name)
     if column.name:  # a product, whose name says nothing of what is counted
         units = [column.wording] * column.wording.is_bracketed + column.values.units
-        return Quantity(column, Wording(unit=next((said.unit for said in units if said.unit), None)), PLAIN, column.name)
+        return Quantity(
+            column, Wording(unit=next((said.unit for said in units if said.unit), None)), PLAIN, column.name
+        )
     said = column.said._replace(unit=next(iter(column.units), None))
     return Quantity(column, said, PLAIN if column.is_settled else None)
 
@@ -140,8 +151,7 @@ def _is_price(column: Column) -> bool:
 def free_products_that_are_measures(orders: list[Quantity], limits: list[Quantity]) -> None:
     """demand_kg and demand_m3 are not two products to be added up."""
     named = {order: Quantity(order.column, wording_of(order.product)) for order in orders if order.product}
-    named = {order: free for order, free in named.items() if free.said.is_known and not free.said.unknown}
-    named = {order: free for order, free in named.items() if free.kind != ANY and not order.is_settled}
+    named = {order: free for order, free in named.items() if free.is_goods and not order.is_settled}
     kinds = {free.kind for free in named.values()}
     is_mixed = len(kinds) > 1 and not kinds.isdisjoint(PHYSICAL)
     for order, free in named.items():

@@ -25,7 +25,9 @@ def match_skills(orders: Survey, fleet: Survey) -> None:
         if not (is_a_mark or column.field or _lists_skills(column)):
             continue
         is_needed = not is_a_mark or any(map(truth_in, column.values.cells))
-        needed = ({skill_in(column.wording)} if is_a_mark else _skills_in(column)) - {NO_EQUIPMENT} if is_needed else set()
+        needed = (
+            ({skill_in(column.wording)} if is_a_mark else _skills_in(column)) - {NO_EQUIPMENT} if is_needed else set()
+        )
         if needed and needed <= offered.keys():
             column.field, column.name = "needs", _name(column) * is_a_mark
             for source in (offered[skill] for skill in needed if not offered[skill].field):

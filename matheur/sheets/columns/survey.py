@@ -72,7 +72,9 @@ class Survey(Grid):
                 title = f"column {letters(index)}" if cell is None else cells.shown(cell)
                 seen[title] += 1
                 name = title if seen[title] == 1 else f"{title} ({letters(index)})"
-                found.append(Column(self.kind, index, name, wording_of("" if cell is None else title), Values.of(column)))
+                found.append(
+                    Column(self.kind, index, name, wording_of("" if cell is None else title), Values.of(column))
+                )
         return found
 
     def _read(self, column: Column, answer: str | None) -> None:

@@ -46,7 +46,9 @@ class Values(NamedTuple):
         if shape in Shape.NUMBER | Shape.DATE and shapes[Shape.CLOCK]:  # such as 1 h among minutes, or a midnight
             shape = Shape.CLOCK if shape is Shape.DATE else shape
         beside = dict.fromkeys(with_unit(cell)[1] for cell in filled) if shape in Shape.MOMENT else {}
-        return Values(filled, shape if filled else Shape.EMPTY, list(dict.fromkeys(map(wording_of, filter(None, beside)))))
+        return Values(
+            filled, shape if filled else Shape.EMPTY, list(dict.fromkeys(map(wording_of, filter(None, beside))))
+        )
 
     @property
     def numbers(self) -> list[float]:
