@@ -50,10 +50,9 @@ def read_problem(
         columns, next((sheet for title, sheet in found.items() if kind_named(title) == "columns"), None), faults
     )
     sorting = Sorting(found, given, answers)
-    sorting.require_lists()
     sheets = {kind: sheet for kind, sheet in sorting.tables.items() if sheet.rows or kind in SECTIONS}
     reading = Reading(sheets, overrides, answers, faults, sorting.missing)
-    if unused := [*sorting.left, *unreadable]:
+    if unused := [*(other.title for other in sorting.left), *unreadable]:
         reading.warnings.append(f"not read, as the name is unknown: {listing(unused)}")
     return reading.problem(path.resolve().stem.encode(errors="replace").decode())
 

@@ -59,7 +59,7 @@ def amount_in(cell: Any, column: Column, grid: Grid, scales: Scales, field: str 
     said, field = wording_of(beside), field or column.field
     if beside and not _may_follow_a_number(said, column):
         raise ValueError(f"must be a number, not '{cells.text(cell):.40}'")
-    number = cells.number(written, grid.mark)
+    number = cells.number(written, column.decimal_mark or grid.mark)
     if field in LOADS:
         return converted(number, _load_factor(said, column))
     if field in COSTS:

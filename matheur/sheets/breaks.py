@@ -10,16 +10,16 @@ from matheur.problem import Break
 from matheur.sheets import cells
 from matheur.sheets.sheet import Unreadable
 
-_MOMENT = r"\d[\d:.]*(?:h\d\d)?(?:\s*(?:[ap]\.?m\.?|uhr|h))?"
-_WINDOW = rf"(?P<earliest>{_MOMENT})\s*(?:[-\u2013\u2014]|to|and)\s*(?P<latest>{_MOMENT})"
-_UNIT = r"m|mins?|minutes?|h|hrs?|hours?"
+_MOMENT = r"\d[\d:.]*(?:[hu]\d\d)?(?:\s*(?:[ap]\.?m\.?|uhr|h))?"
+_WINDOW = rf"(?P<earliest>{_MOMENT})\s*(?:[-\u2013\u2014]|to|and|bis|und|et|y|en|tot)\s*(?P<latest>{_MOMENT})"
+_UNIT = r"m|mins?|minut[eo]s?|minuten|h|hrs?|hours?"
 _LENGTH = rf"(?P<duration>\d+[:h]\d\d(?::\d\d)?|\d+(?:[.,]\d+)?)(?:\s*(?P<unit>{_UNIT})\.?)?"
 _END = r"\)?[^\S\n]*(?:[;,|/&+\n]\s*|and\s+|\Z)"
 _FORMS = [
     re.compile(form, re.IGNORECASE)
     for form in (
         rf"{_WINDOW}(?:[^\S\n]|[,(=]|:\s)+(?:for\s+)?{_LENGTH}{_END}",
-        rf"{_LENGTH}(?:[^\S\n]|\(|,\s)+(?:(?:between|from|in|within)\s+)?{_WINDOW}{_END}",
+        rf"{_LENGTH}(?:[^\S\n]|\(|,\s)+(?:(?:between|from|in|within|zwischen|von|entre|tussen)\s+)?{_WINDOW}{_END}",
     )
 ]
 _MOST_HOURS = 2  # a bare length up to this is more likely hours than minutes

@@ -10,8 +10,9 @@ from matheur.sheets.amounts import COSTS
 from matheur.sheets.columns.column import Column
 from matheur.sheets.columns.leftovers import is_harmless
 from matheur.sheets.columns.survey import Survey
+from matheur.sheets.columns.values import Shape
 from matheur.sheets.records import Records
-from matheur.sheets.titles import INFERRED, LOADS, MEASURED
+from matheur.sheets.titles import INFERRED, LOADS, MEASURED, MOMENTS
 
 MOST_PLACES_NAMED = 8
 _UNKNOWN = re.compile(r"n/?a|null", re.IGNORECASE)
@@ -21,6 +22,7 @@ _A_TIME = re.compile(
 _IN_WORDS = {
     "": "only copied",
     "window": "time window",
+    "closed": "taken out of the window",
     "coordinates": "lat and lon",
     "depot_mark": "marks the depot",
     "available": "whether the row counts",
@@ -28,7 +30,7 @@ _IN_WORDS = {
 
 
 def readings_of(table: Survey) -> Iterator[ColumnReading]:
-    for column in (column for column in table.columns if column.is_filled):
+    for column in (column for column in table.columns if column.is_filled and column.table == table.kind):
         yield ColumnReading(table.kind, column.title, _meaning(column))
 
 
@@ -42,12 +44,14 @@ def _meaning(column: Column) -> str:
     into = column.into.symbol if column.into and list(units) != [column.into.symbol] and units else ""
     is_in_name = column.field in MEASURED and list(units) == [column.name]
     unit = f", in {' and '.join(units)}" if units and not is_in_name else ","[: bool(per)]
-    times = f", times '{column.pieces.title}'" if column.pieces else ""
+    times = (
+        f", times '{column.pieces.title}'" if column.pieces else f", less '{column.tare.title}'" if column.tare else ""
+    )
     return field + unit + per + f", converted to {into}" * bool(into) + times
 
 
 def _is_in_hours(column: Column) -> bool:
-    return bool(column.values.numbers)
+    return column.values.shape is Shape.NUMBER and (column.field not in MOMENTS or column.wording.is_bracketed)
 
 
 def inferences(tables: Sequence[Survey]) -> Iterator[str]:

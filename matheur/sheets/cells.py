@@ -44,6 +44,16 @@ def decimal_mark(cells: Iterable[Any], delimiter: str) -> str | None:
     return marks.pop() if len(marks) == 1 else None if marks else ";" if delimiter == ";" else ""
 
 
+def mark_beside_thousands(column: Sequence[Any], are_large: bool) -> str:
+    """The decimal mark, if the 1.200 in a column must be more than a thousand, as it must among 850 and 640."""
+    texts = [cell for cell in column if isinstance(cell, str)]
+    signs = {text[-4] for text in texts if _EITHER_WAY.fullmatch(text)}
+    whole = [text for text in texts if not _EITHER_WAY.fullmatch(text)]
+    if len(signs) != 1 or not all(text.isascii() and text.isdigit() for text in whole):
+        return ""
+    return {".": ",", ",": "."}[signs.pop()] if are_large or any(len(text.lstrip("0")) == 3 for text in whole) else ""
+
+
 def number(cell: Any, mark: str | None, below_a_thousand: bool = False) -> float:
     """`mark` is the answer of `decimal_mark`."""
     if isinstance(cell, Unreadable):

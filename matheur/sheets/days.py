@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from matheur.sheets import cells, times
-from matheur.sheets.records import WINDOW_ENDS, Records
+from matheur.sheets.records import Records
 from matheur.sheets.times import DAY, NOON, Dated, Day
-from matheur.sheets.titles import MOMENTS
+from matheur.sheets.titles import MOMENTS, WINDOW_ENDS
 
 _EVENING, _MORNING = 16 * 60, 12 * 60  # a window from after the first to before the second spans a night
 _LONGEST_NIGHT_GAP = 5 * 60  # between the evening's last window and the morning's first

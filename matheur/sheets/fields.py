@@ -11,7 +11,7 @@ from matheur.sheets.breaks import breaks_in
 from matheur.sheets.cells import is_blank
 from matheur.sheets.columns.column import Column
 from matheur.sheets.columns.survey import Survey
-from matheur.sheets.columns.values import truth_in
+from matheur.sheets.columns.values import Shape, shape_of, truth_in
 from matheur.sheets.columns.wording import plain
 from matheur.sheets.sheet import Row
 from matheur.sheets.titles import DURATIONS, FINITE, IDS, MEASURED, MOMENTS, SKILLS
@@ -29,6 +29,9 @@ class CellReader:
     def __call__(self, row: Row, column: Column) -> Any:
         """None for a blank cell, and for a faulty one, which is noted."""
         return self.survey.value(row, column.index, partial(self._meaning, row, column))
+
+    def load(self, column: Column, cell: Any) -> float:
+        return amount_in(cell, column, self.survey, self.scales)
 
     def _meaning(self, row: Row, column: Column, cell: Any) -> Any:
         field = column.field
@@ -49,8 +52,11 @@ class CellReader:
                 return _pair(cell, column)
             case "returns":
                 return _truth(cell)
-            case "window" | "windows":
+            case "window" | "windows" | "closed":
                 return [times.window(ends, partial(self._moment, row, column)) for ends in times.spans(cell)]
+            case "breaks" if not column.is_named and shape_of(cell) is Shape.SPAN:  # the length stands elsewhere
+                windows = (times.window(ends, partial(self._moment, row, column)) for ends in times.spans(cell))
+                return [{"earliest": start, "latest": end} for start, end in windows]
             case "breaks":
                 length = partial(self._duration, column)
                 return breaks_in(cell, partial(self._moment, row, column), length, self.survey.number)

@@ -2,9 +2,9 @@
 
 from collections import Counter
 
+from matheur.sheets.columns.column import Column
 from matheur.sheets.records import Records
 from matheur.sheets.sheet import Row
-from matheur.sheets.columns.column import Column
 
 
 def count_vehicles(fleet: Records, are_single: bool, unavailable: list[Row]) -> None:

@@ -1,18 +1,19 @@
 """Which sheet or file is which table: by its name, and failing that by its header."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import cached_property
 
 from matheur.inputs.errors import InputError, listing
-from matheur.sheets import cells
+from matheur.sheets import cells, coordinates
 from matheur.sheets.columns.answers import Answers, flag
 from matheur.sheets.columns.column import IGNORE
-from matheur.sheets.columns.wording import Wording, wording_of
-from matheur.sheets.headers import heading_of
+from matheur.sheets.columns.wording import wording_of
+from matheur.sheets.headers import Heading, blocks_of, heading_of
 from matheur.sheets.joins import joined
 from matheur.sheets.matrices import holds, is_matrix
-from matheur.sheets.sheet import Sheet
-from matheur.sheets.titles import MATRICES, SECTIONS
+from matheur.sheets.sheet import Row, Sheet
+from matheur.sheets.titles import MATRICES
 
 NAMES = {
     "customers": "customers?|orders?|clients?",
@@ -23,13 +24,8 @@ NAMES = {
     "settings": "settings?",
     "columns": "columns",
 }
-_IDEAS = {  # in a name; the first that fits counts
-    "settings": "settings",
-    "vehicles": "vehicle plate",
-    "depots": "depot",
-    "customers": "customer order delivery stop pickup address",
-}
 _LOCATED = "lat lon coordinates x y"
+_MOST_DEPOTS = 12  # rows of a sheet that does not call itself the depots
 
 
 def kind_named(title: str) -> str | None:
@@ -37,131 +33,156 @@ def kind_named(title: str) -> str | None:
     return next((kind for kind, names in NAMES.items() if re.fullmatch(names, name)), None)
 
 
+class Candidate:
+    """A sheet, and what its name and its header suggest."""
+
+    def __init__(self, title: str, sheet: Sheet) -> None:
+        self.title, self.sheet, self.name = title, sheet, wording_of(title)
+
+    @cached_property
+    def heading(self) -> Heading:
+        head = [Row(row.number, [row(at) for at in range(min(100, len(row.cells)))]) for row in self.sheet.rows[:30]]
+        return heading_of("customers", self.sheet._replace(rows=head))
+
+    def has(self, ideas: str) -> bool:
+        return any(wording_of(cells.shown(cell)).has(ideas) for cell in self.heading.header.cells)
+
+    @property
+    def is_located(self) -> bool:
+        cells_below = (cell for row in self.heading.rows[:3] for cell in row.cells)
+        return self.has(_LOCATED) or any(coordinates.pair(cell) for cell in cells_below)
+
+    @property
+    def has_goods(self) -> bool:
+        titles = (wording_of(cells.shown(cell)) for cell in self.heading.header.cells)
+        return any(
+            (said.thing or said.has("quantity load weight volume")) and not said.has("stock max") for said in titles
+        )
+
+    @cached_property
+    def is_matrix(self) -> bool:
+        rows = [] if self.is_located else self.sheet.rows
+        down = {cells.shown(row(column)) for row in rows for column in range(2)}
+        across = {cells.shown(cell) for row in rows[:4] for cell in row.cells[1:]}
+        labels = down & (across | {cells.shown(row(1)) for row in rows}) - {""}
+        return bool(labels) and is_matrix(self.sheet, sorted(labels))
+
+    @property
+    def signs_of_a_fleet(self) -> int:
+        is_named = self.name.has("vehicle van")
+        signs = (
+            is_named,
+            is_named,
+            self.name.has("driver"),
+            self.has("max"),
+            self.has("plate"),
+            self.has("plate vehicle van driver"),
+        )
+        return 0 if self.is_located and not self.name.has("vehicle van driver") else sum(signs) - (not self.has("max"))
+
+    @property
+    def signs_of_orders(self) -> int:
+        if self.name.has("depot") and len(self.sheet.rows) < _MOST_DEPOTS:
+            return 0
+        is_long, is_named = len(self.heading.rows) > 2, self.name.has("customer order delivery stop pickup address")
+        return 4 * self.is_located + 2 * is_long + 2 * self.has_goods + is_named
+
+
 class Sorting:
     def __init__(self, found: Mapping[str, Sheet], given: Mapping[str, Sheet], answers: Answers) -> None:
         """`found` are by their titles, and `given` by their kinds."""
-        self.tables, self.left = dict[str, Sheet](), dict(found)
-        self.titles = {title: _titles(sheet) for title, sheet in found.items()}
+        self.tables, self.left = dict[str, Sheet](), [c for item in found.items() for c in _candidates(*item)]
         self._by_answer(answers)
         self.tables |= given
+        self.left = [other for other in self.left if kind_named(other.title) not in given]
         for kind in NAMES:
-            self._choose(kind, [title for title in self.left if kind_named(title) == kind], is_sure=True)
-        others = [title for title, sheet in self.left.items() if not sheet.hidden]
-        self._matrices([title for title in others if not self._is_a_list(title)])
-        for kind in _IDEAS:
-            self._choose(kind, [title for title in others if _kind_worded(title) == kind and self._may_be(kind, title)])
-        self._by_header(others)
-        self._join_orders(others)
-        self._matrices(others)
-        self._units(answers)
+            named = [other for other in self.left if kind_named(other.title) == kind]
+            self._choose(kind, named, lambda other: 1 + other.is_located)
+        self._choose("settings", self._shown, lambda other: other.name.has("settings"))
+        self._choose_matrices()
+        self._choose("vehicles", self._lists, lambda other: other.signs_of_a_fleet)
+        self._choose("customers", self._lists, lambda other: other.signs_of_orders + (len(found) == 1))
+        self._join_orders()
+        self._choose("depots", self._lists, self._signs_of_depots)
+        self._give_units(answers)
+
+    @property
+    def _shown(self) -> list[Candidate]:
+        return [other for other in self.left if other.sheet.rows and not other.sheet.hidden]
+
+    @property
+    def _lists(self) -> list[Candidate]:
+        return [other for other in self._shown if other.heading.rows and not other.is_matrix]
 
     def _by_answer(self, answers: Answers) -> None:
-        for title in list(self.left):
-            if (answer := answers.about_sheet(title)) is not None:
-                sheet, kind = self.left.pop(title), answer.partition("(")[0].strip().lower()
-                if kind != IGNORE:
-                    self.tables[kind] = sheet._replace(name=f"{sheet.name} {answer[len(kind) :].strip()}".strip())
+        for other in list(self.left):
+            if (answer := answers.about_sheet(other.title)) is not None:
+                self.left.remove(other)
+                if (kind := answer.partition("(")[0].strip().lower()) != IGNORE:
+                    self.tables[kind] = _with_unit(other.sheet, answer)
 
-    def _units(self, answers: Answers) -> None:
-        """A matrix takes its unit from its name too."""
+    def _give_units(self, answers: Answers) -> None:
         for kind in (kind for kind in MATRICES if kind in self.tables):
-            if (answer := answers.about_sheet(kind)) and (unit := answer.partition("(")[2]) not in self.tables[
-                kind
-            ].name:
-                self.tables[kind] = self.tables[kind]._replace(name=f"{self.tables[kind].name} ({unit}")
+            self.tables[kind] = _with_unit(self.tables[kind], answers.about_sheet(kind) or "")
 
-    def _choose(self, kind: str, titles: list[str], is_sure: bool = False) -> None:
-        titles = [title for title in titles if title in self.left]
-        if kind in self.tables:
-            self.left = {title: sheet for title, sheet in self.left.items() if not is_sure or title not in titles}
-            return
-        if kind == "customers" and len(titles) > 1:  # one may hold the orders, and one the customers' places
-            titles = [title for title in titles if self._has(title, _LOCATED)] or titles
-        if len(titles) > 1:
-            flags = " or ".join(flag(f"sheet:{title}", kind) for title in titles[:7])
-            first, second = (self.left[title].name for title in titles[:2])
+    def _choose(self, kind: str, others: list[Candidate], signs: Callable[[Candidate], int]) -> None:
+        """The one with the most signs, if it has any."""
+        scores = {} if kind in self.tables else {other: signs(other) for other in others}
+        best = [other for other in scores if scores[other] == max(scores.values()) > 0]
+        if len(best) > 1:
+            flags = " or ".join(flag(f"sheet:{other.title}", kind) for other in best[:7])
+            first, second = (other.sheet.name for other in best[:2])
             raise InputError(f"both {first} and {second} could be the {kind}; rename one, or add {flags}")
-        for title in titles:
-            self.tables[kind] = self.left.pop(title)
+        for other in best:
+            self.tables[kind] = other.sheet
+            self.left.remove(other)
 
-    def _has(self, title: str, ideas: str) -> bool:
-        return any(wording.has(ideas) for wording in self.titles[title])
+    def _choose_matrices(self) -> None:
+        matrices = [other for other in self._shown if other.is_matrix]
+        for other in matrices:
+            kinds = [kind for kind in MATRICES if holds(other.sheet, kind == "durations")]
+            if not kinds and "distances" not in self.tables:
+                choices = "distances (km)", "durations (min)", IGNORE
+                flags = " or ".join(flag(f"sheet:{other.title}", choice) for choice in choices)
+                raise InputError(f"{other.sheet.name} is a matrix, but does not say of what; add {flags}")
+            if free := [kind for kind in kinds if kind not in self.tables]:
+                self.tables |= dict.fromkeys(free, other.sheet)
+                self.left.remove(other)
 
-    def _is_a_list(self, title: str) -> bool:
-        return self._has(title, _LOCATED) or _kind_worded(title) is not None
-
-    def _may_be(self, kind: str, title: str) -> bool:
-        return kind == "settings" or sum(wording.is_known for wording in self.titles[title]) > (kind == "customers")
-
-    def _by_header(self, titles: list[str]) -> None:
-        unplaced = [title for title in titles if title in self.left and not self._has(title, _LOCATED)]
-        fleets = [t for t in unplaced if self._has(t, "max plate") and self._has(t, "vehicle plate driver type")]
-        self._choose("vehicles", fleets or [title for title in unplaced if self._has(title, "max")])
-        placed = [title for title in titles if title in self.left and self._has(title, f"{_LOCATED} address")]
-        depots = [title for title in placed if not self._holds_goods(title) and len(self.left[title].rows) < 12]
-        if "depots" not in self.tables and ("customers" in self.tables or len(placed) > len(depots) == 1):
-            self._choose(
-                "depots", [title for title in depots if self._has(title, _LOCATED) and not self._is_ordered(title)]
-            )
-        self._choose("customers", [t for t in placed if self._has(t, _LOCATED)] or placed)
-        if len(self.titles) == 1:
-            self._choose("customers", list(self.titles))
-
-    def _holds_goods(self, title: str) -> bool:
-        return any(wording.thing or wording.has("quantity load weight volume") for wording in self.titles[title])
-
-    def _is_ordered(self, title: str) -> bool:
-        return "customers" in self.tables and joined(self.tables["customers"], self.left[title]) is not None
-
-    def _join_orders(self, titles: list[str]) -> None:
-        """Orders that name customers, whose places stand on another sheet."""
-        if (own := self.tables.get("customers")) is None:
-            return
-        is_placed = any(wording.has(_LOCATED) for wording in _titles(own))
-        for title in (title for title in titles if title in self.left and self._has(title, _LOCATED) != is_placed):
-            is_wanted = not is_placed or _kind_worded(title) == "customers" or kind_named(title) == "customers"
-            if is_wanted and (both := joined(*((self.left[title], own) if is_placed else (own, self.left[title])))):
+    def _join_orders(self) -> None:
+        """Orders may name customers whose places stand on another sheet."""
+        own = Candidate("", self.tables["customers"]) if "customers" in self.tables else None
+        for other in self._lists if own else ():
+            assert own is not None
+            orders, places = (other, own) if own.is_located else (own, other)
+            is_fit = places.is_located and not orders.is_located and not (places.has_goods and places is own)
+            if is_fit and (orders.has_goods or orders is own) and (both := joined(orders.sheet, places.sheet)):
                 self.tables["customers"] = both
-                del self.left[title]
+                self.left.remove(other)
                 return
 
-    def _matrices(self, titles: list[str]) -> None:
-        places = [self.tables[kind] for kind in SECTIONS if kind != "vehicles" and kind in self.tables]
-        for title in (title for title in titles if title in self.left and places):
-            if not any(is_matrix(self.left[title], ids) for ids in _possible_ids(places)):
-                continue
-            sheet = self.left[title]
-            kinds = [kind for kind in MATRICES if holds(sheet, kind == "durations")]
-            if not kinds and "distances" not in self.tables:
-                flags = " or ".join(
-                    flag(f"sheet:{title}", kind) for kind in ("distances (km)", "durations (min)", IGNORE)
-                )
-                raise InputError(f"{sheet.name} is a matrix, but does not say of what; add {flags}")
-            if free := [kind for kind in kinds if kind not in self.tables]:
-                self.tables |= dict.fromkeys(free, self.left.pop(title))
-
-    def require_lists(self) -> None:
-        if "customers" not in self.tables:
-            flags = " or ".join(flag(f"sheet:{title}", "customers") for title in list(self.left)[:5])
-            raise InputError("has no table named 'customers'" + f"; rename one, or add {flags}" * bool(flags))
+    def _signs_of_depots(self, other: Candidate) -> int:
+        is_small = len(other.heading.rows) < _MOST_DEPOTS and not other.has_goods
+        is_placed = other.is_located or ("distances" in self.tables and not other.has("max plate driver"))
+        return 2 * (other.name.has("depot") and is_placed) + (is_small and is_placed) * (1 + other.has("depot"))
 
     def missing(self, kinds: list[str]) -> InputError:
-        options = " and ".join(f"--{kind} FILE" for kind in kinds)
-        advice = ["add it", f"give {options}", *["mark the depot's row in the list as 'depot'"] * ("depots" in kinds)]
-        advice += [f"add {flag(f'sheet:{title}', kinds[0])}" for title in list(self.left)[:3]]
+        advice = ["add it", *(f"add {flag(f'sheet:{other.title}', kinds[0])}" for other in self._shown[:3])]
+        if options := " and ".join(f"--{kind} FILE" for kind in kinds if kind != "customers"):
+            advice.append(f"give {options}")
+        advice += ["mark the depot's row in the list as 'depot'"] * (kinds[0] == "depots")
         return InputError(f"has no table named {listing(kinds)}; {', or '.join(advice)}")
 
 
-def _kind_worded(title: str) -> str | None:
-    said = wording_of(title)
-    return next((kind for kind, ideas in _IDEAS.items() if said.has(ideas)), None)
+def _candidates(title: str, sheet: Sheet) -> list[Candidate]:
+    blocks = blocks_of(sheet) if kind_named(title) not in (*MATRICES, "settings", "columns") else []
+    if len(blocks) < 2:
+        return [Candidate(title, sheet)]
+    named = ((caption or f"{title} {number}", block) for number, (caption, block) in enumerate(blocks, 1))
+    return [Candidate(caption, block) for caption, block in named]
 
 
-def _titles(sheet: Sheet) -> list[Wording]:
-    head = sheet._replace(rows=[row._replace(cells=row.cells[:100]) for row in sheet.rows[:20]])
-    return [wording_of(cell) for cell in heading_of("customers", head).header.cells if isinstance(cell, str)]
-
-
-def _possible_ids(places: list[Sheet]) -> list[list[str]]:
-    """The texts of the first columns, taken together."""
-    return [[cells.shown(cell) for sheet in places for row in sheet.rows for cell in row.cells[:3] if cell is not None]]
+def _with_unit(sheet: Sheet, answer: str) -> Sheet:
+    """A matrix takes its unit from its name too."""
+    unit = "".join(answer.partition("(")[1:])
+    return sheet if sheet.name.endswith(unit) else sheet._replace(name=f"{sheet.name} {unit}")

@@ -12,7 +12,7 @@ from matheur.sheets.sheet import Formatted, Row
 from matheur.sheets.titles import COORDINATES, LOADS
 
 MOST_PRODUCTS = 30  # with more, only their sum is planned, since each product slows the search
-_BARE = "quantity amount load order delivery name"
+_GOODS = "quantity amount load weight volume"
 _SUMMED = "demand", "sizes", "pickup", "pickup_sizes", "skip_penalty"
 _MAY_DIFFER = *_SUMMED, "service", "needs", "extra", "product", "unit"
 
@@ -35,12 +35,10 @@ def complete_lines(table: Survey) -> None:
 def put_units_beside_quantities(table: Survey) -> None:
     """A column of units, as in 12 | kg, belongs to the quantity before it."""
     for unit in table.having("unit"):
-        counts = [
-            c for c in table.columns if c.values.shape is Shape.NUMBER and c.said.has_only(_BARE) and c.said.ideas
-        ]
-        if not (counts := [column for column in counts if column.said.has("quantity amount load")]):
+        counts = [c for c in table.columns if c.values.shape is Shape.NUMBER and c.said.has(_GOODS) and not c.units]
+        if not (counts := [column for column in counts if not column.said.has("money") and not column.said.thing]):
             continue
-        count = min(counts, key=lambda column: abs(column.index - unit.index))
+        count = min(counts, key=lambda column: abs(column.index - unit.index + 0.1))
         for at, row in enumerate(table.rows):
             if shape_of(row(count.index)) is Shape.NUMBER and _is_a_unit(name := cells.shown(row(unit.index))):
                 filled = list(row.cells)

@@ -47,7 +47,7 @@ class Reading:
         self.decisions = Decisions(sheets, answers, faults, may_be_old=not settings.is_versioned)
         for table in self.decisions.tables.values():
             refuse_beyond(len(table.rows), MAX_CUSTOMERS, f"rows of {table.kind}")
-        self.decisions.decide(self.fields, self.travel.has_minutes)
+        self.decisions.decide(self.fields, self.travel)
         self.warnings += answers.check_all_were_used()
         self.tables = list(self.decisions.tables.values())
         if missing:

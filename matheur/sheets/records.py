@@ -1,5 +1,6 @@
 """The rows of the customers, depots and vehicles as records, with each fault traced to its cell."""
 
+from functools import partial
 from typing import Any, NamedTuple
 
 from matheur.inputs.errors import figure, listing
@@ -12,17 +13,24 @@ from matheur.sheets.columns.survey import Survey
 from matheur.sheets.fields import CellReader
 from matheur.sheets.layouts import carried_name
 from matheur.sheets.sheet import Row
-from matheur.sheets.titles import BREAK_PARTS, BY_NAME, COORDINATES, GOODS, MEASURED, MOMENTS, SECTIONS, SKILLS
+from matheur.sheets.times import DAY
+from matheur.sheets.titles import (
+    BREAK_PARTS,
+    BY_NAME,
+    COORDINATES,
+    GOODS,
+    MEASURED,
+    MOMENTS,
+    SECTIONS,
+    SKILLS,
+    WINDOW_ENDS,
+)
 from matheur.sheets.units import converted
 
-WINDOW_ENDS = {
-    "customers": ("earliest", "latest"),
-    "depots": ("open", "close"),
-    "vehicles": ("shift_start", "shift_end"),
-}
 _ONLY_COPIED = "", "date", "available", "depot_mark"  # they have had their effect by now
 _ALSO_COPIED = "product", "unit"
 _MOST_HOURS = 24
+_LONGEST_FIXED_BREAK = 60  # minutes; a longer span is rather the window in which to take one
 
 
 class Entry(NamedTuple):
@@ -54,6 +62,8 @@ class Records:
                 continue
             if column.pieces:
                 value = converted(value, table.value(row, column.pieces.index, table.number) or 0)
+            if column.tare:
+                value -= table.value(row, column.tare.index, partial(self.read.load, column)) or 0
             if column.field == "window" or (column.name and column.field in MOMENTS):
                 _add_to_windows(windows, column, value)
             elif column.field == "coordinates":
@@ -71,14 +81,16 @@ class Records:
 
     def _set_windows(self, row: Row, fields: dict[str, Any], spans: list[Any], has_first: bool) -> None:
         table, ends = self.table, WINDOW_ENDS[self.table.kind]
-        if not spans:
+        if not (spans or "closed" in fields):
             return
         own = [fields.pop(end, None) for end in ends]
-        if any(end is not None for end in own) and has_first:
+        if any(end is not None for end in own) and has_first and spans:
             table.fault(row, table.column_of("window"), f"the window is also given as {listing(ends)}; keep one")
         elif any(end is not None for end in own):
             spans = [own, *spans]
-        if len(spans) == 1:
+        if not (spans := _without(fields.pop("closed", []), spans or [[None, None]])):
+            table.fault(row, table.column_of("closed"), "leaves nothing of the window")
+        elif len(spans) == 1:
             fields |= {name: end for name, end in zip(ends, spans[0], strict=True) if end is not None}
         elif table.kind == "customers":
             fields["windows"] = spans
@@ -88,11 +100,17 @@ class Records:
             )
 
     def _set_break(self, row: Row, fields: dict[str, Any]) -> None:
-        if rest := {part: fields.pop(name) for name, part in BREAK_PARTS.items() if name in fields}:
-            if "breaks" in fields:
-                cause = f"a break is also given as {listing(BREAK_PARTS)}; keep one"
-                self.table.fault(row, self.table.column_of("breaks"), cause)
+        rest = {part: fields.pop(name) for name, part in BREAK_PARTS.items() if name in fields}
+        windows = [other for other in fields.get("breaks", ()) if isinstance(other, dict) and "duration" not in other]
+        if windows and rest.keys() == {"duration"}:
+            fields["breaks"] = [window | rest for window in windows]
+        elif rest and "breaks" in fields:
+            cause = f"a break is also given as {listing(BREAK_PARTS)}; keep one"
+            self.table.fault(row, self.table.column_of("breaks"), cause)
+        elif rest:
             fields["breaks"] = [rest]
+        if not any(column.is_named for column in self.table.having("breaks", *BREAK_PARTS)):
+            fields |= {"breaks": list(map(_as_fixed_break, fields["breaks"]))} if "breaks" in fields else {}
 
     def doubt_bare_times(self, any_clock: bool, stated_clock: bool) -> None:
         """Beside clock times, 8.30 or 830 may well be meant as one.
@@ -147,3 +165,19 @@ def _add_to_windows(windows: dict[str, list[Any]], column: Column, value: Any) -
         windows[column.name] = value
     else:
         windows.setdefault(column.name, [[None, None]])[0][column.field == "latest"] = value
+
+
+def _as_fixed_break(rest: Any) -> Any:
+    """Lunch 12:00-12:30, with no length beside it, takes all that time."""
+    if not isinstance(rest, dict) or rest.keys() != {"earliest", "latest"} or None in rest.values():
+        return rest
+    length = rest["latest"] - rest["earliest"]
+    return rest | {"latest": rest["earliest"], "duration": length} if 0 < length <= _LONGEST_FIXED_BREAK else rest
+
+
+def _without(closed: list[Any], spans: list[Any]) -> list[Any]:
+    """The parts of the windows in which the customer is not closed."""
+    for shuts, opens in ((shuts or 0, opens or DAY) for shuts, opens in closed):
+        parts = ([[start, min(end or DAY, shuts)], [max(start or 0, opens), end]] for start, end in spans)
+        spans = [[start, end] for pair in parts for start, end in pair if (start or 0) < (DAY if end is None else end)]
+    return spans

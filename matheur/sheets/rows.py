@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterator
+from typing import Any
 
 from matheur.sheets import cells
 from matheur.sheets.columns.values import Shape, Values, shape_of
@@ -11,6 +12,7 @@ from matheur.sheets.headers import Heading
 from matheur.sheets.sheet import Row, Unreadable
 
 TOTAL, REMARK = "a total", "a remark"
+_MOST_ROWS_SUMMED = 5_000
 _PROSE = re.compile(r"^[*#(]|^\d\)|:|[.!]$|^(\S+\s+){4}")
 
 
@@ -25,7 +27,7 @@ def other_rows(table: str, heading: Heading) -> Iterator[tuple[Row, str]]:
         kind = None
         if not any(row(column) is not None and shape_of(row(column)) is not Shape.TEXT for column in located):
             is_sure = bool(located) or table == "vehicles"
-            if _is_total(row, [block, records], is_sure):
+            if _is_total(row, [block, records], bool(located), is_sure):
                 kind, block = TOTAL, []
             elif _is_remark(row, width, is_apart=row.number > before.number + 1, is_sure=is_sure):
                 kind = REMARK
@@ -40,22 +42,29 @@ def _filled(row: Row) -> list[int]:
     return [column for column, cell in enumerate(row.cells) if cell is not None]
 
 
-def _is_total(row: Row, above: list[list[Row]], is_sure: bool) -> bool:
-    """A customer may be called Total Fitness, so such a label needs the sum beside it."""
+def _is_total(row: Row, above: list[list[Row]], is_placed: bool, is_sure: bool) -> bool:
+    """A customer may be called Total Fitness, or order as much as those before it, so one sign alone is too little."""
     labels = [wording_of(cell) for cell in row.cells if isinstance(cell, str) and shape_of(cell) is Shape.TEXT]
-    if not any(label.has("total") for label in labels):
-        is_last_kind = not labels and len(above[1]) > 1 and row(_filled(above[1][0])[0]) is None
-        return is_last_kind and _sums_up(row, above[1])
-    is_plain = any(label.has("total") and not label.unknown for label in labels)
-    return (is_plain and is_sure) or any(_sums_up(row, rows) for rows in above)
+    totals = [label for label in labels if label.has("total")]
+    if is_sure and any(not label.unknown for label in totals):
+        return True
+    is_nameless = len(above[1]) > 1 and row(_filled(above[1][0])[0]) is None and not labels
+    if not (totals or is_nameless or (is_placed and len(labels) < 3 and len(above[1]) > 1)):
+        return False
+    figures = [
+        column
+        for column in _filled(row)
+        if isinstance(row(column), Unreadable) or shape_of(row(column)) is not Shape.TEXT
+    ]
+    sums = max(sum(_sums_up(row(column), [other(column) for other in rows]) for column in figures) for rows in above)
+    return sums > 0 if totals else sums == len(figures) >= (2 if labels else 1)
 
 
-def _sums_up(row: Row, rows: list[Row]) -> bool:
-    for column in _filled(row) if rows else ():
-        own, parts = Values.of([row(column)]).numbers, Values.of([other(column) for other in rows]).numbers
-        if isinstance(row(column), Unreadable) or (own and own[0] and math.isclose(own[0], sum(parts), rel_tol=1e-3)):
-            return True
-    return False
+def _sums_up(cell: Any, above: list[Any]) -> bool:
+    if isinstance(cell, Unreadable):  # a formula without a value
+        return bool(above)
+    own, parts = Values.of([cell]).numbers, Values.of(above[-_MOST_ROWS_SUMMED:]).numbers
+    return bool(own and own[0]) and math.isclose(own[0], sum(parts), rel_tol=1e-3)
 
 
 def _is_remark(row: Row, width: int, is_apart: bool, is_sure: bool) -> bool:

@@ -9,6 +9,11 @@ from matheur.problem import FIELDS, Break, names_of
 
 SECTIONS = {"customers": "customers", "depots": "depots", "vehicles": "vehicle_types"}  # by table: the problem's field
 MATRICES = "distances", "durations"
+WINDOW_ENDS = {
+    "customers": ("earliest", "latest"),
+    "depots": ("open", "close"),
+    "vehicles": ("shift_start", "shift_end"),
+}
 IDS, COORDINATES, GOODS = names_of(Kind.ID), names_of(Kind.COORDINATE), names_of(Kind.GOODS)
 BREAK_PARTS = {f"break_{part}": part for part in Break.model_fields}  # one break may have a column for each
 MOMENTS = *names_of(Kind.OPENING, Kind.DEADLINE), "break_earliest", "break_latest"
@@ -71,7 +76,7 @@ BY_NAME = *GOODS, *MEASURED, "delivered"  # these may have a column for each pro
 LOADS = *GOODS, *MEASURED, "pickup", "capacity"
 # What a list's column may be besides a field. They are turned into fields as the list is read.
 LIST_FIELDS = {
-    "customers": ("coordinates", "date", "product", "unit", "available", "depot_mark"),
+    "customers": ("coordinates", "closed", "date", "product", "unit", "available", "depot_mark"),
     "depots": ("coordinates",),
     "vehicles": ("plate", "type", "driver", "window", "speed", "available"),
 }
@@ -83,6 +88,7 @@ NOT_NUMBERS = (
     "window",
     "windows",
     "breaks",
+    "closed",
     "coordinates",
     "date",
     "product",

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from matheur.inputs.errors import listing
+from matheur.sheets import cells
 from matheur.sheets.amounts import Scales, length_of_speed, lengths_in
 from matheur.sheets.columns.answers import flag
 from matheur.sheets.columns.column import Column
@@ -29,6 +30,12 @@ class Travel:
     @property
     def has_minutes(self) -> bool:
         return bool(self.units.get("durations") or self.settings.speed_unit)
+
+    @property
+    def labels(self) -> set[str]:
+        """The names of places in the matrices, among other cells."""
+        rows = [row for sheet in self.sheets.values() for row in sheet.rows]
+        return {cells.shown(row(column)) for row in rows for column in range(2)}
 
     def choose_distance_unit(self, scales: Scales, columns: Sequence[Column]) -> None:
         """It is km where latitudes or the matrix say how long the roads are. Else it is the one that the tables use."""

@@ -63,9 +63,13 @@ def unit_named(text: str, dimension: Dimension | None = None) -> Unit | None:
 def split_unit(text: str) -> tuple[str, str]:
     """The number in 80 kg or £35, and what is written beside it. Any other text comes back whole, without a unit."""
     parts = _AROUND_A_NUMBER.fullmatch(text)
-    if parts is None or not (parts[1] or parts[3]) or (parts[1] and not unit_named(parts[1], Dimension.MONEY)):
+    if parts is None or not (parts[1] or parts[3]) or (parts[1] and not _is_currency(parts[1])):
         return text, ""
     return parts[2], parts[1] + (parts[3] or "")
+
+
+def _is_currency(text: str) -> bool:
+    return (unit := unit_named(text)) is not None and unit.dimension is Dimension.MONEY
 
 
 def converted(amount: float, factor: float) -> float:

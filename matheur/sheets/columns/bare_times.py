@@ -13,7 +13,8 @@ from matheur.sheets.titles import INFERRED, MOMENTS
 
 _MOST_HOURS = 24
 _LONGEST_SERVICE = 240  # minutes; more than this at every stop is more likely seconds, or a time of day
-_TIMES_OF_DAY = *(field for field in MOMENTS if not field.startswith("break")), "window", "windows"
+_SPANS = "window", "windows", "closed"
+_TIMES_OF_DAY = *(field for field in MOMENTS if not field.startswith("break")), *_SPANS
 
 
 class Setting(NamedTuple):
@@ -37,13 +38,13 @@ def settle_bare_times(columns: Sequence[Column], setting: Setting) -> None:
 def _bare_in(column: Column) -> Values:
     """Its times that are plain numbers, other than 0. Those among clock times are questioned cell by cell."""
     ends = list(column.values.cells)
-    if column.field in ("window", "windows"):
+    if column.field in _SPANS:
         ends = []
         for cell in (cell for cell in column.values.cells if isinstance(cell, str) and not cell.startswith("[")):
             with suppress(ValueError):
                 ends += [end for span in times.spans(cell) if Values.of(span).shape is Shape.NUMBER for end in span]
     numbers = [end for end in ends if Values.of([end]).shape is Shape.NUMBER and any(Values.of([end]).numbers)]
-    is_mixed = column.field not in ("window", "windows") and column.values.shape is not Shape.NUMBER
+    is_mixed = column.field not in _SPANS and column.values.shape is not Shape.NUMBER
     return Values.of([] if is_mixed or column.values.units else numbers)
 
 
@@ -56,7 +57,7 @@ def _settle_times_of_day(bare: dict[Column, Values], setting: Setting) -> None:
     are_military = all(re.fullmatch(r"(0?[4-9]|1\d|2[0-4]|0[0-3])(00|15|30|45|59)", text) for text in texts)
     is_written_as_clock |= are_military and any(text.startswith("0") for text in texts)
     for column, values in bare.items():
-        is_a_window, are_hours = column.field in ("window", "windows"), max(values.numbers) <= _MOST_HOURS
+        is_a_window, are_hours = column.field in _SPANS, max(values.numbers) <= _MOST_HOURS
         is_meant = setting.is_real or column.rank >= INFERRED or column.field == "window"
         are_whole = not any(number % 1 for number in values.numbers)
         if setting.is_stated and not (are_hours and are_whole):

@@ -1,10 +1,9 @@
 """From sheets to tables in which each column has a field, is only copied, or is in doubt."""
 
-import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
-from matheur.sheets import marks, order_lines
+from matheur.sheets import availability, depot_rows, order_lines
 from matheur.sheets.columns.answers import Answers
 from matheur.sheets.columns.bare_times import Setting, settle_bare_times
 from matheur.sheets.columns.leftovers import question_leftovers
@@ -13,10 +12,10 @@ from matheur.sheets.columns.names import choose_id, choose_vehicle_id
 from matheur.sheets.columns.quantities import Quantity, quantities_in, quantities_of
 from matheur.sheets.columns.skills import match_skills
 from matheur.sheets.columns.survey import Survey
-from matheur.sheets.columns.values import Shape
 from matheur.sheets.layouts import LATEST
 from matheur.sheets.sheet import Faults, Row, Sheet
 from matheur.sheets.titles import DURATIONS, MOMENTS, SECTIONS
+from matheur.sheets.travel import Travel
 
 
 class Decisions:
@@ -29,33 +28,32 @@ class Decisions:
         self.are_single_vehicles, self.quantity_unit = False, ""
         self.unavailable: list[Row] = []
 
-    def decide(self, given: Mapping[str, Any], has_minutes: bool) -> None:
+    def decide(self, given: Mapping[str, Any], travel: Travel) -> None:
         """`given` has the problem's fields that come from elsewhere."""
         if orders := self.tables.get("customers"):
-            self._sort_orders(orders, has_depots="depots" in self.tables or "depots" in given)
+            self._sort_orders(orders, travel.labels, has_depots="depots" in self.tables or "depots" in given)
         if depots := self.tables.get("depots"):
-            choose_id(depots)
+            choose_id(depots, travel.labels)
         if fleet := self.tables.get("vehicles"):
             self.are_single_vehicles = choose_vehicle_id(fleet) and not fleet.is_old
-            self.unavailable = marks.rows_not_for_today(fleet)
-            marks.question_remarks_on_vehicles(fleet)
+            self.unavailable = availability.unavailable_vehicles(fleet)
         if orders and fleet:
             match_skills(orders, fleet)
         self._decide_loads(given)
-        self._decide_times(given, has_minutes)
+        self._decide_times(given, travel.has_minutes)
         for table in self.tables.values():
             question_leftovers(table, [other for other in self.tables.values() if other is not table])
 
-    def _sort_orders(self, orders: Survey, has_depots: bool) -> None:
-        choose_id(orders)
-        if not has_depots and (depots := marks.split_off_depots(orders)):
+    def _sort_orders(self, orders: Survey, labels: Collection[str], has_depots: bool) -> None:
+        choose_id(orders, labels)
+        if not has_depots and (depots := depot_rows.split_off_depots(orders)):
             self.tables = {"customers": orders, "depots": depots} | self.tables
         order_lines.complete_lines(orders)
         order_lines.put_units_beside_quantities(orders)
-        if off := marks.rows_not_for_today(orders):
+        if off := availability.cancelled_orders(orders):
             orders.note("left out because of the status", off)
             orders.keep_rows(lambda row: row not in off)
-        marks.question_several_days(orders)
+        availability.question_several_days(orders)
 
     def _decide_loads(self, given: Mapping[str, Any]) -> None:
         orders = self._quantities("customers", given, "demand", "sizes")
@@ -75,14 +73,8 @@ class Decisions:
     def _decide_times(self, given: Mapping[str, Any], has_minutes: bool) -> None:
         columns = [column for table in self.tables.values() for column in table.columns if column.is_filled]
         moments = [column for column in columns if column.field in (*MOMENTS, "window", "windows")]
-        has_clock = any(
-            column.values.shape is Shape.CLOCK or _has_clock_text(column.values.texts) for column in moments
-        )
+        has_clock = any(column.values.have_clock for column in moments)
         has_minutes |= any(column.units for column in columns if column.field in (*DURATIONS, "speed"))
         on_globe = any(column.field in ("lat", "coordinates") for column in columns)
         is_real = has_clock or has_minutes or (on_globe and "speed" not in given)
         settle_bare_times(columns, Setting("clock" in given, given.get("clock", has_clock), is_real))
-
-
-def _has_clock_text(texts: list[str]) -> bool:
-    return any(re.search(r"\d:\d\d|\d\s*([ap]\.?m|uhr|h)", text, re.IGNORECASE) for text in texts[:200])

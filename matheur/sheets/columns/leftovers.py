@@ -24,7 +24,7 @@ def question_leftovers(survey: Survey, others: list[Survey]) -> None:
         if not is_harmless(column) and (doubt := _doubt_about(column, survey, others)):
             cause, fields = doubt
             free = [field for field in fields if not survey.having(field)] or fields
-            column.ask(cause, *(Answer(field, "to plan with it as that") for field in free))
+            column.ask(cause, *(Answer(field, "") for field in free))
 
 
 def is_harmless(column: Column) -> bool:
@@ -34,7 +34,9 @@ def is_harmless(column: Column) -> bool:
         return False
     is_of_the_past = said.has("last") and shape is not Shape.CLOCK
     is_of_the_past |= said.has_only("order time date") and shape in Shape.CLOCK | Shape.DATE
-    is_a_label = said.has("id name") and not said.has(f"{_QUANTITY} vehicle driver depot") and shape in Shape.LABEL
+    is_a_label = (
+        said.has("id name") and not said.has(f"{_QUANTITY} vehicle driver depot") and shape in Shape.LABEL | Shape.SPAN
+    )
     is_money = said.has("money") and (column.table != "vehicles" or not said.has_only(_COST_OF_A_VEHICLE))
     is_fuel = said.has("fuel") and not said.has("money")
     return said.has(_HARMLESS) or is_of_the_past or is_a_label or is_money or is_fuel or shape is Shape.DATE
@@ -74,6 +76,10 @@ def _doubt_about_numbers(column: Column, others: list[Survey]) -> tuple[str, lis
         return "looks like a penalty", ["skip_penalty", "late_penalty"] if table == "customers" else []
     if said.has("money"):
         return "is a cost, but of what?", ["fixed_cost", "distance_cost", "time_cost (h)"]
+    if said.has("speed"):
+        return "looks like a speed", ["speed"] * (table == "vehicles")
+    if said.has_only("delivery arrival") and said.ideas and max(column.values.numbers, default=0) <= 2400:
+        return "may be a quantity or a time", ["demand", "service", "latest (clock)"] * (table == "customers")
     if said.has(_TIME):
         return "looks like a time, but it is not clear of what", durations + moments
     if said.has("lat lon x y") and not said.unit:

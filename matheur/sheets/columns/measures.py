@@ -95,13 +95,22 @@ class Pairing:
         if limit.qualifier and (qualified := [order for order in same if order.qualifier == limit.qualifier]):
             same, rivals = qualified, []
         is_clear = limit.is_settled or (_is_a_load_limit(limit) and all(_is_of_the_vehicle(r) for r in rivals))
+        if same and not is_clear and len(rivals) == 1 and limit.column and limit.units == rivals[0].units:
+            is_clear = limit.said.has("gross") and rivals[0].said.has("net") and not limit.said.has("net")
+            limit.column.tare = rivals[0].column if is_clear else None
+        if same and len(rivals) == 1 and limit.said._replace(unit=None) == rivals[0].said._replace(unit=None):
+            is_clear |= limit.units == same[0].units != rivals[0].units  # the same limit in two units
         if same and is_clear and (chosen := self.together(same)):
             self.pair(chosen, limit)
             self._carry(rivals)
 
     def _pair_with_what_is_left(self, limit: Quantity) -> None:
         orders = [order for order in self.orders if order.is_sure and _may_share_a_slot(order, limit)]
-        for is_foremost in (lambda o: not o.is_pickup), (lambda o: o.is_settled or o.product), (lambda o: o.kind == ANY):
+        for is_foremost in (
+            (lambda o: not o.is_pickup),
+            (lambda o: o.is_settled or o.product),
+            (lambda o: o.kind == ANY),
+        ):
             orders = [order for order in orders if is_foremost(order)] or orders
         is_answered = limit.is_settled or any(order.is_settled for order in orders)
         if limit not in self.limits or not limit.is_sure or len({order.kind for order in orders}) != 1:

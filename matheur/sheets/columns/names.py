@@ -1,6 +1,7 @@
 """Which column is the id, and whether a row of the fleet is one vehicle or a kind."""
 
 import re
+from collections.abc import Collection
 
 from matheur.sheets.columns.column import Answer, Column
 from matheur.sheets.columns.survey import Survey
@@ -17,25 +18,37 @@ _NUMBERED = re.compile(r"(?!(?:type|typ|class)\b)[^\W\d]*[ #_-]*\d{1,5}", re.IGN
 _LEAST_FLEET_NUMBER = 100  # few companies have so many vehicles of each of several kinds
 
 
-def choose_id(survey: Survey) -> None:
-    """Of customers or depots. Without a title for it, a first column of names serves."""
+def choose_id(survey: Survey, labels: Collection[str]) -> None:
+    """Of customers or depots. It is what the matrices call them, if they have such `labels`, and else a name."""
     named = sorted(survey.having("id"), key=lambda column: (not column.is_settled, not column.is_filled, column.rank))
-    first = [column for column in survey.columns[:1] if column.is_open and column.values.shape is Shape.TEXT]
-    unknown = [c for c in first if c.values.are_distinct and c.wording.unknown and not c.wording.has("address remark")]
-    complete = [column for column in named if column.rank < INFERRED or _is_complete(survey, column)]
-    if unknown and all(column.rank >= INFERRED and column.values.shape is Shape.NUMBER for column in named):
-        complete = unknown
-    _keep(survey, next(iter(complete + named), None))
+    unknown = [column for column in survey.columns[:4] if column.is_open and _may_hold_names(column)]
+    known = [column for column in named if column.is_settled or column.rank < INFERRED]
+    complete = [column for column in named + unknown if _is_complete(survey, column)]
+    complete.sort(key=lambda column: column.wording.has("id order") and not column.wording.has("customer name"))
+    choices = [*known, *complete, *named]
+    labelled = [column for column in [*choices, *survey.open] if _are_among(column, labels)]
+    _keep(survey, next(iter([column for column in known if column.is_settled] + labelled + choices), None))
+
+
+def _may_hold_names(column: Column) -> bool:
+    is_unexplained = column.wording.ideas <= {"stop", "customer", "delivery", "unavailable"}  # such as: Garage
+    is_varied = 2 * len(set(column.values.texts)) > len(column.values.cells)
+    return is_unexplained and is_varied and column.values.shape is Shape.TEXT
+
+
+def _are_among(column: Column, labels: Collection[str]) -> bool:
+    return column.is_filled and all(text in labels for text in column.values.texts)
 
 
 def choose_vehicle_id(fleet: Survey) -> bool:
     """Returns whether each row is one vehicle, where it has no count."""
     _check_count(fleet)
+    for column in (column for column in fleet.open if column.values.are_distinct and _are_plates(column)):
+        column.field = "plate"
     named = [column for column in fleet.having(*NAMES) if column.is_filled or column.is_named]
     first = [column for column in fleet.columns[:1] if column.is_open and column.values.shape is Shape.TEXT]
     named = sorted(named or first, key=lambda column: (not column.is_settled, column.rank))
     own = [column for column in named if _names_single_vehicles(fleet, column)]
-    own.sort(key=lambda column: column.field == "driver")
     answered = [column for column in named if column.is_settled]
     has_count = bool(fleet.having("count"))
     order = answered or (named if has_count else [column for column in own if column.field != "driver"] + named)
@@ -44,7 +57,8 @@ def choose_vehicle_id(fleet: Survey) -> bool:
     are_single = any(column.field == "plate" for column in answered) if answered else bool(own)
     if chosen and not (are_single or answered or has_count):
         are_single = not chosen.values.are_distinct and not chosen.is_named
-        if not are_single and _may_be_either(chosen):
+        are_single |= chosen.rank >= INFERRED and _may_be_either(chosen)
+        if not are_single and _may_be_either(chosen):  # earlier releases took such rows for kinds
             answers = Answer("plate", "if each row is one vehicle"), Answer("type", "if there are any number of each")
             chosen.ask("does not tell whether a row is one vehicle or a kind, and there is no count", *answers)
     _keep(fleet, chosen)
@@ -79,11 +93,13 @@ def _check_count(fleet: Survey) -> None:
 
 def _names_single_vehicles(fleet: Survey, column: Column) -> bool:
     texts = column.values.texts
-    if column.field in ("plate", "driver") or (column.wording.has("vehicle") and column.wording.has("id")):
+    if column.field == "plate":
+        return bool(texts)
+    if column.field == "driver" or (column.wording.has("vehicle") and column.wording.has("id")):
         return bool(texts) and not column.wording.has("type") and not _are_kinds(column)
     if column.wording.has("type") or not texts:
         return False
-    if all(_PLATE.search(text) for text in texts):
+    if _are_plates(column):
         return True
     is_numbered = all(_NUMBERED.fullmatch(text) for text in texts) or all(re.search(r"\D[ #]\d\d?$", t) for t in texts)
     if not column.is_named:
@@ -93,11 +109,15 @@ def _names_single_vehicles(fleet: Survey, column: Column) -> bool:
     return is_numbered and (len(fleet.having(*NAMES)) > 1 or any(row in others[:at] for at, row in enumerate(others)))
 
 
+def _are_plates(column: Column) -> bool:
+    return not column.wording.has("address") and all(_PLATE.search(text) for text in column.values.texts)
+
+
 def _are_kinds(column: Column) -> bool:
     def is_a_kind(text: str) -> bool:
         said = wording_of(text)
         words = [word for word in said.unknown if not is_among(word, KINDS_OF_VEHICLE)]
-        return not words and (not said.number or said.unit is not None)
+        return not words and (not said.number or (said.has("weight volume") and len(text) > 3))
 
     return all(map(is_a_kind, column.values.texts))
 

@@ -16,9 +16,9 @@ ANY, PLAIN = "", ""  # the kind of a bare quantity; the slot of demand and capac
 PHYSICAL = "weight", "volume"
 _PHYSICAL_DIMENSIONS = Dimension.MASS, Dimension.VOLUME
 _GOODS = "quantity load amount weight volume"
-_BESIDE_GOODS = f"{_GOODS} name total gross net each unit order delivery per_other"
+_BESIDE_GOODS = f"{_GOODS} line total gross net each unit order delivery per_other"
 _BESIDE_ORDERS = f"{_BESIDE_GOODS} pickup return customer stop product per_stop day per_day"
-_BESIDE_LIMITS = f"{_BESIDE_GOODS} max vehicle size available"
+_BESIDE_LIMITS = f"{_BESIDE_GOODS} max vehicle size available customer"
 
 
 @dataclass(eq=False)
@@ -84,7 +84,12 @@ class Quantity:
 
     @property
     def is_per_piece(self) -> bool:
-        return self.said.has("unit each per_other") and self.kind in PHYSICAL and not self.is_settled
+        return (
+            self.said.has("unit each per_other")
+            and not self.said.has("total")
+            and self.kind in PHYSICAL
+            and not self.is_settled
+        )
 
     @property
     def largest(self) -> float:

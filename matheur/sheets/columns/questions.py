@@ -18,5 +18,5 @@ def questions_in(surveys: Sequence[Survey]) -> Iterator[tuple[Survey, Column, st
     for survey in surveys:
         for column, doubt in ((column, column.doubt) for column in survey.columns if column.doubt):
             answers = [*doubt.answers, *[Answer(IGNORE, "to plan without it")] * (column.field != "id")]
-            choices = [f"{flags(column, answer)} {answer.when}" for answer in answers]
+            choices = [f"{flags(column, answer)} {answer.when}".strip() for answer in answers]
             yield survey, column, f"{doubt.cause}{'' if doubt.cause.endswith('?') else '.'} Add {', or '.join(choices)}"

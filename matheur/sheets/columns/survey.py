@@ -2,15 +2,17 @@
 
 from collections import Counter
 from collections.abc import Callable
+from itertools import chain
 from typing import Any
 
 from matheur.inputs.errors import named
 from matheur.sheets import cells
 from matheur.sheets.columns.answers import CLOCK, Answers, meaning_of
+from matheur.sheets.columns.by_values import infer_from_values
 from matheur.sheets.columns.column import Answer, Column
 from matheur.sheets.columns.rules import field_by_rule, shapes_for
 from matheur.sheets.columns.values import Shape, Values, with_unit
-from matheur.sheets.columns.wording import wording_of
+from matheur.sheets.columns.wording import Wording, wording_of
 from matheur.sheets.headers import heading_of
 from matheur.sheets.layouts import LATEST, first_to_know, writer_of
 from matheur.sheets.rows import other_rows
@@ -36,6 +38,8 @@ class Survey(Grid):
         for column in self.columns:
             self._read(column, answers.about(kind, column.title))
         self._settle_rivals()
+        if not self.is_old:
+            infer_from_values(self.kind, self.columns, self.rows)
 
     @property
     def is_old(self) -> bool:
@@ -60,9 +64,14 @@ class Survey(Grid):
             column.values = Values.of([row(column.index) for row in self.rows])
 
     def find_decimal_mark(self) -> None:
-        numeric = [column for column in self.columns if column.field and column.field not in NOT_NUMBERS]
-        numbers = (with_unit(cell)[0] for column in numeric for cell in column.values.cells)
-        self.mark = cells.decimal_mark(numbers, self.sheet.delimiter)
+        """Coordinates are often pasted from a map, with points, into a list that has decimal commas."""
+        passed_over = *NOT_NUMBERS, *(COORDINATES if self.sheet.delimiter == ";" else ())
+        numeric = [column for column in self.columns if column.field and column.field not in passed_over]
+        numbers = {column: [with_unit(cell)[0] for cell in column.values.cells] for column in numeric}
+        self.mark = cells.decimal_mark(chain(*numbers.values()), self.sheet.delimiter)
+        for column in self.having(*LOADS):
+            is_large = self.kind == "vehicles" and any(unit.symbol in ("kg", "lb") for unit in column.units)
+            column.decimal_mark = cells.mark_beside_thousands(numbers[column], is_large)
 
     def _columns(self) -> list[Column]:
         found, seen = [], Counter[str]()
@@ -71,9 +80,10 @@ class Survey(Grid):
             if cell is not None or any(entry is not None for entry in column):
                 title = f"column {letters(index)}" if cell is None else cells.shown(cell)
                 seen[title] += 1
+                values = Values.of(column)
                 name = title if seen[title] == 1 else f"{title} ({letters(index)})"
                 found.append(
-                    Column(self.kind, index, name, wording_of("" if cell is None else title), Values.of(column))
+                    Column(self.kind, index, name, _wording(self.kind, "" if cell is None else title, values), values)
                 )
         return found
 
@@ -127,6 +137,18 @@ class Survey(Grid):
             else:
                 answers = Answer(field, "if it is this one"), Answer(field, f"if it is '{rival.title}'", rival)
                 column.ask(cause, *answers, is_grave=not rival.is_named)
+
+
+def _wording(table: str, title: str, values: Values) -> Wording:
+    """Some words mean one thing above numbers or times, and another above names."""
+    wording = wording_of(title)
+    is_a_time = values.shape in Shape.CLOCK | Shape.SPAN or (values.shape is Shape.NUMBER and table != "vehicles")
+    senses = {
+        "van": "start" if is_a_time else "vehicle",
+        "nombre": "name" if values.shape is Shape.TEXT else "quantity",
+    }
+    senses |= {"tank": "max" if table == "vehicles" else "remark"}
+    return wording._replace(ideas=frozenset(senses.get(idea, idea) for idea in wording.ideas))
 
 
 def _answer(column: Column, title: Title | None) -> None:

@@ -14,6 +14,7 @@ from matheur.sheets.columns.wording import Wording, is_among, wording_of
 from matheur.sheets.sheet import Formatted, Unreadable
 from matheur.sheets.units import split_unit
 
+_CLOCK = re.compile(r"\d:\d\d|\d\s*([ap]\.?m|uhr|uur|h)|\b0\d[0-5]\d\s*-", re.IGNORECASE)
 _SAMPLE = 200  # distinct cells tell a column's shape
 
 
@@ -43,8 +44,8 @@ class Values(NamedTuple):
         distinct = list({repr(cell): cell for cell in filled[:: 1 + len(filled) // (20 * _SAMPLE)]}.values())
         shapes = Counter(shape_of(cell) for cell in distinct[:_SAMPLE] if not isinstance(cell, Unreadable))
         shape = max(shapes, key=lambda found: (shapes[found], found is not Shape.TEXT), default=Shape.NUMBER)
-        if shape in Shape.NUMBER | Shape.DATE and shapes[Shape.CLOCK]:  # such as 1 h among minutes, or a midnight
-            shape = Shape.CLOCK if shape is Shape.DATE else shape
+        if shape is Shape.DATE and shapes[Shape.CLOCK]:  # a midnight looks like a bare date
+            shape = Shape.CLOCK
         beside = dict.fromkeys(with_unit(cell)[1] for cell in filled) if shape in Shape.MOMENT else {}
         return Values(
             filled, shape if filled else Shape.EMPTY, list(dict.fromkeys(map(wording_of, filter(None, beside))))
@@ -70,6 +71,11 @@ class Values(NamedTuple):
     @property
     def are_words(self) -> bool:
         return self.shape in Shape.TEXT | Shape.TRUTH and not any(re.search(r"\d", text) for text in self.texts)
+
+    @property
+    def have_clock(self) -> bool:
+        """Whether any is surely a time of day, as 8-12 is not."""
+        return self.shape is Shape.CLOCK or any(_CLOCK.search(text) for text in self.texts[:_SAMPLE])
 
     @property
     def have_cents(self) -> bool:
@@ -121,7 +127,7 @@ def _is_time(cell: Any) -> bool:
 
 def _is_hour(end: Any) -> bool:
     number = _rough_number(end)
-    return number is not None and number <= 2400
+    return number is not None and (number <= 24 or (number <= 2400 and number % 5 == 0) or number == 2359)
 
 
 def _rough_number(cell: Any) -> float | None:

@@ -9,7 +9,8 @@ IDEAS = {
     # Who and where
     "id": "id no nr num number code ref reference # | nummer kennung referenz | numéro n° | número código cod |",
     "name": "name | bezeichnung | nom libellé raison_sociale | razón_social | naam",
-    "name quantity": "| | nombre | |",
+    "nombre": "| | nombre | nombre |",  # a number or a name: its cells tell
+    "van": "van | | | | van",  # a vehicle, or the start of a window
     "customer": "customer cust client account consignee recipient company store shop outlet site location place "
     "destination node branch venue patient school pharmacy | kunde kd empfänger firma filiale standort apotheke "
     "schule | destinataire magasin établissement société lieu pharmacie école | cliente destinatario destino tienda "
@@ -19,9 +20,9 @@ IDEAS = {
     "stop": "stop drop visit call | stopp halt besuch | arrêt visite passage | parada visita | bezoek",
     "depot": "depot warehouse hub base home yard dc distribution_centre distribution_center | lager betriebshof "
     "| entrepôt | almacén depósito | magazijn standplaats",
-    "vehicle": "vehicle veh truck lorry fleet asset | fahrzeug fzg lkw fuhrpark flotte wagen | véhicule camion parc "
+    "vehicle": "vehicle veh vans truck wagon lorry fleet asset | fahrzeug fzg kfz lkw fuhrpark flotte wagen | véhicule camion parc "
     "| vehículo furgoneta flota | voertuig vrachtwagen wagenpark vloot",
-    "plate": "plate reg rego registration licence_plate license_plate vrn vrm vin | kennzeichen | immatriculation "
+    "plate": "plate reg rego registration licence_plate license_plate vrn vrm vin | kennzeichen kennz | immatriculation "
     "immat plaque | matrícula placa | kenteken nummerplaat",
     "driver": "driver courier rider engineer technician tech crew | fahrer techniker monteur | chauffeur conducteur "
     "livreur technicien | conductor chófer repartidor técnico | bestuurder bezorger koerier",
@@ -31,10 +32,11 @@ IDEAS = {
     "| rue ville commune cp secteur | dirección calle ciudad población localidad municipio provincia zona piso "
     "| adres straat huis plaats woonplaats wijk regio",
     "remark": "note comment remark instruction description info contact phone tel telephone mobile fax email mail "
-    "priority sequence seq line row year vat gate | bemerkung hinweis notiz kommentar beschreibung telefon "
-    "ansprechpartner priorität pos position baujahr | remarque commentaire observation consigne téléphone priorité "
-    "ligne année | nota observaciones comentario descripción teléfono contacto prioridad línea año "
-    "| opmerking omschrijving telefoon prioriteit regel bouwjaar",
+    "priority sequence seq year vat gate | bemerkung hinweis notiz kommentar beschreibung telefon "
+    "ansprechpartner priorität baujahr | remarque commentaire observation consigne téléphone priorité "
+    "année | nota observaciones comentario descripción teléfono contacto prioridad año "
+    "| opmerking omschrijving telefoon prioriteit bouwjaar",
+    "line": "line row | pos position zeile | ligne | línea | regel",
     "lat": "lat latitude | breitengrad breite | | latitud | breedtegraad breedte",
     "lon": "lon lng long longitude | längengrad länge | | longitud | lengtegraad lengte",
     "x": "x easting | rechtswert | | |",
@@ -42,7 +44,7 @@ IDEAS = {
     "coordinates": "coordinate coord gps geo geolocation wgs84 | koordinate | coordonnée | coordenada | coördinaat "
     "coördinaten",
     # Goods
-    "quantity": "quantity qty count piece pcs items units | menge anzahl anz stück stk | quantité qté nb nbre "
+    "quantity": "quantity qty count how_many piece pcs items units | menge anzahl anz stück stk | quantité qté nb nbre "
     "unités | cantidad cant unidades uds piezas | aantal hoeveelheid stuks",
     "load": "load demand cargo | ladung lade bedarf | chargement demande | carga demanda | lading laad vraag",
     "amount": "amount charge | | | |",
@@ -52,7 +54,7 @@ IDEAS = {
     "platz plätze | capacité maxi limite emplacement | máximo máxima capacidad hueco | capaciteit plaatsen",
     "max weight": "payload | nutzlast zuladung | charge_utile cu | carga_útil | laadvermogen",
     "max volume": "loadspace | laderaum | | | laadruimte",
-    "total": "total subtotal sum grand_total | gesamt summe zwischensumme insgesamt | sous_total somme totaux "
+    "total": "total subtotal sum all grand_total | gesamt alle summe zwischensumme insgesamt | sous_total somme totaux "
     "| suma | totaal subtotaal",
     "gross": "gross | brutto | brut | bruto |",
     "gross weight": "gvw gvwr gvm mam | zul_gesamtgewicht zgg | ptac | mma |",
@@ -63,20 +65,21 @@ IDEAS = {
     "product": "product item article sku goods material | artikel produkt ware | produit désignation | producto "
     "artículo |",
     "unit": "unit uom unit_of_measure | einheit me mengeneinheit | unité | unidad | eenheid",
-    "delivery": "delivery deliveries deliver delivered drop_off ship receiving goods_in ordered requested out "
+    "delivery": "delivery deliveries deliver delivered to_deliver drop_off ship receiving goods_in ordered requested out "
     "| lieferung liefer anlieferung anliefer zustellung zustell annahme bestellt | livraison livrer livré réception "
     "| entrega entregar reparto recepción | levering lever leveren aflever bezorg bezorging",
-    "pickup": "pickup pick_up collect collection empty empties | abholung abhol leergut leer rücknahme | collecte "
+    "pickup": "pickup pick_up collect to_collect collection empty empties | abholung abhol leergut leer rücknahme | collecte "
     "ramassage enlèvement reprise reprendre vide | recogida recoger vacío | ophalen ophaal afhaal emballage leeg lege",
-    "return": "return round_trip | retoure rückkehr | retour | devolución regreso retorno vuelta | terug",
+    "return": "return back round_trip | retoure rückkehr | retour | devolución regreso retorno vuelta | terug",
+    "tank": "tank | | cuve citerne | cisterna |",
     "stock": "stock inventory supply on_hand | bestand vorrat | | existencias inventario | voorraad",
     # Time
     "time": "time hour | zeit uhrzeit uhr | heure temps horaire | hora tiempo horario | tijd tijdstip uur",
     "window": "window slot tw | fenster | créneau plage fenêtre | ventana franja | venster tijdvak",
-    "opening": "open opening | öffnung öffnet geöffnet | ouverture ouvert ouvre | apertura abre abierto | geopend",
-    "opening end": "close closing | schließt schließung | fermeture ferme | cierre cierra | sluit sluiting",
+    "opening": "open opening | öffnung öffnet geöffnet | ouverture ouvert ouvre ouvre_à | apertura abre abre_a abierto | geopend",
+    "opening end": "close closing | schließt schließung | fermeture ferme | cierre cierra | sluit sluiting dicht",
     "start": "start begin from earliest early ready after not_before depart departure leave | von ab beginn anfang "
-    "früheste frühestens abfahrt | début dès au_plus_tôt à_partir départ après | desde inicio salida "
+    "früheste frühestens abfahrt | début prise_de_service dès au_plus_tôt à_partir départ après | desde inicio salida "
     "| vanaf vroegst vertrek aanvang",
     "end": "end to until till latest due by before not_after no_later_than deadline cutoff cut_off | bis ende "
     "späteste spätestens | fin jusqu avant au_plus_tard heure_limite | hasta final antes hora_límite "
@@ -90,19 +93,19 @@ IDEAS = {
     "release": "release | freigabe | | |",
     "shift": "shift work working duty | schicht arbeit dienst einsatz | poste travail amplitude | turno jornada "
     "trabajo | werk ploeg",
-    "driving": "driving drive travel | fahr fahrt lenk | conduite trajet | conducción | rij reis",
-    "break": "break lunch rest closed | pause mittag geschlossen | déjeuner | pausa descanso comida cerrado "
-    "| pauze gesloten",
+    "driving": "driving drive travel transit lead | fahr fahrt lenk | conduite trajet | conducción | rij reis",
+    "break": "break lunch rest closed avoid except blocked blackout not | pause mittag geschlossen kein keine nicht sperr "
+    "| déjeuner midi sauf interdit | pausa mediodía descanso comida cerrado excepto | pauze gesloten geen niet",
     "reload": "reload reloading turnaround | nachlade | rechargement | recarga | herlaad",
     "date": "date | datum | | fecha |",
-    "day": "day daily weekday | tag wochentag | jour journalier | día diario | dag",
+    "day": "day daily weekday today | tag wochentag heute | jour journalier | día diario hoy | dag vandaag",
     "past": "created placed updated previous invoice mot odometer mileage expiry | erstellt rechnung tüv "
     "kilometerstand | créé facture kilométrage | creado factura itv | aangemaakt factuur apk",
     "last": "last | letzte | dernier dernière | último última | laatste",
     # Vehicles and money
     "distance": "distance dist | entfernung strecke distanz | | distancia | afstand",
     "max distance": "range | reichweite | autonomie | autonomía | actieradius bereik",
-    "speed": "speed | geschwindigkeit tempo | vitesse | velocidad | snelheid",
+    "speed": "speed | geschwindigkeit geschw tempo | vitesse | velocidad | snelheid",
     "trip": "trip run round | tour fahrten | tournée rotation | viaje | rit ritten",
     "fuel": "fuel consumption mpg battery | kraftstoff verbrauch | carburant consommation | combustible consumo "
     "| brandstof verbruik",
@@ -114,14 +117,16 @@ IDEAS = {
     "overtime": "overtime | überstunden | heures_sup | horas_extra | overwerk",
     "penalty": "penalty | strafe | pénalité | penalización | boete",
     "late": "late lateness | verspätung | retard | retraso | te_laat",
-    "available": "available availability avail active in_service | verfügbar verfügbarkeit aktiv einsatzbereit "
+    "available": "available availability avail active in_service in_use running roadworthy operational | verfügbar verfügbarkeit aktiv einsatzbereit "
     "| disponible dispo disponibilité actif en_service | disponibilidad activo operativo | beschikbaar actief "
     "inzetbaar",
     "unavailable": "unavailable not_available inactive off_road off_the_road vor out_of_service workshop garage "
-    "repair maintenance broken sold sick holiday cancelled canceled on_hold | nicht_verfügbar werkstatt defekt "
-    "reparatur außer_betrieb krank urlaub storniert gesperrt | indisponible hors_service panne atelier réparation "
-    "annulé | no_disponible taller averiado avería baja fuera_de_servicio cancelado anulado | niet_beschikbaar "
-    "defect onderhoud werkplaats buiten_dienst ziek geannuleerd",
+    "repair maintenance broken sold sick holiday vacation on_leave annual_leave | nicht_verfügbar werkstatt defekt "
+    "reparatur außer_betrieb krank urlaub | indisponible hors_service panne atelier réparation "
+    "congé | no_disponible taller averiado avería baja fuera_de_servicio vacaciones | niet_beschikbaar "
+    "defect onderhoud werkplaats buiten_dienst ziek verlof",
+    "cancelled": "cancelled canceled void on_hold postponed refunded | storniert storno gesperrt | annulé reporté "
+    "| cancelado anulado cancelada anulada | geannuleerd vervallen",
     "status": "status state | zustand | statut état | estado |",
     "skill": "skill need needed require required requirement equipment feature qualification | ausstattung "
     "anforderung erforderlich benötigt nötig qualifikation | compétence équipement besoin requis | habilidad "
@@ -129,12 +134,12 @@ IDEAS = {
     "temperature": "temperature temp | temperatur | | temperatura | temperatuur",
     "settings": "setting parameter | einstellung | paramètre réglage | ajuste parámetro configuración | instelling",
     "per": "per | pro je | par | por |",
-    "": "of the in at for on is has a an and est estimated avg average planned approx list matrix table today "
-    "| der des ca geschätzt liste | de du d l la le en à au moyenne estimé prévu | del el al media estimado lista "
-    "| van het te gemiddelde lijst",
+    "": "of the in at for on is has a an and est estimated avg average planned approx list matrix table any "
+    "| der des ca ø geschätzt liste | de du d l la le en à au moy moyenne estimé prévu | del el al media estimado lista "
+    "| het te gem gemiddelde lijst",
 }
-# These mean something only at the end of a title, as in "Venster van".
-LAST_WORDS = {"start": "de du van", "end": "à au a al"}
+# These mean something only at the end of a title, as in "Livraison de".
+LAST_WORDS = {"start": "| nach | de du | | na", "end": "| vor | à au | a al | voor"}
 
 # What is counted, by the name that a measure gets.
 THINGS = {
@@ -172,8 +177,11 @@ NO_EQUIPMENT = "ambient"  # any vehicle will do
 # Words in cells.
 YES = "true yes y x ✓ ✔ 1 | wahr ja j | vrai oui o | verdadero sí s | waar"
 NO = "false no n 0 | falsch nein | faux non | falso | onwaar nee"
-ALL_DAY = "any anytime any_time all_day flexible 24h 24/7 | ganztags ganztägig jederzeit egal | toute_la_journée "
-ALL_DAY += "| todo_el_día | hele_dag"
+IN_ORDER = "ok ready good fit free working on_road on_duty | frei bereit | libre | libre | vrij"
+ALL_DAY = (
+    "any anytime any_time all_day flexible 24h 24/7 | ganztags ganztägig jederzeit egal | toute_la_journée indifférent "
+)
+ALL_DAY += "| todo_el_día indiferente | hele_dag"
 MORNING = "am morning | vormittag vormittags | matin | mañana mañanas | ochtend voormiddag"
 AFTERNOON = "pm afternoon | nachmittag nachmittags | après_midi | tarde tardes | middag namiddag"
 MONTHS = (
@@ -192,7 +200,7 @@ MONTHS = (
 )
 # A row of the fleet with only such words for a name is a kind of vehicle, and not one vehicle.
 KINDS_OF_VEHICLE = (
-    "van car bike bicycle cargo scooter trailer rigid artic tractor tanker bus minibus small medium large big light "
+    "car bike bicycle cargo scooter trailer rigid artic tractor tanker bus minibus small medium large big light "
     "heavy electric diesel own hired rented | transporter klein groß | fourgon camionnette vélo petit grand porteur "
     "| furgón pequeño grande | bestelwagen bestelbus bakwagen fiets groot"
 )

@@ -160,7 +160,7 @@ def _phrases(tokens: list[str]) -> Iterator[str]:
 
 def _is_phrase(words: list[str]) -> bool:
     phrase = "".join(words)
-    return len(phrase) > 3 and len(words[-1]) > 1 and bool(_word(phrase) or unit_named(phrase))
+    return len(phrase) > 3 and bool(phrase in _MEANINGS or (len(words[-1]) > 1 and _word(phrase)) or unit_named(phrase))
 
 
 def _meaning(word: str, is_last: bool, is_first: bool) -> list[Wording]:
@@ -168,8 +168,10 @@ def _meaning(word: str, is_last: bool, is_first: bool) -> list[Wording]:
         return [Wording(number=word)]
     if is_last and word in _AT_THE_END:
         return [_AT_THE_END[word]]
-    if word == "min" and is_first and not is_last:  # a minimum
-        return [Wording(unknown=(word,))]
+    if word == "van" and not (is_first or is_last):  # Dutch for of
+        return [Wording()]
+    if word in ("min", "t", "h", "m") and is_first and not is_last:  # short for minimum, time and the like
+        return [_MEANINGS["time"] if word in "th" else Wording(unknown=(word,))]
     if (unit := unit_named(word)) and not _MEANINGS.get(word, Wording()).has("time"):
         return [_of_unit(unit)]
     return _known(word) or _with_unknown_head(word) or [Wording(unknown=(word,))]

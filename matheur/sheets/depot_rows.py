@@ -1,12 +1,11 @@
-"""Rows that a list marks: the depot among the orders, and vehicles or orders that are not for today."""
+"""The depot as a row among the orders."""
 
 import copy
 import re
 from dataclasses import replace
 
-from matheur.inputs.errors import listing
-from matheur.sheets import cells, times
-from matheur.sheets.columns.column import Answer, Column
+from matheur.sheets import cells
+from matheur.sheets.columns.column import Column
 from matheur.sheets.columns.survey import Survey
 from matheur.sheets.columns.values import Shape, Values, truth_in
 from matheur.sheets.columns.wording import wording_of
@@ -15,7 +14,6 @@ from matheur.sheets.titles import COORDINATES
 
 _OF_A_DEPOT = {name: name for name in ("id", "coordinates", "window", *COORDINATES)}
 _OF_A_DEPOT |= {"earliest": "open", "latest": "close", "windows": "window"}
-_IN_ORDER = re.compile(r"ok|ready|good|fit|free|frei|libre|vrij|bereit|operational|in use|on road|working", re.I)
 
 
 def split_off_depots(orders: Survey) -> Survey | None:
@@ -37,7 +35,7 @@ def split_off_depots(orders: Survey) -> Survey | None:
 
 def _of_a_depot(column: Column) -> Column:
     field = "" if column.name else _OF_A_DEPOT.get(column.field, "")
-    return replace(column, table="depots", field=field, name="", doubt=None, is_settled=column.is_settled or not field)
+    return replace(column, field=field, name="", doubt=None, is_settled=column.is_settled or not field)
 
 
 def _says_something(column: Column) -> list[bool]:
@@ -97,62 +95,3 @@ def _goods(orders: Survey) -> list[Column]:
 
 def _has_goods(orders: Survey, row: Row) -> bool:
     return any(any(Values.of([row(column.index)]).numbers) for column in _goods(orders))
-
-
-def rows_not_for_today(table: Survey) -> list[Row]:
-    """A vehicle's status has to be understood. That of an order counts only if it calls the order off."""
-    off = []
-    for column in table.having("available"):
-        states = {row.number: _is_available(row(column.index), column) for row in table.rows}
-        unclear = dict.fromkeys(cells.shown(row(column.index)) for row in table.rows if states[row.number] is None)
-        if table.kind == "customers" and not column.is_settled and not _calls_off(column):
-            column.carry()
-        elif unclear and table.kind == "vehicles" and not column.is_settled and len(column.values.cells) > 0:
-            answer = Answer("available", "to leave such vehicles out")
-            column.ask(f"does not tell whether a vehicle with {listing(unclear, most=4)} can be used", answer)
-        else:
-            is_unclear_off = table.kind == "vehicles"
-            off += [
-                row
-                for row in table.rows
-                if states[row.number] is False or (is_unclear_off and states[row.number] is None)
-            ]
-    return [row for row in table.rows if row in off]
-
-
-def _calls_off(column: Column) -> bool:
-    return any(_is_available(cell, column) is False for cell in column.values.cells)
-
-
-def _is_available(cell: object, column: Column) -> bool | None:
-    is_inverse, text = column.wording.has("unavailable"), cells.shown(cell)
-    if cells.is_blank(cell):  # among crosses, a blank is a no
-        return is_inverse or not (column.values.cells and all(map(truth_in, column.values.cells)))
-    said, truth = wording_of(text), truth_in(cell)
-    if truth is None and (words := text.split()):
-        truth = truth_in(words[0].strip(",:;")) if len(words[0]) > 1 and not said.has("unavailable") else None
-    if truth is not None:
-        return truth != is_inverse
-    if said.has("unavailable") or re.match(r"(not|nicht|non|pas|niet)\b", text, re.IGNORECASE):
-        return False
-    return True if (said.has("available") and said.has_only("available day")) or _IN_ORDER.fullmatch(text) else None
-
-
-def question_remarks_on_vehicles(fleet: Survey) -> None:
-    """Such as: in the workshop until Friday."""
-    for column in fleet.open if not fleet.having("available") else ():
-        texts = [text for text in column.values.texts if wording_of(text).has("unavailable")]
-        if texts and not column.wording.has("address depot"):
-            answer = Answer("available", "to leave out the vehicles that have a remark")
-            column.ask(f"says '{texts[0]:.40}', so a vehicle may be unavailable", answer)
-
-
-def question_several_days(orders: Survey) -> None:
-    """Hidden rows have a warning of their own."""
-    for column in (column for column in orders.having("date") if not column.is_settled):
-        shown = [row(column.index) for row in orders.rows if row.number not in orders.sheet.hidden_rows]
-        days = dict.fromkeys(cells.shown(cell) for cell in shown if not cells.is_blank(cell))
-        if len({times.date_in(day)[0] if times.date_in(day) else day.casefold() for day in days}) > 1:  # type: ignore[index]
-            answers = [Answer("date", "to serve each on its day, in routes that may take days")]
-            cause = f"has several days ({listing(days, most=3)}), but a plan is for one; keep the rows of one day"
-            column.ask(cause, *answers * (column.values.shape is Shape.DATE))
