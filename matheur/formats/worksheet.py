@@ -96,7 +96,7 @@ class _Parser(WorkSheetParser):
         if cell["value"] is None and cell["data_type"] != "str":
             cell["value"] = _NEVER_CALCULATED
         elif self.awaits_calculation:
-            self._weigh(formula, cell, element.findtext(VALUE_TAG) == "0" and element.get("t", "n") == "n")
+            self._weigh(formula, cell, element.findtext(VALUE_TAG) in ("0", "0.0") and element.get("t", "n") == "n")
         return cell
 
     def _weigh(self, formula: Any, cell: dict[str, Any], is_zero: bool) -> None:

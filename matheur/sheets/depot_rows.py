@@ -23,7 +23,7 @@ def split_off_depots(orders: Survey) -> Survey | None:
         return None
     depots = copy.copy(orders)
     depots.kind, depots.rows, depots.notes, depots.above = "depots", rows, [], []
-    depots.columns = [_of_a_depot(column) for column in orders.columns]
+    depots.columns = [_of_a_depot(column) for column in orders.columns if column.field != "depot_mark"]
     depots.keep_rows(lambda _: True)
     depots.columns = [column for column in depots.columns if column.field or any(_says_something(column))]
     orders.note("taken as the depot", rows)

@@ -6,7 +6,7 @@ from typing import Any
 from matheur.sheets import availability, depot_rows, order_lines
 from matheur.sheets.columns.answers import Answers
 from matheur.sheets.columns.bare_times import Setting, settle_bare_times
-from matheur.sheets.columns.leftovers import question_leftovers
+from matheur.sheets.columns.leftovers import names_depots, question_leftovers
 from matheur.sheets.columns.loads import Loads
 from matheur.sheets.columns.names import choose_id, choose_vehicle_id
 from matheur.sheets.columns.quantities import Quantity, quantities_in, quantities_of
@@ -36,6 +36,9 @@ class Decisions:
             choose_id(depots, travel.labels)
         if fleet := self.tables.get("vehicles"):
             self.are_single_vehicles = choose_vehicle_id(fleet) and not fleet.is_old
+            homes = [c for c in fleet.open if depots and not fleet.having("depot") and names_depots(c, depots)]
+            for column, field in zip(homes, ("depot", "end"), strict=False):
+                column.field = field
             self.unavailable = availability.unavailable_vehicles(fleet)
         if orders and fleet:
             match_skills(orders, fleet)

@@ -7,11 +7,13 @@ from matheur.sheets.columns.column import Answer, Column
 from matheur.sheets.columns.survey import Survey
 from matheur.sheets.columns.values import Shape
 from matheur.sheets.columns.wording import stem, wording_of
-from matheur.sheets.titles import SYNONYMS
+from matheur.sheets.titles import LOADS, SYNONYMS
 
 _HARMLESS = "address remark past"
+_FIGURES = Shape.NUMBER | Shape.CLOCK | Shape.SPAN
 _TIME = "time window opening start end arrival service duration shift driving break release reload late overtime"
 _QUANTITY = "quantity load weight volume pickup stock"
+_LONGEST_STOP = 120  # minutes
 _FIELDS_FOR = {  # by table: what a window, a time of day and a duration may be
     "customers": (["window"], ["latest", "earliest"], ["service"]),
     "depots": (["window"], ["open", "close"], ["reload_time"]),
@@ -21,16 +23,30 @@ _FIELDS_FOR = {  # by table: what a window, a time of day and a duration may be
 
 def question_leftovers(survey: Survey, others: list[Survey]) -> None:
     for column in survey.open:
-        if not is_harmless(column) and (doubt := _doubt_about(column, survey, others)):
+        if survey.kind == "customers" and any(names_depots(column, other) for other in others):
+            column.ask("names a depot for each order, but a plan may serve any order from any depot")
+        elif not is_harmless(column) and (doubt := _doubt_about(column, survey, others)):
             cause, fields = doubt
             free = [field for field in fields if not survey.having(field)] or fields
             column.ask(cause, *(Answer(field, "") for field in free))
 
 
+def names_depots(column: Column, depots: Survey) -> bool:
+    """Where there are several to choose from."""
+    own = [other for other in depots.columns if other.field == "id" or other.wording.has("id name")]
+    names = {text.casefold() for other in own for text in other.values.texts}
+    are_names = column.values.shape is Shape.TEXT or column.wording.has("depot")
+    is_a_choice = depots.kind == "depots" and len(depots.rows) > 1 and not column.wording.has("address")
+    return is_a_choice and are_names and all(text.casefold() in names for text in column.values.texts)
+
+
 def is_harmless(column: Column) -> bool:
     """Such as an address, a phone number or the value of an order."""
     said, shape = column.said, column.values.shape
-    if said.has("max penalty") or (said.has("remark") and said.has(_TIME) and shape in Shape.CLOCK | Shape.SPAN):
+    is_measured = (
+        column.wording.has(f"time duration {_QUANTITY}") or bool(column.wording.thing) or column.values.have_clock
+    )
+    if said.has("max penalty") or (is_measured and shape in _FIGURES and not said.has("past last money fuel id order")):
         return False
     is_of_the_past = said.has("last") and shape is not Shape.CLOCK
     is_of_the_past |= said.has_only("order time date") and shape in Shape.CLOCK | Shape.DATE
@@ -57,19 +73,18 @@ def _doubt_about(column: Column, survey: Survey, others: list[Survey]) -> tuple[
         return "looks like a time, but it is not clear of what", moments + durations
     if said.unknown and (near := difflib.get_close_matches(re.sub(r"\W", "_", column.title.lower()), missing, 1, 0.8)):
         return f"is no known title; did you mean '{near[0]}'?", near
-    if shape is Shape.NUMBER and (found := _doubt_about_numbers(column, others)):
+    if shape is Shape.NUMBER and (found := _doubt_about_numbers(column) or _doubt_by_values(column, survey, others)):
         return found
     if said.has("window") or (said.has("opening") and shape is not Shape.TRUTH):
         return "looks like a time window, but its cells are not like 08:00-12:00", []
-    is_a_choice = said.has("depot") and any(other.kind == "depots" and len(other.rows) > 1 for other in others)
-    if table == "customers" and (said.has("max vehicle") or is_a_choice or _is_access(column)):
+    if table == "customers" and (said.has("max vehicle") or _is_access(column)):
         return "looks like a limit on who may serve a customer", ["needs"] * said.has("vehicle")
     if shape is Shape.TEXT and any(_holds_quantities(text) for text in column.values.texts) and not said.has("type"):
         return "looks like a quantity, but its cells are no plain numbers", []
     return None
 
 
-def _doubt_about_numbers(column: Column, others: list[Survey]) -> tuple[str, list[str]] | None:
+def _doubt_about_numbers(column: Column) -> tuple[str, list[str]] | None:
     said, table = column.said, column.table
     _, moments, durations = _FIELDS_FOR[table]
     if said.has("penalty"):
@@ -94,7 +109,27 @@ def _doubt_about_numbers(column: Column, others: list[Survey]) -> tuple[str, lis
         return "looks like a quantity, but is not used", {"customers": ["demand"], "depots": ["stock"]}.get(
             table, ["capacity"]
         )
+    return None
+
+
+def _doubt_by_values(column: Column, survey: Survey, others: list[Survey]) -> tuple[str, list[str]] | None:
+    """Numbers under an unknown title, where a usual field is missing and they would suit it."""
+    numbers, is_timed = column.values.numbers, any(c.values.have_clock for c in survey.columns if c.field)
+    if survey.kind == "vehicles" and not survey.having("capacity", "capacities") and any(map(_has_loads, others)):
+        return "may be what a vehicle carries", ["capacity"]
+    if survey.kind == "vehicles" and not survey.having("count") and column.wording.has("vehicle id"):
+        return "may count the vehicles, or number them", ["count", "plate"]
+    are_minutes = any(numbers) and all(number % 5 == 0 and number <= _LONGEST_STOP for number in numbers)
+    if survey.kind == "customers" and is_timed and are_minutes and not survey.having("service"):
+        return "may be the minutes at each stop", ["service"]
     return _shared_with(column, others)
+
+
+def _has_loads(survey: Survey) -> bool:
+    """Or columns that are questioned as such."""
+    return any(
+        column.field in LOADS or (column.is_open and column.values.shape is Shape.NUMBER) for column in survey.columns
+    )
 
 
 def _shared_with(column: Column, others: list[Survey]) -> tuple[str, list[str]] | None:

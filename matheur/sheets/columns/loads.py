@@ -91,6 +91,7 @@ class Loads:
             orders = [order for order in pairing.orders if order.is_sure and not order.slot]
             is_the_load = not limits and len({order.kind for order in orders}) == 1
             is_the_load &= not has_fleet or all(order.is_known for order in orders)
+            is_the_load |= len(orders) == 1 and any(order.is_per_piece for order in self.all_orders)  # it counts them
             pairing.pair(pairing.together([o for o in orders if o.kind == ANY or o.slot == PLAIN or is_the_load]), None)
         for order, column in [(order, order.column) for order in pairing.orders if order.is_sure and order.column]:
             if order.is_settled or not has_fleet or (is_answered and order.kind != ANY):
@@ -116,7 +117,8 @@ class Loads:
 
 def _is_felt(quantity: Quantity) -> bool:
     """A template's blank or zero columns ask for nothing."""
-    return quantity.is_sure and quantity.largest > 0
+    values = quantity.column.values if quantity.column else None
+    return quantity.is_sure and values is not None and values.numbers.count(0) < len(values.cells)
 
 
 def _has_fractions(order: Quantity) -> bool:

@@ -20,10 +20,10 @@ IDEAS = {
     "stop": "stop drop visit call | stopp halt besuch | arrêt visite passage | parada visita | bezoek",
     "depot": "depot warehouse hub base home yard dc distribution_centre distribution_center | lager betriebshof "
     "| entrepôt | almacén depósito | magazijn standplaats",
-    "vehicle": "vehicle veh vans truck wagon lorry fleet asset | fahrzeug fzg kfz lkw fuhrpark flotte wagen | véhicule camion parc "
-    "| vehículo furgoneta flota | voertuig vrachtwagen wagenpark vloot",
-    "plate": "plate reg rego registration licence_plate license_plate vrn vrm vin | kennzeichen kennz | immatriculation "
-    "immat plaque | matrícula placa | kenteken nummerplaat",
+    "vehicle": "vehicle veh vans truck wagon lorry fleet asset | fahrzeug fzg kfz lkw fuhrpark flotte wagen | véhicule "
+    "camion parc | vehículo furgoneta flota | voertuig vrachtwagen wagenpark vloot",
+    "plate": "plate reg rego registration licence_plate license_plate vrn vrm vin | kennzeichen kennz | "
+    "immatriculation immat plaque | matrícula placa | kenteken nummerplaat",
     "driver": "driver courier rider engineer technician tech crew | fahrer techniker monteur | chauffeur conducteur "
     "livreur technicien | conductor chófer repartidor técnico | bestuurder bezorger koerier",
     "type": "type kind class category model make role | typ art modell | modèle catégorie | tipo modelo clase | soort",
@@ -65,18 +65,20 @@ IDEAS = {
     "product": "product item article sku goods material | artikel produkt ware | produit désignation | producto "
     "artículo |",
     "unit": "unit uom unit_of_measure | einheit me mengeneinheit | unité | unidad | eenheid",
-    "delivery": "delivery deliveries deliver delivered to_deliver drop_off ship receiving goods_in ordered requested out "
-    "| lieferung liefer anlieferung anliefer zustellung zustell annahme bestellt | livraison livrer livré réception "
-    "| entrega entregar reparto recepción | levering lever leveren aflever bezorg bezorging",
-    "pickup": "pickup pick_up collect to_collect collection empty empties | abholung abhol leergut leer rücknahme | collecte "
-    "ramassage enlèvement reprise reprendre vide | recogida recoger vacío | ophalen ophaal afhaal emballage leeg lege",
+    "delivery": "delivery deliveries deliver delivered to_deliver drop_off ship receiving goods_in ordered requested "
+    "out | lieferung liefer anlieferung anliefer zustellung zustell annahme bestellt | livraison livrer livré "
+    "réception | entrega entregar reparto recepción | levering lever leveren aflever bezorg bezorging",
+    "pickup": "pickup pick_up collect to_collect collection empty empties | abholung abhol leergut leer rücknahme | "
+    "collecte ramassage enlèvement reprise reprendre vide | recogida recoger vacío | ophalen ophaal afhaal emballage "
+    "leeg lege",
     "return": "return back round_trip | retoure rückkehr | retour | devolución regreso retorno vuelta | terug",
     "tank": "tank | | cuve citerne | cisterna |",
     "stock": "stock inventory supply on_hand | bestand vorrat | | existencias inventario | voorraad",
     # Time
     "time": "time hour | zeit uhrzeit uhr | heure temps horaire | hora tiempo horario | tijd tijdstip uur",
     "window": "window slot tw | fenster | créneau plage fenêtre | ventana franja | venster tijdvak",
-    "opening": "open opening | öffnung öffnet geöffnet | ouverture ouvert ouvre ouvre_à | apertura abre abre_a abierto | geopend",
+    "opening": "open opening | öffnung öffnet geöffnet | ouverture ouvert ouvre ouvre_à | apertura abre abre_a abierto "
+    "| geopend",
     "opening end": "close closing | schließt schließung | fermeture ferme | cierre cierra | sluit sluiting dicht",
     "start": "start begin from earliest early ready after not_before depart departure leave | von ab beginn anfang "
     "früheste frühestens abfahrt | début prise_de_service dès au_plus_tôt à_partir départ après | desde inicio salida "
@@ -87,15 +89,15 @@ IDEAS = {
     "end service": "finish complete | fertig | | |",
     "arrival": "arrival arrive eta appointment | ankunft termin | arrivée rdv | llegada cita | aankomst afspraak",
     "service": "service svc unload unloading offload dwell handling on_site install installation | entlade entladung "
-    "ablade standzeit aufenthalt montage | déchargement sur_place intervention | servicio descarga montaje "
-    "| lossen lostijd",
+    "ablade vor_ort standzeit aufenthalt montage | déchargement sur_place intervention | servicio descarga montaje "
+    "| lossen lostijd ter_plaatse",
     "duration": "duration dur | dauer | durée | duración | duur",
     "release": "release | freigabe | | |",
     "shift": "shift work working duty | schicht arbeit dienst einsatz | poste travail amplitude | turno jornada "
     "trabajo | werk ploeg",
     "driving": "driving drive travel transit lead | fahr fahrt lenk | conduite trajet | conducción | rij reis",
-    "break": "break lunch rest closed avoid except blocked blackout not | pause mittag geschlossen kein keine nicht sperr "
-    "| déjeuner midi sauf interdit | pausa mediodía descanso comida cerrado excepto | pauze gesloten geen niet",
+    "break": "break lunch rest closed avoid except blocked blackout not | pause mittag geschlossen kein keine nicht "
+    "sperr | déjeuner midi sauf interdit | pausa mediodía descanso comida cerrado excepto | pauze gesloten geen niet",
     "reload": "reload reloading turnaround | nachlade | rechargement | recarga | herlaad",
     "date": "date | datum | | fecha |",
     "day": "day daily weekday today | tag wochentag heute | jour journalier | día diario hoy | dag vandaag",
@@ -117,9 +119,9 @@ IDEAS = {
     "overtime": "overtime | überstunden | heures_sup | horas_extra | overwerk",
     "penalty": "penalty | strafe | pénalité | penalización | boete",
     "late": "late lateness | verspätung | retard | retraso | te_laat",
-    "available": "available availability avail active in_service in_use running roadworthy operational | verfügbar verfügbarkeit aktiv einsatzbereit "
-    "| disponible dispo disponibilité actif en_service | disponibilidad activo operativo | beschikbaar actief "
-    "inzetbaar",
+    "available": "available availability avail active in_service in_use running roadworthy operational | verfügbar "
+    "verfügbarkeit aktiv einsatzbereit | disponible dispo disponibilité actif en_service | disponibilidad activo "
+    "operativo | beschikbaar actief inzetbaar",
     "unavailable": "unavailable not_available inactive off_road off_the_road vor out_of_service workshop garage "
     "repair maintenance broken sold sick holiday vacation on_leave annual_leave | nicht_verfügbar werkstatt defekt "
     "reparatur außer_betrieb krank urlaub | indisponible hors_service panne atelier réparation "
@@ -134,9 +136,9 @@ IDEAS = {
     "temperature": "temperature temp | temperatur | | temperatura | temperatuur",
     "settings": "setting parameter | einstellung | paramètre réglage | ajuste parámetro configuración | instelling",
     "per": "per | pro je | par | por |",
-    "": "of the in at for on is has a an and est estimated avg average planned approx list matrix table any "
-    "| der des ca ø geschätzt liste | de du d l la le en à au moy moyenne estimé prévu | del el al media estimado lista "
-    "| het te gem gemiddelde lijst",
+    "": "of the in at for on is has a an and est estimated avg average planned approx list matrix table any | der des "
+    "ca ø geschätzt liste | de du d l la le en à au moy moyenne estimé prévu | del el al media estimado lista | het te "
+    "gem gemiddelde lijst",
 }
 # These mean something only at the end of a title, as in "Livraison de".
 LAST_WORDS = {"start": "| nach | de du | | na", "end": "| vor | à au | a al | voor"}

@@ -75,6 +75,8 @@ _MEANINGS = {word: Wording(thing=name) for name, words in vocabulary.THINGS.item
 _MEANINGS |= {word: Wording(equipment=key) for key, words in vocabulary.EQUIPMENT.items() for word in words_in(words)}
 _MEANINGS |= {w: Wording(frozenset(key.split())) for key, words in vocabulary.IDEAS.items() for w in words_in(words)}
 _AT_THE_END = {w: Wording(frozenset([key])) for key, words in vocabulary.LAST_WORDS.items() for w in words_in(words)}
+_ENTRIES = (*vocabulary.IDEAS.values(), *vocabulary.THINGS.values(), *vocabulary.EQUIPMENT.values())
+_PHRASES = {words_in(word)[0] for entry in _ENTRIES for word in entry.split() if "_" in word}
 _PER, _QUANTITY = _MEANINGS["per"], _MEANINGS["quantity"]
 
 
@@ -125,17 +127,18 @@ def _parts(tokens: list[str]) -> Iterator[Wording]:
         elif is_divisor and not word.isdigit():
             is_divisor = False
             yield _divisor(word, parts)
-        elif word in ("no", "nr", "num", "number", "numero") and _is_counted(later):
+        elif word in ("no", "nr", "num", "number", "numero") and _is_counted(later, is_plural=words[-1].endswith("s")):
             yield _QUANTITY  # as in: no. of pallets
         else:
             yield from parts
 
 
-def _is_counted(later: list[Wording]) -> bool:
+def _is_counted(later: list[Wording], is_plural: bool) -> bool:
     """Of what follows the word for a number. In French and Spanish, a number of an order is its id."""
     named = [part for part in later if part != Wording()]
     is_of = later[:1] == [Wording()]
-    return bool(named and (named[0].thing or (is_of and not named[0].has("customer order vehicle remark depot"))))
+    is_id = bool(named) and named[0].has("customer order vehicle van remark depot address") and not is_plural
+    return bool(named and (named[0].thing or ((is_of or is_plural) and not is_id)))
 
 
 def _is_a_divisor(word: str) -> bool:
@@ -160,7 +163,8 @@ def _phrases(tokens: list[str]) -> Iterator[str]:
 
 def _is_phrase(words: list[str]) -> bool:
     phrase = "".join(words)
-    return len(phrase) > 3 and bool(phrase in _MEANINGS or (len(words[-1]) > 1 and _word(phrase)) or unit_named(phrase))
+    is_one_word = len(phrase) > 5 and len(words[-1]) > 1 and _word(phrase)  # as co-ords is
+    return phrase in _PHRASES or bool(is_one_word or (len(phrase) > 3 and unit_named(phrase)))
 
 
 def _meaning(word: str, is_last: bool, is_first: bool) -> list[Wording]:
