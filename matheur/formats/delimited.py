@@ -77,10 +77,11 @@ def _fit(lines: list[str], delimiter: str) -> float:
     start = next((at for at, (count, below) in enumerate(followed) if count >= usual and below), None)
     if start is None:
         return 0
-    # In a title or a footnote, a space follows each comma.
-    rows = sum(1 if re.search(rf"[{delimiter}](?! )", line) else 0.3 for line in lines[start:] if delimiter in line)
-    has_rarer = any(rarer in lines[start] for rarer in DELIMITERS.partition(delimiter)[0])  # as beside decimal commas
-    return rows / 4 if has_rarer else rows
+    rows = [line for line in lines[start:] if delimiter in line]
+    tight = [line for line in rows if re.search(f"[{delimiter}](?! )", line)]  # unlike a title or a footnote
+    fit = len(tight) + 0.3 * (len(rows) - len(tight))
+    has_rarer = any(rarer in (tight or rows)[0] for rarer in DELIMITERS.partition(delimiter)[0])
+    return fit / 4 if has_rarer else fit  # then these are probably decimal commas
 
 
 def render_csv(rows: Iterable[Iterable[Any]]) -> str:

@@ -36,7 +36,7 @@ _WESTERN = {
     "Italian": _Language("àèéìòù", r"[àèìòù]\w|iè", r"[^aeou]ò\b|tà\b|ì\b"),
     "Dutch": _Language("éèëïöüêó", r"\bè|[^aeiou]ï|aè|è[aeiouj]|iè\b|èn[ai]"),
     "Danish and Norwegian": _Language("æøåéü", r"[iy]æ\b|øa\b", r"ø[bdjlnrsvy]|øe([gnr]|\b)|jø|æ[dglrv]"),
-    "Swedish, Finnish and Estonian": _Language("åäöéüšžõ", r"õ\b|õ[fz]|[dyz]õ|[aeiouäöüé][^\Waeiouäöü]õ[^aeiu]"),
+    "Swedish, Finnish and Estonian": _Language("åäöéüšžõ", r"õ\b|õ[fz]|[dyz]õ"),
     "Icelandic and Faroese": _Language(
         "áðéíóúýþæöø",
         r"\bð|þ\b|þ[^aeiouyáéíóúýæöjrv]|\wþ(a\b|ia)|[cqwz]|ý\w*ý|[aeiou]ý|oð(lu|an)\b|dað|iæ",
@@ -54,7 +54,9 @@ _CENTRAL = {
         r"ř[íieá]|ě|[ýí]\b|ov[áaé]|[čň][aeíik]|ň\b",
     ),
     "Slovak": _Language(
-        "áäčďéíĺľňóôŕšťúýž", r"\bý|[aeiouy]ý|[qwx]|ŕ\b|[^aeiouyáí]ň\b", r"[ýí]\b|ov[áaé]|ľ|č[aeíik]|ť\b"
+        "áäčďéíĺľňóôŕšťúýž",
+        r"\bý|[aeiouy]ý|[qwx]|ŕ\b|\bť[^aeiouáô]|ľm\b|nť\b|[^aeiouyáí]ň\b",
+        r"[ýí]\b|ov[áaé]|ľ|č[aeíik]|ť\b",
     ),
     "Hungarian": _Language("áéíóöőúüű", "[qwx]", r"sz|gy|cs|zs|ny|utca|ő\b|ő[rsz]"),
     "Croatian and Slovene": _Language("čćđšž", r"[qwxy]|ć[^aeiunk\W]|đ[^aeiou]", r"i[ćč]|[čć][aeiku]|\bč|đ[aeou]"),

@@ -113,7 +113,7 @@ class Ids:
 
     @staticmethod
     def _loosely(name: str) -> str:
-        return re.sub(r"^0+(?=\d+$)", "", name.strip().casefold())
+        return re.sub(r"^0+(?=\d+$)", "", _spelling(name).strip().casefold())
 
     def get(self, cell: Any) -> str | None:
         if isinstance(cell, Unreadable):

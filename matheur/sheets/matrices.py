@@ -35,7 +35,7 @@ def is_matrix(sheet: Sheet, ids: Sequence[str]) -> bool:
         origins, targets = (set(filled(row(end) for row in layout.rows)) for end in (layout.origin, layout.target))
         is_among_themselves = bool(origins & targets) or len(ids) == 2  # unlike customers with their depots
         return is_among_themselves and _mostly_match(origins | targets, finder)
-    across = filled(layout.header.cells[layout.side + 1 :])
+    across = layout.across().values()
     if not _mostly_match(across, finder) or finder.get(layout.header(layout.side) or ""):  # then it is a record
         return False
     top, side = ids_among(across, finder), ids_among((row(layout.side) for row in layout.rows), finder)
@@ -63,7 +63,7 @@ def _stated_unit(sheet: Sheet, layout: Square | Pairs) -> Unit | None:
         columns = (layout.columns_of(Dimension.LENGTH) or layout.columns_of(Dimension.TIME))[:1]
         titles, held = [layout.header(columns[0])], layout.columns[columns[0]]
     else:
-        columns, titles = list(range(layout.side + 1, layout.side + 6)), []
+        columns, titles = list(layout.across())[:5], []
         held = {dimension for title in (sheet.name, *layout.titles()) for dimension in quantities_in(title)}
     expected = next(iter(held)) if len(held) == 1 else None
     if units := units_said(sheet, layout, titles, expected):

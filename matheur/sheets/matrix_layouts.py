@@ -10,21 +10,27 @@ from matheur.sheets.units import Dimension, Unit
 
 MOST_COLUMNS_OF_PAIRS = 30
 ROWS_SAMPLED = 200
-_ROWS_OF_FOOTNOTES = 5
+_ROWS_OF_FOOTNOTES = _MOST_OTHER_COLUMNS = 5
 
 
 class Square(NamedTuple):
     above: list[Row]
     header: Row
     rows: list[Row]
-    side: int  # the column of the labels
+    side: int  # the column of the rows' labels
+    start: int  # the first column of entries
+
+    def across(self) -> dict[int, Any]:
+        """The labels of the columns."""
+        labels = enumerate(self.header.cells[self.start :], self.start)
+        return {column: label for column, label in labels if label is not None and column != self.side}
 
     def titles(self) -> list[Any]:
         """The corner and what stands above it. A row that is as full as the header has further labels."""
-        corner = slice(self.side + 1)
-        full = max(3, len(filled(self.header.cells[corner.stop :])))
+        corner, full = slice(self.start), max(3, len(self.across()))
         rows = (row.cells[corner] if len(filled(row.cells)) >= full else row.cells for row in self.above)
-        return filled([*(cell for cells in rows for cell in cells), *self.header.cells[corner]])
+        above = [cell for cells in rows for cell in cells]
+        return filled([*above, *self.header.cells[corner], self.header(self.side) if self.side >= self.start else None])
 
 
 class Pairs(NamedTuple):
@@ -76,20 +82,27 @@ def layout_of(sheet: Sheet, ids: Ids | None = None) -> Square | Pairs:
         counts.append(len(filled(row.cells) if ids is None else ids_among(row.cells, ids)))
         # The header may look like any other row when the ids are numbers, so the first with enough of them is it.
         if ids is not None and counts[-1] > max(1, len(ids.exact) / 2):
-            return _square(sheet, at)
+            return _square(sheet, at, ids)
         if pairs := _pairs(sheet, at, ids):
             return pairs
     if not any(counts):
-        return Square([], Row(1, []), [], 0)
+        return Square([], Row(1, []), [], 0, 1)
     enough = max(counts) - (ids is None and max(counts) > 2)  # the corner may be empty
-    return _square(sheet, next(at for at, count in enumerate(counts) if count >= enough))
+    return _square(sheet, next(at for at, count in enumerate(counts) if count >= enough), ids)
 
 
-def _square(sheet: Sheet, at: int) -> Square:
+def _square(sheet: Sheet, at: int, ids: Ids | None) -> Square:
     header = sheet.rows[at]
     rows = [row for row in sheet.rows[at + 1 :] if row.cells != header.cells]
-    starts = (next(column for column, cell in enumerate(row.cells) if cell is not None) for row in rows)
-    return Square(sheet.rows[:at], header, rows, min(starts, default=0))
+    first = min((next(column for column, cell in enumerate(row.cells) if cell is not None) for row in rows), default=0)
+    square = Square(sheet.rows[:at], header, rows, first, first + 1)
+    if ids is None or ids_among((row(first) for row in rows), ids):
+        return square
+    # The ids may follow a column of names, or stand at the right.
+    is_place = [label is not None and ids.get(label) is not None for label in header.cells]
+    others = [column for column in range(len(is_place)) if not is_place[column]][:_MOST_OTHER_COLUMNS]
+    side = next((column for column in others if len(ids_among((row(column) for row in rows[:5]), ids)) > 1), None)
+    return square if side is None else square._replace(side=side, start=is_place.index(True))
 
 
 def _pairs(sheet: Sheet, at: int, ids: Ids | None) -> Pairs | None:

@@ -50,12 +50,12 @@ class MatrixReading:
         return Matrix(self.values, unit)
 
     def _read_square(self, layout: Square) -> Entries:
-        labels = enumerate(map(self._place, layout.header.cells[layout.side + 1 :]), layout.side + 1)
+        labels = ((column, self._place(label)) for column, label in layout.across().items())
         columns, targets = np.array([pair for pair in labels if pair[1] is not None], int).reshape(-1, 2).T
         down = [(row, origin) for row in layout.rows if (origin := self._place(row(layout.side))) is not None]
         self._require_each_once("column", targets)
         self._require_each_once("row", np.array([origin for _, origin in down], int))
-        self._note_unused(len(layout.rows) - len(down))
+        self._note_unused([row(layout.side) for row in layout.rows if self._place(row(layout.side)) is None])
         entries, has_upper, has_lower = self._entries(layout, columns, []), False, False
         for at, (row, origin) in enumerate(self._until_too_faulty(down)):
             self._doubt_commas(row, layout.header)
@@ -72,12 +72,12 @@ class MatrixReading:
         if (column := self._column_of_amounts(layout)) is None:
             return None
         title, place = layout.header(column), lru_cache(None, typed=True)(self._place)
-        entries, unused = self._entries(layout, np.array([column]), [title]), 0
+        entries, unused = self._entries(layout, np.array([column]), [title]), []
         given_in = np.zeros(self.values.shape, np.int32)  # the number of the row
         for row in self._until_too_faulty(layout.rows):
             pair = place(row(layout.origin)), place(row(layout.target))
             if None in pair:
-                unused += 1
+                unused.append(row(layout.origin if pair[0] is None else layout.target))
                 continue
             self._doubt_commas(row, layout.header)
             try:
@@ -169,9 +169,10 @@ class MatrixReading:
             more = f" and for {counted(count - 1, 'other pair')}" * (count > 1)
             self._note(f"has {cause} from '{origin}' to '{target}'{more}, which was taken to mean no road")
 
-    def _note_unused(self, rows: int) -> None:
-        if rows:
-            self._note(f"{rows} of its rows are for no depot or customer, and were not used")
+    def _note_unused(self, labels: list[Any]) -> None:
+        if labels:
+            names = listing(dict.fromkeys(f"{label!s:.40}" for label in filled(labels)), most=3) or "no label"
+            self._note(f"{len(labels)} of its rows are for no depot or customer, and were not used: {names}")
 
     def _note(self, text: str) -> None:
         self.notes.append(f"{self.sheet.name}: {text}")

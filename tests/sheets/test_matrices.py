@@ -126,7 +126,19 @@ def test_a_row_for_each_pair(sheet, header):
 def test_pairs_keep_their_direction_once_any_is_given_both_ways(sheet):
     entries, _, notes = read(sheet("to,from,km,min\n" + PAIRS + "a,hub,7,1\nz,hub,1,1\n"))
     assert entries.tolist() == [[0, 7, np.inf], [6, 0, np.inf], [12, 30, 0]]
-    assert "1 of its rows" in notes[0] and "no row from 'hub' to 'b' and for 1 other pair" in notes[1]
+    assert notes[0].endswith("not used: 'z'") and "no row from 'hub' to 'b' and for 1 other pair" in notes[1]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "b,a,hub,miles\n12,6,0,hub\n30,0,6,a\n0,30,12,b\n",
+        "miles,id,hub,a,b\nYard,hub,0,6,12\nAlder,a,6,0,30\nBirch,b,12,30,0\n",
+        "miles" + SQUARE.replace("\na,", "\n\uff41,"),
+    ],
+)
+def test_labels_in_another_column_or_spelling(sheet, text):
+    assert read(sheet(text))[0] == pytest.approx(PLAIN * MILE)
 
 
 def test_not_available_is_no_road_with_a_note(sheet):
