@@ -68,7 +68,7 @@ def notes_on_columns(table: Survey) -> Iterator[tuple[str, bool]]:
     """With whether each is a warning."""
     if unused := [column for column in table.columns if column.is_filled and not column.field]:
         titles = ", ".join(f"'{column.title}'" for column in unused)
-        is_warning = any(not (column.is_settled or is_harmless(column)) for column in unused)
+        is_warning = any((table.is_old or not column.is_settled) and not is_harmless(column) for column in unused)
         yield f"columns of the {table.kind} not used for planning: {titles}", is_warning
     if table.held_back:
         carried = named("column", table.held_back)

@@ -45,7 +45,7 @@ def _filled(row: Row) -> list[int]:
 def _is_total(row: Row, above: list[list[Row]], is_placed: bool, is_sure: bool) -> bool:
     """A customer may be called Total Fitness, or order as much as those before it, so one sign alone is too little."""
     labels = [wording_of(cell) for cell in row.cells if isinstance(cell, str) and shape_of(cell) is Shape.TEXT]
-    totals = [label for label in labels if label.has("total")]
+    totals = [said for column in _filled(row)[:2] if (said := wording_of(cells.shown(row(column)))).has("total")]
     if is_sure and any(not label.unknown for label in totals):
         return True
     is_nameless = len(above[1]) > 1 and row(_filled(above[1][0])[0]) is None and not labels

@@ -96,7 +96,7 @@ class Survey(Grid):
             column.carry()
         elif self.is_old:
             column.take(known)
-            column.is_settled = column.rank == 0
+            column.is_settled = not known or known.rank == 0
         elif column.title.startswith("extra "):
             column.carry()
         else:
