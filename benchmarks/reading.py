@@ -5,8 +5,9 @@ import csv
 import resource
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 from typing import NamedTuple
@@ -67,16 +68,19 @@ def read_plainly(folder: Path, style: Style) -> None:
             list(map(float, numbers if style.delimiter == "," else [cell.replace(",", ".") for cell in numbers]))
 
 
-def measure(folder: Path, style: Style) -> tuple[float, float, int]:
-    read = matheur.read  # imported before the clock starts
+def seconds_for(work: Callable[[], object]) -> float:
     began = time.process_time()
-    read_plainly(folder, style)
-    between = time.process_time()
-    if style.beside:
-        read(folder / "customers.csv", **{name: folder / f"{name}.csv" for name in ("depots", "vehicles", "distances")})
-    else:
-        read(folder)
-    return between - began, time.process_time() - between, resource.getrusage(0).ru_maxrss // 1024
+    work()
+    return time.process_time() - began
+
+
+def measure(folder: Path, style: Style) -> tuple[float, float, int]:
+    """The best of three turns each."""
+    beside = {name: folder / f"{name}.csv" for name in ("depots", "vehicles", "distances")}
+    read = partial(matheur.read, folder / "customers.csv", **beside) if style.beside else partial(matheur.read, folder)
+    turns = [(seconds_for(partial(read_plainly, folder, style)), seconds_for(read)) for _ in range(3)]
+    plain, ours = map(min, zip(*turns, strict=True))
+    return plain, ours, resource.getrusage(0).ru_maxrss // 1024
 
 
 def main() -> None:

@@ -4,7 +4,6 @@
 
 import re
 from itertools import pairwise
-from math import inf
 from typing import NamedTuple
 
 from matheur.formats.text import as_text
@@ -12,6 +11,9 @@ from matheur.inputs.errors import InputError
 
 _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "big5", "cp949", "koi8_r"]
 _MOST_WORDS = 2000
+_WORD = re.compile(rb"[A-Za-z\d\x80-\xff]+")
+_RUN_OF_ACCENTS = re.compile(rb"[\x80-\xff]{4}|(?:[\x80-\xff].){4}")  # which Latin words seldom have
+_RUN_OF_NUMBERS = re.compile(rb"[\d.,;\t|]{200,}+")  # as in a matrix, which would only slow the guess
 
 
 class _Language(NamedTuple):
@@ -93,7 +95,7 @@ def decoded(raw: bytes, encoding: str | None) -> tuple[str, list[str]]:
         if b"\0" in raw[:100] or not raw.strip():
             raise
         lines = b"\n".join(line for line in raw.splitlines() if not line.isascii())
-        telling = re.sub(rb"(?<=[,;\t|])[\d.,;\t|]{200,}+", b"", lines) if len(lines) > 10**6 else lines
+        telling = _RUN_OF_NUMBERS.sub(b" ", lines)
         letters = re.findall(r"[^\0-\x7f]", telling.decode(errors="replace"))
         if letters.count("\ufffd") < len(letters) / 4:  # UTF-8 with a stray byte
             raise
@@ -102,23 +104,19 @@ def decoded(raw: bytes, encoding: str | None) -> tuple[str, list[str]]:
 
 
 def _guess(raw: bytes) -> str:
-    words = [word for word in dict.fromkeys(re.findall(rb"[A-Za-z\d\x80-\xff]+", raw)) if not word.isascii()][
-        :_MOST_WORDS
-    ]
+    words = [word for word in dict.fromkeys(_WORD.findall(raw)) if not word.isascii()][:_MOST_WORDS]
     costs = {name: _cost(words, name) - _HEAD_START * (name == "cp1252") for name in _LANGUAGES if _can_be(raw, name)}
     latin = min(costs, key=costs.__getitem__)
     is_plausible = costs[latin] < len(words) / 2
-    text = b" ".join(words)
-    is_mostly_ascii = len(re.findall(rb"[A-Za-z]", text)) > len(re.findall(rb"[\x80-\xff]", text))
-    # Latin words have few accents in a row.
-    if re.search(rb"[\x80-\xff]{4}|(?:[\x80-\xff].){4}", raw) and not (is_plausible and is_mostly_ascii):
+    is_mostly_ascii = sum(1 if byte < 128 else -1 for word in words for byte in word) > 0
+    if _RUN_OF_ACCENTS.search(raw) and not (is_plausible and is_mostly_ascii):
         from charset_normalizer import from_bytes
 
         if best := from_bytes(raw, cp_isolation=_OTHER_SCRIPTS).best():
             return best.encoding
-    if "cp1252" not in costs and not is_plausible:
-        return "cp850" if b"\x81" in raw else "mac_roman"
-    return latin if is_plausible or costs[latin] < costs.get("cp1252", inf) / 2 else "cp1252"
+    if "cp1252" in costs:
+        return latin if is_plausible or costs[latin] < costs["cp1252"] / 2 else "cp1252"
+    return latin if is_plausible else "cp850" if b"\x81" in raw else "mac_roman"
 
 
 def _can_be(raw: bytes, encoding: str) -> bool:

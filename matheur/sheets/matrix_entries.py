@@ -29,7 +29,7 @@ def decimal_mark_in(rows: Iterable[Row], columns: np.ndarray, delimiter: str) ->
             written |= row.cells.shapes(columns)
         else:
             written |= {cell for column in columns.tolist() if isinstance(cell := row(column), str)}
-    return cells.decimal_mark((split_unit(text)[0] for text in written if text), delimiter)
+    return cells.decimal_mark((_with_unit(text, Dimension.LENGTH)[0] for text in written), delimiter)
 
 
 class Entries:

@@ -14,6 +14,7 @@ from matheur.sheets.matrix_layouts import (
     ROWS_SAMPLED,
     Pairs,
     Square,
+    filled,
     layout_of,
     units_said,
 )
@@ -151,7 +152,8 @@ class MatrixReading:
             self.faults.add(self.sheet, row, None, None, cause)
 
     def _blame(self, row: Row, origin: int, columns: np.ndarray, targets: np.ndarray, at: int, cause: str) -> None:
-        if targets[at] != origin:  # the diagonal is not used, and people cross it out
+        is_crossed_out = targets[at] == origin and row(int(columns[at])) in ("x", "X")
+        if not is_crossed_out:
             self.faults.add(self.sheet, row, int(columns[at]), self.ids[targets[at]], cause)
 
     def _close_roads(self) -> None:
