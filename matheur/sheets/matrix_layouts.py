@@ -96,7 +96,7 @@ def _square(sheet: Sheet, at: int, ids: Ids | None) -> Square:
     rows = [row for row in sheet.rows[at + 1 :] if row.cells != header.cells]
     first = min((next(column for column, cell in enumerate(row.cells) if cell is not None) for row in rows), default=0)
     square = Square(sheet.rows[:at], header, rows, first, first + 1)
-    if ids is None or ids_among((row(first) for row in rows), ids):
+    if ids is None or len(ids_among((row(first) for row in rows), ids)) > 1:
         return square
     # The ids may follow a column of names, or stand at the right.
     is_place = [label is not None and ids.get(label) is not None for label in header.cells]
