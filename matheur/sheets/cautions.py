@@ -24,6 +24,7 @@ _IN_WORDS = {
     "window": "time window",
     "closed": "taken out of the window",
     "coordinates": "lat and lon",
+    "start": "the depot's place",
     "depot_mark": "marks the depot",
     "available": "whether the row counts",
 }
@@ -76,7 +77,7 @@ def notes_on_columns(table: Survey) -> Iterator[tuple[str, bool]]:
             f"the {table.kind} are laid out as an earlier release wrote them, which only carried the {carried} along"
         )
         yield f"{layout}; to plan with such a column, make it the second", False
-    if not table.having("id"):
+    if not table.having("id") and all(column.table == table.kind for column in table.columns):
         yield f"the {table.kind} have no column 'id', and were numbered", False
 
 

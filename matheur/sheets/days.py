@@ -27,7 +27,8 @@ class Calendar:
         self._change(_unwrapped)
         if not dated:
             self._settle_night(may_guess)
-        self._change(_in_order)
+        for fields in (fields for records in tables for fields in records.fields if "windows" in fields):
+            fields["windows"] = sorted(map(_closed, fields["windows"]))
 
     def _spans(self) -> Iterator[tuple[str, dict[str, Any], Span]]:
         for records in self.tables:
@@ -146,14 +147,13 @@ def _unwrapped(spans: list[Span]) -> list[Span]:
 def _wraps(start: float | None, end: float | None) -> bool:
     if start is None or end is None or end >= start:
         return False
-    return end % DAY == 0 or (start % DAY >= _EVENING and end % DAY <= _MORNING) or (start >= NOON and end <= 240)
+    return end % DAY == 0 or (start % DAY >= _EVENING and end % DAY <= _MORNING) or (start >= 14 * 60 and end <= 2 * 60)
 
 
-def _in_order(spans: list[Span]) -> list[Span]:
+def _closed(span: Span) -> list[float]:
     """Of several windows, one may be open at its outer end."""
-    for span in spans[3:]:
-        span[:] = span[0] or 0.0, DAY * (1 + (span[0] or 0) // DAY) if span[1] is None else span[1]
-    return spans
+    start = span[0] or 0.0
+    return [start, DAY * (1 + start // DAY) if span[1] is None else span[1]]
 
 
 def _is_all_day(span: Span) -> bool:

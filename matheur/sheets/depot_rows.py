@@ -1,4 +1,4 @@
-"""The depot as a row among the orders."""
+"""Depots that have no table: a row among the orders, or coordinates in the orders or the fleet."""
 
 import copy
 import re
@@ -95,3 +95,39 @@ def _goods(orders: Survey) -> list[Column]:
 
 def _has_goods(orders: Survey, row: Row) -> bool:
     return any(any(Values.of([row(column.index)]).numbers) for column in _goods(orders))
+
+
+def depots_in_columns(table: Survey) -> Survey | None:
+    """Where the vehicles start, or the one place that all orders come from."""
+    located = [column for column in table.columns if column.field in (*COORDINATES, "coordinates")]
+    if table.kind == "customers":
+        pairs = [
+            [c for c in table.columns if c.wording.has(idea) and c.values.shape is Shape.NUMBER]
+            for idea in ("lat", "lon")
+        ]
+        located = [c for pair in pairs if len(pair) == 2 for c in pair if len(set(c.values.texts)) == 1]
+        if len(located) != 2:
+            return None
+        for pair, field in zip(pairs, ("lat", "lon"), strict=True):
+            for column in pair:
+                column.field, column.doubt = field, None
+    if not located:
+        return None
+    places = {_place(row, located): row for row in reversed(table.rows) if any(_place(row, located))}
+    depots = copy.copy(table)
+    depots.kind, depots.notes, depots.above = "depots", [], []
+    depots.rows, depots.columns = sorted(places.values(), key=lambda row: row.number), list(map(replace, located))
+    for column in located:
+        column.field = "start"
+    return depots
+
+
+def start_of(row: Row, fleet: Survey, depots: Survey) -> str | None:
+    """The id of the depot that the row's coordinates have become."""
+    places = [_place(depot, fleet.having("start")) for depot in depots.rows]
+    own = _place(row, fleet.having("start"))
+    return f"depot {places.index(own) + 1}" if own in places else None
+
+
+def _place(row: Row, columns: list[Column]) -> tuple[str, ...]:
+    return tuple(cells.shown(row(column.index)) for column in columns)

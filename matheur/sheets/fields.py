@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 from matheur.sheets import cells, coordinates, times
@@ -24,6 +24,7 @@ class CellReader:
         self.survey, self.scales = survey, scales
         self.clocked: set[Column] = set()  # the columns with clock times
         self.bare: list[tuple[Row, Column, float]] = []  # times of day that are plain numbers
+        self._has_twelve_hours = cache(_has_twelve_hours)
         survey.find_decimal_mark()
 
     def __call__(self, row: Row, column: Column) -> Any:
@@ -53,10 +54,9 @@ class CellReader:
             case "returns":
                 return _truth(cell)
             case "window" | "windows" | "closed":
-                return [times.window(ends, partial(self._moment, row, column)) for ends in times.spans(cell)]
+                return self._windows(row, column, cell)
             case "breaks" if not column.is_named and shape_of(cell) is Shape.SPAN:  # the length stands elsewhere
-                windows = (times.window(ends, partial(self._moment, row, column)) for ends in times.spans(cell))
-                return [{"earliest": start, "latest": end} for start, end in windows]
+                return [{"earliest": start, "latest": end} for start, end in self._windows(row, column, cell)]
             case "breaks":
                 length = partial(self._duration, column)
                 return breaks_in(cell, partial(self._moment, row, column), length, self.survey.number)
@@ -69,6 +69,12 @@ class CellReader:
         if field in MOMENTS:
             return self._moment(row, column, cell)
         return self._duration(column, cell) if field in DURATIONS else amount_in(cell, column, self.survey, self.scales)
+
+    def _windows(self, row: Row, column: Column, cell: Any) -> list[list[float | None]]:
+        spans = times.spans(cell)
+        if any(map(times.may_be_afternoon, spans)) and self._has_twelve_hours(column):
+            raise ValueError(f"'{cell:.40}' may be in the afternoon; add am or pm, or write it like 14:00 or 02:00")
+        return [times.window(ends, partial(self._moment, row, column)) for ends in spans]
 
     def _moment(self, row: Row, column: Column, cell: Any) -> float | None:
         if is_blank(cell) or (isinstance(cell, str) and times.is_any_time(cell)):
@@ -88,6 +94,16 @@ class CellReader:
         if (minutes := times.duration(cell)) is None:
             return amount_in(cell, column, self.survey, self.scales, "service")
         return minutes / 60 if re.search(r"(?<!:)\bmm:ss", column.title.lower()) else minutes
+
+
+def _has_twelve_hours(column: Column) -> bool:
+    """Whether its windows seem to count the hours twice a day: 9-5, 3 pm, or bare hours up to noon or later."""
+    texts = set(column.values.texts)
+    if any(re.search(r"\d\s*[ap]\.?m", text, re.IGNORECASE) for text in texts):
+        return True
+    spans = [text.replace(" ", "").split("-") for text in texts]
+    reaches_noon = any(re.fullmatch(r"1[2-9]", ends[-1]) for ends in spans)
+    return any(map(times.is_nine_to_five, spans)) or (column.is_clock and reaches_noon)
 
 
 def _refuse_unlimited(cell: Any, column: Column) -> None:

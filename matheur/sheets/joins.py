@@ -9,7 +9,7 @@ from matheur.sheets.sheet import Lookup, Row, Sheet
 def joined(orders: Sheet, customers: Sheet) -> Sheet | None:
     """The orders, each with its customer's cells after its own. None if they do not name those customers."""
     own, other = heading_of("customers", orders), heading_of("customers", customers)
-    keys = [(a, b) for a in _keys(own) for b in _keys(other, is_unique=True)]
+    keys = [(a, b) for a in _keys(own, other) for b in _keys(other, own) if _is_unique(other, b)]
     column, key = max(keys, key=lambda pair: len(_matches(own, other, *pair)), default=(0, 0))
     if not keys or 2 * len(matches := _matches(own, other, column, key)) <= len(own.rows):
         return None
@@ -24,7 +24,7 @@ def joined(orders: Sheet, customers: Sheet) -> Sheet | None:
 
     def extended(row: Row) -> Row:
         match = matches.get(row.number, Row(0, []))
-        return Row(row.number, [*(row(at) for at in range(width)), *(match(at) for at in borrowed)])
+        return row.extended(width, [match(at) for at in borrowed])
 
     lookup = Lookup(customers, {width + at: source for at, source in enumerate(borrowed)}, matches)
     note = f"{orders.name}: each order's customer was looked up in {customers.name} by '{own.header(column)}'"
@@ -32,16 +32,19 @@ def joined(orders: Sheet, customers: Sheet) -> Sheet | None:
     return orders._replace(rows=rows, notes=(*orders.notes, *customers.notes, note), lookup=lookup)
 
 
-def _keys(heading: Heading, is_unique: bool = False) -> list[int]:
+def _keys(heading: Heading, other: Heading) -> list[int]:
     """The columns that may name a customer."""
     found = []
     for column, title in enumerate(heading.header.cells):
-        said, texts = wording_of(cells.shown(title)), [cells.shown(row(column)) for row in heading.rows if row(column)]
-        is_a_name = (said.has("customer id name") or (column == 0 and not said.is_known)) and not said.has(
-            "order product"
-        )
-        found += [column] * (is_a_name and not (is_unique and len(set(texts)) < len(texts)))
+        said = wording_of(cells.shown(title))
+        is_a_name = said.has("customer id name") or (not said.is_known and (column == 0 or title in other.header.cells))
+        found += [column] * (is_a_name and not said.has("order product"))
     return found
+
+
+def _is_unique(heading: Heading, column: int) -> bool:
+    texts = [cells.shown(row(column)) for row in heading.rows if row(column) is not None]
+    return len(set(texts)) == len(texts)
 
 
 def _matches(own: Heading, other: Heading, column: int, key: int) -> dict[int, Row]:

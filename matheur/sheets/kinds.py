@@ -12,6 +12,7 @@ from matheur.sheets.columns.wording import wording_of
 from matheur.sheets.headers import Heading, blocks_of, heading_of
 from matheur.sheets.joins import joined
 from matheur.sheets.matrices import holds, is_matrix
+from matheur.sheets.settings import holds_settings
 from matheur.sheets.sheet import Row, Sheet
 from matheur.sheets.titles import MATRICES
 
@@ -61,10 +62,12 @@ class Candidate:
 
     @cached_property
     def is_matrix(self) -> bool:
+        """Whether the labels down its side come again along a top row, or in the next column."""
         rows = [] if self.is_located else self.sheet.rows
-        down = {cells.shown(row(column)) for row in rows for column in range(2)}
-        across = {cells.shown(cell) for row in rows[:4] for cell in row.cells[1:]}
-        labels = down & (across | {cells.shown(row(1)) for row in rows}) - {""}
+        side = 0 if any(row(0) is not None for row in rows[2:6]) else 1
+        down = {cells.shown(row(side)) for row in rows} - {""}
+        others = [row.cells[side + 1 :] for row in rows[:4]] + [[row(side + 1) for row in rows]]
+        labels = max((down.intersection(map(cells.shown, again)) for again in others), key=len)
         return bool(labels) and is_matrix(self.sheet, sorted(labels))
 
     @property
@@ -98,13 +101,14 @@ class Sorting:
         for kind in NAMES:
             named = [other for other in self.left if kind_named(other.title) == kind]
             self._choose(kind, named, lambda other: 1 + other.is_located)
-        self._choose("settings", self._shown, lambda other: other.name.has("settings"))
+        self._choose("settings", self._shown, lambda other: other.name.has("settings") + holds_settings(other.sheet))
         self._choose_matrices()
         self._choose("vehicles", self._lists, lambda other: other.signs_of_a_fleet)
         self._choose("customers", self._lists, lambda other: other.signs_of_orders + (len(found) == 1))
         self._join_orders()
         self._choose("depots", self._lists, self._signs_of_depots)
         self._give_units(answers)
+        self._question_the_rest()
 
     @property
     def _shown(self) -> list[Candidate]:
@@ -165,6 +169,15 @@ class Sorting:
         is_small = len(other.heading.rows) < _MOST_DEPOTS and not other.has_goods
         is_placed = other.is_located or ("distances" in self.tables and not other.has("max plate driver"))
         return 2 * (other.name.has("depot") and is_placed) + (is_small and is_placed) * (1 + other.has("depot"))
+
+    def _question_the_rest(self) -> None:
+        """A sheet of drivers' shifts or of opening hours would change the plan."""
+        for other in (other for other in self._lists if other.name.has("driver shift window opening break")):
+            if other.has("start end shift window opening break max"):
+                raise InputError(
+                    f"{other.sheet.name} seems to hold times or limits, but is not read; move its columns to the "
+                    f"orders or the vehicles, or add {flag(f'sheet:{other.title}', IGNORE)} to plan without it"
+                )
 
     def missing(self, kinds: list[str]) -> InputError:
         advice = ["add it", *(f"add {flag(f'sheet:{other.title}', kinds[0])}" for other in self._shown[:3])]

@@ -50,7 +50,8 @@ def writer_of(table: str, titles: Sequence[Title | None]) -> int:
     return 2 if table in _SECOND_HEADERS and re.match(_SECOND_HEADERS[table], header) else LATEST
 
 
-def carried_name(table: str, title: str, writer: int) -> str:
-    """A carried column with a field's name is written as, say, extra needs."""
+def carried_name(table: str, title: str, writer: int, is_versioned: bool) -> str:
+    """A carried column with a field's name is written as, say, extra needs. The first release kept that word."""
     name = title.removeprefix("extra ")
-    return name if 1 < first_to_know(table, title_of(table, name)) <= writer else title
+    field = title_of(table, name)
+    return name if field and (is_versioned or 1 < first_to_know(table, field) <= writer) else title

@@ -14,6 +14,7 @@ from matheur.sheets.columns.answers import Answers
 from matheur.sheets.columns.deciding import Decisions
 from matheur.sheets.columns.questions import questions_in
 from matheur.sheets.days import Calendar
+from matheur.sheets.depot_rows import start_of
 from matheur.sheets.fleet import count_vehicles, fleet_speed
 from matheur.sheets.order_lines import merge_lines
 from matheur.sheets.records import Records
@@ -38,16 +39,17 @@ class Reading:
         """`overrides` stand above the sheets. `missing` makes the error for absent tables; frames have none."""
         self.are_frames = are_frames = missing is None
         self.faults, self.scales, self.is_one_list = faults, Scales(), len(sheets) == 1
-        self.warnings = [note for sheet in sheets.values() for note in sheet.notes]
+        self.warnings = list(dict.fromkeys(note for sheet in sheets.values() for note in sheet.notes))
         self.settings = settings = Settings(sheets.get("settings"), faults)
         if "speed" in overrides:
             settings.fields["speed"] = overrides["speed"] if are_frames else overrides["speed"] * 60
             settings.speed_unit = None if are_frames else unit_named("km/h")
         self.fields, self.travel = settings.fields | dict(overrides), Travel(sheets, settings, faults)
-        self.decisions = Decisions(sheets, answers, faults, may_be_old=not settings.is_versioned)
+        self.decisions = Decisions(sheets, answers, faults, settings)
         for table in self.decisions.tables.values():
             refuse_beyond(len(table.rows), MAX_CUSTOMERS, f"rows of {table.kind}")
         self.decisions.decide(self.fields, self.travel)
+        self.warnings += settings.notes
         self.warnings += answers.check_all_were_used()
         self.tables = list(self.decisions.tables.values())
         if missing:
@@ -92,6 +94,8 @@ class Reading:
         if fleet := self.records.get("vehicles"):
             are_single = self.decisions.are_single_vehicles and not self.settings.is_versioned
             count_vehicles(fleet, are_single, self.decisions.unavailable)
+            for row, fields in fleet.entries if fleet.table.having("start") else ():
+                fields["depot"] = start_of(row, fleet.table, self.records["depots"].table)
         self.speed = fleet and fleet_speed(fleet)
         is_clocked = any(records.read.clocked for records in every)
         for records in every:
@@ -141,7 +145,9 @@ class Reading:
         return [column for table in self.tables for column in table.having(*fields) if column.is_filled]
 
     def _label(self) -> None:
-        has_minutes = self.travel.has_minutes or any(column.units for column in self._filled(*MOMENTS, *DURATIONS))
+        has_minutes = self.travel.has_minutes or any(
+            column.units for column in self._filled(*MOMENTS, *DURATIONS, "speed")
+        )
         units = {
             "distance": self.scales.distance.symbol if self.scales.distance else "",
             "time": "min" * bool(has_minutes or self.fields["clock"]),

@@ -27,7 +27,7 @@ from matheur.sheets.titles import (
 )
 from matheur.sheets.units import converted
 
-_ONLY_COPIED = "", "date", "available", "depot_mark"  # they have had their effect by now
+_ONLY_COPIED = "", "date", "available", "depot_mark", "start"  # they have had their effect by now
 _ALSO_COPIED = "product", "unit"
 _MOST_HOURS = 24
 _LONGEST_FIXED_BREAK = 60  # minutes; a longer span is rather the window in which to take one
@@ -47,7 +47,9 @@ class Records:
         self.used = [column for column in table.columns if column.field not in _ONLY_COPIED]
         self.used = [column for column in self.used if not (column.doubt and column.doubt.is_grave)]
         copied = [column for column in table.columns if column.field in (*_ONLY_COPIED, *_ALSO_COPIED)]
-        self.copied = {column.index: carried_name(table.kind, column.title, table.writer) for column in copied}
+        self.copied = {
+            column.index: carried_name(table.kind, column.title, table.writer, table.is_versioned) for column in copied
+        }
         self.entries = [Entry(row, self._fields(row, number)) for number, row in enumerate(table.rows, 1)]
 
     @property

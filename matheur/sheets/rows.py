@@ -74,7 +74,10 @@ def _is_remark(row: Row, width: int, is_apart: bool, is_sure: bool) -> bool:
     if not isinstance(text, str) or shape_of(text) is not Shape.TEXT or width < 2:
         return False
     if len(filled) > 1:  # a comma in a CSV file's footnote, or: Printed by: sales
-        is_label = text.endswith(":") or text.startswith(("*", "#"))
-        return len(filled) < width and is_label and (is_apart or all(isinstance(cell, str) for cell in filled))
+        has_numbers = any(shape_of(cell) is Shape.NUMBER for cell in filled)
+        is_label = (text.endswith(":") and (is_apart or not has_numbers)) or (
+            text.startswith(("* ", "# ")) and not has_numbers
+        )
+        return len(filled) < width and is_label
     words = len(text.split())
     return bool(_PROSE.search(text) and words > 1) or (is_apart and (is_sure or words > 2))

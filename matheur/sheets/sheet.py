@@ -16,6 +16,9 @@ class Row(NamedTuple):
     def __call__(self, column: int) -> Any:
         return self.cells[column] if column < len(self.cells) else None
 
+    def extended(self, width: int, more: Iterable[Any]) -> "Row":
+        return Row(self.number, [*(self(column) for column in range(width)), *more])
+
 
 class Unreadable(NamedTuple):
     """A cell without a usable value, such as a formula that was never calculated."""
@@ -96,10 +99,11 @@ class Faults:
         self.found.setdefault(key, printable(f"{', '.join(place)}: {cause}"))
 
     def raise_any(self) -> None:
-        lines = [self.found[key] for key in sorted(self.found)]
+        lines = list(dict.fromkeys(self.found[key] for key in sorted(self.found)))
+        count = len(lines)
         if len(lines) > MOST_FAULTS_SHOWN:
             lines[MOST_FAULTS_SHOWN:] = [f"and {len(lines) - MOST_FAULTS_SHOWN} more"]
         if len(lines) == 1:
             raise InputError(lines[0])
         if lines:
-            raise InputError(f"{counted(len(self.found), 'thing')} to mend:", details=lines)
+            raise InputError(f"{counted(count, 'thing')} to mend:", details=lines)

@@ -167,11 +167,29 @@ def window(ends: list[Any], time_of: Callable[[Any], float | None]) -> list[floa
         ends = [_as_clock(end) if _is_bare(end) else end for end in ends]
     times = [None if end is None else time_of(end) for end in ends]
     start, end = times
-    if start is None or end is None or bool(marks[0]) == bool(marks[1]):
+    if start is None or end is None:
+        return times
+    if is_nine_to_five(ends):
+        return [start, end + NOON]
+    if bool(marks[0]) == bool(marks[1]):
         return times
     if marks[1] and 60 <= start < NOON + 60:  # the nearest such hour before the end
         return [(end - ((end - start) % NOON or NOON)) % DAY, end]
     return [start, start + ((end - start) % NOON or NOON)] if marks[0] and end < NOON + 60 else times
+
+
+def _hours(ends: list[Any]) -> list[int]:
+    """Of those ends that could be before or after noon, having no am or pm, and no 0 in front."""
+    found = (re.fullmatch(r"([1-9]|1[0-2])([:.]\d\d)?", end) for end in ends if isinstance(end, str))
+    return [int(parts[1]) for parts in found if parts]
+
+
+def is_nine_to_five(ends: list[Any]) -> bool:
+    return len(hours := _hours(ends)) == 2 and hours[1] < hours[0] and hours[0] >= 6 and hours[1] <= 8
+
+
+def may_be_afternoon(ends: list[Any]) -> bool:
+    return len(hours := _hours(ends)) == 2 and hours[0] <= min(4, hours[1]) and hours[1] <= 8
 
 
 def _is_bare(end: Any) -> bool:

@@ -66,6 +66,8 @@ class Travel:
 
     def question(self, fields: Mapping[str, Any], distance: Unit | None) -> None:
         """For times of day: a matrix without a unit has to suit them, and distances need a speed."""
+        if not self.settings.speed_unit and distance and (fields.get("speed") or 0) > _FASTEST / 60:
+            self.faults.add(self.settings.sheet, None, None, None, "the speed needs a unit, as in 40 km/h or 25 mph")
         distances, durations = (_usual(fields[name]) if name in self.sheets else None for name in MATRICES)
         if distances and not self.units["distances"] and distances > _LONGEST_ROAD and durations is None:
             cause = f"has no unit, and {distances:g} is far for a day's round"

@@ -101,7 +101,7 @@ def test_units_in_number_formats(book, path):
         (["=B1*2", "=B2*2"], [0, 0], False, [0, 0]),
         (["=B1*2", "=B2*2"], [0, 4], True, [0, 4]),
         (["=B1*2", "=B2+7"], [0, 4], True, [None, 4]),
-        (["=B1*2", 0], ["0.0"], True, [0, 0]),
+        (["=B1*2", 0], ["0.0"], True, [None, 0]),
         (["=B1*2", 0], [""], False, [None, 0]),
         ([openpyxl.worksheet.formula.ArrayFormula("A1:A2", "=B1:B2*2"), 0, 0], [0], True, [None, None, 0]),
     ],

@@ -24,7 +24,7 @@ DOUBTS = [  # the orders, the fleet, the column in doubt, and what the first ans
     ("Weight (kg) / 800", "type|GVW (kg) / van|3500", "GVW (kg)", {"capacities": {"kg": 3500}}),
     ("Weight (t) / 2.5", "type|Payload / van|3000", "Payload", {"demand": 2500, "capacity": 3000}),
     ("Weight / 800", "type|Payload (t) / van|3", "Weight", {"demand": 800, "capacity": 3000}),
-    ("Amount / 2.50", VAN, "Amount", {"demand": 2.5}),
+    ("Amount / 2.50", VAN, "capacity", {"demand": 2.5}),
     ("qty / 5", "type|capacty / van|9", "capacty", {"capacity": 9}),
     ("qty|earliest / 1|8", VAN, "earliest", {"earliest": 480}),
     ("qty|latest / 1|8.75", VAN, "latest", {"latest": 525}),

@@ -41,8 +41,8 @@ def test_they_are_read_as_people_write_them(read):
     [
         (
             "capacities_kg",
-            "capacities_kgs",
-            r"column E \(Sizes \(kg\)\): the vehicles have only 'kgs'; is 'kg' misspelt",
+            "capacities_kgx",
+            r"column B \(capacities_kgx\): is a limit, but on what.*Sizes \(kg\)",
         ),
         ("Sizes (kg)", "sizes", r"row 2, column E \(sizes\): needs a column for each measure"),
         ("14:00 to", "11:00 to", r"row 2, column H \(windows\): must be in order"),

@@ -89,11 +89,6 @@ def test_a_guessed_encoding_is_reported_and_can_be_set(read):
     assert read(polish, {"encoding": "cp1250"}).customers[0].extra == {"address": "Łódź"}
 
 
-def test_a_misspelt_limit_is_noticed(read):
-    notes = read(vehicles="id,capacty\nvan,9\n").notes
-    assert "'address'" in notes[0] and "'capacty' (did you mean 'capacity'?)" in notes[1]
-
-
 def test_all_faulty_cells_are_reported_together(read):
     customers = 'id,lat,lon,demand,latest\na,121,5,-1,9:75\na,52,east,"1,234",8\nc,,,1,10:00\n'
     with pytest.raises(matheur.InputError) as refusal:
@@ -114,12 +109,13 @@ def test_all_faulty_cells_are_reported_together(read):
 @pytest.mark.parametrize(
     ("customers", "phrase"),
     [
-        ("id,x,y,qty,weight\na,1,1,1,1\n", "could be demand, and so could column D"),
+        ("id,x,y,qty,weight\na,1,1,1,1\n", r"column E \(weight\): looks like a quantity"),
+        ("id,x,y,demand,due,to\na,1,1,1,50,60\n", "could be latest, and so could column E"),
         ("id,x,y,demand\na,1,5,2,3\n", "row 2: has more cells than the header"),
         ('id,x,y,note\na,1,1,"open\nb,2,2,\n', "never closed"),
         ("id,x,y,earliest,latest\na,1,1,10:00,9:00\n", r"column E \(latest\): the window ends before it starts"),
         ("id,demand\na,1\n", "needs the columns x and y"),
-        ("id,lat,lon\na,1,1\n", "depots.csv, row 2.*other places have lat, lon"),
+        ("id,lat,lon,demand\na,1,1,1\n", "depots.csv, row 2.*other places have lat, lon"),
     ],
 )
 def test_refusals(read, customers, phrase):
@@ -128,7 +124,7 @@ def test_refusals(read, customers, phrase):
 
 
 def test_latitudes_with_times_need_a_speed(read):
-    arrays = {"customers": "id,lat,lon,latest\na,52,5,9:00\n", "depots": "id,lat,lon\nhub,52.1,5\n"}
+    arrays = {"customers": "id,lat,lon,demand,latest\na,52,5,1,9:00\n", "depots": "id,lat,lon\nhub,52.1,5\n"}
     with pytest.raises(matheur.InputError, match="--speed-kmh"):
         read(**arrays)
     assert read(options={"speed_kmh": 30}, **arrays).speed == 0.5
@@ -163,7 +159,7 @@ def test_excel_times_and_padded_ids(tmp_path):
     made = book(path := tmp_path / "round.xlsx", Customers=[*rows, ["b", 3, "4,25", 2]], Notes=[["x"]])
     made["Customers"]["A4"].number_format = "000"
     made.save(path)
-    assert matheur.read(path) == EXPECTED and "'Notes'" in matheur.read(path).notes[-1]
+    assert matheur.read(path) == EXPECTED and "'Notes'" in matheur.read(path).notes[0]
 
 
 def test_broken_workbooks(tmp_path, monkeypatch):

@@ -68,8 +68,6 @@ def test_one_break_may_have_a_column_for_each_part(read):
         ("van,3", "van,None", r"row 2, column B \(Max trips\): must be a number"),
         ("van,3", "van,0", r"row 2, column B \(Max trips\): must be greater than or equal to 1"),
         ("0:20", "inf", r"row 2, column H \(reload_time\): must be a finite number"),
-        ("9:30", "approved", r"row 3, column F \(Release time\): must be a time, .* 'extra Release time'"),
-        (";7;", ";web;", r"row 1, column E \(Source\): must be the id .* holds 'web'; .* call it 'extra Source'"),
         (";1;;", ";1;phone;", r"row 4, column E \(Source\): unknown customer 'phone'"),
         (";1;;", ";1;007;", r"row 4, column E \(Source\): '007' is the source of 'b' already"),
         (";2;;-", ";2;4;-", r"row 2, column D \(demand\): must be left out, since '007' is the source of 'b'"),

@@ -80,7 +80,9 @@ def _field(column: Column) -> str:
 
 def _ask_for_clock(column: Column, values: Values, more: list[Answer], is_grave: bool = True) -> None:
     field, example = _field(column), values.texts[0]
-    answers = Answer(f"{field} ({CLOCK})", "for times of day"), *more, Answer(f"{field} (min)", "for minutes")
+    answers = [Answer(f"{field} ({CLOCK})", "for times of day"), *more, Answer(f"{field} (min)", "for minutes")]
+    if any(round(number * 100) % 100 > 59 for number in values.numbers):
+        answers = answers[1:]
     column.query(f"has bare numbers such as {example}, which may be times of day", *answers, is_grave=is_grave)
 
 
@@ -98,6 +100,10 @@ def _question_duration(column: Column, setting: Setting) -> None:
         return
     if max(numbers) <= _MOST_HOURS if field == "max_duration" else max(numbers) <= 3 and any(n % 1 for n in numbers):
         column.query(f"has no unit, and {numbers[0]:g} is short for minutes", in_hours, in_minutes, is_grave=True)
+    elif (
+        field == "service" and max(numbers) <= 5 and column.rank >= INFERRED and not column.wording.has("time duration")
+    ):
+        column.query(f"has no unit, and {max(numbers):g} may not be minutes", in_hours, in_minutes)
     elif field == "service" and setting.has_clock and min(numbers) >= _LONGEST_SERVICE:
         column.query(
             f"has no unit, and {numbers[0]:g} is long for minutes", Answer(f"{field} (s)", "for seconds"), in_minutes

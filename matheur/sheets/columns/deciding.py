@@ -12,18 +12,20 @@ from matheur.sheets.columns.names import choose_id, choose_vehicle_id
 from matheur.sheets.columns.quantities import Quantity, quantities_in, quantities_of
 from matheur.sheets.columns.skills import match_skills
 from matheur.sheets.columns.survey import Survey
-from matheur.sheets.layouts import LATEST
+from matheur.sheets.settings import Settings
 from matheur.sheets.sheet import Faults, Row, Sheet
-from matheur.sheets.titles import DURATIONS, MOMENTS, SECTIONS
+from matheur.sheets.titles import COORDINATES, DURATIONS, MOMENTS, SECTIONS
 from matheur.sheets.travel import Travel
 
 
 class Decisions:
-    def __init__(self, sheets: Mapping[str, Sheet], answers: Answers, faults: Faults, may_be_old: bool) -> None:
-        lists = {k: Survey(k, sheets[k], answers, faults, may_be_old) for k in ("customers", "vehicles") if k in sheets}
-        if "depots" in sheets:  # their few columns are in an old release's order by chance, unless the fleet's are too
-            is_old = "vehicles" in lists and lists["vehicles"].writer < LATEST
-            lists["depots"] = Survey("depots", sheets["depots"], answers, faults, is_old)
+    def __init__(self, sheets: Mapping[str, Sheet], answers: Answers, faults: Faults, settings: Settings) -> None:
+        lists: dict[str, Survey] = {}
+        for kind in "customers", "vehicles", "depots":
+            if sheet := sheets.get(kind) or settings.as_table(kind):
+                # The depots' few columns are in an old release's order by chance, unless the fleet's are too.
+                may_be_old = kind != "depots" or ("vehicles" in lists and lists["vehicles"].is_old)
+                lists[kind] = Survey(kind, sheet, answers, faults, settings, may_be_old)
         self.tables = {kind: lists[kind] for kind in SECTIONS if kind in lists}
         self.are_single_vehicles, self.quantity_unit = False, ""
         self.unavailable: list[Row] = []
@@ -35,10 +37,8 @@ class Decisions:
         if depots := self.tables.get("depots"):
             choose_id(depots, travel.labels)
         if fleet := self.tables.get("vehicles"):
+            self._place_vehicles(fleet, has_depots=bool(depots) or "depots" in given)
             self.are_single_vehicles = choose_vehicle_id(fleet) and not fleet.is_old
-            homes = [c for c in fleet.open if depots and not fleet.having("depot") and names_depots(c, depots)]
-            for column, field in zip(homes, ("depot", "end"), strict=False):
-                column.field = field
             self.unavailable = availability.unavailable_vehicles(fleet)
         if orders and fleet:
             match_skills(orders, fleet)
@@ -49,7 +49,7 @@ class Decisions:
 
     def _sort_orders(self, orders: Survey, labels: Collection[str], has_depots: bool) -> None:
         choose_id(orders, labels)
-        if not has_depots and (depots := depot_rows.split_off_depots(orders)):
+        if not has_depots and (depots := depot_rows.depots_in_columns(orders) or depot_rows.split_off_depots(orders)):
             self.tables = {"customers": orders, "depots": depots} | self.tables
         order_lines.complete_lines(orders)
         order_lines.put_units_beside_quantities(orders)
@@ -57,6 +57,20 @@ class Decisions:
             orders.note("left out because of the status", off)
             orders.keep_rows(lambda row: row not in off)
         availability.question_several_days(orders)
+
+    def _place_vehicles(self, fleet: Survey, has_depots: bool) -> None:
+        if not has_depots and (starts := depot_rows.depots_in_columns(fleet)):
+            self.tables = {
+                kind: (self.tables | {"depots": starts})[kind] for kind in SECTIONS if kind in (*self.tables, "depots")
+            }
+        for column in fleet.having(*COORDINATES, "coordinates"):
+            column.ask("may be where a vehicle starts, but there are depots; list such places among them")
+        depots = self.tables.get("depots")
+        homes = [
+            column for column in fleet.open if depots and not fleet.having("depot") and names_depots(column, depots)
+        ]
+        for column, field in zip(homes, ("depot", "end"), strict=False):
+            column.field = field
 
     def _decide_loads(self, given: Mapping[str, Any]) -> None:
         orders = self._quantities("customers", given, "demand", "sizes")

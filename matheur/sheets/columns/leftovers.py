@@ -10,6 +10,7 @@ from matheur.sheets.columns.wording import stem, wording_of
 from matheur.sheets.titles import LOADS, SYNONYMS
 
 _HARMLESS = "address remark past"
+_FACTORS = ("factor",), ("multiplier",)
 _FIGURES = Shape.NUMBER | Shape.CLOCK | Shape.SPAN
 _TIME = "time window opening start end arrival service duration shift driving break release reload late overtime"
 _QUANTITY = "quantity load weight volume pickup stock"
@@ -22,6 +23,11 @@ _FIELDS_FOR = {  # by table: what a window, a time of day and a duration may be
 
 
 def question_leftovers(survey: Survey, others: list[Survey]) -> None:
+    for column in (
+        survey.having("break_duration") if not survey.having("breaks", "break_earliest", "break_latest") else ()
+    ):
+        if column.is_filled and not column.is_named:
+            column.ask("says how long a break is, but not when; write it like 11:30-13:30 45 min")
     for column in survey.open:
         if survey.kind == "customers" and any(names_depots(column, other) for other in others):
             column.ask("names a depot for each order, but a plan may serve any order from any depot")
@@ -33,7 +39,9 @@ def question_leftovers(survey: Survey, others: list[Survey]) -> None:
 
 def names_depots(column: Column, depots: Survey) -> bool:
     """Where there are several to choose from."""
-    own = [other for other in depots.columns if other.field == "id" or other.wording.has("id name")]
+    own = [
+        other for other in depots.columns if other.field == "id" or not (other.field or other.wording.has("address"))
+    ]
     names = {text.casefold() for other in own for text in other.values.texts}
     are_names = column.values.shape is Shape.TEXT or column.wording.has("depot")
     is_a_choice = depots.kind == "depots" and len(depots.rows) > 1 and not column.wording.has("address")
@@ -43,6 +51,8 @@ def names_depots(column: Column, depots: Survey) -> bool:
 def is_harmless(column: Column) -> bool:
     """Such as an address, a phone number or the value of an order."""
     said, shape = column.said, column.values.shape
+    if set(column.values.texts) == {"0"} or (said.unknown[-1:] in _FACTORS and set(column.values.texts) == {"1"}):
+        return True
     is_measured = (
         column.wording.has(f"time duration {_QUANTITY}") or bool(column.wording.thing) or column.values.have_clock
     )
@@ -89,14 +99,16 @@ def _doubt_about_numbers(column: Column) -> tuple[str, list[str]] | None:
     _, moments, durations = _FIELDS_FOR[table]
     if said.has("penalty"):
         return "looks like a penalty", ["skip_penalty", "late_penalty"] if table == "customers" else []
-    if said.has("money"):
+    if said.has("money") and table == "vehicles":
         return "is a cost, but of what?", ["fixed_cost", "distance_cost", "time_cost (h)"]
     if said.has("speed"):
         return "looks like a speed", ["speed"] * (table == "vehicles")
     if said.has_only("delivery arrival") and said.ideas and max(column.values.numbers, default=0) <= 2400:
         return "may be a quantity or a time", ["demand", "service", "latest (clock)"] * (table == "customers")
-    if said.has(_TIME):
-        return "looks like a time, but it is not clear of what", durations + moments
+    if said.has(_TIME) and not (table == "depots" and said.has_only("shift")):  # a Werk is a plant
+        return "looks like a time, but it is not clear of what", durations + [
+            f"{m} (clock)" for m in moments if not said.unit
+        ]
     if said.has("lat lon x y") and not said.unit:
         return "looks like a coordinate, but is not used", []
     if table == "vehicles" and said.has("distance stop trip") and not said.has("size"):

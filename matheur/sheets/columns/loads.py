@@ -47,7 +47,8 @@ class Loads:
             field = "capacity" if part is measure.limit else "pickup" if part.is_pickup else "demand"
             name = measure.slot or measure.label or "load"
             column.field, column.name = (field, part.product) if is_plain else (_MEASURED[field], name)
-            column.wording = column.wording._replace(unit=part.said.unit if part.units else None)
+            if column.wording.unit not in part.units:  # as in: Kegs (50 l)
+                column.wording = column.wording._replace(unit=None)
             column.into = measure.unit
             if part.is_per_piece and part is not measure.limit:
                 self._multiply(column)
@@ -64,6 +65,7 @@ class Loads:
         assert limit.column is not None
         orders = [order for order in self.pairing.orders if order.column and order.column.is_filled]
         orders = [order for order in orders if order.is_sure] or orders
+        orders = [order for order in orders if order.kind == limit.kind != ANY] or orders
         is_the_only = len(self.pairing.limits) + len(self.measures) == 1
         answers = []
         for order in orders:
@@ -92,7 +94,9 @@ class Loads:
             is_the_load = not limits and len({order.kind for order in orders}) == 1
             is_the_load &= not has_fleet or all(order.is_known for order in orders)
             is_the_load |= len(orders) == 1 and any(order.is_per_piece for order in self.all_orders)  # it counts them
-            pairing.pair(pairing.together([o for o in orders if o.kind == ANY or o.slot == PLAIN or is_the_load]), None)
+            pairing.pair(
+                pairing.together([o for o in orders if _counts_pieces(o) or o.slot == PLAIN or is_the_load]), None
+            )
         for order, column in [(order, order.column) for order in pairing.orders if order.is_sure and order.column]:
             if order.is_settled or not has_fleet or (is_answered and order.kind != ANY):
                 pairing.pair([order], None)
@@ -119,6 +123,10 @@ def _is_felt(quantity: Quantity) -> bool:
     """A template's blank or zero columns ask for nothing."""
     values = quantity.column.values if quantity.column else None
     return quantity.is_sure and values is not None and values.numbers.count(0) < len(values.cells)
+
+
+def _counts_pieces(order: Quantity) -> bool:
+    return order.kind == ANY and not order.said.has("amount")
 
 
 def _has_fractions(order: Quantity) -> bool:

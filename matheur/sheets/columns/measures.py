@@ -94,7 +94,7 @@ class Pairing:
         rivals = [other for other in self.limits if other.kind == limit.kind and other is not limit]
         if limit.qualifier and (qualified := [order for order in same if order.qualifier == limit.qualifier]):
             same, rivals = qualified, []
-        is_clear = limit.is_settled or (_is_a_load_limit(limit) and all(_is_of_the_vehicle(r) for r in rivals))
+        is_clear = limit.is_settled or (_is_a_load_limit(limit) and all(_gives_way(r, limit) for r in rivals))
         if same and not is_clear and len(rivals) == 1 and limit.column and limit.units == rivals[0].units:
             is_clear = limit.said.has("gross") and rivals[0].said.has("net") and not limit.said.has("net")
             limit.column.tare = rivals[0].column if is_clear else None
@@ -164,6 +164,13 @@ def _may_share_a_slot(order: Quantity, limit: Quantity) -> bool:
 def _is_of_the_vehicle(limit: Quantity) -> bool:
     """As its gross or its empty weight is."""
     return limit.said.has("gross net") or (limit.said.has("vehicle") and not limit.said.has("max load"))
+
+
+def _gives_way(rival: Quantity, limit: Quantity) -> bool:
+    """To a plain payload, as a weight does that no word calls a limit."""
+    return _is_of_the_vehicle(rival) or (
+        bool(rival.said.unknown) and not limit.said.unknown and not rival.said.has("max")
+    )
 
 
 def _is_a_load_limit(limit: Quantity) -> bool:

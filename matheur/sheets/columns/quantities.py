@@ -102,18 +102,22 @@ class Quantity:
 
 def quantities_in(survey: Survey) -> Iterator[Quantity]:
     beside = _BESIDE_ORDERS if survey.kind == "customers" else _BESIDE_LIMITS
+    is_alone = sum(bool(c.said.thing or c.said.has(_GOODS)) for c in survey.columns) == 1
     for column in survey.columns:
         said = column.said
         if column.field in MEASURED and not column.name:  # a frame's column of dictionaries
             yield from _of_measures(cell for cell in column.values.cells if isinstance(cell, Mapping))
         elif column.field in LOADS and said.has("money") and not (column.is_settled or column.name):
             column.take(None)
+        elif column.field in LOADS and not column.is_named and _is_price(column, is_alone=is_alone):
+            column.take(None)
+            yield Quantity(column, said)  # it is offered where a capacity has nothing else
         elif column.field in LOADS:
             yield _stated(column)
         elif column.is_open and column.values.shape is Shape.NUMBER and said.ideas <= set(beside.split()):
             is_a_mark = said.equipment and column.values.are_flags and not (said.thing or said.has(_GOODS))
             yield from [Quantity(column, said._replace(unit=next(iter(column.units), None)))] * (
-                not is_a_mark and not _is_price(column)
+                not is_a_mark and not _is_price(column, is_alone=False)
             )
 
 
@@ -147,10 +151,11 @@ def _stated(column: Column) -> Quantity:
     return Quantity(column, said, PLAIN if column.is_settled else None)
 
 
-def _is_price(column: Column) -> bool:
-    """An amount or a total may be either."""
-    is_vague = column.said.has_only("amount total order gross net")
-    return is_vague and (column.values.have_cents or any(number % 1 for number in column.values.numbers))
+def _is_price(column: Column, is_alone: bool) -> bool:
+    """An amount or a total may be either. Where a list has no other quantity, only cents make it a price."""
+    has_fractions = any(number % 1 for number in column.values.numbers)
+    is_vague = column.said.has("amount total") and column.said.has_only("amount total order line gross net")
+    return is_vague and (column.values.have_cents or (has_fractions and not is_alone))
 
 
 def free_products_that_are_measures(orders: list[Quantity], limits: list[Quantity]) -> None:

@@ -16,6 +16,7 @@ from matheur.sheets.columns.wording import Wording, wording_of
 from matheur.sheets.headers import heading_of
 from matheur.sheets.layouts import LATEST, first_to_know, writer_of
 from matheur.sheets.rows import other_rows
+from matheur.sheets.settings import Settings, Shared
 from matheur.sheets.sheet import Faults, Row, Sheet, letters
 from matheur.sheets.table import Grid
 from matheur.sheets.titles import COORDINATES, LOADS, NAMES, NOT_NUMBERS, Title, title_of
@@ -25,15 +26,21 @@ _MAY_REPEAT = "available", "needs", "skills"
 
 
 class Survey(Grid):
-    def __init__(self, kind: str, sheet: Sheet, answers: Answers, faults: Faults, may_be_old: bool = True) -> None:
+    def __init__(
+        self, kind: str, sheet: Sheet, answers: Answers, faults: Faults, settings: Settings, may_be_old: bool = True
+    ) -> None:
         heading = heading_of(kind, sheet)
         others = {row.number: what for row, what in other_rows(kind, heading)}
         super().__init__(kind, sheet, faults, heading.header, [r for r in heading.rows if r.number not in others])
         self.above, self.notes = heading.above, list[str]()
         for what in dict.fromkeys(others.values()):
             self.note(f"left out as {what}", [row for row in heading.rows if others.get(row.number) == what])
+        self.is_versioned, may_be_old = settings.is_versioned, may_be_old and not settings.is_versioned
         self.writer = writer_of(kind, [title_of(kind, cell) for cell in self.header.cells]) if may_be_old else LATEST
         self.held_back: list[str] = []  # the columns that would be a field, had an earlier release not written them
+        self.settings, self.shared = settings, dict[int, Shared]()
+        if sheet.name != settings.name:
+            self._share(settings.shared[kind])
         self.columns = self._columns()
         for column in self.columns:
             self._read(column, answers.about(kind, column.title))
@@ -65,13 +72,29 @@ class Survey(Grid):
 
     def find_decimal_mark(self) -> None:
         """Coordinates are often pasted from a map, with points, into a list that has decimal commas."""
-        passed_over = *NOT_NUMBERS, *(COORDINATES if self.sheet.delimiter == ";" else ())
+        is_pasted = self.sheet.delimiter == ";" and any(
+            "." in text for c in self.having("lat") for text in c.values.texts
+        )
+        passed_over = *NOT_NUMBERS, *(COORDINATES if is_pasted else ())
         numeric = [column for column in self.columns if column.field and column.field not in passed_over]
         numbers = {column: [with_unit(cell)[0] for cell in column.values.cells] for column in numeric}
         self.mark = cells.decimal_mark(chain(*numbers.values()), self.sheet.delimiter)
         for column in self.having(*LOADS):
             is_large = self.kind == "vehicles" and any(unit.symbol in ("kg", "lb") for unit in column.units)
             column.decimal_mark = cells.mark_beside_thousands(numbers[column], is_large)
+
+    def _share(self, shared: list[Shared]) -> None:
+        """A setting that holds for all rows becomes a further column."""
+        if shared:
+            width = max(len(row.cells) for row in [self.header, *self.rows])
+            self.shared = dict(enumerate(shared, width))
+            self.header = self.header.extended(width, [setting.title for setting in shared])
+            self.rows = [row.extended(width, [setting.value for setting in shared]) for row in self.rows]
+
+    def fault(self, row: Row | None, column: int | None, cause: str) -> None:
+        if column is not None and (setting := self.shared.get(column)):
+            return self.settings.fault(setting.row, f"{setting.title}: {cause}")
+        return super().fault(row, column, cause)
 
     def _columns(self) -> list[Column]:
         found, seen = [], Counter[str]()
@@ -147,7 +170,7 @@ def _wording(table: str, title: str, values: Values) -> Wording:
         "van": "start" if is_a_time else "vehicle",
         "nombre": "name" if values.shape is Shape.TEXT else "quantity",
     }
-    senses |= {"tank": "max" if table == "vehicles" else "remark"}
+    senses |= {"tank": "max" if table == "vehicles" else "fuel"}
     return wording._replace(ideas=frozenset(senses.get(idea, idea) for idea in wording.ideas))
 
 

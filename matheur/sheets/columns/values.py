@@ -58,7 +58,7 @@ class Values(NamedTuple):
 
     @property
     def texts(self) -> list[str]:
-        return [cells.text(cell) for cell in self.cells if not isinstance(cell, Unreadable)]
+        return [cells.shown(cell) for cell in self.cells]
 
     @property
     def are_distinct(self) -> bool:
@@ -66,7 +66,7 @@ class Values(NamedTuple):
 
     @property
     def are_flags(self) -> bool:
-        return self.shape is Shape.TRUTH or (self.shape is Shape.NUMBER and set(self.numbers) <= {0, 1})
+        return self.shape is Shape.TRUTH or (self.shape is Shape.NUMBER and set(self.texts) <= {"0", "1"})
 
     @property
     def are_words(self) -> bool:
@@ -109,7 +109,9 @@ def shape_of(cell: Any) -> Shape:
     if _is_time(cell):
         return Shape.CLOCK
     with suppress(ValueError):
-        if all(end is None or _is_time(end) or _is_hour(end) for ends in times.spans(cell) for end in ends):
+        if not re.fullmatch(r"(van|de|a|au|na) ?\d+", str(cell), re.IGNORECASE) and all(
+            end is None or _is_time(end) or _is_hour(end) for ends in times.spans(cell) for end in ends
+        ):
             return Shape.SPAN
     number, beside = with_unit(cell)
     return Shape.NUMBER if _rough_number(number) is not None and _is_unit(wording_of(beside)) else Shape.TEXT

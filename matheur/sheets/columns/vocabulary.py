@@ -7,18 +7,18 @@ An underscore joins the words of a phrase.
 # A key with several ideas gives its words all of them.
 IDEAS = {
     # Who and where
-    "id": "id no nr num number code ref reference # | nummer kennung referenz | numéro n° | número código cod |",
-    "name": "name | bezeichnung | nom libellé raison_sociale | razón_social | naam",
+    "id": "id no nr num number code ref reference # | nummer kennung referenz | numéro n° | número código |",
+    "name": "name | bezeichnung | nom libellé intitulé raison_sociale | razón_social | naam",
     "nombre": "| | nombre | nombre |",  # a number or a name: its cells tell
     "van": "van | | | | van",  # a vehicle, or the start of a window
     "customer": "customer cust client account consignee recipient company store shop outlet site location place "
-    "destination node branch venue patient school pharmacy | kunde kd empfänger firma filiale standort apotheke "
-    "schule | destinataire magasin établissement société lieu pharmacie école | cliente destinatario destino tienda "
+    "destination node nodo branch venue patient school pharmacy | kunde kd empfänger firma filiale standort apotheke "
+    "schule | destinataire tiers magasin établissement société lieu pharmacie école | cliente destinatario destino tienda "
     "empresa ubicación farmacia colegio | klant debiteur ontvanger bedrijf winkel locatie apotheek",
     "order": "order job shipment consignment booking ticket so po | auftrag bestellung bestell sendung lieferschein "
     "| commande cde bl | pedido albarán envío | bestelling bestel opdracht zending",
     "stop": "stop drop visit call | stopp halt besuch | arrêt visite passage | parada visita | bezoek",
-    "depot": "depot warehouse hub base home yard dc distribution_centre distribution_center | lager betriebshof "
+    "depot": "depot warehouse hub base home yard starting_location dc distribution_centre distribution_center | lager betriebshof "
     "| entrepôt | almacén depósito | magazijn standplaats",
     "vehicle": "vehicle veh vans truck wagon lorry fleet asset | fahrzeug fzg kfz lkw fuhrpark flotte wagen | véhicule "
     "camion parc | vehículo furgoneta flota | voertuig vrachtwagen wagenpark vloot",
@@ -81,7 +81,7 @@ IDEAS = {
     "| geopend",
     "opening end": "close closing | schließt schließung | fermeture ferme | cierre cierra | sluit sluiting dicht",
     "start": "start begin from earliest early ready after not_before depart departure leave | von ab beginn anfang "
-    "früheste frühestens abfahrt | début prise_de_service dès au_plus_tôt à_partir départ après | desde inicio salida "
+    "früheste frühestens abfahrt | début prise_de_service au_plus_tôt à_partir départ après | desde inicio salida "
     "| vanaf vroegst vertrek aanvang",
     "end": "end to until till latest due by before not_after no_later_than deadline cutoff cut_off | bis ende "
     "späteste spätestens | fin jusqu avant au_plus_tard heure_limite | hasta final antes hora_límite "
@@ -119,22 +119,22 @@ IDEAS = {
     "overtime": "overtime | überstunden | heures_sup | horas_extra | overwerk",
     "penalty": "penalty | strafe | pénalité | penalización | boete",
     "late": "late lateness | verspätung | retard | retraso | te_laat",
-    "available": "available availability avail active in_service in_use running roadworthy operational | verfügbar "
+    "available": "available availability avail active in_service in_use running roadworthy must_be_visited operational | verfügbar "
     "verfügbarkeit aktiv einsatzbereit | disponible dispo disponibilité actif en_service | disponibilidad activo "
     "operativo | beschikbaar actief inzetbaar",
-    "unavailable": "unavailable not_available inactive off_road off_the_road vor out_of_service workshop garage "
+    "unavailable": "unavailable not_available inactive off_road off_the_road vor out_of_service workshop in_shop in_the_shop garage "
     "repair maintenance broken sold sick holiday vacation on_leave annual_leave | nicht_verfügbar werkstatt defekt "
     "reparatur außer_betrieb krank urlaub | indisponible hors_service panne atelier réparation "
     "congé | no_disponible taller averiado avería baja fuera_de_servicio vacaciones | niet_beschikbaar "
     "defect onderhoud werkplaats buiten_dienst ziek verlof",
-    "cancelled": "cancelled canceled void on_hold postponed refunded | storniert storno gesperrt | annulé reporté "
+    "cancelled": "cancelled canceled void dont_visit do_not_visit on_hold postponed refunded | storniert storno gesperrt | annulé reporté "
     "| cancelado anulado cancelada anulada | geannuleerd vervallen",
     "status": "status state | zustand | statut état | estado |",
     "skill": "skill need needed require required requirement equipment feature qualification | ausstattung "
     "anforderung erforderlich benötigt nötig qualifikation | compétence équipement besoin requis | habilidad "
     "equipamiento requiere requisito necesita | vaardigheid uitrusting vereist nodig",
     "temperature": "temperature temp | temperatur | | temperatura | temperatuur",
-    "settings": "setting parameter | einstellung | paramètre réglage | ajuste parámetro configuración | instelling",
+    "settings": "setting parameter assumption | einstellung | paramètre réglage | ajuste parámetro configuración | instelling",
     "per": "per | pro je | par | por |",
     "": "of the in at for on is has a an and est estimated avg average planned approx list matrix table any | der des "
     "ca ø geschätzt liste | de du d l la le en à au moy moyenne estimé prévu | del el al media estimado lista | het te "
@@ -180,9 +180,7 @@ NO_EQUIPMENT = "ambient"  # any vehicle will do
 YES = "true yes y x ✓ ✔ 1 | wahr ja j | vrai oui o | verdadero sí s | waar"
 NO = "false no n 0 | falsch nein | faux non | falso | onwaar nee"
 IN_ORDER = "ok ready good fit free working on_road on_duty | frei bereit | libre | libre | vrij"
-ALL_DAY = (
-    "any anytime any_time all_day flexible 24h 24/7 | ganztags ganztägig jederzeit egal | toute_la_journée indifférent "
-)
+ALL_DAY = "any anytime any_time all_day flexible 24h 24_hrs 24_hours 24/7 | ganztags ganztägig jederzeit egal | toute_la_journée indifférent "
 ALL_DAY += "| todo_el_día indiferente | hele_dag"
 MORNING = "am morning | vormittag vormittags | matin | mañana mañanas | ochtend voormiddag"
 AFTERNOON = "pm afternoon | nachmittag nachmittags | après_midi | tarde tardes | middag namiddag"

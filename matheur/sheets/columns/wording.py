@@ -91,7 +91,7 @@ def wording_of(title: str) -> Wording:
         frozenset(ideas),
         next((unit for unit in units if unit.dimension is Dimension.MONEY), units[-1] if units else None),
         next((part.per for part in parts if part.per), _rate_of(units)),
-        next((part.thing for part in parts if part.thing), ""),
+        next((part.thing for part in reversed(parts) if part.thing), ""),
         next((part.equipment for part in parts if part.equipment), ""),
         tuple(word for part in parts for word in part.unknown),
         next((part.number for part in parts if part.number), ""),
@@ -108,6 +108,7 @@ def _rate_of(units: list[Unit]) -> Unit | None:
 def _tokens(title: str) -> list[str]:
     spaced = plain(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", title))
     spaced = re.sub(r"km\s*/\s*(h|hr|u|std)\b", " kmh ", _NOISE.sub(" ", spaced))
+    spaced = spaced.replace("n't", "nt")
     return _TOKEN.findall(re.sub(r"\b[ld]['\u2019]|\bp(?=\s*(/|per)\s*(km|mi))", _spelt_out, spaced))
 
 
