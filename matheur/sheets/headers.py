@@ -1,7 +1,6 @@
 """Finding the header of a list, which may take two rows."""
 
 from collections.abc import Sequence
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 from matheur.sheets import cells
@@ -10,8 +9,7 @@ from matheur.sheets.columns.wording import wording_of
 from matheur.sheets.sheet import ROWS_ABOVE_THE_HEADER, Row, Sheet
 from matheur.sheets.titles import title_of
 
-_WIDEST_LIST = 100  # columns; a wider sheet is a matrix
-_WORDS = Shape.TEXT | Shape.TRUTH  # x, y and no are titles too
+WORDS = Shape.TEXT | Shape.TRUTH  # x, y and no are titles too
 
 
 class Heading(NamedTuple):
@@ -36,37 +34,12 @@ def heading_of(table: str, sheet: Sheet) -> Heading:
     return Heading(top[:first], header, [row for row in sheet.rows[last + 1 :] if row.cells not in repeated])
 
 
-def blocks_of(sheet: Sheet) -> list[tuple[str, Sheet]]:
-    """The tables that stand one under another on a sheet, each with its caption if it has one."""
-    rows, starts, headers = sheet.rows, list[int](), list[Row]()
-    for at, row in enumerate(rows[:-1] if len(rows[0].cells if rows else ()) < _WIDEST_LIST else ()):
-        has_caption = at > 0 and len(_filled(rows[at - 1])) == 1
-        is_apart = at == 0 or has_caption or row.number > rows[at - 1].number + 1
-        if is_apart and _is_a_header(row, rows[at + 1 : at + 4]) and all(row.cells != other.cells for other in headers):
-            starts.append(at - (has_caption and rows[at - 1].number == row.number - 1))
-            headers.append(row)
-    captions = [cells.shown(_filled(rows[at])[0]) if rows[at] not in headers else "" for at in starts]
-    bounds = pairwise([0, *starts[1:], len(rows)])
-    return [(caption, sheet._replace(rows=rows[a:b])) for caption, (a, b) in zip(captions, bounds, strict=False)]
-
-
-def _filled(row: Row) -> list[Any]:
-    return [cell for cell in row.cells if cell is not None]
-
-
-def _is_a_header(row: Row, below: list[Row]) -> bool:
-    if not all(isinstance(cell, str) and shape_of(cell) in _WORDS for cell in _filled(row)):
-        return False
-    titles = [column for column, cell in enumerate(row.cells) if cell and wording_of(cell).is_known]
-    return len(titles) > 1 and any(_holds_data(column, below[:2]) for column in titles)
-
-
 def fit_as_header(table: str, row: Sequence[Any]) -> int:
     """A field's name counts most. Numbers, times and dates count against it."""
     texts = {cell for cell in row if isinstance(cell, str)}
     named = {title[:2] for cell in texts if (title := title_of(table, cell))}
     worded = [cell for cell in texts if not title_of(table, cell) and wording_of(cell).is_known]
-    data = [cell for cell in row if cell is not None and shape_of(cell) not in _WORDS]
+    data = [cell for cell in row if cell is not None and shape_of(cell) not in WORDS]
     score = 3 * len(named) + sum(1 if wording_of(cell).unknown else 2 for cell in worded if cell not in data)
     return max(score - 2 * len(data), bool(named))
 
@@ -74,11 +47,11 @@ def fit_as_header(table: str, row: Sequence[Any]) -> int:
 def _continues(table: str, header: Row, row: Row, below: list[Row]) -> bool:
     """Whether the row under the header has titles or units where the rows below it have numbers or times."""
     filled = {column: cell for column, cell in enumerate(row.cells) if cell is not None}
-    if not below or row.number != header.number + 1 or any(shape_of(cell) not in _WORDS for cell in filled.values()):
+    if not below or row.number != header.number + 1 or any(shape_of(cell) not in WORDS for cell in filled.values()):
         return False
     titles = [column for column, cell in filled.items() if fit_as_header(table, [cell]) > 1 or _is_unit(cell)]
     is_mostly_titles = 2 * len(titles) > len(filled) or any(header(column) is None for column in titles)
-    return is_mostly_titles and any(_holds_data(column, below) for column in titles)
+    return is_mostly_titles and any(holds_data(column, below) for column in titles)
 
 
 def _is_unit(cell: Any) -> bool:
@@ -86,14 +59,14 @@ def _is_unit(cell: Any) -> bool:
     return not wording.unknown and not cells.is_blank(cell)
 
 
-def _holds_data(column: int, rows: list[Row]) -> bool:
-    return any(row(column) is not None and shape_of(row(column)) not in _WORDS for row in rows[:5])
+def holds_data(column: int, rows: list[Row]) -> bool:
+    return any(row(column) is not None and shape_of(row(column)) not in WORDS for row in rows[:5])
 
 
 def _groups(row: Row, header: Row) -> bool:
     """Whether the row above the header has titles too, and is not a line about the list."""
     filled = {column: cell for column, cell in enumerate(row.cells) if cell is not None}
-    if row.number != header.number - 1 or any(shape_of(cell) not in _WORDS for cell in filled.values()):
+    if row.number != header.number - 1 or any(shape_of(cell) not in WORDS for cell in filled.values()):
         return False
     fills_a_gap = any(header(column) is None for column in filled if column < len(header.cells))
     is_worded = all(wording_of(cells.shown(cell)).is_known and ":" not in str(cell) for cell in filled.values())

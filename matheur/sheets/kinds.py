@@ -6,10 +6,11 @@ from functools import cached_property
 
 from matheur.inputs.errors import InputError, listing
 from matheur.sheets import cells, coordinates
+from matheur.sheets.blocks import blocks_of, side_by_side
 from matheur.sheets.columns.answers import Answers, flag
 from matheur.sheets.columns.column import IGNORE
 from matheur.sheets.columns.wording import wording_of
-from matheur.sheets.headers import Heading, blocks_of, heading_of
+from matheur.sheets.headers import Heading, heading_of
 from matheur.sheets.joins import joined
 from matheur.sheets.matrices import holds, is_matrix
 from matheur.sheets.settings import holds_settings
@@ -85,7 +86,7 @@ class Candidate:
 
     @property
     def signs_of_orders(self) -> int:
-        if self.name.has("depot") and len(self.sheet.rows) < _MOST_DEPOTS:
+        if self.name.has("depot") and not self.name.has("order delivery") and len(self.sheet.rows) < _MOST_DEPOTS:
             return 0
         is_long, is_named = len(self.heading.rows) > 2, self.name.has("customer order delivery stop pickup address")
         return 4 * self.is_located + 2 * is_long + 2 * self.has_goods + is_named
@@ -189,10 +190,21 @@ class Sorting:
 
 def _candidates(title: str, sheet: Sheet) -> list[Candidate]:
     blocks = blocks_of(sheet) if kind_named(title) not in (*MATRICES, "settings", "columns") else []
+    blocks = [
+        (caption * (len(sides) == 1), side) for caption, block in blocks for sides in [_sides(block)] for side in sides
+    ]
     if len(blocks) < 2:
         return [Candidate(title, sheet)]
     named = ((caption or f"{title} {number}", block) for number, (caption, block) in enumerate(blocks, 1))
     return [Candidate(caption, block) for caption, block in named]
+
+
+def _sides(sheet: Sheet) -> list[Sheet]:
+    """An empty column may part two tables, or only two halves of one."""
+    sides = [Candidate("", side) for side in side_by_side(sheet)]
+    are_tables = all(side.is_located or side.has("max plate") or holds_settings(side.sheet) for side in sides)
+    is_one_fleet = not any(side.is_located for side in sides)
+    return [side.sheet for side in sides] if are_tables and not is_one_fleet else [sheet]
 
 
 def _with_unit(sheet: Sheet, answer: str) -> Sheet:

@@ -54,4 +54,6 @@ def carried_name(table: str, title: str, writer: int, is_versioned: bool) -> str
     """A carried column with a field's name is written as, say, extra needs. The first release kept that word."""
     name = title.removeprefix("extra ")
     field = title_of(table, name)
-    return name if field and (is_versioned or 1 < first_to_know(table, field) <= writer) else title
+    if is_versioned:
+        return name if field or name.startswith("extra ") else title
+    return name if 1 < first_to_know(table, field) <= writer else title

@@ -94,8 +94,6 @@ class Reading:
         if fleet := self.records.get("vehicles"):
             are_single = self.decisions.are_single_vehicles and not self.settings.is_versioned
             count_vehicles(fleet, are_single, self.decisions.unavailable)
-            for row, fields in fleet.entries if fleet.table.having("start") else ():
-                fields["depot"] = start_of(row, fleet.table, self.records["depots"].table)
         self.speed = fleet and fleet_speed(fleet)
         is_clocked = any(records.read.clocked for records in every)
         for records in every:
@@ -120,6 +118,8 @@ class Reading:
                 text: f["id"] for f in (depots.fields if depots else ()) for text in f["extra"].values() if "id" in f
             }
             references.match_depots(fleet, aliases | {name: name for name in self._ids("depots")})
+        for row, fields in fleet.entries if fleet and depots and fleet.table.having("start") else ():
+            fields["depot"] = start_of(row, self.records["vehicles"].table, self.records["depots"].table)
         if orders and fleet:
             references.match_skills(orders, fleet)
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from matheur.inputs.errors import suggestion
 from matheur.sheets import cells, times
-from matheur.sheets.columns.values import with_unit
+from matheur.sheets.columns.values import Shape, shape_of, with_unit
 from matheur.sheets.columns.wording import Wording, is_among, wording_of
 from matheur.sheets.sheet import Faults, Row, Sheet
 from matheur.sheets.titles import SECTIONS
@@ -78,7 +78,7 @@ class Settings:
             self.fields[name] = cells.text(value) if name == "name" else cells.text(value).lower().replace(" ", "_")
         elif difflib.get_close_matches(name, SETTINGS, 1, 0.75):
             raise ValueError(f"unknown setting '{title}'; {suggestion(name, SETTINGS)}")
-        elif said.has("max money") or (said.is_known and not _counts_rows(said)):
+        elif _is_a_column(said, value):
             self.shared["depots" if said.has("depot") and said.has(f"{_PLACE} opening") else "vehicles"].append(setting)
         else:
             self.notes.append(f"{self.name}, row {setting.row.number}: '{title}' is no setting, and was not used")
@@ -110,9 +110,9 @@ def _header_columns(row: Row) -> list[int]:
     return named or [0] * (has_values and texts[0].lower() in ("key", "item", "field"))
 
 
-def _counts_rows(said: Wording) -> bool:
-    """Such as: number of customers."""
-    return said.has("quantity") and said.has("depot customer order type")
+def _is_a_column(said: Wording, value: Any) -> bool:
+    counts_rows = said.has("quantity") and said.has("depot customer order type") and not said.has("max")
+    return said.is_known and not counts_rows and (shape_of(value) is not Shape.TEXT or said.has("depot break max"))
 
 
 def _is_unit(cell: Any) -> bool:

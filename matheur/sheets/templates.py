@@ -77,4 +77,4 @@ def _is_taken(table: str, name: str) -> bool:
     """Whether a carried column of this name would be read as a field. A synonym gives way to the field's own name."""
     title = title_of(table, name)
     gives_way = title and title.rank and not title.unit and title.field != "window" and first_to_know(table, title) == 1
-    return bool(title and not gives_way)
+    return bool(title and not gives_way) or name.startswith("extra ")

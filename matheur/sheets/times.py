@@ -98,6 +98,7 @@ def _clock(cell: Any) -> float | None:
     if not isinstance(cell, str):
         return cells.minutes(cell)
     text = re.sub(r"(?<=\d)\s*[hu]\s*(?=\d\d)", ":", re.sub(_HOURS, "h", plain(cell)))
+    text = re.sub(r"^12 ?(?=noon|mid)", "", text)
     text = re.sub(r"^(\d\d?)[.,]?([0-5]\d)\s*h$", r"\1:\2", text)
     return {"noon": NOON, "midday": NOON, "midi": NOON, "midnight": DAY}.get(text) or cells.minutes(text)
 

@@ -24,6 +24,7 @@ DOUBTS = [  # the orders, the fleet, the column in doubt, and what the first ans
     ("Weight (kg) / 800", "type|GVW (kg) / van|3500", "GVW (kg)", {"capacities": {"kg": 3500}}),
     ("Weight (t) / 2.5", "type|Payload / van|3000", "Payload", {"demand": 2500, "capacity": 3000}),
     ("Weight / 800", "type|Payload (t) / van|3", "Weight", {"demand": 800, "capacity": 3000}),
+    ("Weight / 2.5", "type|Max load (kg) / van|9000", "Weight", {"demand": 2.5}),
     ("Amount / 2.50", VAN, "capacity", {"demand": 2.5}),
     ("qty / 5", "type|capacty / van|9", "capacty", {"capacity": 9}),
     ("qty|earliest / 1|8", VAN, "earliest", {"earliest": 480}),
@@ -42,6 +43,7 @@ DOUBTS = [  # the orders, the fleet, the column in doubt, and what the first ans
     ("qty / 1", "type|number|capacity / a|1|9 / b|2|9 / c|3|9", "number", {"count": 1}),
     ("qty / 1", "Reg|capacity|Status / A|9|Reserved / B|9|OK", "Status", {"count": 0}),
     ("qty / 1", "Reg|capacity|Notes / A|9|in the workshop / B|9|", "Notes", {"count": 0}),
+    ("qty / 1", "Reg|capacity|Booked / A|9|N / B|9|Y", "Booked", {"count": 0}),
     ("qty|Max vehicle weight (t) / 1|7.5", VAN, "Max vehicle weight (t)", {"demand": 1}),
     ("qty|Vehicle / 1|van", VAN, "Vehicle", {"needs": ("van",), "skills": ("van",)}),
     ("qty|Crane / 1|yes", VAN, "Crane", {"needs": ("crane",)}),
@@ -148,3 +150,11 @@ def test_a_template_keeps_its_answers_its_units_and_its_date(tmp_path):
         matheur.write(day, tmp_path / name)
         again = matheur.read(tmp_path / name)
         assert (again, again.date, again.units) == (day, "2026-03-02", day.units)
+
+
+def test_an_x_and_a_y_that_look_like_degrees(listed):
+    tables = {"customers": "name|X|Y|qty / a|5.1234|52.1234|1", "depots": "name|X|Y / yard|5.2345|52.2345"}
+    with pytest.raises(matheur.InputError, match="looks like a longitude") as question:
+        listed(**tables)
+    degrees, plane = (listed(columns=answer, **tables).depots[0] for answer in answers_in(question.value))
+    assert (degrees.lat, plane.y) == (52.2345, 52.2345)

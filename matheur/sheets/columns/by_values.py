@@ -5,12 +5,13 @@ from contextlib import suppress
 from itertools import pairwise
 
 from matheur.sheets import times
-from matheur.sheets.columns.column import Column
+from matheur.sheets.columns.column import Answer, Column
 from matheur.sheets.columns.values import Shape
 from matheur.sheets.sheet import Row
 from matheur.sheets.titles import COORDINATES, WINDOW_ENDS
 from matheur.sheets.units import Dimension, unit_named
 
+_LEAST_LATITUDE, _WIDEST_ROUND = 3, 3  # degrees; made-up places lie near 0 or far apart
 _NO_WINDOW = "break end past last remark driving reload release max"  # times under such titles are something else
 
 
@@ -52,3 +53,21 @@ def _are_in_order(first: Column, second: Column, rows: Sequence[Row]) -> bool:
         spans = [(times.moment(row(first.index)), times.moment(row(second.index))) for row in rows[:200]]
         return all(start < end for start, end in spans if start is not None and end is not None)
     return False
+
+
+def question_degrees(columns: Sequence[Column]) -> None:
+    """Map programs call longitude and latitude x and y. In the plane, their distances would be wrong."""
+    numbers = {axis: [n for column in columns if column.field == axis for n in column.values.numbers] for axis in "xy"}
+    if any(column.is_settled for column in columns) or not all(numbers.values()):
+        return
+    spread, (east, north) = max(max(found) - min(found) for found in numbers.values()), numbers.values()
+    are_in_range = max(map(abs, east)) <= 180 and _LEAST_LATITUDE <= min(map(abs, north)) <= max(map(abs, north)) <= 90
+    if (
+        are_in_range
+        and spread < _WIDEST_ROUND
+        and all(any(round(n, 2) != n for n in found) for found in numbers.values())
+    ):
+        as_degrees = tuple((column, "lon" if column.field == "x" else "lat") for column in columns)
+        as_plane = tuple((column, column.field) for column in columns)
+        answers = Answer("", "for degrees", several=as_degrees), Answer("", "for a plane", several=as_plane)
+        columns[0].query("looks like a longitude, with latitudes beside it", *answers)

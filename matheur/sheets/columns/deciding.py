@@ -6,6 +6,7 @@ from typing import Any
 from matheur.sheets import availability, depot_rows, order_lines
 from matheur.sheets.columns.answers import Answers
 from matheur.sheets.columns.bare_times import Setting, settle_bare_times
+from matheur.sheets.columns.by_values import question_degrees
 from matheur.sheets.columns.leftovers import names_depots, question_leftovers
 from matheur.sheets.columns.loads import Loads
 from matheur.sheets.columns.names import choose_id, choose_vehicle_id
@@ -42,6 +43,7 @@ class Decisions:
             self.unavailable = availability.unavailable_vehicles(fleet)
         if orders and fleet:
             match_skills(orders, fleet)
+        question_degrees([column for table in self.tables.values() for column in table.having("x", "y")])
         self._decide_loads(given)
         self._decide_times(given, travel.has_minutes)
         for table in self.tables.values():

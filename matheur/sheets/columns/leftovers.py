@@ -9,7 +9,7 @@ from matheur.sheets.columns.values import Shape
 from matheur.sheets.columns.wording import stem, wording_of
 from matheur.sheets.titles import LOADS, SYNONYMS
 
-_HARMLESS = "address remark past"
+_HARMLESS = "address remark past line"
 _FACTORS = ("factor",), ("multiplier",)
 _FIGURES = Shape.NUMBER | Shape.CLOCK | Shape.SPAN
 _TIME = "time window opening start end arrival service duration shift driving break release reload late overtime"
@@ -26,7 +26,7 @@ def question_leftovers(survey: Survey, others: list[Survey]) -> None:
     for column in (
         survey.having("break_duration") if not survey.having("breaks", "break_earliest", "break_latest") else ()
     ):
-        if column.is_filled and not column.is_named:
+        if column.is_filled and column.rank:
             column.ask("says how long a break is, but not when; write it like 11:30-13:30 45 min")
     for column in survey.open:
         if survey.kind == "customers" and any(names_depots(column, other) for other in others):
@@ -85,6 +85,13 @@ def _doubt_about(column: Column, survey: Survey, others: list[Survey]) -> tuple[
         return f"is no known title; did you mean '{near[0]}'?", near
     if shape is Shape.NUMBER and (found := _doubt_about_numbers(column) or _doubt_by_values(column, survey, others)):
         return found
+    is_a_mark = (
+        shape is Shape.TRUTH
+        and not said.equipment
+        and len({*column.values.texts}) + (len(column.values.cells) < len(survey.rows)) > 1
+    )
+    if table == "vehicles" and is_a_mark and not survey.having("available"):
+        return "may tell which vehicles can be used", ["available", "unavailable"]
     if said.has("window") or (said.has("opening") and shape is not Shape.TRUTH):
         return "looks like a time window, but its cells are not like 08:00-12:00", []
     if table == "customers" and (said.has("max vehicle") or _is_access(column)):

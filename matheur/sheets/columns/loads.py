@@ -103,7 +103,7 @@ class Loads:
             elif is_asked or is_answered:
                 column.carry()
             elif _is_felt(order):
-                _question_order(order, limits)
+                _question_order(order, limits, pairing.limits)
 
     def _question_missing_unit(self, measure: Measure) -> None:
         """Where one side has no unit, 2.5 and 3000 are unlikely to have the same."""
@@ -115,7 +115,11 @@ class Loads:
         if not limit.units and (not is_light if unit.symbol == "t" else is_light and is_exceeded):
             _ask_for_unit(limit)
         for order in (order for order in measure.orders if not order.units and limit.units):
-            if is_exceeded if unit.symbol == "t" else 0 < order.largest < limit.largest / 300 and _has_fractions(order):
+            if (
+                is_exceeded
+                if unit.symbol == "t"
+                else 0 < 1000 * order.largest <= limit.largest and _has_fractions(order)
+            ):
                 _ask_for_unit(order)
 
 
@@ -130,17 +134,19 @@ def _counts_pieces(order: Quantity) -> bool:
 
 
 def _has_fractions(order: Quantity) -> bool:
-    return not order.is_known and bool(order.column and any(number % 1 for number in order.column.values.numbers))
+    return bool(order.column and any(number % 1 for number in order.column.values.numbers))
 
 
-def _question_order(order: Quantity, limits: Sequence[Quantity]) -> None:
+def _question_order(order: Quantity, limits: Sequence[Quantity], idle: Sequence[Quantity]) -> None:
+    """`idle` are the limits that nothing counts against."""
     assert order.column is not None
+    limits = limits or [limit for limit in idle if limit.column is None]
     cause = "looks like a quantity, but no vehicle has a limit on it"
     cause += f"; they have only {listing(limit.title for limit in limits)}" if limits else ""
     answers = [Answer(f"{'pickup_' * order.is_pickup}sizes_{order.slot or order.label}", "to show it without a limit")]
     if len(limits) == 1 and limits[0].kind == ANY:
         answers.insert(0, Answer("pickup" if order.is_pickup else "demand", f"if '{limits[0].title}' limits it"))
-    order.column.ask(cause, *answers, is_grave=order.is_known and not order.slot and not limits)
+    order.column.ask(cause, *answers, is_grave=not order.slot and any(limit.column is None for limit in idle))
 
 
 def _ask_for_unit(quantity: Quantity) -> None:

@@ -3,12 +3,13 @@
 import re
 from collections.abc import Collection
 
+from matheur.sheets import cells
 from matheur.sheets.columns.column import Answer, Column
 from matheur.sheets.columns.survey import Survey
 from matheur.sheets.columns.values import Shape
 from matheur.sheets.columns.vocabulary import KINDS_OF_VEHICLE
 from matheur.sheets.columns.wording import is_among, wording_of
-from matheur.sheets.titles import INFERRED, NAMES
+from matheur.sheets.titles import COORDINATES, INFERRED, NAMES
 
 _PLATE = re.compile(
     r"[A-Z]{2}\d\d ?[A-Z]{3}|[A-ZÄÖÜ]{1,3}[- ][A-Z]{1,2}[- ]?\d{1,4}[EH]?|\d{4}[- ]?[A-Z]{3}|\d[A-Z]{3}\d{3}"
@@ -25,9 +26,17 @@ def choose_id(survey: Survey, labels: Collection[str]) -> None:
     known = [column for column in named if column.is_settled or column.rank < INFERRED]
     complete = [column for column in named + unknown if _is_complete(survey, column)]
     complete.sort(key=lambda column: column.wording.has("id order") and not column.wording.has("customer name"))
+    complete.sort(key=lambda column: not _goes_with_the_place(survey, column))
     choices = [*known, *complete, *named]
     labelled = [column for column in [*choices, *survey.open] if _are_among(column, labels)]
     _keep(survey, next(iter([column for column in known if column.is_settled] + labelled + choices), None))
+
+
+def _goes_with_the_place(survey: Survey, column: Column) -> bool:
+    """As a customer's name does on each line of an order, and a product's does not."""
+    located = survey.having(*COORDINATES, "coordinates")
+    places = [tuple(cells.shown(row(other.index)) for other in located) for row in survey.rows]
+    return not located or len(set(zip(places, column.values.texts, strict=True))) == len(set(places))
 
 
 def _may_hold_names(column: Column) -> bool:

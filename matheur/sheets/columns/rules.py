@@ -20,7 +20,7 @@ class Rule(NamedTuple):
         return is_worded and (shape in self.shape or shape is Shape.EMPTY)
 
 
-_WHERE = "customer delivery pickup stop depot address line coordinates start end x y *"
+_WHERE = "customer delivery pickup stop depot address line remark coordinates start end x y *"
 _WHEN = "time window opening delivery pickup stop arrival available customer date duration depot"
 _PLACE = [
     Rule("coordinates", "lat/lon/coordinates", f"lat lon {_WHERE}", Shape.PAIR),
@@ -38,6 +38,7 @@ _CUSTOMERS = [
     Rule("date", "date/day", "delivery pickup end service stop trip", Shape.DATE | Shape.TEXT),
     Rule("date", "delivery/end", "delivery end", Shape.DATE),
     Rule("release", "release", "time order date start duration", Shape.MOMENT),
+    Rule("earliest", "start end service", "time date", Shape.CLOCK),  # as in: complete after
     Rule("finish_by", "end service", "time date", Shape.MOMENT),
     Rule("latest", "end", _WHEN, Shape.MOMENT),
     Rule("latest", "end window/opening", f"{_WHEN} *", Shape.MOMENT),
@@ -106,10 +107,10 @@ _VEHICLES = [
     Rule("fixed_cost", "money/amount fixed/per_day/day", "vehicle driver trip per_other", Shape.NUMBER),
     Rule("speed", "speed", "driving vehicle *", Shape.NUMBER),
     Rule("count", "quantity", "vehicle available", Shape.NUMBER),
-    Rule("count", "max vehicle", "quantity", Shape.NUMBER),
+    Rule("count", "max vehicle quantity", "", Shape.NUMBER),
     Rule("count", "available", "id vehicle", Shape.NUMBER),
     Rule("count", "vehicle size", "", Shape.NUMBER),
-    Rule("available", "status/available/unavailable", "vehicle day driver", Shape.TEXT | Shape.TRUTH),
+    Rule("available", "status/available/unavailable/cancelled", "vehicle day driver", Shape.TEXT | Shape.TRUTH),
     Rule("available", "shift/day", "", Shape.TRUTH),
     Rule("available", "unavailable", "vehicle", Shape.NUMBER),
     Rule("returns", "return", "depot end", Shape.TRUTH),
@@ -141,6 +142,6 @@ def shapes_for(table: str, field: str) -> Shape:
     shapes = Shape.EMPTY
     for rule in RULES[table]:
         shapes |= rule.shape if rule.field == field else Shape.EMPTY
-    if field in ("id", "source", "needs", "skills", "depot", "windows", "breaks", "returns"):
+    if field in ("id", "source", "needs", "skills", "depot", "windows", "returns"):
         return Shape.ANY | Shape.EMPTY
     return shapes | (Shape.MOMENT if field in MOMENTS else Shape.NUMBER if shapes is Shape.EMPTY else shapes)

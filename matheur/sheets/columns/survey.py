@@ -130,6 +130,10 @@ class Survey(Grid):
         values = column.values
         if known and known.field == "id" and values.shape is Shape.NUMBER and (column.units or column.wording.thing):
             known = None  # as in: Order (kg)
+        if known and known.field in ("x", "y") and column.wording.has("lat lon"):
+            known = None
+        if known and known[:2] == ("capacities", None) and values.shape is Shape.NUMBER:
+            known = Title("capacity")
         if known and values.shape in shapes_for(self.kind, known.field):
             column.take(known)
         elif by_rule := field_by_rule(self.kind, column.said, values):
@@ -176,6 +180,8 @@ def _wording(table: str, title: str, values: Values) -> Wording:
 
 def _answer(column: Column, title: Title | None) -> None:
     column.take(title)
+    if column.field == "unavailable":
+        column.field, column.wording = "available", wording_of("unavailable")
     column.is_settled, column.is_clock = True, bool(title and title.unit == CLOCK)
     if title and title.unit and not column.is_clock:
         said = wording_of(f"({title.unit})")

@@ -13,13 +13,13 @@ IDEAS = {
     "van": "van | | | | van",  # a vehicle, or the start of a window
     "customer": "customer cust client account consignee recipient company store shop outlet site location place "
     "destination node nodo branch venue patient school pharmacy | kunde kd empfänger firma filiale standort apotheke "
-    "schule | destinataire tiers magasin établissement société lieu pharmacie école | cliente destinatario destino tienda "
-    "empresa ubicación farmacia colegio | klant debiteur ontvanger bedrijf winkel locatie apotheek",
+    "schule | destinataire tiers magasin établissement société lieu pharmacie école | cliente destinatario destino "
+    "tienda empresa ubicación farmacia colegio | klant debiteur ontvanger bedrijf winkel locatie apotheek",
     "order": "order job shipment consignment booking ticket so po | auftrag bestellung bestell sendung lieferschein "
     "| commande cde bl | pedido albarán envío | bestelling bestel opdracht zending",
     "stop": "stop drop visit call | stopp halt besuch | arrêt visite passage | parada visita | bezoek",
-    "depot": "depot warehouse hub base home yard starting_location dc distribution_centre distribution_center | lager betriebshof "
-    "| entrepôt | almacén depósito | magazijn standplaats",
+    "depot": "depot warehouse hub base home yard starting_location dc distribution_centre distribution_center | lager "
+    "betriebshof | entrepôt | almacén depósito | magazijn standplaats",
     "vehicle": "vehicle veh vans truck wagon lorry fleet asset | fahrzeug fzg kfz lkw fuhrpark flotte wagen | véhicule "
     "camion parc | vehículo furgoneta flota | voertuig vrachtwagen wagenpark vloot",
     "plate": "plate reg rego registration licence_plate license_plate vrn vrm vin | kennzeichen kennz | "
@@ -41,8 +41,8 @@ IDEAS = {
     "lon": "lon lng long longitude | längengrad länge | | longitud | lengtegraad lengte",
     "x": "x easting | rechtswert | | |",
     "y": "y northing | hochwert | | |",
-    "coordinates": "coordinate coord gps geo geolocation wgs84 | koordinate | coordonnée | coordenada | coördinaat "
-    "coördinaten",
+    "coordinates": "coordinate coord gps geo geolocation point wgs84 | koordinate | coordonnée | coordenada | "
+    "coördinaat coördinaten",
     # Goods
     "quantity": "quantity qty count how_many piece pcs items units | menge anzahl anz stück stk | quantité qté nb nbre "
     "unités | cantidad cant unidades uds piezas | aantal hoeveelheid stuks",
@@ -88,15 +88,15 @@ IDEAS = {
     "| tot eind einde uiterlijk uiterste",
     "end service": "finish complete | fertig | | |",
     "arrival": "arrival arrive eta appointment | ankunft termin | arrivée rdv | llegada cita | aankomst afspraak",
-    "service": "service svc unload unloading offload dwell handling on_site install installation | entlade entladung "
-    "ablade vor_ort standzeit aufenthalt montage | déchargement sur_place intervention | servicio descarga montaje "
-    "| lossen lostijd ter_plaatse",
+    "service": "service svc unload unloading offload tip dwell handling on_site install installation | entlade "
+    "entladung ablade vor_ort standzeit aufenthalt montage | déchargement sur_place intervention | servicio descarga "
+    "montaje | lossen lostijd ter_plaatse",
     "duration": "duration dur | dauer | durée | duración | duur",
     "release": "release | freigabe | | |",
     "shift": "shift work working duty | schicht arbeit dienst einsatz | poste travail amplitude | turno jornada "
     "trabajo | werk ploeg",
     "driving": "driving drive travel transit lead | fahr fahrt lenk | conduite trajet | conducción | rij reis",
-    "break": "break lunch rest closed avoid except blocked blackout not | pause mittag geschlossen kein keine nicht "
+    "break": "break lunch rest closed avoid except blackout not | pause mittag geschlossen kein keine nicht "
     "sperr | déjeuner midi sauf interdit | pausa mediodía descanso comida cerrado excepto | pauze gesloten geen niet",
     "reload": "reload reloading turnaround | nachlade | rechargement | recarga | herlaad",
     "date": "date | datum | | fecha |",
@@ -119,22 +119,23 @@ IDEAS = {
     "overtime": "overtime | überstunden | heures_sup | horas_extra | overwerk",
     "penalty": "penalty | strafe | pénalité | penalización | boete",
     "late": "late lateness | verspätung | retard | retraso | te_laat",
-    "available": "available availability avail active in_service in_use running roadworthy must_be_visited operational | verfügbar "
-    "verfügbarkeit aktiv einsatzbereit | disponible dispo disponibilité actif en_service | disponibilidad activo "
-    "operativo | beschikbaar actief inzetbaar",
-    "unavailable": "unavailable not_available inactive off_road off_the_road vor out_of_service workshop in_shop in_the_shop garage "
-    "repair maintenance broken sold sick holiday vacation on_leave annual_leave | nicht_verfügbar werkstatt defekt "
-    "reparatur außer_betrieb krank urlaub | indisponible hors_service panne atelier réparation "
-    "congé | no_disponible taller averiado avería baja fuera_de_servicio vacaciones | niet_beschikbaar "
-    "defect onderhoud werkplaats buiten_dienst ziek verlof",
-    "cancelled": "cancelled canceled void dont_visit do_not_visit on_hold postponed refunded | storniert storno gesperrt | annulé reporté "
-    "| cancelado anulado cancelada anulada | geannuleerd vervallen",
+    "available": "available availability avail active in_service in_use running roadworthy must_be_visited operational "
+    "| verfügbar verfügbarkeit aktiv einsatzbereit | disponible dispo disponibilité actif en_service | disponibilidad "
+    "activo operativo | beschikbaar actief inzetbaar",
+    "unavailable": "unavailable not_available inactive off_road off_the_road vor out_of_service workshop in_shop "
+    "in_the_shop garage repair maintenance broken sold sick holiday vacation on_leave annual_leave | nicht_verfügbar "
+    "werkstatt defekt reparatur außer_betrieb krank urlaub | indisponible hors_service panne atelier réparation congé "
+    "| no_disponible taller averiado avería baja fuera_de_servicio vacaciones | niet_beschikbaar defect onderhoud "
+    "werkplaats buiten_dienst ziek verlof",
+    "cancelled": "cancelled canceled blocked void dont_visit do_not_visit on_hold postponed refunded | storniert "
+    "storno gesperrt | annulé reporté | cancelado anulado cancelada anulada | geannuleerd vervallen",
     "status": "status state | zustand | statut état | estado |",
     "skill": "skill need needed require required requirement equipment feature qualification | ausstattung "
     "anforderung erforderlich benötigt nötig qualifikation | compétence équipement besoin requis | habilidad "
     "equipamiento requiere requisito necesita | vaardigheid uitrusting vereist nodig",
     "temperature": "temperature temp | temperatur | | temperatura | temperatuur",
-    "settings": "setting parameter assumption | einstellung | paramètre réglage | ajuste parámetro configuración | instelling",
+    "settings": "setting parameter assumption | einstellung | paramètre réglage | ajuste parámetro configuración | "
+    "instelling",
     "per": "per | pro je | par | por |",
     "": "of the in at for on is has a an and est estimated avg average planned approx list matrix table any | der des "
     "ca ø geschätzt liste | de du d l la le en à au moy moyenne estimé prévu | del el al media estimado lista | het te "
@@ -180,8 +181,10 @@ NO_EQUIPMENT = "ambient"  # any vehicle will do
 YES = "true yes y x ✓ ✔ 1 | wahr ja j | vrai oui o | verdadero sí s | waar"
 NO = "false no n 0 | falsch nein | faux non | falso | onwaar nee"
 IN_ORDER = "ok ready good fit free working on_road on_duty | frei bereit | libre | libre | vrij"
-ALL_DAY = "any anytime any_time all_day flexible 24h 24_hrs 24_hours 24/7 | ganztags ganztägig jederzeit egal | toute_la_journée indifférent "
-ALL_DAY += "| todo_el_día indiferente | hele_dag"
+ALL_DAY = (
+    "any anytime any_time all_day flexible 24h 24_hrs 24_hours 24/7 | ganztags ganztägig jederzeit egal "
+    "| toute_la_journée journée indifférent | todo_el_día indiferente | hele_dag"
+)
 MORNING = "am morning | vormittag vormittags | matin | mañana mañanas | ochtend voormiddag"
 AFTERNOON = "pm afternoon | nachmittag nachmittags | après_midi | tarde tardes | middag namiddag"
 MONTHS = (

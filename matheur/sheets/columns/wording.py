@@ -74,6 +74,10 @@ def stem(word: str) -> str:
 _MEANINGS = {word: Wording(thing=name) for name, words in vocabulary.THINGS.items() for word in words_in(words)}
 _MEANINGS |= {word: Wording(equipment=key) for key, words in vocabulary.EQUIPMENT.items() for word in words_in(words)}
 _MEANINGS |= {w: Wording(frozenset(key.split())) for key, words in vocabulary.IDEAS.items() for w in words_in(words)}
+_PARTS_OF_THE_DAY = dict.fromkeys(words_in(vocabulary.MORNING), "1") | dict.fromkeys(
+    words_in(vocabulary.AFTERNOON), "2"
+)
+_MEANINGS |= {word: Wording(frozenset(["window"]), number=number) for word, number in _PARTS_OF_THE_DAY.items()}
 _AT_THE_END = {w: Wording(frozenset([key])) for key, words in vocabulary.LAST_WORDS.items() for w in words_in(words)}
 _ENTRIES = (*vocabulary.IDEAS.values(), *vocabulary.THINGS.values(), *vocabulary.EQUIPMENT.values())
 _PHRASES = {words_in(word)[0] for entry in _ENTRIES for word in entry.split() if "_" in word}
@@ -171,9 +175,9 @@ def _is_phrase(words: list[str]) -> bool:
 def _meaning(word: str, is_last: bool, is_first: bool) -> list[Wording]:
     if word.isdigit():
         return [Wording(number=word)]
-    if is_last and word in _AT_THE_END:
+    if is_last and word in _AT_THE_END and not (is_first and _MEANINGS.get(word, Wording()).is_known):
         return [_AT_THE_END[word]]
-    if word == "van" and not (is_first or is_last):  # Dutch for of
+    if (word == "van" and not (is_first or is_last)) or (word == "am" and not is_first):  # Dutch of, German on
         return [Wording()]
     if word in ("min", "t", "h", "m") and is_first and not is_last:  # short for minimum, time and the like
         return [_MEANINGS["time"] if word in "th" else Wording(unknown=(word,))]
