@@ -83,7 +83,7 @@ def notes_on_columns(table: Survey) -> Iterator[tuple[str, bool]]:
 
 def note_rows(table: Survey) -> None:
     table.note("hidden, but read all the same", [row for row in table.rows if row.number in table.sheet.hidden_rows])
-    loads = [column for column in table.having(*LOADS) if column.is_filled and not column.is_settled]
+    loads = [column for column in table.having(*LOADS) if column.is_filled]
     for column in table.having(*COSTS, *LOADS):
         unknown = [
             row for row in table.rows if isinstance(row(column.index), str) and _UNKNOWN.fullmatch(row(column.index))

@@ -5,6 +5,7 @@ from collections import Counter
 from matheur.sheets.columns.column import Column
 from matheur.sheets.records import Records
 from matheur.sheets.sheet import Row
+from matheur.sheets.units import converted
 
 
 def count_vehicles(fleet: Records, are_single: bool, unavailable: list[Row]) -> None:
@@ -35,5 +36,5 @@ def fleet_speed(fleet: Records) -> float | None:
     first = next(filter(None, speeds), None)
     for fields, speed in zip(fleet.fields, speeds, strict=True):
         if first and speed is not None and speed != first:
-            fields["speed_factor"] = fields.get("speed_factor", 1) * speed / first
+            fields["speed_factor"] = converted(fields.get("speed_factor", 1), speed / first)
     return first

@@ -4,6 +4,7 @@ import datetime
 import re
 from collections.abc import Callable
 from contextlib import suppress
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from matheur.sheets import cells
@@ -44,6 +45,7 @@ class Dated(float):
     zone: str
 
 
+@lru_cache(maxsize=4096)
 def date_in(text: str) -> tuple[Day, re.Match[str]] | None:
     """The first date in the text, and where it stands."""
     for found in _DATE.finditer(text):
@@ -95,8 +97,11 @@ def on_day(day: Day, minutes: float, zone: str = "") -> Dated:
 
 
 def _clock(cell: Any) -> float | None:
-    if not isinstance(cell, str):
-        return cells.minutes(cell)
+    return _clock_in(cell) if isinstance(cell, str) else cells.minutes(cell)
+
+
+@lru_cache(maxsize=4096)
+def _clock_in(cell: str) -> float | None:
     text = re.sub(r"(?<=\d)\s*[hu]\s*(?=\d\d)", ":", re.sub(_HOURS, "h", plain(cell)))
     text = re.sub(r"^12 ?(?=noon|mid)", "", text)
     text = re.sub(r"^(\d\d?)[.,]?([0-5]\d)\s*h$", r"\1:\2", text)
@@ -129,6 +134,11 @@ def spans(cell: Any) -> list[Any]:
     """The two ends of each window in a cell, as they are written. An open end is None."""
     if not isinstance(cell, str) or cell.startswith("["):
         return cells.spans(cell)
+    return _spans_in(cell)
+
+
+@lru_cache(maxsize=4096)
+def _spans_in(cell: str) -> list[Any]:
     if is_any_time(cell):
         return []
     if is_among(cell, vocabulary.MORNING) or is_among(cell, vocabulary.AFTERNOON):

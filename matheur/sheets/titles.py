@@ -78,7 +78,7 @@ LOADS = *GOODS, *MEASURED, "pickup", "capacity"
 LIST_FIELDS = {
     "customers": ("coordinates", "closed", "date", "product", "unit", "available", "depot_mark"),
     "depots": ("coordinates",),
-    "vehicles": ("plate", "type", "driver", "window", "speed", "available", "unavailable"),
+    "vehicles": ("plate", "type", "driver", "window", "speed", "available", "unavailable", "lat", "lon", "coordinates"),
 }
 NAMES = "id", "plate", "type", "driver"  # one of such columns becomes the id
 NOT_NUMBERS = (

@@ -5,7 +5,7 @@ import shlex
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
-from matheur.inputs.errors import InputError, suggestion
+from matheur.inputs.errors import InputError, printable, suggestion
 from matheur.sheets import cells
 from matheur.sheets.columns.column import IGNORE
 from matheur.sheets.sheet import Faults, Sheet
@@ -112,7 +112,7 @@ def _is_field(table: str, answer: str) -> bool:
 
 
 def _key(title: str) -> str:
-    return " ".join(title.casefold().split())
+    return printable(" ".join(title.casefold().split()))
 
 
 def _split(title: str) -> tuple[str, str]:

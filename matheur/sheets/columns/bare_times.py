@@ -37,10 +37,10 @@ def settle_bare_times(columns: Sequence[Column], setting: Setting) -> None:
 
 def _bare_in(column: Column) -> Values:
     """Its times that are plain numbers, other than 0. Those among clock times are questioned cell by cell."""
-    ends = list(column.values.cells)
+    ends = distinct = column.values.distinct
     if column.field in _SPANS:
         ends = []
-        for cell in (cell for cell in column.values.cells if isinstance(cell, str) and not cell.startswith("[")):
+        for cell in (cell for cell in distinct if isinstance(cell, str) and not cell.startswith("[")):
             with suppress(ValueError):
                 ends += [end for span in times.spans(cell) if Values.of(span).shape is Shape.NUMBER for end in span]
     numbers = [end for end in ends if Values.of([end]).shape is Shape.NUMBER and any(Values.of([end]).numbers)]

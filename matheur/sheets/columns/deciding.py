@@ -43,7 +43,8 @@ class Decisions:
             self.unavailable = availability.unavailable_vehicles(fleet)
         if orders and fleet:
             match_skills(orders, fleet)
-        question_degrees([column for table in self.tables.values() for column in table.having("x", "y")])
+        if "clock" not in given:  # a template states it, and its places are what it says
+            question_degrees([column for table in self.tables.values() for column in table.having("x", "y")])
         self._decide_loads(given)
         self._decide_times(given, travel.has_minutes)
         for table in self.tables.values():

@@ -35,20 +35,26 @@ class Shape(Flag):
 
 class Values(NamedTuple):
     cells: list[Any]  # those that are not blank
+    distinct: list[Any]
     shape: Shape  # of most of them
     units: list[Wording]  # what stands beside their numbers, each once
 
     @staticmethod
     def of(column: Sequence[Any]) -> "Values":
         filled = [cell for cell in column if not cells.is_blank(cell)]
-        distinct = list({repr(cell): cell for cell in filled[:: 1 + len(filled) // (20 * _SAMPLE)]}.values())
-        shapes = Counter(shape_of(cell) for cell in distinct[:_SAMPLE] if not isinstance(cell, Unreadable))
+        distinct = list({repr(cell): cell for cell in filled}.values())
+        shapes = Counter(
+            shape_of(cell) for cell in distinct[:: 1 + len(distinct) // _SAMPLE] if not isinstance(cell, Unreadable)
+        )
         shape = max(shapes, key=lambda found: (shapes[found], found is not Shape.TEXT), default=Shape.NUMBER)
         if shape is Shape.DATE and shapes[Shape.CLOCK]:  # a midnight looks like a bare date
             shape = Shape.CLOCK
         beside = dict.fromkeys(with_unit(cell)[1] for cell in filled) if shape in Shape.MOMENT else {}
         return Values(
-            filled, shape if filled else Shape.EMPTY, list(dict.fromkeys(map(wording_of, filter(None, beside))))
+            filled,
+            distinct,
+            shape if filled else Shape.EMPTY,
+            list(dict.fromkeys(map(wording_of, filter(None, beside)))),
         )
 
     @property
@@ -118,7 +124,7 @@ def shape_of(cell: Any) -> Shape:
 
 
 def _is_unit(said: Wording) -> bool:
-    return bool(said.unit or said.per or said.thing or said.has("quantity time")) and not said.unknown
+    return bool(said.unit or said.per or said.thing or said.has("quantity time")) and not (said.unknown or said.number)
 
 
 def _is_time(cell: Any) -> bool:

@@ -46,6 +46,7 @@ class Wording(NamedTuple):
         return bool(self.ideas or self.thing or self.equipment)
 
 
+@lru_cache(maxsize=4096)
 def plain(text: str) -> str:
     """Without capitals and accents."""
     letters = unicodedata.normalize("NFKD", re.sub(r"(?<=[nN])\.?[°º]", "o ", text).casefold())
