@@ -11,10 +11,11 @@ from matheur.formats.workbook import is_workbook, read_workbook
 from matheur.formats.workbook_writer import render_workbook
 from matheur.inputs.errors import InputError, listing, prefixed
 from matheur.problem import Problem
+from matheur.sheets.candidates import kind_named
 from matheur.sheets.columns.answers import Answers
-from matheur.sheets.kinds import Sorting, kind_named
+from matheur.sheets.kinds import Sorting
 from matheur.sheets.problems import Reading
-from matheur.sheets.sheet import Faults, Sheet
+from matheur.sheets.sheet import Sheet
 from matheur.sheets.templates import sheets_of
 from matheur.sheets.titles import SECTIONS
 
@@ -39,21 +40,23 @@ def read_problem(
     path: Path,
     beside: Mapping[str, Path],
     encoding: str | None,
-    overrides: Mapping[str, Any],
+    given: Mapping[str, Any],
     columns: Mapping[str, str] | None,
 ) -> Problem:
     """`path` is a workbook, a folder or the customers alone. `beside` has files for further tables."""
     found, unreadable = _sheets_in(path, encoding)
-    given = {kind: _one_sheet(file, kind, encoding) for kind, file in beside.items()}
-    faults = Faults()
-    answers = Answers(
-        columns, next((sheet for title, sheet in found.items() if kind_named(title) == "columns"), None), faults
-    )
-    sorting = Sorting(found, given, answers)
+    answers = Answers(columns, next((sheet for title, sheet in found.items() if kind_named(title) == "columns"), None))
+    sorting = Sorting(found, {kind: _one_sheet(file, kind, encoding) for kind, file in beside.items()}, answers)
     sheets = {kind: sheet for kind, sheet in sorting.tables.items() if sheet.rows or kind in SECTIONS}
-    reading = Reading(sheets, overrides, answers, faults, sorting.missing)
-    if unused := [*(other.title for other in sorting.left), *unreadable]:
+    reading = Reading(sheets, given, answers, are_frames=False)
+    unused = [*(other.title for other in sorting.left), *unreadable]
+    if reading.lacking == ["vehicles"] and len(sheets) == 1 and not unused:  # one list that holds its depot
+        reading.do_without_vehicles()
+    elif reading.lacking:
+        raise sorting.missing(reading.lacking)
+    if unused:
         reading.warnings.append(f"not read, as the name is unknown: {listing(unused)}")
+    reading.read()
     return reading.problem(path.resolve().stem.encode(errors="replace").decode())
 
 

@@ -1,13 +1,12 @@
 """Depots that have no table: a row among the orders, or coordinates in the orders or the fleet."""
 
-import copy
 import re
 from dataclasses import replace
 
 from matheur.sheets import cells
 from matheur.sheets.columns.column import Column
 from matheur.sheets.columns.survey import Survey
-from matheur.sheets.columns.values import Shape, Values, truth_in
+from matheur.sheets.columns.values import Shape, number_in, truth_in
 from matheur.sheets.columns.wording import wording_of
 from matheur.sheets.sheet import Row
 from matheur.sheets.titles import COORDINATES
@@ -18,18 +17,13 @@ _OF_A_DEPOT |= {"earliest": "open", "latest": "close", "windows": "window"}
 
 def split_off_depots(orders: Survey) -> Survey | None:
     """The rows that are depots, as a table of their own. They leave the orders."""
-    rows = _marked_as_depots(orders) or _named_as_depots(orders) or _first_without_goods(orders)
-    if not rows:
+    if not (rows := _marked_as_depots(orders) or _named_as_depots(orders) or _first_without_goods(orders)):
         return None
-    depots = copy.copy(orders)
-    depots.kind, depots.rows, depots.notes, depots.above = "depots", rows, [], []
-    depots.columns = [_of_a_depot(column) for column in orders.columns if column.field != "depot_mark"]
-    depots.keep_rows(lambda _: True)
-    depots.columns = [column for column in depots.columns if column.field or any(_says_something(column))]
-    orders.note("taken as the depot", rows)
+    columns = [_of_a_depot(column) for column in orders.columns if column.field != "depot_mark"]
+    depots = orders.part("depots", rows, [column for column in columns if column.field or _says_much(column, rows)])
+    orders.leave_out(rows, "taken as the depot")
     for column in (column for column in depots.columns if not column.field and _is_goods_or_time(column)):
         orders.notes.append(f"{orders.sheet.name}: the depot's '{column.title}' is only copied to the output")
-    orders.keep_rows(lambda row: row not in rows)
     return depots
 
 
@@ -38,8 +32,8 @@ def _of_a_depot(column: Column) -> Column:
     return replace(column, field=field, name="", doubt=None, is_settled=column.is_settled or not field)
 
 
-def _says_something(column: Column) -> list[bool]:
-    return [Values.of([cell]).numbers != [0] for cell in column.values.cells]
+def _says_much(column: Column, rows: list[Row]) -> bool:
+    return any(not cells.is_blank(cell := row(column.index)) and number_in(cell) != 0 for row in rows)
 
 
 def _is_goods_or_time(column: Column) -> bool:
@@ -57,34 +51,32 @@ def _is_only_depot(cell: object) -> bool:
 
 
 def _marked_as_depots(orders: Survey) -> list[Row]:
-    for column in orders.having("depot_mark") + [c for c in orders.columns if c.field in ("", "product", "available")]:
-        if column.field == "depot_mark" or column.wording.has("type") or column.values.are_words:
-            rows = [row for row in orders.rows if _is_only_depot(row(column.index))]
-        else:
-            rows = []
+    """By the word for a depot in some column, or by a cross under that word."""
+    for column in orders.having("depot_mark") + orders.having("", "product", "available"):
+        is_a_role = column.field == "depot_mark" or column.wording.has("type")
+        rows = [row for row in orders.rows if _is_only_depot(row(column.index))]
         if not rows and (column.field == "depot_mark" or (column.wording.has("depot") and column.values.are_flags)):
             rows = [row for row in orders.rows if truth_in(row(column.index))]
-        is_a_role = (
-            column.field == "depot_mark" or column.wording.has("type") or not any(_has_goods(orders, r) for r in rows)
-        )
-        if rows and is_a_role and len(rows) < len(orders.rows):
+        if 0 < len(rows) < len(orders.rows) and (is_a_role or not any(_has_goods(orders, row) for row in rows)):
             column.field, column.doubt = "depot_mark", None
             return rows
     return []
 
 
 def _named_as_depots(orders: Survey) -> list[Row]:
+    """A longer name, such as Home Depot, may be a customer's. That one orders something."""
     names = [column.index for column in orders.columns if column.field == "id" or column.index == 0]
-    rows = [row for row in orders.rows if any(_is_only_depot(row(name)) for name in names)]
-    others = [
-        row for row in orders.rows if any(_says_depot(row(name)) for name in names) and not _has_goods(orders, row)
-    ]
-    return [row for row in orders.rows if row in rows or row in others] if _goods(orders) or rows else others[:1]
+    rows = [row for row in orders.rows if any(_says_depot(row(name)) for name in names)]
+    sure = [row for row in rows if any(_is_only_depot(row(name)) for name in names)]
+    if _goods(orders):
+        return [row for row in rows if row in sure or not _has_goods(orders, row)]
+    return sure or rows[:1]
 
 
 def _first_without_goods(orders: Survey) -> list[Row]:
     """As in published instances."""
-    has_goods = [_has_goods(orders, row) for row in orders.rows]
+    goods = _goods(orders)
+    has_goods = [any(number_in(row(column.index)) for column in goods) for row in orders.rows]
     return orders.rows[:1] if len(has_goods) > 2 and not has_goods[0] and all(has_goods[1:]) else []
 
 
@@ -94,32 +86,34 @@ def _goods(orders: Survey) -> list[Column]:
 
 
 def _has_goods(orders: Survey, row: Row) -> bool:
-    return any(any(Values.of([row(column.index)]).numbers) for column in _goods(orders))
+    return any(number_in(row(column.index)) for column in _goods(orders))
 
 
 def depots_in_columns(table: Survey) -> Survey | None:
     """Where the vehicles start, or the one place that all orders come from."""
-    located = [column for column in table.columns if column.field in (*COORDINATES, "coordinates")]
-    if table.kind == "customers":
-        pairs = [
-            [c for c in table.columns if c.wording.has(idea) and c.values.shape is Shape.NUMBER]
-            for idea in ("lat", "lon")
-        ]
-        located = [c for pair in pairs if len(pair) == 2 for c in pair if len(set(c.values.texts)) == 1]
-        if len(located) != 2:
-            return None
-        for pair, field in zip(pairs, ("lat", "lon"), strict=True):
-            for column in pair:
-                column.field, column.doubt = field, None
+    located = _common_origin(table) if table.kind == "customers" else table.having(*COORDINATES, "coordinates")
     if not located:
         return None
     places = {_place(row, located): row for row in reversed(table.rows) if any(_place(row, located))}
-    depots = copy.copy(table)
-    depots.kind, depots.notes, depots.above = "depots", [], []
-    depots.rows, depots.columns = sorted(places.values(), key=lambda row: row.number), list(map(replace, located))
+    depots = table.part("depots", sorted(places.values(), key=lambda row: row.number), list(map(replace, located)))
     for column in located:
         column.field = "start"
     return depots
+
+
+def _common_origin(orders: Survey) -> list[Column]:
+    """Of two latitudes and two longitudes, those that are the same in every row."""
+    numeric = [column for column in orders.columns if column.values.shape is Shape.NUMBER]
+    axes = {axis: [column for column in numeric if column.wording.has(axis)] for axis in ("lat", "lon")}
+    constant = [
+        column for pair in axes.values() if len(pair) == 2 for column in pair if len(column.values.distinct) == 1
+    ]
+    if len(constant) != 2:
+        return []
+    for axis, pair in axes.items():
+        for column in pair:
+            column.field, column.doubt = axis, None
+    return constant
 
 
 def start_of(row: Row, fleet: Survey, depots: Survey) -> str | None:

@@ -8,7 +8,7 @@ import numpy as np
 from matheur.inputs.errors import InputError
 from matheur.sheets.columns.answers import Answers
 from matheur.sheets.problems import Reading
-from matheur.sheets.sheet import Faults, Sheet
+from matheur.sheets.sheet import Sheet
 from matheur.sheets.titles import MATRICES, SECTIONS, title_of
 
 
@@ -35,5 +35,6 @@ def from_frames(fields: Mapping[str, Any]) -> Reading:
             titles, grid = ["id", *titles], [[label, *row] for label, row in zip(labels, grid, strict=True)]
         sheets[kinds[name]] = Sheet.of(f"the frame {name}", enumerate([titles, *grid], -1))
         del overrides[name]
-    answers = Answers(overrides.pop("columns", None), None, faults := Faults())
-    return Reading(sheets, overrides, answers, faults)
+    answers = Answers(overrides.pop("columns", None))
+    (reading := Reading(sheets, overrides, answers, are_frames=True)).read()
+    return reading

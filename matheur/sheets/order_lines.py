@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from matheur.sheets import cells
+from matheur.sheets.columns.column import Column
 from matheur.sheets.columns.survey import Survey
 from matheur.sheets.columns.values import Shape, shape_of
 from matheur.sheets.columns.wording import wording_of
@@ -19,34 +20,41 @@ _MAY_DIFFER = *_SUMMED, "service", "needs", "extra", "product", "unit"
 
 def complete_lines(table: Survey) -> None:
     """A line may leave blank what the line above it has said: who the customer is, and where."""
-    named, places = table.column_of("id"), table.having(*COORDINATES, "coordinates")
-    lines = [column.index for column in table.having("product")] or [c.index for c in table.having(*LOADS)]
-    is_listed = bool(table.having("product"))
-    for at, (before, row) in enumerate(zip(table.rows, table.rows[1:], strict=False), 1):
-        if named is None or row(named) is not None or any(row(column.index) is not None for column in places):
-            continue
-        is_merged = any(row.number in rows and named in columns for rows, columns in table.sheet.merged)
-        if (is_listed or is_merged) and any(row(column) is not None for column in lines):
-            filled = [*row.cells, *[None] * (named + 1 - len(row.cells))]
-            filled[named] = table.rows[at - 1](named) or before(named)
-            table.rows[at] = Row(row.number, filled)
+    if (named := table.column_of("id")) is None:
+        return
+    for at in range(1, len(table.rows)):
+        row, before = table.rows[at], table.rows[at - 1]
+        if row(named) is None and _continues(table, row, before, named):
+            table.rows[at] = row.with_cell(named, before(named))
+
+
+def _continues(table: Survey, row: Row, before: Row, named: int) -> bool:
+    if any(row(column.index) is not None for column in table.having(*COORDINATES, "coordinates")):
+        return False
+    numbers = [column.index for column in table.columns if column.wording.has_only("order id") and column.wording.ideas]
+    if any(row(at) not in (None, before(at)) for at in numbers):
+        return False
+    is_merged = any(row.number in rows and named in columns for rows, columns in table.sheet.merged)
+    return is_merged or any(row(column.index) is not None for column in table.having("product"))
 
 
 def put_units_beside_quantities(table: Survey) -> None:
-    """A column of units, as in 12 | kg, belongs to the quantity before it."""
+    """A column of units, as in 12 | kg, belongs to the nearest quantity, and rather to the one before it."""
     for unit in table.having("unit"):
-        counts = [c for c in table.columns if c.values.shape is Shape.NUMBER and c.said.has(_GOODS) and not c.units]
-        if not (counts := [column for column in counts if not column.said.has("money") and not column.said.thing]):
-            continue
-        count = min(counts, key=lambda column: abs(column.index - unit.index + 0.1))
-        for at, row in enumerate(table.rows):
-            if shape_of(row(count.index)) is Shape.NUMBER and _is_a_unit(name := cells.shown(row(unit.index))):
-                filled = list(row.cells)
-                filled[count.index] = (
-                    f"{cell} {name}" if isinstance(cell := row(count.index), str) else Formatted(cell, name)
-                )
-                table.rows[at] = Row(row.number, filled)
-        table.keep_rows(lambda _: True)
+        if counts := [column.index for column in table.columns if _lacks_a_unit(column)]:
+            count = min(counts, key=lambda index: (abs(index - unit.index), index))
+            table.set_rows([_with_unit(row, count, cells.shown(row(unit.index))) for row in table.rows])
+
+
+def _lacks_a_unit(column: Column) -> bool:
+    is_a_quantity = column.values.shape is Shape.NUMBER and column.said.has(_GOODS) and not column.said.has("money")
+    return is_a_quantity and not (column.units or column.said.thing)
+
+
+def _with_unit(row: Row, column: int, unit: str) -> Row:
+    if shape_of(cell := row(column)) is not Shape.NUMBER or not _is_a_unit(unit):
+        return row
+    return row.with_cell(column, f"{cell} {unit}" if isinstance(cell, str) else Formatted(cell, unit))
 
 
 def _is_a_unit(name: str) -> bool:
@@ -72,9 +80,11 @@ def merge_lines(records: Records, is_by_product: bool | None) -> None:
     else:
         _number_namesakes(table, visits.values())
     products = {entry.fields.get("product") for entry in records.entries}
-    if has_lines and len(products) <= MOST_PRODUCTS if is_by_product is None else is_by_product:
-        _give_products(records.entries)
+    if is_by_product is None:
+        is_by_product = has_lines and len(products) <= MOST_PRODUCTS
     once = _order_totals(table, groups)
+    if is_by_product and ("demand", "") not in once:
+        _give_products(records.entries)
     records.entries = [_merged(lines, once) for lines in groups]
     table.note("joined to the same customer's visit, with the longest service", [e.row for g in groups for e in g[1:]])
 
@@ -110,16 +120,15 @@ def _give_products(entries: list[Entry]) -> None:
 
 
 def _order_totals(table: Survey, groups: list[list[Entry]]) -> set[tuple[str, str]]:
-    """The loads that are those of the whole order, and stand on each of its lines."""
-    repeats = [lines for lines in groups if len(lines) > 1]
-    found = set()
-    for column in (column for column in table.having(*LOADS) if column.wording.has("order total") and repeats):
+    """The weights and volumes that are those of the whole order, and stand on each of its lines."""
+    repeats, found = [lines for lines in groups if len(lines) > 1], set()
+    for column in table.having(*LOADS) if repeats and table.having("product") else ():
+        is_titled = column.wording.has("order") or (column.wording.has("total") and len(repeats) > 1)
         is_repeated = all(len({cells.shown(line.row(column.index)) for line in lines}) == 1 for lines in repeats)
-        if is_repeated and table.having("product") and len(table.having(*LOADS)) > 1:
+        if is_titled and is_repeated and column.said.has("weight volume") and not column.wording.has("line"):
             found.add((column.field, column.name))
-            table.notes.append(
-                f"{table.sheet.name}: '{column.title}' is the same on all lines of an order, and counts once"
-            )
+            note = f"'{column.title}' is the same on all lines of an order, and counts once"
+            table.notes.append(f"{table.sheet.name}: {note}")
     return found
 
 

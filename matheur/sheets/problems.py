@@ -1,7 +1,7 @@
 """From sheets to a problem."""
 
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -11,64 +11,57 @@ from matheur.problem import MAX_CUSTOMERS, Problem
 from matheur.sheets import cautions, references
 from matheur.sheets.amounts import COSTS, Scales
 from matheur.sheets.columns.answers import Answers
+from matheur.sheets.columns.column import Column
 from matheur.sheets.columns.deciding import Decisions
 from matheur.sheets.columns.questions import questions_in
 from matheur.sheets.days import Calendar
-from matheur.sheets.depot_rows import start_of
 from matheur.sheets.fleet import count_vehicles, fleet_speed
 from matheur.sheets.order_lines import merge_lines
+from matheur.sheets.readings import inferences, readings_of
 from matheur.sheets.records import Records
 from matheur.sheets.settings import Settings
-from matheur.sheets.sheet import Faults, Sheet, letters
+from matheur.sheets.sheet import Sheet, letters
 from matheur.sheets.titles import DURATIONS, MOMENTS, SECTIONS
 from matheur.sheets.travel import Travel
-from matheur.sheets.units import unit_named
 
 
 class Reading:
     """The fields of a problem, as far as these sheets give them."""
 
     def __init__(
-        self,
-        sheets: Mapping[str, Sheet],
-        overrides: Mapping[str, Any],
-        answers: Answers,
-        faults: Faults,
-        missing: Callable[[list[str]], InputError] | None = None,
+        self, sheets: Mapping[str, Sheet], given: Mapping[str, Any], answers: Answers, are_frames: bool
     ) -> None:
-        """`overrides` stand above the sheets. `missing` makes the error for absent tables; frames have none."""
-        self.are_frames = are_frames = missing is None
-        self.faults, self.scales, self.is_one_list = faults, Scales(), len(sheets) == 1
-        self.warnings = list(dict.fromkeys(note for sheet in sheets.values() for note in sheet.notes))
-        self.settings = settings = Settings(sheets.get("settings"), faults)
-        if "speed" in overrides:
-            settings.fields["speed"] = overrides["speed"] if are_frames else overrides["speed"] * 60
-            settings.speed_unit = None if are_frames else unit_named("km/h")
-        self.fields, self.travel = settings.fields | dict(overrides), Travel(sheets, settings, faults)
-        self.decisions = Decisions(sheets, answers, faults, settings)
+        """Decides what the columns are. The fields that are `given` stand above the sheets."""
+        self.sheets, self.given, self.are_frames = sheets, given, are_frames
+        self.faults, self.scales = answers.faults, Scales()
+        self.settings = Settings(sheets.get("settings"), self.faults)
+        self.fields, self.travel = self.settings.fields | dict(given), Travel(sheets, self.settings, self.faults)
+        if "speed" in given:
+            self.travel.give_speed(given["speed"], is_in_km=not are_frames)
+        self.decisions = Decisions(sheets, answers, self.faults, self.settings)
         for table in self.decisions.tables.values():
             refuse_beyond(len(table.rows), MAX_CUSTOMERS, f"rows of {table.kind}")
         self.decisions.decide(self.fields, self.travel)
-        self.warnings += settings.notes
-        self.warnings += answers.check_all_were_used()
         self.tables = list(self.decisions.tables.values())
-        if missing:
-            self._require_tables(missing)
+        on_files = dict.fromkeys(note for sheet in sheets.values() for note in sheet.notes)
+        self.warnings = [*on_files, *self.settings.notes, *answers.check_all_were_used()]
+
+    @property
+    def lacking(self) -> list[str]:
+        return [kind for kind in SECTIONS if kind not in self.decisions.tables]
+
+    def do_without_vehicles(self) -> None:
+        self.fields["vehicle_types"] = [{"id": "vehicle"}]
+        self.warnings.append("there is no table of vehicles, so they have no limits; give one with --vehicles FILE")
+
+    def read(self) -> None:
+        """Fills the fields, or raises an InputError with all questions and faults."""
         self._ask_questions()
         self._read_records()
-        self._match_references(has_matrix="distances" in sheets or "distances" in overrides)
-        self._read_travel(overrides)
-        faults.raise_any()
+        self._match_references()
+        self._read_travel()
+        self.faults.raise_any()
         self._label()
-
-    def _require_tables(self, missing: Callable[[list[str]], InputError]) -> None:
-        """One list that holds its depot is a whole problem, though one without limits."""
-        lacking = [kind for kind in SECTIONS if kind not in self.decisions.tables]
-        if lacking == ["vehicles"] and self.is_one_list:
-            self.fields["vehicle_types"] = [{"id": "vehicle"}]
-            self.warnings.append("there is no table of vehicles, so they have no limits; give one with --vehicles FILE")
-        elif lacking:
-            raise missing(lacking)
 
     def _ask_questions(self) -> None:
         """What earlier releases planned from frames and from their own workbooks is still planned, with a warning."""
@@ -103,33 +96,30 @@ class Reading:
         self.fields = {"clock": is_clocked, "date": calendar.date} | self.fields
 
     def _is_by_product(self) -> bool | None:
-        stock = [c for t in self.tables if t.kind == "depots" for c in t.having("stock") if c.is_filled]
-        return bool(stock[0].name) if stock else True if self.fields.get("split") == "by_product" else None
+        if stock := self._filled("stock"):
+            return bool(stock[0].name)
+        return True if self.fields.get("split") == "by_product" else None
 
-    def _match_references(self, has_matrix: bool) -> None:
+    def _match_references(self) -> None:
         orders, depots, fleet = map(self.records.get, SECTIONS)
         references.check_ids(list(self.records.values()))
-        for places in filter(None, [orders, depots]) if not has_matrix else ():
-            references.require_places(places)
+        if "distances" not in (*self.sheets, *self.given):
+            for places in filter(None, [orders, depots]):
+                references.require_places(places)
         if orders:
             references.match_sources(orders)
         if fleet:
-            aliases = {
-                text: f["id"] for f in (depots.fields if depots else ()) for text in f["extra"].values() if "id" in f
-            }
-            references.match_depots(fleet, aliases | {name: name for name in self._ids("depots")})
-        for row, fields in fleet.entries if fleet and depots and fleet.table.having("start") else ():
-            fields["depot"] = start_of(row, self.records["vehicles"].table, self.records["depots"].table)
+            references.match_depots(fleet, depots, self._ids("depots"))
         if orders and fleet:
             references.match_skills(orders, fleet)
 
-    def _read_travel(self, overrides: Mapping[str, Any]) -> None:
+    def _read_travel(self) -> None:
         if (speed := self.speed or self.travel.speed(self.scales)) or "speed" in self.fields:
             self.fields["speed"] = speed or self.fields["speed"]
         if ids := list(dict.fromkeys(self._ids("depots") + self._ids("customers"))):
             self.fields |= self.travel.matrices(ids)
             self.warnings += self.travel.notes
-        is_stated = "clock" in self.settings.fields or "clock" in overrides
+        is_stated = "clock" in self.settings.fields or "clock" in self.given
         has_times = self.fields["clock"] or (self.scales.bare_distance and self._filled(*MOMENTS, *DURATIONS))
         if has_times and not is_stated and not self.faults.found and not self.are_frames:
             self.travel.question(self.fields, self.scales.distance)
@@ -141,13 +131,12 @@ class Reading:
         ids = (record.get("id") if isinstance(record, Mapping) else getattr(record, "id", None) for record in records)
         return [str(name) for name in ids if name is not None]
 
-    def _filled(self, *fields: str) -> list[Any]:
+    def _filled(self, *fields: str) -> list[Column]:
         return [column for table in self.tables for column in table.having(*fields) if column.is_filled]
 
     def _label(self) -> None:
-        has_minutes = self.travel.has_minutes or any(
-            column.units for column in self._filled(*MOMENTS, *DURATIONS, "speed")
-        )
+        timed = self._filled(*MOMENTS, *DURATIONS, "speed")
+        has_minutes = self.travel.has_minutes or any(column.units for column in timed)
         units = {
             "distance": self.scales.distance.symbol if self.scales.distance else "",
             "time": "min" * bool(has_minutes or self.fields["clock"]),
@@ -161,10 +150,9 @@ class Reading:
     def explain(self, problem: Problem) -> Problem:
         """Gives the problem its notes, and warns of those that may matter."""
         notes = list(self._notes())
-        for text in (*cautions.inferences(self.tables), *(text for text, is_warning in notes if is_warning)):
+        for text in (*inferences(self.tables), *(text for text, is_warning in notes if is_warning)):
             warnings.warn(printable(text), ReadingWarning, stacklevel=2)
-        readings = dict.fromkeys(reading for table in self.tables for reading in cautions.readings_of(table))
-        return problem._with_notes((text for text, _ in notes), readings)
+        return problem._with_notes((text for text, _ in notes), readings_of(self.tables))
 
     def _notes(self) -> Iterator[tuple[str, bool]]:
         """With whether each is a warning."""

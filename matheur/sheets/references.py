@@ -1,11 +1,12 @@
 """Cells that name a depot, a customer or a skill, matched whatever their capitals."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from matheur.sheets import cells
 from matheur.sheets.columns.skills import skill_in
 from matheur.sheets.columns.vocabulary import NO_EQUIPMENT
 from matheur.sheets.columns.wording import wording_of
+from matheur.sheets.depot_rows import start_of
 from matheur.sheets.records import Records
 from matheur.sheets.titles import COORDINATES
 
@@ -37,13 +38,17 @@ def require_places(records: Records) -> None:
         table.fault(table.header, None, cause)
 
 
-def match_depots(fleet: Records, names: Mapping[str, str]) -> None:
-    """`names` has each depot's id by the id itself, and by any other name that its row has."""
-    table, depots = fleet.table, cells.Ids("depot", names)
+def match_depots(fleet: Records, depots: Records | None, ids: Sequence[str]) -> None:
+    """A depot is also found by any other name that its row has."""
+    named = [fields for fields in (depots.fields if depots else ()) if "id" in fields]
+    names = {text: fields["id"] for fields in named for text in fields["extra"].values()} | {name: name for name in ids}
+    table, finder = fleet.table, cells.Ids("depot", names)
     for row, fields in fleet.entries if names else ():
         for field in fields.keys() & {"depot", "end"}:
-            is_none = cells.is_blank(fields[field]) and not depots.get(fields[field])
-            fields[field] = None if is_none else names.get(table.value(row, table.column_of(field) or 0, depots))
+            is_none = cells.is_blank(fields[field]) and not finder.get(fields[field])
+            fields[field] = None if is_none else names.get(table.value(row, table.column_of(field) or 0, finder))
+        if depots and table.having("start"):
+            fields["depot"] = start_of(row, table, depots.table)
 
 
 def match_sources(orders: Records) -> None:

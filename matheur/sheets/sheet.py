@@ -16,6 +16,9 @@ class Row(NamedTuple):
     def __call__(self, column: int) -> Any:
         return self.cells[column] if column < len(self.cells) else None
 
+    def with_cell(self, column: int, cell: Any) -> "Row":
+        return self.extended(column, [cell, *self.cells[column + 1 :]])
+
     def extended(self, width: int, more: Iterable[Any]) -> "Row":
         return Row(self.number, [*(self(column) for column in range(width)), *more])
 

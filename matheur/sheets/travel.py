@@ -26,6 +26,13 @@ class Travel:
         self.sheets, self.settings, self.faults = {n: sheets[n] for n in MATRICES if n in sheets}, settings, faults
         self.units = {name: stated_unit(sheet) for name, sheet in self.sheets.items()}
         self.notes: list[str] = []
+        self.is_speed_given = False
+
+    def give_speed(self, speed: Any, is_in_km: bool) -> None:
+        """In place of those in the tables. It is in km per minute, or else in the problem's own units."""
+        self.is_speed_given = True
+        self.settings.fields["speed"] = speed * 60 if is_in_km else speed
+        self.settings.speed_unit = unit_named("km/h") if is_in_km else None
 
     @property
     def has_minutes(self) -> bool:

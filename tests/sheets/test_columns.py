@@ -177,7 +177,6 @@ def test_what_has_no_bearing_is_only_copied(listed, column):
         ("Weight (kg) / 2 m3", "capacity (kg) / 9", r"row 2, column D \(Weight \(kg\)\): is in m3"),
         ("qty|service / 1|5 km", "capacity / 9", "must be a time, but is in km"),
         ("qty / 1", "capacity|fixed cost|cost per km / 9|£9|1 €", "is in €, but other costs are in £"),
-        ("qty / 1", "capacity|Speed / 9|30", "needs a unit, as in 30 km/h"),
     ],
 )
 def test_a_unit_that_does_not_fit_is_refused(listed, orders, fleet, message):

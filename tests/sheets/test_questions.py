@@ -44,6 +44,7 @@ DOUBTS = [  # the orders, the fleet, the column in doubt, and what the first ans
     ("qty / 1", "Reg|capacity|Status / A|9|Reserved / B|9|OK", "Status", {"count": 0}),
     ("qty / 1", "Reg|capacity|Notes / A|9|in the workshop / B|9|", "Notes", {"count": 0}),
     ("qty / 1", "Reg|capacity|Booked / A|9|N / B|9|Y", "Booked", {"count": 0}),
+    ("qty / 1", "type|capacity|Speed / van|9|30", "Speed", {"capacity": 9}),
     ("qty|Max vehicle weight (t) / 1|7.5", VAN, "Max vehicle weight (t)", {"demand": 1}),
     ("qty|Vehicle / 1|van", VAN, "Vehicle", {"needs": ("van",), "skills": ("van",)}),
     ("qty|Crane / 1|yes", VAN, "Crane", {"needs": ("crane",)}),

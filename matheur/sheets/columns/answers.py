@@ -26,10 +26,13 @@ class _Said(NamedTuple):
 
 
 class Answers:
-    def __init__(self, given: Any, sheet: Sheet | None, faults: Faults) -> None:
+    def __init__(self, given: Any, sheet: Sheet | None = None) -> None:
         """What is `given` stands above the sheet."""
-        given = _checked(given)
-        self.said = [*(_Said(*_split(title), field, False) for title, field in given.items()), *_on(sheet, faults)]
+        given, self.faults = _checked(given), Faults()
+        self.said = [
+            *(_Said(*_split(title), field, False) for title, field in given.items()),
+            *(_on(sheet, self.faults) if sheet else ()),
+        ]
         self.used: set[_Said] = set()
         self.titles: list[str] = []
 
@@ -121,9 +124,8 @@ def _split(title: str) -> tuple[str, str]:
     return (table, rest) if colon and table in (*SECTIONS, "sheet") else ("", title)
 
 
-def _on(sheet: Sheet | None, faults: Faults) -> Iterator[_Said]:
-    for row in sheet.rows if sheet else ():
-        assert sheet is not None
+def _on(sheet: Sheet, faults: Faults) -> Iterator[_Said]:
+    for row in sheet.rows:
         texts = [cells.shown(cell) for cell in row.cells if cell is not None]
         if row is sheet.rows[0] and _key(texts[-1]) in ("field", "meaning"):
             continue

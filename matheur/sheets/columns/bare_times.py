@@ -5,19 +5,20 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
-from matheur.sheets import cells, times
+from matheur.sheets import times
 from matheur.sheets.columns.answers import CLOCK
 from matheur.sheets.columns.column import Answer, Column
-from matheur.sheets.columns.values import Shape, Values
+from matheur.sheets.columns.values import Shape, Values, number_in, shape_of
 from matheur.sheets.titles import INFERRED, MOMENTS
 
-_MOST_HOURS = 24
+_MOST_HOURS, _MOST_HOURS_AT_A_STOP = 24, 5
+_MILITARY = re.compile(r"(0?[4-9]|1\d|2[0-4]|0[0-3])(00|15|30|45|59)")
 _LONGEST_SERVICE = 240  # minutes; more than this at every stop is more likely seconds, or a time of day
 _SPANS = "window", "windows", "closed"
 _TIMES_OF_DAY = *(field for field in MOMENTS if not field.startswith("break")), *_SPANS
 
 
-class Setting(NamedTuple):
+class Timing(NamedTuple):
     """What the rest of the input says about time."""
 
     is_stated: bool  # by the setting `clock`
@@ -25,14 +26,15 @@ class Setting(NamedTuple):
     is_real: bool  # with minutes or with latitudes, unlike a made-up problem whose times have no unit
 
 
-def settle_bare_times(columns: Sequence[Column], setting: Setting) -> None:
+def settle_bare_times(columns: Sequence[Column], timing: Timing) -> None:
     timed = [column for column in columns if not column.is_settled and not column.wording.is_bracketed]
     bare = {column: found for column in timed if column.field in _TIMES_OF_DAY and (found := _bare_in(column)).cells}
-    if setting.has_clock or not setting.is_stated:
-        _settle_times_of_day(bare, setting)
-    for column in timed:
-        if setting.is_real and not setting.is_stated and column.field in ("service", "max_duration", "reload_time"):
-            _question_duration(column, setting)
+    if timing.has_clock or not timing.is_stated:
+        _settle_times_of_day(bare, timing)
+    if timing.is_real and not timing.is_stated:
+        for column in (column for column in timed if column.field in ("service", "max_duration", "reload_time")):
+            _question_long_stops(column)
+            _question_bare_duration(column, timing)
 
 
 def _bare_in(column: Column) -> Values:
@@ -43,68 +45,67 @@ def _bare_in(column: Column) -> Values:
         for cell in (cell for cell in distinct if isinstance(cell, str) and not cell.startswith("[")):
             with suppress(ValueError):
                 ends += [end for span in times.spans(cell) if Values.of(span).shape is Shape.NUMBER for end in span]
-    numbers = [end for end in ends if Values.of([end]).shape is Shape.NUMBER and any(Values.of([end]).numbers)]
+    numbers = [end for end in ends if shape_of(end) is Shape.NUMBER and number_in(end)]
     is_mixed = column.field not in _SPANS and column.values.shape is not Shape.NUMBER
     return Values.of([] if is_mixed or column.values.units else numbers)
 
 
-def _settle_times_of_day(bare: dict[Column, Values], setting: Setting) -> None:
+def _settle_times_of_day(bare: dict[Column, Values], timing: Timing) -> None:
+    """All tables are judged together, since a list writes its times in one way."""
     texts = [text for values in bare.values() for text in values.texts]
-    numbers = [number for values in bare.values() for number in values.numbers]
-    are_dotted = all(re.fullmatch(r"\d\d?([.,][0-5][05])?", text) for text in texts)
-    is_written_as_clock = are_dotted and any(re.search(r"[.,](15|30|45|00)$", text) for text in texts)
-    is_written_as_clock &= not all(re.search(r"[.,](00|50)$", text) for text in texts) or ".50" not in "".join(texts)
-    are_military = all(re.fullmatch(r"(0?[4-9]|1\d|2[0-4]|0[0-3])(00|15|30|45|59)", text) for text in texts)
-    is_written_as_clock |= are_military and any(text.startswith("0") for text in texts)
+    are_military = all(map(_MILITARY.fullmatch, texts))
+    are_clock = _are_dotted(texts) or (are_military and any(text.startswith("0") for text in texts))
+    are_small = timing.has_clock or all(max(values.numbers) <= _MOST_HOURS for values in bare.values())
     for column, values in bare.items():
-        is_a_window, are_hours = column.field in _SPANS, max(values.numbers) <= _MOST_HOURS
-        is_meant = setting.is_real or column.rank >= INFERRED or column.field == "window"
-        are_whole = not any(number % 1 for number in values.numbers)
-        if setting.is_stated and not (are_hours and are_whole):
+        are_hours, is_a_span = max(values.numbers) <= _MOST_HOURS, column.field in _SPANS
+        are_whole_hours = are_hours and not values.have_fractions
+        may_be_clock = timing.is_real or are_clock or column.rank >= INFERRED or column.field == "window"
+        if timing.is_stated and not are_whole_hours:
             continue
-        if setting.is_real and (is_written_as_clock or (is_a_window and are_hours and are_whole)):
+        if timing.is_real and (are_clock or (is_a_span and are_whole_hours)):
             column.is_clock = True
-        elif (is_meant or is_written_as_clock) and are_hours and (setting.has_clock or max(numbers) <= _MOST_HOURS):
-            _ask_for_clock(
-                column, values, [Answer(f"{_field(column)} (h)", "for hours, as 8.5 for 08:30")] * (not are_whole)
-            )
-        elif setting.is_real and are_military and column.values.shape in Shape.NUMBER | Shape.SPAN:
-            is_mixed = is_a_window and any(":" in text for text in column.values.texts)
-            if not is_mixed:
-                _ask_for_clock(column, values, [], is_grave=False)
+        elif may_be_clock and are_hours and are_small:
+            _ask_for_clock(column, values, is_grave=True)
+        elif timing.is_real and are_military and not column.values.have_clock:
+            _ask_for_clock(column, values, is_grave=False)
 
 
-def _field(column: Column) -> str:
-    return "_".join(filter(None, [column.field, column.name]))
+def _are_dotted(texts: list[str]) -> bool:
+    """8.30 and 12.00 are. 8.50 alone may be eight hours and a half."""
+    ends = {text[-2:] for text in texts if not text.isdigit()}
+    is_telling = bool(ends & {"15", "30", "45"}) or ends == {"00"}
+    return is_telling and all(re.fullmatch(r"\d\d?([.,][0-5][05])?", text) for text in texts)
 
 
-def _ask_for_clock(column: Column, values: Values, more: list[Answer], is_grave: bool = True) -> None:
-    field, example = _field(column), values.texts[0]
-    answers = [Answer(f"{field} ({CLOCK})", "for times of day"), *more, Answer(f"{field} (min)", "for minutes")]
+def _ask_for_clock(column: Column, values: Values, is_grave: bool) -> None:
+    units = {CLOCK: "for times of day", "h": "for hours, as 8.5 for 08:30", "min": "for minutes"}
     if any(round(number * 100) % 100 > 59 for number in values.numbers):
-        answers = answers[1:]
-    column.query(f"has bare numbers such as {example}, which may be times of day", *answers, is_grave=is_grave)
+        del units[CLOCK]
+    if not values.have_fractions:
+        del units["h"]
+    answers = (Answer(f"{column.full_field} ({unit})", when) for unit, when in units.items())
+    column.query(f"has bare numbers such as {values.texts[0]}, which may be times of day", *answers, is_grave=is_grave)
 
 
-def _question_duration(column: Column, setting: Setting) -> None:
-    field, values = column.field, column.values
-    in_minutes, in_hours = Answer(f"{field} (min)", "for minutes"), Answer(f"{field} (h)", "for hours")
-    if values.shape is Shape.CLOCK and field == "service":
-        with suppress(ValueError):
-            if min(times.duration(cell) or 0 for cell in values.cells) >= _LONGEST_SERVICE:
-                answers = Answer("latest", "for when to be there"), Answer(field, "for hours and minutes")
-                example = cells.shown(values.cells[0])
-                column.query(f"has times such as {example}, which are long for a stop", *answers, is_grave=True)
-    numbers = [number for number in values.numbers if number]
-    if values.shape is not Shape.NUMBER or column.units or not numbers:
+def _question_long_stops(column: Column) -> None:
+    if column.field != "service" or column.values.shape is not Shape.CLOCK:
         return
-    if max(numbers) <= _MOST_HOURS if field == "max_duration" else max(numbers) <= 3 and any(n % 1 for n in numbers):
-        column.query(f"has no unit, and {numbers[0]:g} is short for minutes", in_hours, in_minutes, is_grave=True)
-    elif (
-        field == "service" and max(numbers) <= 5 and column.rank >= INFERRED and not column.wording.has("time duration")
-    ):
-        column.query(f"has no unit, and {max(numbers):g} may not be minutes", in_hours, in_minutes)
-    elif field == "service" and setting.has_clock and min(numbers) >= _LONGEST_SERVICE:
-        column.query(
-            f"has no unit, and {numbers[0]:g} is long for minutes", Answer(f"{field} (s)", "for seconds"), in_minutes
-        )
+    with suppress(ValueError):
+        if min(times.duration(cell) or 0 for cell in column.values.distinct) >= _LONGEST_SERVICE:
+            answers = Answer("latest", "for when to be there"), Answer("service", "for hours and minutes")
+            cause = f"has times such as {column.values.texts[0]}, which are long for a stop"
+            column.query(cause, *answers, is_grave=True)
+
+
+def _question_bare_duration(column: Column, timing: Timing) -> None:
+    field, values = column.field, column.values
+    if values.shape is not Shape.NUMBER or column.units or not (numbers := list(filter(None, values.numbers))):
+        return
+    minutes, hours = Answer(f"{field} (min)", "for minutes"), Answer(f"{field} (h)", "for hours")
+    is_vague = column.rank >= INFERRED and not column.wording.has("time duration")
+    is_short_stop = max(numbers) <= _MOST_HOURS_AT_A_STOP and (values.have_fractions or is_vague)
+    if is_short_stop or (field == "max_duration" and max(numbers) <= _MOST_HOURS):
+        column.query(f"has no unit, and {max(numbers):g} is short for minutes", hours, minutes, is_grave=True)
+    elif field == "service" and timing.has_clock and min(numbers) >= _LONGEST_SERVICE:
+        seconds = Answer("service (s)", "for seconds")
+        column.query(f"has no unit, and {min(numbers):g} is long for minutes", seconds, minutes)

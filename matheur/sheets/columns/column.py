@@ -1,7 +1,8 @@
 """A column of a list, and what has been decided about it."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from matheur.sheets.columns.values import Shape, Values
 from matheur.sheets.columns.wording import Wording
@@ -9,6 +10,7 @@ from matheur.sheets.titles import INFERRED, Title
 from matheur.sheets.units import Unit
 
 IGNORE = "ignore"
+_T = TypeVar("_T")
 
 
 class Answer(NamedTuple):
@@ -57,6 +59,11 @@ class Column:
         return bool(self.field) and (self.is_settled or self.rank == 0)
 
     @property
+    def full_field(self) -> str:
+        """Such as sizes_kg."""
+        return f"{self.field}_{self.name}" if self.name else self.field
+
+    @property
     def units(self) -> list[Unit]:
         """That of its title, and those in its cells."""
         return list(dict.fromkeys(said.unit for said in (self.wording, *self.values.units) if said.unit))
@@ -84,3 +91,10 @@ class Column:
     def query(self, cause: str, *answers: Answer, is_grave: bool = False) -> None:
         """It keeps its field, but how to read it is in doubt."""
         self.doubt = Doubt(cause, answers, is_grave)
+
+
+def preferred(choices: Sequence[_T], *wishes: Callable[[_T], object]) -> list[_T]:
+    """Those that meet each wish in turn. A wish that none meets is dropped."""
+    for wish in wishes:
+        choices = [choice for choice in choices if wish(choice)] or choices
+    return list(choices)

@@ -5,7 +5,7 @@ from typing import Any
 
 from matheur.sheets import availability, depot_rows, order_lines
 from matheur.sheets.columns.answers import Answers
-from matheur.sheets.columns.bare_times import Setting, settle_bare_times
+from matheur.sheets.columns.bare_times import Timing, settle_bare_times
 from matheur.sheets.columns.by_values import question_degrees
 from matheur.sheets.columns.leftovers import names_depots, question_leftovers
 from matheur.sheets.columns.loads import Loads
@@ -21,13 +21,12 @@ from matheur.sheets.travel import Travel
 
 class Decisions:
     def __init__(self, sheets: Mapping[str, Sheet], answers: Answers, faults: Faults, settings: Settings) -> None:
-        lists: dict[str, Survey] = {}
+        self.tables: dict[str, Survey] = {}
         for kind in "customers", "vehicles", "depots":
             if sheet := sheets.get(kind) or settings.as_table(kind):
                 # The depots' few columns are in an old release's order by chance, unless the fleet's are too.
-                may_be_old = kind != "depots" or ("vehicles" in lists and lists["vehicles"].is_old)
-                lists[kind] = Survey(kind, sheet, answers, faults, settings, may_be_old)
-        self.tables = {kind: lists[kind] for kind in SECTIONS if kind in lists}
+                may_be_old = kind != "depots" or ("vehicles" in self.tables and self.tables["vehicles"].is_old)
+                self._add(Survey(kind, sheet, answers, faults, settings, may_be_old))
         self.are_single_vehicles, self.quantity_unit = False, ""
         self.unavailable: list[Row] = []
 
@@ -40,6 +39,8 @@ class Decisions:
         if fleet := self.tables.get("vehicles"):
             self._place_vehicles(fleet, has_depots=bool(depots) or "depots" in given)
             self.are_single_vehicles = choose_vehicle_id(fleet) and not fleet.is_old
+            for column in fleet.having("speed") if travel.is_speed_given else ():
+                column.carry()
             self.unavailable = availability.unavailable_vehicles(fleet)
         if orders and fleet:
             match_skills(orders, fleet)
@@ -50,30 +51,29 @@ class Decisions:
         for table in self.tables.values():
             question_leftovers(table, [other for other in self.tables.values() if other is not table])
 
+    def _add(self, table: Survey) -> None:
+        tables = self.tables | {table.kind: table}
+        self.tables = {kind: tables[kind] for kind in SECTIONS if kind in tables}
+
     def _sort_orders(self, orders: Survey, labels: Collection[str], has_depots: bool) -> None:
         choose_id(orders, labels)
         if not has_depots and (depots := depot_rows.depots_in_columns(orders) or depot_rows.split_off_depots(orders)):
-            self.tables = {"customers": orders, "depots": depots} | self.tables
+            self._add(depots)
         order_lines.complete_lines(orders)
         order_lines.put_units_beside_quantities(orders)
         if off := availability.cancelled_orders(orders):
-            orders.note("left out because of the status", off)
-            orders.keep_rows(lambda row: row not in off)
+            orders.leave_out(off, "left out because of the status")
         availability.question_several_days(orders)
 
     def _place_vehicles(self, fleet: Survey, has_depots: bool) -> None:
         if not has_depots and (starts := depot_rows.depots_in_columns(fleet)):
-            self.tables = {
-                kind: (self.tables | {"depots": starts})[kind] for kind in SECTIONS if kind in (*self.tables, "depots")
-            }
+            self._add(starts)
         for column in fleet.having(*COORDINATES, "coordinates"):
             column.ask("may be where a vehicle starts, but there are depots; list such places among them")
-        depots = self.tables.get("depots")
-        homes = [
-            column for column in fleet.open if depots and not fleet.having("depot") and names_depots(column, depots)
-        ]
-        for column, field in zip(homes, ("depot", "end"), strict=False):
-            column.field = field
+        if (depots := self.tables.get("depots")) and not fleet.having("depot"):
+            homes = [column for column in fleet.open if names_depots(column, depots)]
+            for column, field in zip(homes, ("depot", "end"), strict=False):
+                column.field = field
 
     def _decide_loads(self, given: Mapping[str, Any]) -> None:
         orders = self._quantities("customers", given, "demand", "sizes")
@@ -97,4 +97,4 @@ class Decisions:
         has_minutes |= any(column.units for column in columns if column.field in (*DURATIONS, "speed"))
         on_globe = any(column.field in ("lat", "coordinates") for column in columns)
         is_real = has_clock or has_minutes or (on_globe and "speed" not in given)
-        settle_bare_times(columns, Setting("clock" in given, given.get("clock", has_clock), is_real))
+        settle_bare_times(columns, Timing("clock" in given, given.get("clock", has_clock), is_real))

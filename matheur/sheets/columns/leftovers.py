@@ -2,39 +2,43 @@
 
 import difflib
 import re
+from collections.abc import Sequence
 
-from matheur.sheets.columns.column import Answer, Column
+from matheur.sheets.columns.column import Answer, Column, preferred
 from matheur.sheets.columns.survey import Survey
 from matheur.sheets.columns.values import Shape
-from matheur.sheets.columns.wording import stem, wording_of
-from matheur.sheets.titles import LOADS, SYNONYMS
+from matheur.sheets.columns.wording import Wording, stem, wording_of
+from matheur.sheets.titles import LOADS, SYNONYMS, WINDOW_ENDS
 
 _HARMLESS = "address remark past line"
+_COST_OF_A_VEHICLE = (
+    "money fixed per_day per_other per_stop per_distance per_duration trip vehicle driver fuel overtime"
+)
+_DURATION = {"customers": "service", "depots": "reload_time", "vehicles": "max_duration"}
+_LOAD = {"customers": "demand", "depots": "stock", "vehicles": "capacity"}
+_ROUTE_LIMITS = {"distance": "max_distance", "stop": "max_stops", "trip": "max_trips"}
+_UNCLEAR_TIME = "looks like a time, but it is not clear of what"
 _FACTORS = ("factor",), ("multiplier",)
 _FIGURES = Shape.NUMBER | Shape.CLOCK | Shape.SPAN
 _TIME = "time window opening start end arrival service duration shift driving break release reload late overtime"
 _QUANTITY = "quantity load weight volume pickup stock"
 _LONGEST_STOP = 120  # minutes
-_FIELDS_FOR = {  # by table: what a window, a time of day and a duration may be
-    "customers": (["window"], ["latest", "earliest"], ["service"]),
-    "depots": (["window"], ["open", "close"], ["reload_time"]),
-    "vehicles": (["window"], ["shift_start", "shift_end"], ["max_duration"]),
-}
+
+Suspicion = tuple[str, list[str]] | None  # the cause, and the fields that the column may be
 
 
 def question_leftovers(survey: Survey, others: list[Survey]) -> None:
-    for column in (
-        survey.having("break_duration") if not survey.having("breaks", "break_earliest", "break_latest") else ()
-    ):
-        if column.is_filled and column.rank:
+    if not survey.having("breaks", "break_earliest", "break_latest"):
+        for column in (column for column in survey.having("break_duration") if column.is_filled and column.rank):
             column.ask("says how long a break is, but not when; write it like 11:30-13:30 45 min")
+    for column in (column for column in survey.having("speed") if column.is_filled and not column.units):
+        column.query("has no unit", Answer("speed (km/h)", ""), Answer("speed (mph)", ""), is_grave=True)
     for column in survey.open:
         if survey.kind == "customers" and any(names_depots(column, other) for other in others):
             column.ask("names a depot for each order, but a plan may serve any order from any depot")
         elif not is_harmless(column) and (doubt := _doubt_about(column, survey, others)):
             cause, fields = doubt
-            free = [field for field in fields if not survey.having(field)] or fields
-            column.ask(cause, *(Answer(field, "") for field in free))
+            column.ask(cause, *(Answer(field, "") for field in preferred(fields, lambda f: not survey.having(f))))
 
 
 def names_depots(column: Column, depots: Survey) -> bool:
@@ -68,70 +72,65 @@ def is_harmless(column: Column) -> bool:
     return said.has(_HARMLESS) or is_of_the_past or is_a_label or is_money or is_fuel or shape is Shape.DATE
 
 
-_COST_OF_A_VEHICLE = (
-    "money fixed per_day per_other per_stop per_distance per_duration trip vehicle driver fuel overtime"
-)
-
-
-def _doubt_about(column: Column, survey: Survey, others: list[Survey]) -> tuple[str, list[str]] | None:
-    said, shape, table = column.said, column.values.shape, survey.kind
-    windows, moments, durations = _FIELDS_FOR[table]
+def _doubt_about(column: Column, survey: Survey, others: list[Survey]) -> Suspicion:
+    said, values, table = column.said, column.values, survey.kind
+    if values.shape is Shape.SPAN and (said.is_known or values.have_clock):
+        return "looks like a time window, but it is not clear of what", ["window"]
+    if values.shape is Shape.CLOCK:
+        return _UNCLEAR_TIME, [*_moments(table), _DURATION[table]]
     missing = [field for field in SYNONYMS[table] if not survey.having(field)]
-    if shape is Shape.SPAN and (said.is_known or any(re.search(r"[^\d\s-]", text) for text in column.values.texts)):
-        return "looks like a time window, but it is not clear of what", windows
-    if shape is Shape.CLOCK:
-        return "looks like a time, but it is not clear of what", moments + durations
     if said.unknown and (near := difflib.get_close_matches(re.sub(r"\W", "_", column.title.lower()), missing, 1, 0.8)):
         return f"is no known title; did you mean '{near[0]}'?", near
-    if shape is Shape.NUMBER and (found := _doubt_about_numbers(column) or _doubt_by_values(column, survey, others)):
-        return found
-    is_a_mark = (
-        shape is Shape.TRUTH
-        and not said.equipment
-        and len({*column.values.texts}) + (len(column.values.cells) < len(survey.rows)) > 1
-    )
-    if table == "vehicles" and is_a_mark and not survey.having("available"):
+    if values.shape is Shape.NUMBER:
+        return _by_title(said, table, max(values.numbers, default=0)) or _by_numbers(column, survey, others)
+    return _by_words(column, survey)
+
+
+def _moments(table: str) -> Sequence[str]:
+    return WINDOW_ENDS[table][::-1] if table == "customers" else WINDOW_ENDS[table]
+
+
+def _by_words(column: Column, survey: Survey) -> Suspicion:
+    said, values = column.said, column.values
+    is_varied = len(values.distinct) > 1 or len(values.cells) < len(survey.rows)
+    is_a_mark = values.shape is Shape.TRUTH and is_varied and not said.equipment
+    if survey.kind == "vehicles" and is_a_mark and not survey.having("available"):
         return "may tell which vehicles can be used", ["available", "unavailable"]
-    if said.has("window") or (said.has("opening") and shape is not Shape.TRUTH):
+    if said.has("window") or (said.has("opening") and values.shape is not Shape.TRUTH):
         return "looks like a time window, but its cells are not like 08:00-12:00", []
-    if table == "customers" and (said.has("max vehicle") or _is_access(column)):
+    if survey.kind == "customers" and (said.has("max vehicle") or _is_access(column)):
         return "looks like a limit on who may serve a customer", ["needs"] * said.has("vehicle")
-    if shape is Shape.TEXT and any(_holds_quantities(text) for text in column.values.texts) and not said.has("type"):
+    if values.shape is Shape.TEXT and any(map(_holds_quantities, values.texts)) and not said.has("type"):
         return "looks like a quantity, but its cells are no plain numbers", []
     return None
 
 
-def _doubt_about_numbers(column: Column) -> tuple[str, list[str]] | None:
-    said, table = column.said, column.table
-    _, moments, durations = _FIELDS_FOR[table]
+def _by_title(said: Wording, table: str, largest: float) -> Suspicion:
+    """Of a column of numbers."""
+    is_an_order, is_a_vehicle = table == "customers", table == "vehicles"
     if said.has("penalty"):
-        return "looks like a penalty", ["skip_penalty", "late_penalty"] if table == "customers" else []
-    if said.has("money") and table == "vehicles":
+        return "looks like a penalty", ["skip_penalty", "late_penalty"] * is_an_order
+    if said.has("money") and is_a_vehicle:
         return "is a cost, but of what?", ["fixed_cost", "distance_cost", "time_cost (h)"]
     if said.has("speed"):
-        return "looks like a speed", ["speed"] * (table == "vehicles")
-    if said.has_only("delivery arrival") and said.ideas and max(column.values.numbers, default=0) <= 2400:
-        return "may be a quantity or a time", ["demand", "service", "latest (clock)"] * (table == "customers")
+        return "looks like a speed", ["speed"] * is_a_vehicle
+    if said.ideas and said.has_only("delivery arrival") and largest <= 2400:
+        return "may be a quantity or a time", ["demand", "service", "latest (clock)"] * is_an_order
     if said.has(_TIME) and not (table == "depots" and said.has_only("shift")):  # a Werk is a plant
-        return "looks like a time, but it is not clear of what", durations + [
-            f"{m} (clock)" for m in moments if not said.unit
-        ]
+        return _UNCLEAR_TIME, [_DURATION[table], *(f"{field} (clock)" for field in _moments(table) if not said.unit)]
     if said.has("lat lon x y") and not said.unit:
         return "looks like a coordinate, but is not used", []
-    if table == "vehicles" and said.has("distance stop trip") and not said.has("size"):
-        return "looks like a limit", [
-            "max_distance" if said.has("distance") else "max_stops" if said.has("stop") else "max_trips"
-        ]
-    if said.has("max"):
-        return "looks like a limit, but it is not clear on what", ["capacity"] * (table != "customers")
+    limits = [field for idea, field in _ROUTE_LIMITS.items() if said.has(idea) and not said.has("size")]
+    if limits and is_a_vehicle:
+        return "looks like a limit", limits
+    if said.has("max") or (said.has("vehicle") and is_an_order):
+        return "looks like a limit, but it is not clear on what", ["capacity"] * (not is_an_order)
     if said.has(_QUANTITY) or said.thing:
-        return "looks like a quantity, but is not used", {"customers": ["demand"], "depots": ["stock"]}.get(
-            table, ["capacity"]
-        )
+        return "looks like a quantity, but is not used", [_LOAD[table]]
     return None
 
 
-def _doubt_by_values(column: Column, survey: Survey, others: list[Survey]) -> tuple[str, list[str]] | None:
+def _by_numbers(column: Column, survey: Survey, others: list[Survey]) -> Suspicion:
     """Numbers under an unknown title, where a usual field is missing and they would suit it."""
     numbers, is_timed = column.values.numbers, any(c.values.have_clock for c in survey.columns if c.field)
     if survey.kind == "vehicles" and not survey.having("capacity", "capacities") and any(map(_has_loads, others)):
@@ -151,7 +150,7 @@ def _has_loads(survey: Survey) -> bool:
     )
 
 
-def _shared_with(column: Column, others: list[Survey]) -> tuple[str, list[str]] | None:
+def _shared_with(column: Column, others: list[Survey]) -> Suspicion:
     """Numbers under the same unknown word in the orders and in the fleet."""
     words = set(map(stem, column.wording.unknown))
     columns = (other for survey in others if survey.kind == "vehicles" for other in survey.columns if not other.field)

@@ -1,14 +1,12 @@
-"""Gives the columns of loads and limits their fields and units, and questions those that nothing goes with."""
+"""Gives the columns of loads and limits their fields and units."""
 
 from collections.abc import Sequence
 
-from matheur.inputs.errors import listing
 from matheur.sheets.columns.column import Answer, Column
+from matheur.sheets.columns.load_questions import question_limit, question_missing_unit, question_order
 from matheur.sheets.columns.measures import Measure, Pairing
 from matheur.sheets.columns.quantities import ANY, PHYSICAL, PLAIN, Quantity, free_products_that_are_measures
-from matheur.sheets.units import Dimension
 
-_MOST_TONNES = 60  # a limit up to this may be in tonnes, and one above it is not
 _MEASURED = {"demand": "sizes", "pickup": "pickup_sizes", "capacity": "capacities"}
 
 
@@ -19,21 +17,24 @@ class Loads:
         self.all_orders, self.supplies = orders, supplies
         self.pairing = Pairing(orders, limits, [column.name for column in supplies if column.name])
         self.measures = self.pairing.measures
-        self.label, self.notes = "", list[str]()
+        self.label = ""  # of demand and capacity
 
     def decide(self, has_fleet: bool, needs_demand: bool) -> None:
         """Splits, stock and products go by `demand`, and so one measure has to be that if `needs_demand`."""
         limits = [limit for limit in self.pairing.limits if _is_felt(limit) and not limit.is_settled]
         for limit in limits:
-            self._question_limit(limit)
-        self._keep_or_question_orders(has_fleet, is_asked=bool(limits))
+            question_limit(limit, self.pairing)
+        if not limits and not any(measure.slot == PLAIN for measure in self.measures):
+            self._keep_without_a_limit(has_fleet)
+        self._settle_the_rest(has_fleet, is_asked=bool(limits))
         plain = self._plain_measure(needs_demand or bool(self.supplies))
         for measure in self.measures:
             self._assign(measure, measure is plain)
-            self._question_missing_unit(measure)
-        self.label = plain.label if plain else ""
-        for column in self.supplies if plain else ():
-            column.into = plain.unit if plain else None
+            question_missing_unit(measure)
+        if plain:
+            self.label = plain.label
+            for column in self.supplies:
+                column.into = plain.unit
 
     def _plain_measure(self, is_needed: bool) -> Measure | None:
         plain = [measure for measure in self.measures if measure.slot == PLAIN]
@@ -58,69 +59,28 @@ class Loads:
         if len(counts) == 1:
             column.pieces = counts[0]
         else:
-            answer = Answer("_".join(filter(None, [column.field, column.name])), "if it is that of the whole row")
+            answer = Answer(column.full_field, "if it is that of the whole row")
             column.ask("seems to be per piece, but no one column counts the pieces", answer, is_grave=True)
 
-    def _question_limit(self, limit: Quantity) -> None:
-        assert limit.column is not None
-        orders = [order for order in self.pairing.orders if order.column and order.column.is_filled]
-        orders = [order for order in orders if order.is_sure] or orders
-        orders = [order for order in orders if order.kind == limit.kind != ANY] or orders
-        is_the_only = len(self.pairing.limits) + len(self.measures) == 1
-        answers = []
-        for order in orders:
-            when = f"if it limits '{order.title}'"
-            if order.slot or (order.is_sure and order.kind not in (ANY, limit.kind) and limit.kind == ANY):
-                answers.append(Answer(f"capacities_{order.slot or order.label}", when))
-            elif order.kind == limit.kind != ANY and len(orders) == 1:
-                answers.append(Answer(f"capacities_{order.label}", when))
-            else:
-                field = "demand" if limit.kind == ANY or (is_the_only and not limit.slot) else None
-                answers.append(Answer(field or f"sizes_{limit.slot or limit.label}", when, order.column))
-        if len(orders) > 1 and len({order.kind for order in orders}) == 1:
-            sum_of = tuple((order.column, f"demand_{order.title}") for order in orders if order.column)
-            answers.append(Answer("", "if it limits their sum", several=sum_of))
-        cause = "is a limit, but the orders have nothing to count against it"
-        if orders:
-            cause = f"is a limit, but on what? The orders have {listing(order.title for order in orders)}"
-        limit.column.ask(cause, *answers, is_grave=any(order.is_sure and not order.slot for order in orders))
+    def _keep_without_a_limit(self, has_fleet: bool) -> None:
+        """A count of pieces is the demand even where nothing limits it, and so is a list's only load."""
+        orders = [order for order in self.pairing.orders if order.is_sure and not order.slot]
+        is_the_load = not self.measures and len({order.kind for order in orders}) == 1
+        is_the_load &= not has_fleet or all(order.is_known for order in orders)
+        is_the_load |= len(orders) == 1 and any(order.is_per_piece for order in self.all_orders)  # it counts them
+        kept = [order for order in orders if _counts_pieces(order) or order.slot == PLAIN or is_the_load]
+        self.pairing.pair(self.pairing.together(kept), None)
 
-    def _keep_or_question_orders(self, has_fleet: bool, is_asked: bool) -> None:
-        pairing = self.pairing
-        limits = [measure.limit for measure in self.measures if measure.limit]
+    def _settle_the_rest(self, has_fleet: bool, is_asked: bool) -> None:
+        """One answer about the loads is enough, and so is one question."""
         is_answered = any(part.is_settled and part.column for measure in self.measures for part in measure.parts)
-        if not is_asked and not any(measure.slot == PLAIN for measure in self.measures):
-            orders = [order for order in pairing.orders if order.is_sure and not order.slot]
-            is_the_load = not limits and len({order.kind for order in orders}) == 1
-            is_the_load &= not has_fleet or all(order.is_known for order in orders)
-            is_the_load |= len(orders) == 1 and any(order.is_per_piece for order in self.all_orders)  # it counts them
-            pairing.pair(
-                pairing.together([o for o in orders if _counts_pieces(o) or o.slot == PLAIN or is_the_load]), None
-            )
-        for order, column in [(order, order.column) for order in pairing.orders if order.is_sure and order.column]:
+        for order, column in [(order, order.column) for order in self.pairing.orders if order.is_sure and order.column]:
             if order.is_settled or not has_fleet or (is_answered and order.kind != ANY):
-                pairing.pair([order], None)
+                self.pairing.pair([order], None)
             elif is_asked or is_answered:
                 column.carry()
             elif _is_felt(order):
-                _question_order(order, limits, pairing.limits)
-
-    def _question_missing_unit(self, measure: Measure) -> None:
-        """Where one side has no unit, 2.5 and 3000 are unlikely to have the same."""
-        limit, unit = measure.limit, measure.unit
-        if limit is None or not limit.largest or unit is None or unit.dimension is not Dimension.MASS:
-            return
-        is_exceeded = max(order.largest for order in measure.orders) > limit.largest
-        is_light = limit.largest <= _MOST_TONNES
-        if not limit.units and (not is_light if unit.symbol == "t" else is_light and is_exceeded):
-            _ask_for_unit(limit)
-        for order in (order for order in measure.orders if not order.units and limit.units):
-            if (
-                is_exceeded
-                if unit.symbol == "t"
-                else 0 < 1000 * order.largest <= limit.largest and _has_fractions(order)
-            ):
-                _ask_for_unit(order)
+                question_order(order, self.pairing)
 
 
 def _is_felt(quantity: Quantity) -> bool:
@@ -131,26 +91,3 @@ def _is_felt(quantity: Quantity) -> bool:
 
 def _counts_pieces(order: Quantity) -> bool:
     return order.kind == ANY and not order.said.has("amount")
-
-
-def _has_fractions(order: Quantity) -> bool:
-    return bool(order.column and any(number % 1 for number in order.column.values.numbers))
-
-
-def _question_order(order: Quantity, limits: Sequence[Quantity], idle: Sequence[Quantity]) -> None:
-    """`idle` are the limits that nothing counts against."""
-    assert order.column is not None
-    limits = limits or [limit for limit in idle if limit.column is None]
-    cause = "looks like a quantity, but no vehicle has a limit on it"
-    cause += f"; they have only {listing(limit.title for limit in limits)}" if limits else ""
-    answers = [Answer(f"{'pickup_' * order.is_pickup}sizes_{order.slot or order.label}", "to show it without a limit")]
-    if len(limits) == 1 and limits[0].kind == ANY:
-        answers.insert(0, Answer("pickup" if order.is_pickup else "demand", f"if '{limits[0].title}' limits it"))
-    order.column.ask(cause, *answers, is_grave=not order.slot and any(limit.column is None for limit in idle))
-
-
-def _ask_for_unit(quantity: Quantity) -> None:
-    if (column := quantity.column) and not column.is_settled:
-        field = "_".join(filter(None, [column.field, column.name]))
-        answers = Answer(f"{field} (kg)", "for kilograms"), Answer(f"{field} (t)", "for tonnes")
-        column.ask("has no unit, and its numbers do not suit those that it is compared with", *answers, is_grave=True)

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 
+from matheur.sheets.columns.column import preferred
 from matheur.sheets.columns.quantities import ANY, PHYSICAL, PLAIN, Quantity
 from matheur.sheets.units import Dimension, Unit, unit_named
 
@@ -78,8 +79,14 @@ class Pairing:
             for order, name in zip(orders, names, strict=True):
                 order.product = name
             return orders
-        for is_foremost in _PRECEDENCE:
-            orders = [order for order in orders if is_foremost(order)] or orders
+        orders = preferred(
+            orders,
+            lambda order: order.is_settled,
+            lambda order: order.column is None or order.column.is_filled,
+            lambda order: order.said.has("total"),
+            lambda order: not order.is_per_piece,
+            lambda order: not order.said.has("net"),
+        )
         return orders if len(orders) == 1 or all(order.product for order in orders) else []
 
     def _product_in(self, order: Quantity) -> str:
@@ -88,40 +95,30 @@ class Pairing:
         return order.product or ("" if order.is_pickup else order.qualifier or max(stocked, key=len, default=""))
 
     def _pair_by_kind(self, limit: Quantity) -> None:
-        if limit not in self.limits or limit.kind == ANY:
-            return
-        same = [order for order in self.orders if order.kind == limit.kind and _may_share_a_slot(order, limit)]
+        same = [order for order in self.orders if order.kind == limit.kind != ANY and _may_share_a_slot(order, limit)]
         rivals = [other for other in self.limits if other.kind == limit.kind and other is not limit]
         if limit.qualifier and (qualified := [order for order in same if order.qualifier == limit.qualifier]):
             same, rivals = qualified, []
-        is_clear = limit.is_settled or (_is_a_load_limit(limit) and all(_gives_way(r, limit) for r in rivals))
-        if same and not is_clear and len(rivals) == 1 and limit.column and limit.units == rivals[0].units:
-            is_clear = limit.said.has("gross") and rivals[0].said.has("net") and not limit.said.has("net")
-            limit.column.tare = rivals[0].column if is_clear else None
-        if same and len(rivals) == 1 and limit.said._replace(unit=None) == rivals[0].said._replace(unit=None):
-            is_clear |= limit.units == same[0].units != rivals[0].units  # the same limit in two units
-        if same and is_clear and (chosen := self.together(same)):
+        if limit not in self.limits or not same:
+            return
+        tare = rivals[0].column if len(rivals) == 1 and _is_tare_of(limit, rivals[0]) else None
+        is_clear = _is_a_load_limit(limit) and all(_gives_way(rival, limit, same[0]) for rival in rivals)
+        if (is_clear or tare or limit.is_settled) and (chosen := self.together(same)):
             self.pair(chosen, limit)
             self._carry(rivals)
+            if limit.column:
+                limit.column.tare = tare
 
     def _pair_with_what_is_left(self, limit: Quantity) -> None:
-        orders = [order for order in self.orders if order.is_sure and _may_share_a_slot(order, limit)]
-        for is_foremost in (
-            (lambda o: not o.is_pickup),
-            (lambda o: o.is_settled or o.product),
-            (lambda o: o.kind == ANY),
-        ):
-            orders = [order for order in orders if is_foremost(order)] or orders
-        is_answered = limit.is_settled or any(order.is_settled for order in orders)
+        """A bare capacity takes the one load that is left, and the one limit takes a bare quantity."""
+        sure = [order for order in self.orders if order.is_sure and _may_share_a_slot(order, limit)]
+        sure = preferred(sure, lambda order: not order.is_pickup)
+        orders = preferred(sure, lambda order: order.is_settled or order.product, lambda order: order.kind == ANY)
         if limit not in self.limits or not limit.is_sure or len({order.kind for order in orders}) != 1:
             return
-        if limit.kind != ANY and (len([other for other in self.limits if other.is_sure]) > 1 or self.measures):
-            return
-        is_alone = len(orders) == sum(order.is_sure and not order.is_pickup for order in self.orders)
-        # Pieces are seldom kilograms, though a list of one quantity and one capacity has always been read so.
-        is_plausible = limit.kind not in PHYSICAL or (limit.is_known and orders[0].is_known)
-        takes_any = orders[0].kind == ANY and is_alone and is_plausible and _is_a_load_limit(limit)
-        if limit.kind == ANY or is_answered or takes_any:
+        is_the_only = not self.measures and sum(other.is_sure for other in self.limits) == 1
+        is_answered = limit.is_settled or any(order.is_settled for order in orders)
+        if limit.kind == ANY or (is_the_only and (is_answered or (orders == sure and _may_count(orders[0], limit)))):
             self.pair(self.together(orders), limit)
 
     def _add_pickup(self, pickup: Quantity) -> None:
@@ -144,15 +141,6 @@ class Pairing:
         self.limits = [limit for limit in self.limits if limit not in quantities]
 
 
-_PRECEDENCE = (
-    lambda order: order.is_settled,
-    lambda order: order.column is None or order.column.is_filled,
-    lambda order: order.said.has("total"),
-    lambda order: not order.is_per_piece,
-    lambda order: not order.said.has("net"),
-)
-
-
 def _is_in_slot(order: Quantity, limit: Quantity) -> bool:
     return order.slot is not None and order.slot.casefold() == (limit.slot or PLAIN).casefold()
 
@@ -166,11 +154,21 @@ def _is_of_the_vehicle(limit: Quantity) -> bool:
     return limit.said.has("gross net") or (limit.said.has("vehicle") and not limit.said.has("max load"))
 
 
-def _gives_way(rival: Quantity, limit: Quantity) -> bool:
-    """To a plain payload, as a weight does that no word calls a limit."""
-    return _is_of_the_vehicle(rival) or (
-        bool(rival.said.unknown) and not limit.said.unknown and not rival.said.has("max")
-    )
+def _is_tare_of(limit: Quantity, other: Quantity) -> bool:
+    return limit.said.has("gross") and other.said.has("net") and limit.units == other.units and not limit.is_settled
+
+
+def _gives_way(rival: Quantity, limit: Quantity, order: Quantity) -> bool:
+    """To a plain payload, as a weight does that no word calls a limit, or the same payload in another unit."""
+    is_obscure = bool(rival.said.unknown) and not limit.said.unknown and not rival.said.has("max")
+    is_converted = rival.said._replace(unit=None) == limit.said._replace(unit=None) and rival.units != limit.units
+    return _is_of_the_vehicle(rival) or is_obscure or (is_converted and limit.units == order.units)
+
+
+def _may_count(order: Quantity, limit: Quantity) -> bool:
+    """Pieces are seldom kilograms, though a quantity beside a payload has always been read so."""
+    is_plausible = limit.kind not in PHYSICAL or (limit.is_known and order.is_known)
+    return order.kind == ANY and is_plausible and _is_a_load_limit(limit)
 
 
 def _is_a_load_limit(limit: Quantity) -> bool:

@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Collection
+from functools import partial
 
 from matheur.sheets import cells
-from matheur.sheets.columns.column import Answer, Column
+from matheur.sheets.columns.column import Answer, Column, preferred
 from matheur.sheets.columns.survey import Survey
 from matheur.sheets.columns.values import Shape
 from matheur.sheets.columns.vocabulary import KINDS_OF_VEHICLE
@@ -21,28 +22,40 @@ _LEAST_FLEET_NUMBER = 100  # few companies have so many vehicles of each of seve
 
 def choose_id(survey: Survey, labels: Collection[str]) -> None:
     """Of customers or depots. It is what the matrices call them, if they have such `labels`, and else a name."""
-    named = sorted(survey.having("id"), key=lambda column: (not column.is_settled, not column.is_filled, column.rank))
-    unknown = [column for column in survey.columns[:4] if column.is_open and _may_hold_names(column)]
-    known = [column for column in named if column.is_settled or column.rank < INFERRED]
-    complete = [column for column in named + unknown if _is_complete(survey, column)]
-    complete.sort(key=lambda column: column.wording.has("id order") and not column.wording.has("customer name"))
-    complete.sort(key=lambda column: not _goes_with_the_place(survey, column))
-    choices = [*known, *complete, *named]
-    labelled = [column for column in [*choices, *survey.open] if _are_among(column, labels)]
-    _keep(survey, next(iter([column for column in known if column.is_settled] + labelled + choices), None))
+    titled = sorted(survey.having("id"), key=lambda column: column.rank)
+    untitled = [column for column in survey.columns[:4] if column.is_open and _may_hold_names(survey, column)]
+    labelled = [column for column in survey.open if _are_among(column, labels)]
+    has_lines = bool(survey.having("product"))
+    choices = preferred(
+        [*titled, *untitled, *labelled],
+        lambda column: column.is_settled,
+        lambda column: column.is_filled,
+        lambda column: _are_among(column, labels),
+        lambda column: has_lines and _goes_with_the_place(survey, column),
+        lambda column: column.rank < INFERRED,
+    )
+    if choices and choices[0].rank >= INFERRED:
+        choices = preferred(
+            choices,
+            partial(_is_complete, survey),
+            partial(_goes_with_the_place, survey),
+            lambda column: column.wording.has("customer name") or not column.wording.has("id order"),
+        )
+    _keep(survey, next(iter(choices), None))
 
 
 def _goes_with_the_place(survey: Survey, column: Column) -> bool:
     """As a customer's name does on each line of an order, and a product's does not."""
-    located = survey.having(*COORDINATES, "coordinates")
-    places = [tuple(cells.shown(row(other.index)) for other in located) for row in survey.rows]
-    return not located or len(set(zip(places, column.values.texts, strict=True))) == len(set(places))
+    located = [other.index for other in survey.having(*COORDINATES, "coordinates")]
+    pairs = {(tuple(cells.shown(row(at)) for at in located), cells.shown(row(column.index))) for row in survey.rows}
+    named = [(place, name) for place, name in pairs if any(place) and name]
+    return len(named) == len({place for place, _ in named}) and bool(named)
 
 
-def _may_hold_names(column: Column) -> bool:
+def _may_hold_names(survey: Survey, column: Column) -> bool:
     is_unexplained = column.wording.ideas <= {"stop", "customer", "delivery", "unavailable"}  # such as: Garage
     is_varied = 2 * len(set(column.values.texts)) > len(column.values.cells)
-    return is_unexplained and is_varied and column.values.shape is Shape.TEXT
+    return is_unexplained and is_varied and _is_complete(survey, column) and column.values.shape is Shape.TEXT
 
 
 def _are_among(column: Column, labels: Collection[str]) -> bool:

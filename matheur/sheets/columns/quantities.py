@@ -153,9 +153,8 @@ def _stated(column: Column) -> Quantity:
 
 def _is_price(column: Column, is_alone: bool) -> bool:
     """An amount or a total may be either. Where a list has no other quantity, only cents make it a price."""
-    has_fractions = any(number % 1 for number in column.values.numbers)
     is_vague = column.said.has("amount total") and column.said.has_only("amount total order line gross net")
-    return is_vague and (column.values.have_cents or (has_fractions and not is_alone))
+    return is_vague and (column.values.have_cents or (column.values.have_fractions and not is_alone))
 
 
 def free_products_that_are_measures(orders: list[Quantity], limits: list[Quantity]) -> None:

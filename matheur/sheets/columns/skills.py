@@ -16,26 +16,37 @@ def skill_in(wording: Wording) -> str:
 
 
 def match_skills(orders: Survey, fleet: Survey) -> None:
-    marks = {skill_in(column.wording): column for column in fleet.open if _is_a_mark(column)}
-    listed = [*fleet.having("skills"), *(column for column in fleet.open if _lists_skills(column))]
-    offered = {skill: column for column in listed for skill in _skills_in(column)} | marks
-    mentioned = {wording_of(text).equipment for column in fleet.columns for text in column.values.texts} - {""}
+    offered = _offered_by(fleet)
+    fleet_differs = bool(offered) or any(wording_of(text).equipment for c in fleet.columns for text in c.values.texts)
     for column in [*orders.open, *(column for column in orders.having("needs") if not column.is_settled)]:
-        is_a_mark = not column.field and _is_a_mark(column)
-        if not (is_a_mark or column.field or _lists_skills(column)):
+        if not (needed := _needed_in(column)):
             continue
-        is_needed = not is_a_mark or any(map(truth_in, column.values.cells))
-        needed = (
-            ({skill_in(column.wording)} if is_a_mark else _skills_in(column)) - {NO_EQUIPMENT} if is_needed else set()
-        )
-        if needed and needed <= offered.keys():
-            column.field, column.name = "needs", _name(column) * is_a_mark
-            for source in (offered[skill] for skill in needed if not offered[skill].field):
-                source.field, source.name = "skills", _name(source) * (source in marks.values())
-        elif needed and not (column.field and fleet.having("skills")) and _binds(column, bool(offered or mentioned)):
-            field = f"needs_{_name(column)}" if is_a_mark else "needs"
+        if needed <= offered.keys():
+            _take(column, "needs")
+            for skill in needed:
+                _take(offered[skill], "skills")
+        elif not (column.field and fleet.having("skills")) and _binds(column, fleet_differs):
+            field = f"needs_{_name(column)}" if _is_a_mark(column) else "needs"
             cause = "looks like something that a vehicle must have, but the vehicles do not say which have it"
             column.ask(cause, Answer(field, "once they have a column 'skills' for it"))
+
+
+def _offered_by(fleet: Survey) -> dict[str, Column]:
+    """By skill, the column that says which vehicles have it."""
+    listed = [*fleet.having("skills"), *filter(_lists_skills, fleet.open)]
+    marks = {skill_in(column.wording): column for column in fleet.open if _is_a_mark(column)}
+    return {skill: column for column in listed for skill in _skills_in(column)} | marks
+
+
+def _needed_in(column: Column) -> set[str]:
+    if _is_a_mark(column):
+        return {skill_in(column.wording)} - {NO_EQUIPMENT} if any(map(truth_in, column.values.distinct)) else set()
+    return _skills_in(column) - {NO_EQUIPMENT} if column.field or _lists_skills(column) else set()
+
+
+def _take(column: Column, field: str) -> None:
+    if not column.field:
+        column.field, column.name = field, _name(column) if _is_a_mark(column) else ""
 
 
 def _is_a_mark(column: Column) -> bool:
@@ -50,7 +61,7 @@ def _lists_skills(column: Column) -> bool:
 
 
 def _names_in(column: Column) -> set[str]:
-    lists = (cell for cell in column.values.cells if truth_in(cell) is None)
+    lists = (cell for cell in column.values.distinct if truth_in(cell) is None)
     return {str(name) for cell in lists for name in (cell if isinstance(cell, list | tuple) else _parted(cell))}
 
 
@@ -74,6 +85,5 @@ def _binds(column: Column, fleet_differs: bool) -> bool:
     if column.field:
         return True
     named = {column.wording.equipment, *(wording_of(name).equipment for name in _names_in(column))}
-    return bool(named - {"", NO_EQUIPMENT, *(() if fleet_differs else ("chilled", "frozen"))}) or (
-        fleet_differs and column.wording.has("skill") and column.values.shape is Shape.TEXT
-    )
+    named -= {"", NO_EQUIPMENT} if fleet_differs else {"", NO_EQUIPMENT, "chilled", "frozen"}
+    return bool(named) or (fleet_differs and column.wording.has("skill") and column.values.shape is Shape.TEXT)

@@ -60,7 +60,7 @@ class Values(NamedTuple):
     @property
     def numbers(self) -> list[float]:
         """Roughly: it is too early to know the table's decimal mark."""
-        return [number for cell in self.cells if (number := _rough_number(with_unit(cell)[0])) is not None]
+        return [number for cell in self.cells if (number := number_in(cell)) is not None]
 
     @property
     def texts(self) -> list[str]:
@@ -84,6 +84,10 @@ class Values(NamedTuple):
         return self.shape is Shape.CLOCK or any(_CLOCK.search(text) for text in self.texts[:_SAMPLE])
 
     @property
+    def have_fractions(self) -> bool:
+        return any(number % 1 for number in self.numbers)
+
+    @property
     def have_cents(self) -> bool:
         return bool(self.cells) and all(re.search(r"[.,]\d\d$", text) for text in self.texts)
 
@@ -93,6 +97,10 @@ def with_unit(cell: Any) -> tuple[Any, str]:
     if isinstance(cell, Formatted):
         return float(cell), cell.unit
     return split_unit(cell) if isinstance(cell, str) else (cell, "")
+
+
+def number_in(cell: Any) -> float | None:
+    return _rough_number(with_unit(cell)[0])
 
 
 def truth_in(cell: Any) -> bool | None:

@@ -1,0 +1,68 @@
+"""Questions on loads and limits that nothing goes with, or whose units do not suit each other."""
+
+from matheur.inputs.errors import listing
+from matheur.sheets.columns.column import Answer, preferred
+from matheur.sheets.columns.measures import Measure, Pairing
+from matheur.sheets.columns.quantities import ANY, Quantity
+from matheur.sheets.units import Dimension
+
+_MOST_TONNES = 60  # a limit up to this may be in tonnes, and one above it is not
+
+
+def question_limit(limit: Quantity, pairing: Pairing) -> None:
+    assert limit.column is not None
+    filled = [order for order in pairing.orders if order.column and order.column.is_filled]
+    orders = preferred(filled, lambda order: order.is_sure, lambda order: order.kind == limit.kind != ANY)
+    is_the_only = len(pairing.limits) + len(pairing.measures) == 1
+    answers = [_limits(limit, order, len(orders), is_the_only) for order in orders]
+    if len(orders) > 1 and len({order.kind for order in orders}) == 1:
+        as_products = tuple((order.column, f"demand_{order.title}") for order in orders if order.column)
+        answers.append(Answer("", "if it limits their sum", several=as_products))
+    cause = "is a limit, but the orders have nothing to count against it"
+    if orders:
+        cause = f"is a limit, but on what? The orders have {listing(order.title for order in orders)}"
+    limit.column.ask(cause, *answers, is_grave=any(order.is_sure and not order.slot for order in orders))
+
+
+def _limits(limit: Quantity, order: Quantity, choices: int, is_the_only: bool) -> Answer:
+    """The answer names whichever of the two says less."""
+    when = f"if it limits '{order.title}'"
+    is_alike = order.kind == limit.kind != ANY and choices == 1
+    if order.slot or is_alike or (order.is_sure and limit.kind == ANY != order.kind):
+        return Answer(f"capacities_{order.slot or order.label}", when)
+    is_plain = limit.kind == ANY or (is_the_only and not limit.slot)
+    return Answer("demand" if is_plain else f"sizes_{limit.slot or limit.label}", when, order.column)
+
+
+def question_order(order: Quantity, pairing: Pairing) -> None:
+    assert order.column is not None
+    idle = [limit for limit in pairing.limits if limit.column is None]  # of records, which get no question
+    limits = [measure.limit for measure in pairing.measures if measure.limit] or idle
+    cause = "looks like a quantity, but no vehicle has a limit on it"
+    cause += f"; they have only {listing(limit.title for limit in limits)}" if limits else ""
+    plain, sizes = ("pickup", "pickup_sizes") if order.is_pickup else ("demand", "sizes")
+    answers = [Answer(f"{sizes}_{order.slot or order.label}", "to show it without a limit")]
+    if len(limits) == 1 and limits[0].kind == ANY:
+        answers.insert(0, Answer(plain, f"if '{limits[0].title}' limits it"))
+    order.column.ask(cause, *answers, is_grave=bool(idle) and not order.slot)
+
+
+def question_missing_unit(measure: Measure) -> None:
+    """Where one side has no unit, 2.5 and 3000 are unlikely to have the same."""
+    limit, unit = measure.limit, measure.unit
+    if limit is None or not limit.largest or unit is None or unit.dimension is not Dimension.MASS:
+        return
+    is_exceeded, is_in_tonnes = max(order.largest for order in measure.orders) > limit.largest, unit.symbol == "t"
+    if not limit.units:
+        is_light = limit.largest <= _MOST_TONNES
+        doubted = [limit] if (not is_light if is_in_tonnes else is_light and is_exceeded) else []
+    else:
+        bare = [order for order in measure.orders if not order.units]
+        doubted = [order for order in bare if (is_exceeded if is_in_tonnes else _fits_as_tonnes(order, limit))]
+    for column in (part.column for part in doubted if part.column and not part.is_settled):
+        answers = Answer(f"{column.full_field} (kg)", "for kilograms"), Answer(f"{column.full_field} (t)", "for tonnes")
+        column.ask("has no unit, and its numbers do not suit those that it is compared with", *answers, is_grave=True)
+
+
+def _fits_as_tonnes(order: Quantity, limit: Quantity) -> bool:
+    return 1000 * order.largest <= limit.largest and bool(order.column and order.column.values.have_fractions)
