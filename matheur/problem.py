@@ -305,7 +305,7 @@ class Problem(Record):
     def __init__(self, /, **fields: Any) -> None:
         reading = None
         if any(hasattr(value, "columns") for value in fields.values()):
-            from matheur.sheets.frames import from_frames
+            from matheur.sheets.lists.frames import from_frames
 
             fields = (reading := from_frames(fields)).fields
         for name, limit in ("customers", MAX_CUSTOMERS), ("depots", MAX_DEPOTS), ("vehicle_types", MAX_VEHICLE_TYPES):

@@ -7,9 +7,9 @@ from matheur.formats import cordeau, dimacs, golden, li_lim, native, orlib, solo
 from matheur.formats.text import Lines
 from matheur.inputs.errors import InputError
 from matheur.problem import Problem
-from matheur.sheets.columns.wording import wording_of
 from matheur.sheets.sheet import ROWS_ABOVE_THE_HEADER
 from matheur.sheets.titles import title_of
+from matheur.sheets.words.wording import wording_of
 
 Parser = Callable[[str, str], Problem]
 

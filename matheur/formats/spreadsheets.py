@@ -11,11 +11,11 @@ from matheur.formats.workbook import is_workbook, read_workbook
 from matheur.formats.workbook_writer import render_workbook
 from matheur.inputs.errors import InputError, listing, prefixed
 from matheur.problem import Problem
-from matheur.sheets.candidates import kind_named
-from matheur.sheets.columns.answers import Answers
-from matheur.sheets.kinds import Sorting
-from matheur.sheets.problems import Reading
+from matheur.sheets.lists.problems import Reading
 from matheur.sheets.sheet import Sheet
+from matheur.sheets.tables.answers import Answers
+from matheur.sheets.tables.candidates import kind_named
+from matheur.sheets.tables.kinds import Sorting
 from matheur.sheets.templates import sheets_of
 from matheur.sheets.titles import SECTIONS
 

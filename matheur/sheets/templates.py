@@ -8,14 +8,13 @@ import numpy as np
 
 from matheur.problem import RECORDS, Problem
 from matheur.sheets import cells
-from matheur.sheets.breaks import breaks_text
-from matheur.sheets.columns.answers import SHEET_HEADER
-from matheur.sheets.columns.column import IGNORE
 from matheur.sheets.columns.quantities import Quantity
-from matheur.sheets.columns.wording import wording_of
 from matheur.sheets.layouts import WRITTEN_AFTER, first_to_know
-from matheur.sheets.settings import UNITS, VERSION
+from matheur.sheets.tables.answers import IGNORE, SHEET_HEADER
+from matheur.sheets.tables.settings import UNITS, VERSION
 from matheur.sheets.titles import GOODS, MATRICES, MEASURED, MOMENTS, SECTIONS, SKILLS, title_of
+from matheur.sheets.words.breaks import breaks_text
+from matheur.sheets.words.wording import wording_of
 
 USUAL_MEASURES = ("kg",)  # for a problem that has none
 

@@ -3,9 +3,9 @@
 import pytest
 
 import matheur
-from matheur.sheets.columns import vocabulary
 from matheur.sheets.columns.rules import RULES
-from matheur.sheets.columns.wording import words_in
+from matheur.sheets.words import vocabulary
+from matheur.sheets.words.wording import words_in
 from tests.sheets.lists import stated
 
 

@@ -10,8 +10,8 @@ import pytest
 import matheur
 from matheur.formats import delimited
 from matheur.formats.delimited import read_csv
-from matheur.sheets import matrix_reading
 from matheur.sheets.matrices import holds, is_matrix, matrix_of, stated_unit
+from matheur.sheets.matrices import reading as matrix_reading
 from matheur.sheets.packed import PackedCells
 from matheur.sheets.sheet import Faults, Formatted, Sheet
 

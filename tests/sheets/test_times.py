@@ -5,7 +5,7 @@ import datetime
 import pytest
 
 import matheur
-from matheur.sheets import times
+from matheur.sheets.words import times
 from tests.sheets.lists import stated
 
 

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
-from matheur.sheets import times
-from matheur.sheets.columns.answers import CLOCK
 from matheur.sheets.columns.column import Answer, Column
-from matheur.sheets.columns.values import Shape, Values, number_in, shape_of
+from matheur.sheets.tables.answers import CLOCK
 from matheur.sheets.titles import INFERRED, MOMENTS
+from matheur.sheets.words import times
+from matheur.sheets.words.values import Shape, Values, number_in, shape_of
 
 _MOST_HOURS, _MOST_HOURS_AT_A_STOP = 24, 5
 _MILITARY = re.compile(r"(0?[4-9]|1\d|2[0-4]|0[0-3])(00|15|30|45|59)")

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from contextlib import suppress
 from itertools import pairwise
 
-from matheur.sheets import times
 from matheur.sheets.columns.column import Answer, Column
-from matheur.sheets.columns.values import Shape
 from matheur.sheets.sheet import Row
 from matheur.sheets.titles import COORDINATES, WINDOW_ENDS
 from matheur.sheets.units import Dimension, unit_named
+from matheur.sheets.words import times
+from matheur.sheets.words.values import Shape
 
 _LEAST_LATITUDE, _WIDEST_ROUND = 3, 3  # degrees; made-up places lie near 0 or far apart
 _NO_WINDOW = "break end past last remark driving reload release max"  # times under such titles are something else

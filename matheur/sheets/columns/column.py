@@ -4,12 +4,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, TypeVar
 
-from matheur.sheets.columns.values import Shape, Values
-from matheur.sheets.columns.wording import Wording
 from matheur.sheets.titles import INFERRED, Title
 from matheur.sheets.units import Unit
+from matheur.sheets.words.values import Shape, Values
+from matheur.sheets.words.wording import Wording
 
-IGNORE = "ignore"
 _T = TypeVar("_T")
 
 

@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 
-from matheur.sheets.columns.answers import CLOCK
 from matheur.sheets.columns.column import Answer, Column
 from matheur.sheets.columns.rules import field_by_rule, shapes_for
-from matheur.sheets.columns.values import Shape, Values
-from matheur.sheets.columns.wording import Wording, wording_of
 from matheur.sheets.sheet import letters
 from matheur.sheets.table import Grid
+from matheur.sheets.tables.answers import CLOCK
 from matheur.sheets.titles import COORDINATES, LOADS, NAMES, Title
+from matheur.sheets.words.values import Shape, Values
+from matheur.sheets.words.wording import Wording, wording_of
 
 _OFTEN_WORDS = "service", "release", "pickup"  # as in: express, approved, back door
 _NEVER_WORDS = *LOADS, *COORDINATES, "max_trips", "end"

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 from matheur.sheets.columns.column import Answer, Column, preferred
 from matheur.sheets.columns.survey import Survey
-from matheur.sheets.columns.values import Shape
-from matheur.sheets.columns.wording import Wording, stem, wording_of
 from matheur.sheets.titles import LOADS, SYNONYMS, WINDOW_ENDS
+from matheur.sheets.words.values import Shape
+from matheur.sheets.words.wording import Wording, stem, wording_of
 
 _HARMLESS = "address remark past line"
 _COST_OF_A_VEHICLE = (

@@ -7,10 +7,10 @@ from functools import partial
 from matheur.sheets import cells
 from matheur.sheets.columns.column import Answer, Column, preferred
 from matheur.sheets.columns.survey import Survey
-from matheur.sheets.columns.values import Shape
-from matheur.sheets.columns.vocabulary import KINDS_OF_VEHICLE
-from matheur.sheets.columns.wording import is_among, wording_of
 from matheur.sheets.titles import COORDINATES, INFERRED, NAMES
+from matheur.sheets.words.values import Shape
+from matheur.sheets.words.vocabulary import KINDS_OF_VEHICLE
+from matheur.sheets.words.wording import is_among, wording_of
 
 _PLATE = re.compile(
     r"[A-Z]{2}\d\d ?[A-Z]{3}|[A-ZÄÖÜ]{1,3}[- ][A-Z]{1,2}[- ]?\d{1,4}[EH]?|\d{4}[- ]?[A-Z]{3}|\d[A-Z]{3}\d{3}"

@@ -7,10 +7,10 @@ from typing import Any
 from matheur.inputs.records import Record
 from matheur.sheets.columns.column import Column
 from matheur.sheets.columns.survey import Survey
-from matheur.sheets.columns.values import Shape
-from matheur.sheets.columns.wording import Wording, stem, wording_of
 from matheur.sheets.titles import INFERRED, LOADS, MEASURED
 from matheur.sheets.units import Dimension, Unit
+from matheur.sheets.words.values import Shape
+from matheur.sheets.words.wording import Wording, stem, wording_of
 
 ANY, PLAIN = "", ""  # the kind of a bare quantity; the slot of demand and capacity
 PHYSICAL = "weight", "volume"

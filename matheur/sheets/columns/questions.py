@@ -3,9 +3,9 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from matheur.sheets.columns.answers import flag
-from matheur.sheets.columns.column import IGNORE, Answer, Column
+from matheur.sheets.columns.column import Answer, Column
 from matheur.sheets.columns.survey import Survey
+from matheur.sheets.tables.answers import IGNORE, flag
 
 
 def questions_in(surveys: Sequence[Survey]) -> Iterator[tuple[Survey, Column, str]]:

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from matheur.sheets.columns.values import Shape, Values
-from matheur.sheets.columns.wording import Wording
 from matheur.sheets.titles import INFERRED, MOMENTS, Title
+from matheur.sheets.words.values import Shape, Values
+from matheur.sheets.words.wording import Wording
 
 
 class Rule(NamedTuple):

@@ -3,9 +3,9 @@
 from matheur.sheets import cells
 from matheur.sheets.columns.column import Answer, Column
 from matheur.sheets.columns.survey import Survey
-from matheur.sheets.columns.values import Shape, truth_in
-from matheur.sheets.columns.vocabulary import NO_EQUIPMENT
-from matheur.sheets.columns.wording import Wording, stem, wording_of
+from matheur.sheets.words.values import Shape, truth_in
+from matheur.sheets.words.vocabulary import NO_EQUIPMENT
+from matheur.sheets.words.wording import Wording, stem, wording_of
 
 _BESIDE_A_SKILL = {"skill", "vehicle", "delivery", "available", "temperature", "product", "driver", "type"}
 

@@ -7,18 +7,18 @@ from itertools import chain
 
 from matheur.inputs.errors import named
 from matheur.sheets import cells
-from matheur.sheets.columns.answers import Answers, meaning_of
 from matheur.sheets.columns.by_values import infer_from_values
 from matheur.sheets.columns.column import Column
 from matheur.sheets.columns.inference import infer, settle_rivals, take_answer, wording_above
-from matheur.sheets.columns.values import Values, with_unit
-from matheur.sheets.headers import heading_of
 from matheur.sheets.layouts import LATEST, first_to_know, writer_of
-from matheur.sheets.rows import other_rows
-from matheur.sheets.settings import Settings, Shared
 from matheur.sheets.sheet import Faults, Row, Sheet, letters
 from matheur.sheets.table import Grid
+from matheur.sheets.tables.answers import Answers, meaning_of
+from matheur.sheets.tables.headers import heading_of
+from matheur.sheets.tables.rows import other_rows
+from matheur.sheets.tables.settings import Settings, Shared
 from matheur.sheets.titles import COORDINATES, LOADS, NOT_NUMBERS, title_of
+from matheur.sheets.words.values import Values, with_unit
 
 
 class Survey(Grid):

@@ -1,0 +1,1 @@
+"""What people write in titles and cells, in five languages: words, times, dates, breaks and coordinates."""
