@@ -6,6 +6,7 @@ import matheur
 from matheur.sheets.columns.rules import RULES
 from matheur.sheets.words import vocabulary
 from matheur.sheets.words.wording import words_in
+from tests.sheets import title_tables
 from tests.sheets.lists import stated
 
 
@@ -196,3 +197,7 @@ def test_each_word_has_one_meaning_and_each_rule_names_known_ideas():
         for idea in f"{rule.needs} {rule.allows}".replace("/", " ").split()
     }
     assert not {idea for idea in used - ideas if not idea.startswith("per_")}
+
+
+def test_the_manual_lists_every_title_and_unit():
+    assert title_tables.PAGE.read_text(encoding="utf-8") == title_tables.current_page()

@@ -1,12 +1,16 @@
 """A doubt stops the run with a question, and each answer that it offers settles it."""
 
+import re
+import shlex
+import sys
 import warnings
 
 import pandas as pd
 import pytest
 
 import matheur
-from tests.builders import problem
+from matheur.cli import main
+from tests.builders import SAMPLES, problem
 from tests.sheets.lists import answers_in, stated
 
 VAN, TIMED = "type|capacity / van|10", "qty|latest / 1|16:00"
@@ -159,3 +163,25 @@ def test_an_x_and_a_y_that_look_like_degrees(listed):
         listed(**tables)
     degrees, plane = (listed(columns=answer, **tables).depots[0] for answer in answers_in(question.value))
     assert (degrees.lat, plane.y) == (52.2345, 52.2345)
+
+
+def test_the_frozen_template_with_a_version_opens_whole():
+    found = matheur.read(SAMPLES / "sheets-2" / "template.xlsx")
+    expected = matheur.read(SAMPLES / "sheets-2" / "template.json")
+    assert (found, found.date, found.units.money, found.vehicle_types[0].count) == (expected, "2026-03-02", "€", None)
+
+
+def test_the_command_asks_and_takes_the_flag_as_it_was_printed(listed, tmp_path, monkeypatch, capsys):
+    def convert(*flags):
+        monkeypatch.setattr(
+            sys, "argv", ["matheur", "convert", str(tmp_path), "-o", str(tmp_path / "day.json"), *flags]
+        )
+        with pytest.raises(SystemExit) as ended, warnings.catch_warnings(action="error"):
+            main()
+        return ended.value.code, "".join(capsys.readouterr())
+
+    listed("Pallets|Kg / 5|200", columns={"Kg": "ignore"})
+    code, question = convert()
+    assert code == 2 and convert("--column", "Pallets")[0] == 2
+    code, shown = convert(*shlex.split(re.search('--column ".*?"', question)[0]))
+    assert code == 0 and "sizes_pallets" in shown

@@ -115,9 +115,9 @@ def _check_count(fleet: Survey) -> None:
 
 def _names_single_vehicles(fleet: Survey, column: Column) -> bool:
     texts = column.values.texts
-    if column.field == "plate":
+    if column.field in ("plate", "driver"):
         return bool(texts)
-    if column.field == "driver" or (column.wording.has("vehicle") and column.wording.has("id")):
+    if column.wording.has("vehicle") and column.wording.has("id"):
         return bool(texts) and not column.wording.has("type") and not _are_kinds(column)
     if column.wording.has("type") or not texts:
         return False

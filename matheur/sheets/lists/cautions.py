@@ -31,7 +31,7 @@ def notes_on_columns(table: Survey) -> Iterator[tuple[str, bool]]:
         layout = (
             f"the {table.kind} are laid out as an earlier release wrote them, which only carried the {carried} along"
         )
-        yield f"{layout}; to plan with such a column, make it the second", False
+        yield f"{layout}; to plan with such a column, name it with --column TITLE=FIELD", False
     if not table.having("id") and all(column.table == table.kind for column in table.columns):
         yield f"the {table.kind} have no column 'id', and were numbered", False
 
