@@ -31,6 +31,10 @@ def _spelling(cell: str) -> str:
     return unicodedata.normalize("NFKC", cell).replace("\u2212", "-").replace("\u2019", "'")
 
 
+def is_plain_number(cell: str) -> bool:
+    return _PLAIN.fullmatch(_spelling(cell)) is not None
+
+
 def decimal_mark(cells: Iterable[Any], delimiter: str) -> str | None:
     """The mark that a table's clear numbers use. Without any, the one that goes with the delimiter; None if unsure."""
     marks = set()

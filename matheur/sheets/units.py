@@ -62,7 +62,7 @@ def unit_named(text: str, dimension: Dimension | None = None) -> Unit | None:
 
 def split_unit(text: str) -> tuple[str, str]:
     """The number in 80 kg or £35, and what is written beside it. Any other text comes back whole, without a unit."""
-    parts = _AROUND_A_NUMBER.fullmatch(text)
+    parts = _AROUND_A_NUMBER.fullmatch(unicodedata.normalize("NFKC", text))
     if parts is None or not (parts[1] or parts[3]) or (parts[1] and not _is_currency(parts[1])):
         return text, ""
     return parts[2], parts[1] + (parts[3] or "")

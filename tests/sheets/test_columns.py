@@ -97,6 +97,7 @@ def test_measures_pickups_and_equipment(listed, orders, fleet, order, vehicle):
         ("On duty|Off duty / 06:00|14:00", {"shift_start": 360, "shift_end": 840}),
         ("Lunch / 12:00-12:30", {"breaks": ({"earliest": 720, "latest": 720, "duration": 30},)}),
         ("Pause|Pausendauer / 11:30-13:30|45", {"breaks": ({"earliest": 690, "latest": 810, "duration": 45},)}),
+        ("cost per km / 7E-01", {"distance_cost": 0.7}),
         ("Nº de vehículos / 3", {"count": 3}),
     ],
 )

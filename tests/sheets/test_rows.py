@@ -181,3 +181,30 @@ def test_a_plan_in_the_folder_is_no_table_of_the_problem(tmp_path, listed):
     before = listed()
     matheur.write(matheur.heuristics.split(before, ["c1"]), tmp_path / "plan.csv")
     assert (listed(), listed().notes) == (before, ())
+
+
+def test_a_sum_across_the_coordinates_is_a_total_and_a_filling_station_is_none(listed):
+    assert demands(listed(customers=f"{HEADER} / {A} / {B} / Total|104.4|10|5")) == {"a": 2, "b": 3}
+    assert demands(listed(customers=f"{HEADER} / {A} / {B} / Total|52.2|5|5"))["Total"] == 5
+
+
+def test_an_order_number_with_a_hash_is_no_footnote(listed):
+    found = listed(customers="Name|lat|lon|Lineitem name|Lineitem quantity / #1041|52|5|tea|4 / #1041|||jam|3")
+    assert demands(found) == {"#1041": {"tea": 4, "jam": 3}}
+
+
+def test_tables_may_stand_beside_each_other(tmp_path):
+    save(path := tmp_path / "day.xlsx", Day=f"{HEADER}||Kenteken|Max kratten / Depot|52|5|||12-ABC-3|9 / {A}")
+    found = matheur.read(path)
+    assert (demands(found), stated(found.vehicle_types)) == ({"a": 2}, [{"capacity": 9, "count": 1}])
+
+
+def test_the_one_place_that_all_orders_come_from_is_the_depot(listed):
+    orders = "order_id|store_lat|store_lng|drop_lat|drop_lng|qty / 1|52|5|52.1|5.1|1 / 2|52|5|52.2|5.2|1"
+    found = listed(customers=orders, depots=None)
+    assert [place.lat for place in found.places] == [52, 52.1, 52.2]
+
+
+def test_a_sheet_of_shifts_that_is_not_read_is_asked_about(listed):
+    with pytest.raises(matheur.InputError, match='--column "sheet:Drivers=ignore"'):
+        listed(Drivers="Driver|Start|End / Driver A|06:00|14:00")

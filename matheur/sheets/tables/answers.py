@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import unicodedata
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
@@ -115,24 +116,29 @@ def _is_field(table: str, answer: str) -> bool:
 
 
 def _key(title: str) -> str:
-    return printable(" ".join(title.casefold().split()))
+    return printable(" ".join(unicodedata.normalize("NFKC", title).casefold().split()))
 
 
 def _split(title: str) -> tuple[str, str]:
     table, colon, rest = title.partition(":")
-    table = _ALIASES.get(_key(table), _key(table))
-    return (table, rest) if colon and table in (*SECTIONS, "sheet") else ("", title)
+    return (_table(table), rest) if colon and _table(table) in (*SECTIONS, "sheet") else ("", title)
 
 
 def _on(sheet: Sheet, faults: Faults) -> Iterator[_Said]:
-    for row in sheet.rows:
-        texts = [cells.shown(cell) for cell in row.cells if cell is not None]
-        if row is sheet.rows[0] and _key(texts[-1]) in ("field", "meaning"):
-            continue
-        table = _ALIASES.get(_key(texts[0]), _key(texts[0]))
-        if len(texts) == 3 and table in (*SECTIONS, "sheet"):
-            yield _Said(table, texts[1], texts[2], True)
-        elif len(texts) == 2:
-            yield _Said(*_split(texts[0]), texts[1], True)
-        else:
-            faults.add(sheet, row, None, None, "must hold a title and a field, and may name the table before them")
+    """Without a header, a row has a title and a field, and may name the table before them."""
+    header, rows = sheet.table(lambda cell: name if (name := cells.shown(cell).lower()) in SHEET_HEADER else None)
+    columns = {cells.shown(cell).lower(): at for at, cell in enumerate(header.cells)}
+    has_header = columns.keys() >= {"title", "field"}
+    for row in rows if has_header else sheet.rows:
+        texts = [cells.shown(row(columns[name])) for name in SHEET_HEADER if has_header and name in columns]
+        match [text for text in texts or map(cells.shown, row.cells) if text]:
+            case [table, title, field] if _table(table) in (*SECTIONS, "sheet"):
+                yield _Said(_table(table), title, field, True)
+            case [title, field]:
+                yield _Said(*_split(title), field, True)
+            case _:
+                faults.add(sheet, row, None, None, "must hold a title and a field, and may name the table before them")
+
+
+def _table(name: str) -> str:
+    return _ALIASES.get(_key(name), _key(name))

@@ -8,8 +8,8 @@ from typing import Any
 from matheur.sheets import cells
 from matheur.sheets.sheet import Row, Unreadable
 from matheur.sheets.tables.headers import Heading
-from matheur.sheets.words.values import Shape, Values, shape_of
-from matheur.sheets.words.wording import wording_of
+from matheur.sheets.words.values import Shape, number_in, shape_of
+from matheur.sheets.words.wording import Wording, wording_of
 
 TOTAL, REMARK = "a total", "a remark"
 _MOST_ROWS_SUMMED = 5_000
@@ -17,22 +17,19 @@ _PROSE = re.compile(r"^[*#(]|^\d\)|:|[.!]$|^(\S+\s+){4}")
 
 
 def other_rows(table: str, heading: Heading) -> Iterator[tuple[Row, str]]:
-    """With what each is. A row with coordinates is always a record."""
+    """With what each is. A row with coordinates of its own is always a record."""
     titles = [wording_of(cells.shown(cell)) for cell in heading.header.cells]
     located = [column for column, title in enumerate(titles) if title.has("lat lon x y coordinates")]
-    rows, block = heading.rows, list[Row]()
-    width = max((len(_filled(row)) for row in rows[:100]), default=0)
-    records: list[Row] = []
-    for before, row in zip([heading.header, *rows], rows, strict=False):
-        kind = None
-        if not any(row(column) is not None and shape_of(row(column)) is not Shape.TEXT for column in located):
-            is_sure = bool(located) or table == "vehicles"
-            if _is_total(row, [block, records], bool(located), is_sure):
-                kind, block = TOTAL, []
-            elif _is_remark(row, width, is_apart=row.number > before.number + 1, is_sure=is_sure):
-                kind = REMARK
-        if kind:
-            yield row, kind
+    width = max((len(_filled(row)) for row in heading.rows[:100]), default=0)
+    is_sure = bool(located) or table == "vehicles"  # that a record has more than a name
+    records, block = list[Row](), list[Row]()  # all so far, and those since the last total
+    for before, row in zip([heading.header, *heading.rows], heading.rows, strict=False):
+        placed = [at for at in located if row(at) is not None and shape_of(row(at)) is not Shape.TEXT]
+        if _sums_places(row, placed, records) if placed else _is_total(row, records, block, bool(located), is_sure):
+            yield row, TOTAL
+            block = []
+        elif not placed and _is_remark(row, width, is_apart=row.number > before.number + 1, is_sure=is_sure):
+            yield row, REMARK
         else:
             block.append(row)
             records.append(row)
@@ -42,29 +39,36 @@ def _filled(row: Row) -> list[int]:
     return [column for column, cell in enumerate(row.cells) if cell is not None]
 
 
-def _is_total(row: Row, above: list[list[Row]], is_placed: bool, is_sure: bool) -> bool:
+def _total_labels(row: Row) -> list[Wording]:
+    return [said for at in _filled(row)[:2] if isinstance(row(at), str) and (said := wording_of(row(at))).has("total")]
+
+
+def _sums_places(row: Row, placed: list[int], records: list[Row]) -> bool:
+    """As when a sum is dragged across all columns."""
+    return bool(_total_labels(row)) and all(_sums_up(row(at), [other(at) for other in records]) for at in placed)
+
+
+def _is_total(row: Row, records: list[Row], block: list[Row], is_located: bool, is_sure: bool) -> bool:
     """A customer may be called Total Fitness, or order as much as those before it, so one sign alone is too little."""
-    labels = [wording_of(cell) for cell in row.cells if isinstance(cell, str) and shape_of(cell) is Shape.TEXT]
-    totals = [said for column in _filled(row)[:2] if (said := wording_of(cells.shown(row(column)))).has("total")]
+    totals = _total_labels(row)
     if is_sure and any(not label.unknown for label in totals):
         return True
-    is_nameless = len(above[1]) > 1 and row(_filled(above[1][0])[0]) is None and not labels
-    if not (totals or is_nameless or (is_placed and len(labels) < 3 and len(above[1]) > 1)):
+    labels = [at for at in _filled(row) if isinstance(row(at), str) and shape_of(row(at)) is Shape.TEXT]
+    figures = [at for at in _filled(row) if at not in labels]
+    is_sparse = len(records) > 1 and (
+        len(labels) < 3 if is_located else not labels and row(_filled(records[0])[0]) is None
+    )
+    if not (totals or is_sparse):
         return False
-    figures = [
-        column
-        for column in _filled(row)
-        if isinstance(row(column), Unreadable) or shape_of(row(column)) is not Shape.TEXT
-    ]
-    sums = max(sum(_sums_up(row(column), [other(column) for other in rows]) for column in figures) for rows in above)
+    sums = max(sum(_sums_up(row(at), [other(at) for other in rows]) for at in figures) for rows in (block, records))
     return sums > 0 if totals else sums == len(figures) >= (2 if labels else 1)
 
 
 def _sums_up(cell: Any, above: list[Any]) -> bool:
     if isinstance(cell, Unreadable):  # a formula without a value
         return bool(above)
-    own, parts = Values.of([cell]).numbers, Values.of(above[-_MOST_ROWS_SUMMED:]).numbers
-    return bool(own and own[0]) and math.isclose(own[0], sum(parts), rel_tol=1e-3)
+    total = number_in(cell) if len(above) <= _MOST_ROWS_SUMMED else None
+    return bool(total) and math.isclose(total or 0, sum(filter(None, map(number_in, above))), rel_tol=1e-3)
 
 
 def _is_remark(row: Row, width: int, is_apart: bool, is_sure: bool) -> bool:
@@ -75,9 +79,7 @@ def _is_remark(row: Row, width: int, is_apart: bool, is_sure: bool) -> bool:
         return False
     if len(filled) > 1:  # a comma in a CSV file's footnote, or: Printed by: sales
         has_numbers = any(shape_of(cell) is Shape.NUMBER for cell in filled)
-        is_label = (text.endswith(":") and (is_apart or not has_numbers)) or (
-            text.startswith(("* ", "# ")) and not has_numbers
-        )
+        is_label = (is_apart or not has_numbers) if text.endswith(":") else text[:2] in ("* ", "# ") and not has_numbers
         return len(filled) < width and is_label
     words = len(text.split())
     return bool(_PROSE.search(text) and words > 1) or (is_apart and (is_sure or words > 2))

@@ -96,7 +96,7 @@ def with_unit(cell: Any) -> tuple[Any, str]:
     """The number in a cell, and the unit that is written or shown beside it."""
     if isinstance(cell, Formatted):
         return float(cell), cell.unit
-    return split_unit(cell) if isinstance(cell, str) else (cell, "")
+    return split_unit(cell) if isinstance(cell, str) and not cells.is_plain_number(cell) else (cell, "")
 
 
 def number_in(cell: Any) -> float | None:
