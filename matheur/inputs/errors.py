@@ -35,15 +35,15 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     return f"did you mean '{nearest[0]}'?" if nearest else f"choose from {listing(choices, most=14)}"
 
 
-def listing(names: Iterable[str], most: int = 12) -> str:
-    """Quoted names as a phrase: 'a', 'b' and 'c'."""
-    quoted = [f"'{name}'" for name in names]
+def listing(names: Iterable[str | int], most: int = 12) -> str:
+    """Quoted names as a phrase: 'a', 'b' and 'c'. Numbers get no quotes."""
+    quoted = [f"'{name}'" if isinstance(name, str) else str(name) for name in names]
     if len(quoted) > most:
         quoted[most:] = [f"{len(quoted) - most} more"]
     return quoted[0] if len(quoted) == 1 else " and ".join(filter(None, [", ".join(quoted[:-1]), *quoted[-1:]]))
 
 
-def named(noun: str, names: Iterable[str], most: int = 12) -> str:
+def named(noun: str, names: Iterable[str | int], most: int = 12) -> str:
     """Such as: customer 'a', or customers 'a' and 'b'."""
     names = list(names)
     return f"{noun}{'' if len(names) == 1 else 's'} {listing(names, most)}"

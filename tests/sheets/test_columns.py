@@ -202,3 +202,8 @@ def test_each_word_has_one_meaning_and_each_rule_names_known_ideas():
 
 def test_the_manual_lists_every_title_and_unit():
     assert title_tables.PAGE.read_text(encoding="utf-8") == title_tables.current_page()
+
+
+def test_one_product_may_be_unlimited_beside_others(listed):
+    found = listed("demand_tea|demand_jam / 4|1 / 3|1", depots="id|lat|lon|stock_tea|stock_jam / yard|52|5|unlimited|2")
+    assert found.depots[0].stock == {"tea": 7, "jam": 2}

@@ -29,7 +29,7 @@ def has_note(found, *phrases):
 )
 def test_totals_and_footnotes_are_no_records(listed, last, what):
     found = listed(customers=" / ".join([HEADER, A, B, last]))
-    assert demands(found) == {"a": 2, "b": 3} and has_note(found, what, "row '4'")
+    assert demands(found) == {"a": 2, "b": 3} and has_note(found, what, "row 4")
 
 
 @pytest.mark.parametrize("last", ["Total Fitness|||4", "c|||5", "Rose and Crown"])
@@ -40,7 +40,7 @@ def test_a_customer_without_a_place_is_never_dropped(listed, last):
 
 def test_a_footnote_is_no_free_vehicle(listed):
     found = listed(fleet="type|capacity|count\nvan|10|3\n\nRates valid until March")
-    assert [vehicle.id for vehicle in found.vehicle_types] == ["van"] and has_note(found, "a remark", "row '4'")
+    assert [vehicle.id for vehicle in found.vehicle_types] == ["van"] and has_note(found, "a remark", "row 4")
 
 
 @pytest.mark.parametrize(
@@ -48,6 +48,7 @@ def test_a_footnote_is_no_free_vehicle(listed):
     [
         "Customer|Location||Bags|Time window| / |Lat|Lon||From|To / a|52|5|2|8:00|9:00",
         "Monday / name|lat|lon|Weight|Start|End / |||kg|hh:mm|hh:mm / a|52|5|2|8:00|9:00",
+        "name|lat|lon|Weight|Start|End / |-|-|kg|| / a|52|5|2|8:00|9:00",
         "||||Delivery| / name|lat|lon|qty|from|to / a|52|5|2|8:00|9:00",
     ],
 )
@@ -61,7 +62,7 @@ def test_the_lines_of_an_order_become_one_visit(listed):
     found = listed(customers=f"order|customer|lat|lon|item|qty|service / {lines}")
     assert demands(found) == {"a": {"flour": 11, "yeast": 5}, "b": {"flour": 3}}
     assert (found.customers[0].service, found.customers[0].extra["order"]) == (15, "SO-1; SO-3")
-    assert has_note(found, "joined", "rows '4' and '5'")
+    assert has_note(found, "joined", "rows 4 and 5")
 
 
 def test_a_total_on_each_line_counts_once(listed):
@@ -76,7 +77,7 @@ def test_namesakes_at_other_places_or_times_stay_apart(listed):
 
 def test_a_cancelled_order_is_left_out(listed):
     found = listed("qty|Status / 1|open / 2|Cancelled")
-    assert demands(found) == {"c1": 1} and has_note(found, "status", "row '3'")
+    assert demands(found) == {"c1": 1} and has_note(found, "status", "row 3")
 
 
 @pytest.mark.parametrize(
@@ -129,7 +130,7 @@ def test_addresses_alone_are_told_what_they_lack(listed):
 
 
 def test_an_unknown_cost_gets_a_note(listed):
-    assert has_note(listed(fleet="type|capacity|fixed cost / van|9|n/a"), "'fixed cost' is not known", "row '2'")
+    assert has_note(listed(fleet="type|capacity|fixed cost / van|9|n/a"), "'fixed cost' is not known", "row 2")
 
 
 def save(path, **sheets):
@@ -151,7 +152,9 @@ def test_sheets_are_known_by_what_they_hold_and_hidden_rows_are_named(tmp_path):
     book["Maandag"].row_dimensions[3].hidden = True
     book.save(path)
     found = matheur.read(path)
-    assert (demands(found), found.depots[0].id) == ({"a": 2, "b": 3}, "erf") and has_note(found, "hidden", "row '3'")
+    assert (demands(found), found.depots[0].id) == ({"a": 2, "b": 3}, "erf") and has_note(
+        found, "hidden", "'b'", "row 3"
+    )
 
 
 def test_two_days_are_asked_about(tmp_path):

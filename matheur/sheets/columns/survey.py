@@ -20,6 +20,8 @@ from matheur.sheets.tables.settings import Settings, Shared
 from matheur.sheets.titles import COORDINATES, LOADS, NOT_NUMBERS, title_of
 from matheur.sheets.words.values import Values, with_unit
 
+MOST_ROWS_NAMED = 30
+
 
 class Survey(Grid):
     def __init__(
@@ -60,7 +62,9 @@ class Survey(Grid):
 
     def note(self, what: str, rows: list[Row]) -> None:
         if rows:
-            self.notes.append(f"{self.sheet.name}: {what}: {named('row', (str(row.number) for row in rows))}")
+            self.notes.append(
+                f"{self.sheet.name}: {what}: {named('row', (row.number for row in rows), MOST_ROWS_NAMED)}"
+            )
 
     def leave_out(self, rows: list[Row], why: str) -> None:
         self.note(why, rows)

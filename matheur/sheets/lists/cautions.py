@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 
 from matheur.inputs.errors import counted, listing, named
+from matheur.sheets import cells
 from matheur.sheets.columns.column import Column
 from matheur.sheets.columns.leftovers import is_harmless
 from matheur.sheets.columns.survey import Survey
@@ -37,7 +38,9 @@ def notes_on_columns(table: Survey) -> Iterator[tuple[str, bool]]:
 
 
 def note_rows(table: Survey) -> None:
-    table.note("hidden, but read all the same", [row for row in table.rows if row.number in table.sheet.hidden_rows])
+    hidden, at = [row for row in table.rows if row.number in table.sheet.hidden_rows], table.column_of("id")
+    names = "" if at is None else f" ({listing(cells.shown(row(at)) for row in hidden)})"
+    table.note(f"hidden, but read all the same{names}", hidden)
     for column in table.having(*COSTS, *LOADS):
         table.note(
             f"'{column.title}' is not known, and counts as {_default(column)}", _rows_with(_UNKNOWN, column, table)
@@ -77,5 +80,5 @@ def far_off_places(orders: Records, depots: Records) -> Iterator[str]:
     for at, oddity in list(odd.items())[:MOST_PLACES_NAMED]:
         table, (row, fields) = everyone[at]
         yield f"{table.sheet.name}, row {row.number}: '{fields.get('id')}' {oddity}; are its coordinates right?"
-    if rest := [str(everyone[at][1].row.number) for at in list(odd)[MOST_PLACES_NAMED:]]:
+    if rest := [everyone[at][1].row.number for at in list(odd)[MOST_PLACES_NAMED:]]:
         yield f"{counted(len(rest), 'more place')} far off: rows {listing(rest, most=30)}"

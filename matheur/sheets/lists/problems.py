@@ -108,6 +108,8 @@ class Reading:
                 references.require_places(places)
         if orders:
             references.match_sources(orders)
+        if orders and depots:
+            references.fill_unlimited_stock(depots, orders)
         if fleet:
             references.match_depots(fleet, depots, self._ids("depots"))
         if orders and fleet:

@@ -1,4 +1,4 @@
-"""Cells that name a depot, a customer or a skill, matched whatever their capitals."""
+"""Cells that refer to another table: to a depot, a customer, a skill or what is ordered."""
 
 from collections.abc import Sequence
 
@@ -88,3 +88,12 @@ def _unify_skills(orders: Records, fleet: Records) -> None:
     for fields in fleet.fields:
         names = cells.Ids("vehicle", [fields.get("id", ""), *fields["extra"].values()])
         fields["skills"] = list(dict.fromkeys([*fields.get("skills", ()), *filter(names.get, needed)]))
+
+
+def fill_unlimited_stock(depots: Records, orders: Records) -> None:
+    """Beside other products' numbers, a blank would be none at all. So unlimited becomes all that is ordered."""
+    demands = [fields["demand"] for fields in orders.fields if isinstance(fields.get("demand"), dict)]
+    for row, fields in (entry for entry in depots.entries if isinstance(entry.fields.get("stock"), dict)):
+        for column in depots.table.having("stock"):
+            if cells.UNLIMITED.fullmatch(cells.shown(row(column.index))):
+                fields["stock"][column.name] = sum(demand.get(column.name, 0) for demand in demands)

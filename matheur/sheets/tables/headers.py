@@ -46,7 +46,7 @@ def fit_as_header(table: str, row: Sequence[Any]) -> int:
 
 def _continues(table: str, header: Row, row: Row, below: list[Row]) -> bool:
     """Whether the row under the header has titles or units where the rows below it have numbers or times."""
-    filled = {column: cell for column, cell in enumerate(row.cells) if cell is not None}
+    filled = {column: cell for column, cell in enumerate(row.cells) if not cells.is_blank(cell)}
     if not below or row.number != header.number + 1 or any(shape_of(cell) not in WORDS for cell in filled.values()):
         return False
     titles = [column for column, cell in filled.items() if fit_as_header(table, [cell]) > 1 or _is_unit(cell)]
@@ -56,7 +56,7 @@ def _continues(table: str, header: Row, row: Row, below: list[Row]) -> bool:
 
 def _is_unit(cell: Any) -> bool:
     wording = wording_of(cells.shown(cell))
-    return not wording.unknown and not cells.is_blank(cell)
+    return not wording.unknown
 
 
 def holds_data(column: int, rows: list[Row]) -> bool:
