@@ -23,6 +23,11 @@ function pixel() {
 
 function hideCrowdedLabels() {
   const labels = [...map.querySelectorAll(".label.name, .label.chosen"), ...map.querySelectorAll(".label:not(.name, .chosen)")];
+  const edges = map.getBoundingClientRect();
+  labels.forEach((label) => (label.style.textAnchor = ""));
+  labels.map((label) => label.getBoundingClientRect()).forEach(({ left, right }, i) => {
+    labels[i].style.textAnchor = left < edges.left ? "start" : right > edges.right ? "end" : ""; // or it would be cut off
+  });
   const frames = labels.map((label) => label.getBoundingClientRect());
   const shown = [...course.querySelectorAll("rect")].map((badge) => {
     const { left, right, top, bottom } = badge.getBoundingClientRect();
