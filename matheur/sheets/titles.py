@@ -76,7 +76,17 @@ BY_NAME = *GOODS, *MEASURED, "delivered"  # these may have a column for each pro
 LOADS = *GOODS, *MEASURED, "pickup", "capacity"
 # What a list's column may be besides a field. They are turned into fields as the list is read.
 LIST_FIELDS = {
-    "customers": ("coordinates", "closed", "date", "product", "unit", "available", "depot_mark"),
+    "customers": (
+        "coordinates",
+        "closed",
+        "date",
+        "product",
+        "unit",
+        "available",
+        "unavailable",
+        "depot_mark",
+        "pickup_mark",
+    ),
     "depots": ("coordinates",),
     "vehicles": ("plate", "type", "driver", "window", "speed", "available", "unavailable", "lat", "lon", "coordinates"),
 }
@@ -90,6 +100,7 @@ NOT_NUMBERS = (
     "breaks",
     "closed",
     "coordinates",
+    "pickup_mark",
     "date",
     "product",
     "unit",

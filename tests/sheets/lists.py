@@ -3,6 +3,8 @@
 import re
 import shlex
 
+import openpyxl
+
 import matheur
 from matheur.formats.delimited import render_csv
 
@@ -43,3 +45,14 @@ def answers_in(question):
     """Each choice that a message offers, as `columns=` would take it."""
     choices = re.findall(r"""(?:--column (?:"[^"]*"|'[^']*') ?)+""", str(question))
     return [dict(word.rsplit("=", 1) for word in shlex.split(choice)[1::2]) for choice in choices]
+
+
+def save(path, **sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for title, table in sheets.items():
+        page = book.create_sheet(title)
+        for row in rows_of(table):
+            page.append([cell or None for cell in row])
+    book.save(path)
+    return book

@@ -54,7 +54,7 @@ DOUBTS = [  # the orders, the fleet, the column in doubt, and what the first ans
     ("qty|Crane / 1|yes", VAN, "Crane", {"needs": ("crane",)}),
     ("qty|Date / 1|2026-03-03 / 1|2026-03-02", VAN, "Date", {"earliest": 1440, "latest": 2880}),
     ("qty|Day / 1|Mon / 1|Tue", VAN, "Day", {"demand": 1}),
-    ('qty|Max "$x" size / 1|3', VAN, 'Max "$x" size', {"demand": 1}),
+    ('qty|Max "x" size / 1|3', VAN, 'Max "x" size', {"demand": 1}),
 ]
 
 

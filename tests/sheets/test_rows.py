@@ -1,10 +1,9 @@
 """Rows and sheets of a list: headers, totals, order lines, the depot among the orders, and odd places."""
 
-import openpyxl
 import pytest
 
 import matheur
-from tests.sheets.lists import rows_of, stated, write_tables
+from tests.sheets.lists import save, stated, write_tables
 
 HEADER, A, B = "name|lat|lon|qty", "a|52.1|5|2", "b|52.3|5|3"
 
@@ -131,17 +130,6 @@ def test_addresses_alone_are_told_what_they_lack(listed):
 
 def test_an_unknown_cost_gets_a_note(listed):
     assert has_note(listed(fleet="type|capacity|fixed cost / van|9|n/a"), "'fixed cost' is not known", "row 2")
-
-
-def save(path, **sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for title, table in sheets.items():
-        page = book.create_sheet(title)
-        for row in rows_of(table):
-            page.append([cell or None for cell in row])
-    book.save(path)
-    return book
 
 
 FLEET, FARM = "Kenteken|Max kratten / 12-ABC-3|9", "Naam|lat|lon / erf|52.2|5.1"

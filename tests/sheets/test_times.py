@@ -51,7 +51,7 @@ def test_a_window_in_one_cell(listed, cell, hours):
         ("Van|Tot / 08:00|12:00", [(8, 12)]),
         ("Ouvre à|Ferme à|Fermé le midi / 8h|18h|12h-14h", [(8, 12), (14, 18)]),
         ("From 1|To 1|From 2|To 2 / 8:00|12:00|14:00|17:00", [(8, 12), (14, 17)]),
-        ("Cellar access / 7:00-9:00", [(7, 9)]),
+        ("Access times / 7:00-9:00", [(7, 9)]),
     ],
 )
 def test_a_window_in_several_columns(listed, orders, hours):

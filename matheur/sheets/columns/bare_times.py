@@ -12,7 +12,7 @@ from matheur.sheets.words import times
 from matheur.sheets.words.values import Shape, Values, number_in, shape_of
 
 _MOST_HOURS, _MOST_HOURS_AT_A_STOP = 24, 5
-_MILITARY = re.compile(r"(0?[4-9]|1\d|2[0-4]|0[0-3])(00|15|30|45|59)")
+_MILITARY = re.compile(r"(0?\d|1\d|2[0-4])[0-5]\d(00)?")
 _LONGEST_SERVICE = 240  # minutes; more than this at every stop is more likely seconds, or a time of day
 _SPANS = "window", "windows", "closed"
 _TIMES_OF_DAY = *(field for field in MOMENTS if not field.startswith("break")), *_SPANS
@@ -31,10 +31,12 @@ def settle_bare_times(columns: Sequence[Column], timing: Timing) -> None:
     bare = {column: found for column in timed if column.field in _TIMES_OF_DAY and (found := _bare_in(column)).cells}
     if timing.has_clock or not timing.is_stated:
         _settle_times_of_day(bare, timing)
-    if timing.is_real and not timing.is_stated:
-        for column in (column for column in timed if column.field in ("service", "max_duration", "reload_time")):
+    for column in (column for column in columns if timing.is_real and not (timing.is_stated or column.is_settled)):
+        if column.field in ("service", "max_duration", "reload_time"):
             _question_long_stops(column)
             _question_bare_duration(column, timing)
+        elif column.field in _TIMES_OF_DAY and column.wording.is_bracketed and column.units:
+            _question_dotted_hours(column)
 
 
 def _bare_in(column: Column) -> Values:
@@ -46,14 +48,27 @@ def _bare_in(column: Column) -> Values:
             with suppress(ValueError):
                 ends += [end for span in times.spans(cell) if Values.of(span).shape is Shape.NUMBER for end in span]
     numbers = [end for end in ends if shape_of(end) is Shape.NUMBER and number_in(end)]
-    is_mixed = column.field not in _SPANS and column.values.shape is not Shape.NUMBER
-    return Values.of([] if is_mixed or column.values.units else numbers)
+    is_mixed = column.field not in _SPANS and (column.values.have_clock or column.values.shape is not Shape.NUMBER)
+    return Values.of([] if is_mixed or _has_units(column) else numbers)
+
+
+def _has_units(column: Column) -> bool:
+    return any(said.unit or said.has("time") for said in column.values.units)
+
+
+def _question_dotted_hours(column: Column) -> None:
+    """Under (h), 8.5 is half past eight, but nobody means 08:18 by 8.30."""
+    if (
+        any(round(number % 1, 2) in (0.15, 0.3, 0.45) for number in column.values.numbers)
+        and column.units[0].symbol == "h"
+    ):
+        _ask_for_clock(column, column.values, is_grave=True)
 
 
 def _settle_times_of_day(bare: dict[Column, Values], timing: Timing) -> None:
     """All tables are judged together, since a list writes its times in one way."""
     texts = [text for values in bare.values() for text in values.texts]
-    are_military = all(map(_MILITARY.fullmatch, texts))
+    are_military = all(map(_MILITARY.fullmatch, texts)) and any(int(text) >= 600 for text in texts)
     are_clock = _are_dotted(texts) or (are_military and any(text.startswith("0") for text in texts))
     are_small = timing.has_clock or all(max(values.numbers) <= _MOST_HOURS for values in bare.values())
     for column, values in bare.items():
@@ -88,7 +103,7 @@ def _ask_for_clock(column: Column, values: Values, is_grave: bool) -> None:
 
 
 def _question_long_stops(column: Column) -> None:
-    if column.field != "service" or column.values.shape is not Shape.CLOCK:
+    if column.field != "service" or column.values.shape is not Shape.CLOCK or "mm:ss" in column.title.lower():
         return
     with suppress(ValueError):
         if min(times.duration(cell) or 0 for cell in column.values.distinct) >= _LONGEST_SERVICE:
@@ -103,7 +118,7 @@ def _question_bare_duration(column: Column, timing: Timing) -> None:
         return
     minutes, hours = Answer(f"{field} (min)", "for minutes"), Answer(f"{field} (h)", "for hours")
     is_vague = column.rank >= INFERRED and not column.wording.has("time duration")
-    is_short_stop = max(numbers) <= _MOST_HOURS_AT_A_STOP and (values.have_fractions or is_vague)
+    is_short_stop = max(numbers) <= _MOST_HOURS_AT_A_STOP and (is_vague or (min(numbers) < 2 and values.have_fractions))
     if is_short_stop or (field == "max_duration" and max(numbers) <= _MOST_HOURS):
         column.query(f"has no unit, and {max(numbers):g} is short for minutes", hours, minutes, is_grave=True)
     elif field == "service" and timing.has_clock and min(numbers) >= _LONGEST_SERVICE:

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from itertools import pairwise
 
 from matheur.sheets.columns.column import Answer, Column
 from matheur.sheets.sheet import Row
@@ -12,40 +11,27 @@ from matheur.sheets.words import times
 from matheur.sheets.words.values import Shape
 
 _LEAST_LATITUDE, _WIDEST_ROUND = 3, 3  # degrees; made-up places lie near 0 or far apart
-_NO_WINDOW = "break end past last remark driving reload release max"  # times under such titles are something else
 
 
 def infer_from_values(table: str, columns: Sequence[Column], rows: Sequence[Row]) -> None:
     """Each holds only where the table has nothing else for the field."""
-    fields, ends = {column.field for column in columns if column.is_filled}, WINDOW_ENDS[table]
-    unread = [column for column in columns if column.is_open]
+    fields, unread = {column.field for column in columns if column.is_filled}, [c for c in columns if c.is_open]
     pairs = [column for column in unread if column.values.shape is Shape.PAIR]
     if len(pairs) == 1 and table != "vehicles" and fields.isdisjoint([*COORDINATES, "coordinates"]):
         pairs[0].field = "coordinates"
-    spans = [
-        c for c in unread if c.values.shape is Shape.SPAN and c.values.have_clock and not c.wording.has(_NO_WINDOW)
-    ]
-    if len(spans) == 1 and fields.isdisjoint([*ends, "window", "windows"]) and not spans[0].wording.has("id"):
-        spans[0].field = "window"
-    elif fields.isdisjoint(["window", "windows"]):
-        _complete_window([column for column in columns if column.values.shape is Shape.CLOCK], ends, fields, rows)
+    if table == "vehicles" and fields.isdisjoint([*WINDOW_ENDS[table], "window"]):
+        _find_shift([column for column in unread if column.values.shape is Shape.CLOCK], rows)
     for column in unread if table == "customers" else ():
         units = [unit_named(text) for text in set(column.values.texts)] if column.values.shape is Shape.TEXT else []
         if units and all(unit and unit.dimension in (Dimension.MASS, Dimension.VOLUME) for unit in units):
             column.field = "unit"
 
 
-def _complete_window(clocks: list[Column], ends: tuple[str, str], fields: set[str], rows: Sequence[Row]) -> None:
-    """Two neighbouring times, of which the first is always the sooner."""
-    for pair in pairwise(clocks):
-        are_free = all(
-            column.field == end or (column.is_open and end not in fields and not column.wording.has(_NO_WINDOW))
-            for column, end in zip(pair, ends, strict=True)
-        )
-        is_past = any(column.wording.has("order arrival pickup") and column.is_open for column in pair)
-        if are_free and not is_past and pair[1].index == pair[0].index + 1 and _are_in_order(*pair, rows):
-            pair[0].field, pair[1].field = ends
-            return
+def _find_shift(clocks: list[Column], rows: Sequence[Row]) -> None:
+    """Two times of duty, of which the first is always the sooner."""
+    duties = [column for column in clocks if column.wording.ideas == {"shift"}]
+    if len(duties) == 2 and _are_in_order(duties[0], duties[1], rows):
+        duties[0].field, duties[1].field = WINDOW_ENDS["vehicles"]
 
 
 def _are_in_order(first: Column, second: Column, rows: Sequence[Row]) -> bool:

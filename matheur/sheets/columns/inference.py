@@ -6,7 +6,7 @@ from matheur.sheets.columns.column import Answer, Column
 from matheur.sheets.columns.rules import field_by_rule, shapes_for
 from matheur.sheets.sheet import letters
 from matheur.sheets.table import Grid
-from matheur.sheets.tables.answers import CLOCK
+from matheur.sheets.tables.answers import CLOCK, EACH
 from matheur.sheets.titles import COORDINATES, LOADS, NAMES, Title
 from matheur.sheets.words.values import Shape, Values
 from matheur.sheets.words.wording import Wording, wording_of
@@ -14,7 +14,7 @@ from matheur.sheets.words.wording import Wording, wording_of
 _OFTEN_WORDS = "service", "release", "pickup"  # as in: express, approved, back door
 _NEVER_WORDS = *LOADS, *COORDINATES, "max_trips", "end"
 _MAY_REPEAT = "available", "needs", "skills"
-_FIRST_SERVES = "product", "date", "unit", "coordinates"
+_FIRST_SERVES = "product", "date", "unit"
 
 
 def wording_above(values: Values, title: str, table: str) -> Wording:
@@ -23,8 +23,11 @@ def wording_above(values: Values, title: str, table: str) -> Wording:
     senses = {
         "van": "start" if is_a_time else "vehicle",
         "nombre": "name" if values.shape is Shape.TEXT else "quantity",
+        "space": "max" if table == "vehicles" else "quantity",
         "tank": "max" if table == "vehicles" else "fuel",
     }
+    if values.shape is Shape.SPAN:
+        senses |= {"unavailable": "break"} | ({"id": "break"} if title.lower().startswith("no ") else {})
     wording = wording_of(title)
     return wording._replace(ideas=frozenset(senses.get(idea, idea) for idea in wording.ideas))
 
@@ -34,7 +37,9 @@ def take_answer(column: Column, title: Title | None) -> None:
     column.is_settled, column.is_clock = True, bool(title and title.unit == CLOCK)
     if column.field == "unavailable":
         column.field, column.wording = "available", wording_of("unavailable")
-    if title and title.unit and not column.is_clock:
+    if title and title.unit == EACH:
+        column.is_per_piece = True
+    elif title and title.unit and not column.is_clock:
         said = wording_of(f"({title.unit})")
         column.wording = column.wording._replace(unit=said.unit, per=said.per, is_bracketed=True)
 
@@ -77,7 +82,7 @@ def settle_rivals(grid: Grid, columns: Sequence[Column], is_old: bool) -> None:
         if are_both_named:
             grid.fault(grid.header, column.index, f"{cause}; rename one")
             column.carry()
-        elif rival.is_settled or not column.is_filled or field in _FIRST_SERVES:
+        elif rival.is_settled or not column.is_filled or field in _FIRST_SERVES or column.values == rival.values:
             column.carry()
         else:
             answers = Answer(field, "if it is this one"), Answer(field, f"if it is '{rival.title}'", rival)

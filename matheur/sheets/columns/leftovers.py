@@ -7,13 +7,11 @@ from collections.abc import Sequence
 from matheur.sheets.columns.column import Answer, Column, preferred
 from matheur.sheets.columns.survey import Survey
 from matheur.sheets.titles import LOADS, SYNONYMS, WINDOW_ENDS
-from matheur.sheets.words.values import Shape
-from matheur.sheets.words.wording import Wording, stem, wording_of
+from matheur.sheets.words.values import Shape, is_a_pickup, truth_in
+from matheur.sheets.words.wording import DIVISORS, Wording, plain, stem, wording_of
 
-_HARMLESS = "address remark past line"
-_COST_OF_A_VEHICLE = (
-    "money fixed per_day per_other per_stop per_distance per_duration trip vehicle driver fuel overtime"
-)
+_HARMLESS = "address remark past line fuel"
+_COST_OF_A_VEHICLE = "money fixed trip vehicle driver fuel overtime period " + DIVISORS
 _DURATION = {"customers": "service", "depots": "reload_time", "vehicles": "max_duration"}
 _LOAD = {"customers": "demand", "depots": "stock", "vehicles": "capacity"}
 _ROUTE_LIMITS = {"distance": "max_distance", "stop": "max_stops", "trip": "max_trips"}
@@ -22,6 +20,7 @@ _FACTORS = ("factor",), ("multiplier",)
 _FIGURES = Shape.NUMBER | Shape.CLOCK | Shape.SPAN
 _TIME = "time window opening start end arrival service duration shift driving break release reload late overtime"
 _QUANTITY = "quantity load weight volume pickup stock"
+_MOST_KINDS_OF_STOP = 4
 _LONGEST_STOP = 120  # minutes
 
 Suspicion = tuple[str, list[str]] | None  # the cause, and the fields that the column may be
@@ -54,28 +53,27 @@ def names_depots(column: Column, depots: Survey) -> bool:
 
 def is_harmless(column: Column) -> bool:
     """Such as an address, a phone number or the value of an order."""
-    said, shape = column.said, column.values.shape
-    if set(column.values.texts) == {"0"} or (said.unknown[-1:] in _FACTORS and set(column.values.texts) == {"1"}):
+    said, shape, texts = column.said, column.values.shape, set(column.values.texts)
+    if texts == {"0"} or (said.unknown[-1:] in _FACTORS and texts == {"1"}):
         return True
-    is_measured = (
-        column.wording.has(f"time duration {_QUANTITY}") or bool(column.wording.thing) or column.values.have_clock
-    )
-    if said.has("max penalty") or (is_measured and shape in _FIGURES and not said.has("past last money fuel id order")):
+    if said.has("money") and not said.has("penalty"):
+        return column.table != "vehicles" or shape is not Shape.NUMBER or not said.has_only(_COST_OF_A_VEHICLE)
+    is_measured = column.wording.has(f"time duration {_QUANTITY}") or column.wording.thing or column.values.have_clock
+    if said.has("max penalty") or (is_measured and shape in _FIGURES and not said.has("past last fuel id order")):
         return False
-    is_of_the_past = said.has("last") and shape is not Shape.CLOCK
-    is_of_the_past |= said.has_only("order time date") and shape in Shape.CLOCK | Shape.DATE
-    is_a_label = (
-        said.has("id name") and not said.has(f"{_QUANTITY} vehicle driver depot") and shape in Shape.LABEL | Shape.SPAN
+    if shape is Shape.DATE:
+        return not said.has("window opening") and not said.has_only("time")  # a spreadsheet makes 8-12 a date
+    is_of_the_past = (
+        (said.has("order") and said.has_only("order time date")) if shape is Shape.CLOCK else said.has("last")
     )
-    is_money = said.has("money") and (column.table != "vehicles" or not said.has_only(_COST_OF_A_VEHICLE))
-    is_fuel = said.has("fuel") and not said.has("money")
-    return said.has(_HARMLESS) or is_of_the_past or is_a_label or is_money or is_fuel or shape is Shape.DATE
+    is_a_label = said.has("id name") and not said.has("quantity weight volume vehicle driver depot break")
+    return said.has(_HARMLESS) or is_of_the_past or (is_a_label and shape in Shape.LABEL | Shape.SPAN)
 
 
 def _doubt_about(column: Column, survey: Survey, others: list[Survey]) -> Suspicion:
     said, values, table = column.said, column.values, survey.kind
-    if values.shape is Shape.SPAN and (said.is_known or values.have_clock):
-        return "looks like a time window, but it is not clear of what", ["window"]
+    if values.shape is Shape.SPAN and (said.is_known or any(re.search(r"[^\d\s-]", text) for text in values.texts)):
+        return "looks like a time window, but it is not clear of what", ["window", *["closed"] * (table == "customers")]
     if values.shape is Shape.CLOCK:
         return _UNCLEAR_TIME, [*_moments(table), _DURATION[table]]
     missing = [field for field in SYNONYMS[table] if not survey.having(field)]
@@ -96,10 +94,15 @@ def _by_words(column: Column, survey: Survey) -> Suspicion:
     is_a_mark = values.shape is Shape.TRUTH and is_varied and not said.equipment
     if survey.kind == "vehicles" and is_a_mark and not survey.having("available"):
         return "may tell which vehicles can be used", ["available", "unavailable"]
-    if said.has("window") or (said.has("opening") and values.shape is not Shape.TRUTH):
-        return "looks like a time window, but its cells are not like 08:00-12:00", []
-    if survey.kind == "customers" and (said.has("max vehicle") or _is_access(column)):
+    if is_a_mark and said.has("available unavailable break"):
+        return "may tell which rows count", ["unavailable"] * (survey.kind == "customers")
+    if survey.kind == "customers" and _marks_pickups(column):
+        return "may mark the rows whose load a vehicle collects; remove any that are not driven to", ["pickup_mark"]
+    if survey.kind == "customers" and (said.has("max vehicle") or any(map(_restricts_vehicles, set(values.texts)))):
         return "looks like a limit on who may serve a customer", ["needs"] * said.has("vehicle")
+    has_times = values.shape is Shape.DATE or any(re.search(r"\d", text) for text in values.texts)
+    if said.has("window opening") and has_times and values.shape is not Shape.TRUTH:
+        return "looks like a time window, but its cells are not like 08:00-12:00", []
     if values.shape is Shape.TEXT and any(map(_holds_quantities, values.texts)) and not said.has("type"):
         return "looks like a quantity, but its cells are no plain numbers", []
     return None
@@ -116,6 +119,8 @@ def _by_title(said: Wording, table: str, largest: float) -> Suspicion:
         return "looks like a speed", ["speed"] * is_a_vehicle
     if said.ideas and said.has_only("delivery arrival") and largest <= 2400:
         return "may be a quantity or a time", ["demand", "service", "latest (clock)"] * is_an_order
+    if said.has(_TIME) and said.has("per_other per_period"):
+        return "is a time for each of something, which a plan cannot use", []
     if said.has(_TIME) and not (table == "depots" and said.has_only("shift")):  # a Werk is a plant
         return _UNCLEAR_TIME, [_DURATION[table], *(f"{field} (clock)" for field in _moments(table) if not said.unit)]
     if said.has("lat lon x y") and not said.unit:
@@ -160,8 +165,17 @@ def _shared_with(column: Column, others: list[Survey]) -> Suspicion:
     return f"may be a quantity, since the vehicles have '{twins[0].title}'", [f"sizes_{column.wording.unknown[-1]}"]
 
 
-def _is_access(column: Column) -> bool:
-    return any(wording_of(text).has("max vehicle") and wording_of(text).has("weight") for text in column.values.texts)
+def _restricts_vehicles(text: str) -> bool:
+    """Such as: van only, or max 7.5 t."""
+    said = wording_of(text)
+    is_exclusive = re.search(r"\b(only|no|nur|keine?|seulement|uniquement|solo|alleen|geen)\b", plain(text)) is not None
+    return (said.has("vehicle van") and is_exclusive) or (said.has("max vehicle") and said.has("weight"))
+
+
+def _marks_pickups(column: Column) -> bool:
+    if column.values.shape is Shape.TRUTH:
+        return column.wording.has("pickup") and any(map(truth_in, column.values.distinct))
+    return len(column.values.distinct) <= _MOST_KINDS_OF_STOP and any(map(is_a_pickup, column.values.texts))
 
 
 def _holds_quantities(text: str) -> bool:

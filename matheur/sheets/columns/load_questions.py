@@ -1,5 +1,7 @@
 """Questions on loads and limits that nothing goes with, or whose units do not suit each other."""
 
+import re
+
 from matheur.inputs.errors import listing
 from matheur.sheets.columns.column import Answer, preferred
 from matheur.sheets.columns.measures import Measure, Pairing
@@ -15,7 +17,7 @@ def question_limit(limit: Quantity, pairing: Pairing) -> None:
     orders = preferred(filled, lambda order: order.is_sure, lambda order: order.kind == limit.kind != ANY)
     is_the_only = len(pairing.limits) + len(pairing.measures) == 1
     answers = [_limits(limit, order, len(orders), is_the_only) for order in orders]
-    if len(orders) > 1 and len({order.kind for order in orders}) == 1:
+    if len(orders) > 1 and len({order.kind for order in orders if order.is_sure}) <= 1:
         as_products = tuple((order.column, f"demand_{order.title}") for order in orders if order.column)
         answers.append(Answer("", "if it limits their sum", several=as_products))
     cause = "is a limit, but the orders have nothing to count against it"
@@ -59,10 +61,11 @@ def question_missing_unit(measure: Measure) -> None:
     else:
         bare = [order for order in measure.orders if not order.units]
         doubted = [order for order in bare if (is_exceeded if is_in_tonnes else _fits_as_tonnes(order, limit))]
+        doubted += [order for order in bare if order.said.unknown and re.search(r"[(\[]\w{1,5}[)\]]", order.title)]
     for column in (part.column for part in doubted if part.column and not part.is_settled):
         answers = Answer(f"{column.full_field} (kg)", "for kilograms"), Answer(f"{column.full_field} (t)", "for tonnes")
-        column.ask("has no unit, and its numbers do not suit those that it is compared with", *answers, is_grave=True)
+        column.ask("has no known unit, and may not have that of its counterpart", *answers, is_grave=True)
 
 
 def _fits_as_tonnes(order: Quantity, limit: Quantity) -> bool:
-    return 1000 * order.largest <= limit.largest and bool(order.column and order.column.values.have_fractions)
+    return 1000 * order.largest <= limit.largest and order.kind == "weight" and order.largest > 0

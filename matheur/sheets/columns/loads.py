@@ -6,6 +6,7 @@ from matheur.sheets.columns.column import Answer, Column
 from matheur.sheets.columns.load_questions import question_limit, question_missing_unit, question_order
 from matheur.sheets.columns.measures import Measure, Pairing
 from matheur.sheets.columns.quantities import ANY, PHYSICAL, PLAIN, Quantity, free_products_that_are_measures
+from matheur.sheets.tables.answers import EACH
 
 _MEASURED = {"demand": "sizes", "pickup": "pickup_sizes", "capacity": "capacities"}
 
@@ -51,23 +52,33 @@ class Loads:
             if column.wording.unit not in part.units:  # as in: Kegs (50 l)
                 column.wording = column.wording._replace(unit=None)
             column.into = measure.unit
-            if part.is_per_piece and part is not measure.limit:
-                self._multiply(column)
+            if part is not measure.limit:
+                self._multiply(part, column)
+            if column.has_mixed_units and measure.limit and not part.is_settled:
+                answer = Answer(column.full_field, "to add them up all the same")
+                column.ask(
+                    f"is in different units, which '{measure.limit.title}' cannot all limit", answer, is_grave=True
+                )
 
-    def _multiply(self, column: Column) -> None:
+    def _multiply(self, order: Quantity, column: Column) -> None:
         counts = [o.column for o in self.all_orders if o.kind not in PHYSICAL and o.is_sure and not o.is_pickup]
-        if len(counts) == 1:
+        of_the_row = Answer(column.full_field, "if it is that of the whole row")
+        if order.is_per_piece and len(counts) == 1:
             column.pieces = counts[0]
-        else:
-            answer = Answer(column.full_field, "if it is that of the whole row")
-            column.ask("seems to be per piece, but no one column counts the pieces", answer, is_grave=True)
+        elif order.is_per_piece:
+            column.ask("seems to be per piece, but no one column counts the pieces", of_the_row, is_grave=True)
+        elif order.may_be_per_piece and len(counts) == 1 and counts[0]:
+            per_piece = Answer(f"{column.full_field} ({EACH})", f"to multiply it by '{counts[0].title}'")
+            column.ask("may be the weight of one piece", per_piece, of_the_row)
 
     def _keep_without_a_limit(self, has_fleet: bool) -> None:
         """A count of pieces is the demand even where nothing limits it, and so is a list's only load."""
         orders = [order for order in self.pairing.orders if order.is_sure and not order.slot]
         is_the_load = not self.measures and len({order.kind for order in orders}) == 1
         is_the_load &= not has_fleet or all(order.is_known for order in orders)
-        is_the_load |= len(orders) == 1 and any(order.is_per_piece for order in self.all_orders)  # it counts them
+        is_the_load |= len(orders) == 1 and any(
+            o.is_per_piece or o.may_be_per_piece for o in self.all_orders
+        )  # it counts them
         kept = [order for order in orders if _counts_pieces(order) or order.slot == PLAIN or is_the_load]
         self.pairing.pair(self.pairing.together(kept), None)
 

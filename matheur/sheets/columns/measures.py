@@ -80,14 +80,16 @@ class Pairing:
                 order.product = name
             return orders
         orders = preferred(
-            orders,
-            lambda order: order.is_settled,
-            lambda order: order.column is None or order.column.is_filled,
-            lambda order: order.said.has("total"),
-            lambda order: not order.is_per_piece,
-            lambda order: not order.said.has("net"),
+            orders, lambda order: order.is_settled, lambda order: order.column and order.column.is_filled
         )
-        return orders if len(orders) == 1 or all(order.product for order in orders) else []
+        wholes = preferred(
+            orders,
+            lambda order: not order.said.has("net"),
+            lambda order: order.said.has("total"),
+            lambda order: not (order.is_per_piece or order.may_be_per_piece),
+        )
+        is_a_part = len(orders) > 1 and wholes[0].said.unknown and not wholes[0].said.has("total")  # as packaging is
+        return wholes if (len(wholes) == 1 and not is_a_part) or all(order.product for order in wholes) else []
 
     def _product_in(self, order: Quantity) -> str:
         """Chilled and ambient pallets add up. Nothing says so of other words, such as ordered and confirmed."""
@@ -151,11 +153,16 @@ def _may_share_a_slot(order: Quantity, limit: Quantity) -> bool:
 
 def _is_of_the_vehicle(limit: Quantity) -> bool:
     """As its gross or its empty weight is."""
-    return limit.said.has("gross net") or (limit.said.has("vehicle") and not limit.said.has("max load"))
+    is_total_weight = limit.said.says_weight and limit.said.has("total") and not limit.said.has("load")
+    return (
+        is_total_weight or limit.said.has("gross net") or (limit.said.has("vehicle") and not limit.said.has("max load"))
+    )
 
 
 def _is_tare_of(limit: Quantity, other: Quantity) -> bool:
-    return limit.said.has("gross") and other.said.has("net") and limit.units == other.units and not limit.is_settled
+    return (
+        limit.said.has("gross total") and other.said.has("net") and limit.units == other.units and not limit.is_settled
+    )
 
 
 def _gives_way(rival: Quantity, limit: Quantity, order: Quantity) -> bool:
@@ -173,5 +180,7 @@ def _may_count(order: Quantity, limit: Quantity) -> bool:
 
 def _is_a_load_limit(limit: Quantity) -> bool:
     """A bare Weight in a fleet may be the vehicle's own, and a bare unknown word may be anything."""
+    if limit.said.says_weight and limit.said.unknown and not limit.said.has("load"):
+        return limit.is_known
     is_vague = not limit.is_sure or (limit.kind == "weight" and not unit_named(limit.title))
     return not _is_of_the_vehicle(limit) and (limit.is_known or limit.said.has("max load") or not is_vague)

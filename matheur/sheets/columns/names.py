@@ -14,7 +14,7 @@ from matheur.sheets.words.wording import is_among, wording_of
 
 _PLATE = re.compile(
     r"[A-Z]{2}\d\d ?[A-Z]{3}|[A-ZÄÖÜ]{1,3}[- ][A-Z]{1,2}[- ]?\d{1,4}[EH]?|\d{4}[- ]?[A-Z]{3}|\d[A-Z]{3}\d{3}"
-    r"|[A-Z]{3}[- ]?\d{3,4}|(?=.*\d)(?=.*[A-Z])[A-Z\d]{1,3}-[A-Z\d]{2,3}-[A-Z\d]{1,3}"
+    r"|[A-Z]{3}[- ]?(?!\d+00)\d{3,4}|(?=.*\d)(?=.*[A-Z])[A-Z\d]{1,3}-[A-Z\d]{2,3}-[A-Z\d]{1,3}"
 )
 _NUMBERED = re.compile(r"(?!(?:type|typ|class)\b)[^\W\d]*[ #_-]*\d{1,5}", re.IGNORECASE)
 _LEAST_FLEET_NUMBER = 100  # few companies have so many vehicles of each of several kinds
@@ -64,7 +64,7 @@ def _are_among(column: Column, labels: Collection[str]) -> bool:
 
 def choose_vehicle_id(fleet: Survey) -> bool:
     """Returns whether each row is one vehicle, where it has no count."""
-    _check_count(fleet)
+    _tell_counts_from_numbers(fleet)
     for column in (column for column in fleet.open if column.values.are_distinct and _are_plates(column)):
         column.field = "plate"
     named = [column for column in fleet.having(*NAMES) if column.is_filled or column.is_named]
@@ -99,18 +99,24 @@ def _is_complete(survey: Survey, column: Column) -> bool:
     return len(column.values.cells) == len(survey.rows)
 
 
-def _check_count(fleet: Survey) -> None:
-    """A column called number may hold fleet numbers."""
-    for column in fleet.having("count"):
-        numbers = column.values.numbers
-        if column.is_settled or not column.wording.has_only("id") or len(numbers) < 2 or not column.values.are_distinct:
+def _tell_counts_from_numbers(fleet: Survey) -> None:
+    """Numbers under Number, No. or Trucks may count the vehicles of a kind, or number them."""
+    texts = [column for column in fleet.having(*NAMES) if column.values.shape is Shape.TEXT]
+    are_listed = any(not column.values.are_distinct or _names_single_vehicles(fleet, column) for column in texts)
+    for column in fleet.having("count", "id"):
+        is_bare = column.wording.has_only("id") or column.wording.has_only("vehicle")
+        if column.is_named or column.values.shape is not Shape.NUMBER or not is_bare or not texts:
             continue
-        is_a_run = numbers == [numbers[0] + step for step in range(len(numbers))]
-        if min(numbers) >= _LEAST_FLEET_NUMBER:
+        numbers = sorted(column.values.numbers)
+        is_a_series = len(numbers) > 1 and column.values.are_distinct and any(number % 10 for number in numbers)
+        is_a_run = is_a_series and numbers[-1] - numbers[0] == len(numbers) - 1 and (len(numbers) > 2 or numbers[0] > 9)
+        if is_a_series and (are_listed or numbers[0] >= _LEAST_FLEET_NUMBER):
             column.field = "plate"
-        elif is_a_run and (len(numbers) > 2 or numbers[0] > 9):
+        elif is_a_run or (column.field == "id" and column.wording.has("id") and is_a_series):
             answers = Answer("plate", "for fleet numbers"), Answer("count", "for how many there are")
             column.ask("may number the vehicles, or count them", *answers)
+        elif not (are_listed or fleet.having("count")) and numbers and numbers[-1] < _LEAST_FLEET_NUMBER:
+            column.field = "count"
 
 
 def _names_single_vehicles(fleet: Survey, column: Column) -> bool:

@@ -17,7 +17,7 @@ PHYSICAL = "weight", "volume"
 _PHYSICAL_DIMENSIONS = Dimension.MASS, Dimension.VOLUME
 _GOODS = "quantity load amount weight volume"
 _BESIDE_GOODS = f"{_GOODS} line total gross net each unit order delivery per_other"
-_BESIDE_ORDERS = f"{_BESIDE_GOODS} pickup return customer stop product per_stop day per_day"
+_BESIDE_ORDERS = f"{_BESIDE_GOODS} pickup return service customer stop product per_stop day per_day"
 _BESIDE_LIMITS = f"{_BESIDE_GOODS} max vehicle size available customer"
 
 
@@ -34,7 +34,7 @@ class Quantity:
         physical = [kind for kind in PHYSICAL if self.said.has(kind)]
         if self.said.unit and self.said.unit.dimension in _PHYSICAL_DIMENSIONS:
             physical = ["weight" if self.said.unit.dimension is Dimension.MASS else "volume"]
-        if self.said.thing and not (self.said.unit and not self.said.number):
+        if self.said.thing and not (self.said.says_weight or (self.said.unit and not self.said.number)):
             return self.said.thing
         return physical[0] if physical else stem(self.said.unknown[-1]) if self.said.unknown else ANY
 
@@ -84,12 +84,15 @@ class Quantity:
 
     @property
     def is_per_piece(self) -> bool:
-        return (
-            self.said.has("unit each per_other")
-            and not self.said.has("total")
-            and self.kind in PHYSICAL
-            and not self.is_settled
-        )
+        if self.is_settled:
+            return bool(self.column and self.column.is_per_piece)
+        return self.said.has("unit each per_other") and not self.said.has("total") and self.kind in PHYSICAL
+
+    @property
+    def may_be_per_piece(self) -> bool:
+        """As an Item weight may."""
+        is_of_a_piece = self.said.says_weight and bool(self.said.thing or self.said.has("product quantity"))
+        return is_of_a_piece and not (self.is_settled or self.is_per_piece or self.said.has("total line"))
 
     @property
     def largest(self) -> float:

@@ -31,20 +31,21 @@ _PLACE = [
 ]
 _CUSTOMERS = [
     *_PLACE,
-    Rule("closed", "break", f"{_WHEN} end *", Shape.SPAN),
+    Rule("closed", "break", f"{_WHEN} end load *", Shape.SPAN),
+    Rule("earliest_closed", "break start", _WHEN, Shape.CLOCK),
+    Rule("latest_closed", "break end", _WHEN, Shape.CLOCK),
     Rule("window", "window/opening", f"{_WHEN} service day *", Shape.SPAN),
     Rule("window", "time/duration/delivery/pickup/available/arrival", f"{_WHEN} service", Shape.SPAN),
     Rule("window", "start end", f"{_WHEN} service", Shape.SPAN),
     Rule("date", "date/day", "delivery pickup end service stop trip", Shape.DATE | Shape.TEXT),
-    Rule("date", "delivery/end", "delivery end", Shape.DATE),
+    Rule("date", "date/delivery/end/arrival", "day pickup skill service *", Shape.DATE),
     Rule("release", "release", "time order date start duration", Shape.MOMENT),
     Rule("earliest", "start end service", "time date", Shape.CLOCK),  # as in: complete after
     Rule("finish_by", "end service", "time date", Shape.MOMENT),
     Rule("latest", "end", _WHEN, Shape.MOMENT),
     Rule("latest", "end window/opening", f"{_WHEN} *", Shape.MOMENT),
-    Rule("latest", "end", f"{_WHEN} *", Shape.CLOCK),
     Rule("earliest", "start/opening", _WHEN, Shape.MOMENT),
-    Rule("earliest", "start/opening", f"{_WHEN} *", Shape.CLOCK),
+    Rule("earliest", "opening", f"{_WHEN} start *", Shape.CLOCK),
     Rule("earliest", "start window", f"{_WHEN} *", Shape.MOMENT),
     Rule("service", "service", "time duration stop customer delivery order load per_stop", Shape.MOMENT),
     Rule("service", "service time/duration", "stop customer delivery order *", Shape.MOMENT),
@@ -57,7 +58,8 @@ _CUSTOMERS = [
     Rule("product", "product id", "", Shape.LABEL),
     Rule("unit", "unit", "order quantity weight", Shape.TEXT),
     Rule("available", "status", "order delivery customer *", Shape.TEXT),
-    Rule("available", "available/cancelled", "order delivery customer", Shape.TRUTH | Shape.TEXT),
+    Rule("available", "available/cancelled", "order delivery customer", Shape.TRUTH | Shape.LABEL),
+    Rule("available", "delivery day", "", Shape.TRUTH),
     # The first of these that a list has is the id.
     Rule("id", "customer name", "delivery", Shape.TEXT),
     Rule("id", "customer", "delivery", Shape.LABEL),
@@ -72,9 +74,9 @@ _CUSTOMERS = [
 ]
 _DEPOTS = [
     *_PLACE,
-    Rule("window", "window/opening/time/duration/shift", f"{_WHEN} shift start end *", Shape.SPAN),
-    Rule("close", "end/return", f"{_WHEN} shift service last *", Shape.MOMENT),
-    Rule("open", "start/opening", f"{_WHEN} shift service *", Shape.MOMENT),
+    Rule("window", "window/opening/time/duration/shift", f"{_WHEN} shift start end", Shape.SPAN),
+    Rule("close", "end/return", f"{_WHEN} shift service last", Shape.MOMENT),
+    Rule("open", "start/opening", f"{_WHEN} shift service", Shape.MOMENT),
     Rule("reload_time", "reload", "time duration", Shape.MOMENT),
     Rule("id", "depot/name/customer", "name customer", Shape.LABEL),
     Rule("id", "id", "depot customer", Shape.LABEL),
@@ -88,11 +90,11 @@ _VEHICLES = [
     Rule("break_earliest", "break start", "time window", Shape.MOMENT),
     Rule("break_duration", "break", "duration size time", Shape.MOMENT),
     Rule("window", "shift/time/window/available/opening/duration", f"{_SHIFT} start end", Shape.SPAN),
-    Rule("shift_end", "end/return", f"{_SHIFT} service *", Shape.CLOCK),
+    Rule("shift_end", "end/return", f"{_SHIFT} service delivery", Shape.CLOCK),
     Rule("shift_end", "end", f"{_SHIFT} service return", Shape.NUMBER),
-    Rule("shift_start", "start", f"{_SHIFT} service *", Shape.CLOCK),
+    Rule("shift_start", "start", f"{_SHIFT} service delivery", Shape.CLOCK),
     Rule("shift_start", "start", _SHIFT, Shape.NUMBER),
-    Rule("max_duration", "max duration/time/shift", f"{_LIMIT} size total *", Shape.MOMENT),
+    Rule("max_duration", "max duration/time/shift", f"{_LIMIT} size total", Shape.MOMENT),
     Rule("max_duration", "shift duration/size", f"{_LIMIT} time total", Shape.MOMENT),
     Rule("max_duration", "shift", f"{_LIMIT} time total", Shape.NUMBER),
     Rule("max_duration", "duration", "available day per_day driver trip", Shape.NUMBER),
@@ -108,11 +110,11 @@ _VEHICLES = [
     Rule("speed", "speed", "driving vehicle *", Shape.NUMBER),
     Rule("count", "quantity", "vehicle available", Shape.NUMBER),
     Rule("count", "max vehicle quantity", "", Shape.NUMBER),
-    Rule("count", "available", "id vehicle", Shape.NUMBER),
+    Rule("count", "available", "id vehicle *", Shape.NUMBER),
     Rule("count", "vehicle size", "", Shape.NUMBER),
-    Rule("available", "status/available/unavailable/cancelled", "vehicle day driver", Shape.TEXT | Shape.TRUTH),
+    Rule("available", "status/available", "vehicle day driver", Shape.TEXT | Shape.TRUTH),
     Rule("available", "shift/day", "", Shape.TRUTH),
-    Rule("available", "unavailable", "vehicle", Shape.NUMBER),
+    Rule("available", "unavailable/cancelled", "vehicle day", Shape.NUMBER | Shape.TRUTH),
     Rule("returns", "return", "depot end", Shape.TRUTH),
     Rule("end", "end/return depot/customer", "service", Shape.LABEL),
     Rule("depot", "depot", "start customer id name", Shape.LABEL),
@@ -132,8 +134,9 @@ RULES = {"customers": _CUSTOMERS, "depots": _DEPOTS, "vehicles": _VEHICLES}
 def field_by_rule(table: str, wording: Wording, values: Values) -> Title | None:
     for number, rule in enumerate(RULES[table]):
         if rule.fits(wording, values.shape):
-            is_numbered = rule.field in ("earliest", "latest", "window") and wording.number not in ("", "1")
-            return Title(rule.field, wording.number if is_numbered else None, INFERRED + number)
+            field, name = rule.field.removesuffix("_closed"), "closed" * rule.field.endswith("_closed")
+            is_numbered = field in ("earliest", "latest", "window") and wording.number not in ("", "1")
+            return Title(field, name or (wording.number if is_numbered else None), INFERRED + number)
     return None
 
 

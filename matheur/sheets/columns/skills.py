@@ -54,7 +54,7 @@ def _is_a_mark(column: Column) -> bool:
 
 
 def _lists_skills(column: Column) -> bool:
-    if column.values.shape is not Shape.TEXT or not column.wording.ideas <= _BESIDE_A_SKILL:
+    if column.values.shape not in Shape.TEXT | Shape.SPAN or not column.wording.ideas <= _BESIDE_A_SKILL:
         return False
     is_equipment = all(wording_of(name).equipment for name in _names_in(column))
     return column.wording.has("skill temperature") or is_equipment
@@ -86,4 +86,6 @@ def _binds(column: Column, fleet_differs: bool) -> bool:
         return True
     named = {column.wording.equipment, *(wording_of(name).equipment for name in _names_in(column))}
     named -= {"", NO_EQUIPMENT} if fleet_differs else {"", NO_EQUIPMENT, "chilled", "frozen"}
-    return bool(named) or (fleet_differs and column.wording.has("skill") and column.values.shape is Shape.TEXT)
+    return bool(named) or (
+        fleet_differs and column.wording.has("skill temperature") and column.values.shape is Shape.TEXT
+    )

@@ -15,10 +15,11 @@ from matheur.sheets.sheet import Faults, Row, Sheet, letters
 from matheur.sheets.table import Grid
 from matheur.sheets.tables.answers import Answers, meaning_of
 from matheur.sheets.tables.headers import heading_of
-from matheur.sheets.tables.rows import other_rows
+from matheur.sheets.tables.rows import REMARK, other_rows
 from matheur.sheets.tables.settings import Settings, Shared
 from matheur.sheets.titles import COORDINATES, LOADS, NOT_NUMBERS, title_of
-from matheur.sheets.words.values import Values, with_unit
+from matheur.sheets.words.values import Shape, Values, shape_of, with_unit
+from matheur.sheets.words.wording import wording_of
 
 MOST_ROWS_NAMED = 30
 
@@ -33,6 +34,8 @@ class Survey(Grid):
         self.above, self.notes = heading.above, list[str]()
         for what in dict.fromkeys(others.values()):
             self.note(f"left out as {what}", [row for row in heading.rows if others.get(row.number) == what])
+        self._question_headings([row for row in heading.rows if others.get(row.number) == REMARK])
+        self._fill_merged_cells()
         self.is_versioned, may_be_old = settings.is_versioned, may_be_old and not settings.is_versioned
         self.writer = writer_of(kind, [title_of(kind, cell) for cell in self.header.cells]) if may_be_old else LATEST
         self.held_back: list[str] = []  # the columns that would be a field, had an earlier release not written them
@@ -87,6 +90,23 @@ class Survey(Grid):
         for column in self.having(*LOADS):
             is_large = self.kind == "vehicles" and any(unit.symbol in ("kg", "lb") for unit in column.units)
             column.decimal_mark = cells.mark_beside_thousands(numbers[column], is_large)
+
+    def _question_headings(self, remarks: list[Row]) -> None:
+        for row in (row for row in remarks if self.rows and row.number < self.rows[-1].number):
+            said = wording_of(" ".join(map(cells.shown, row.cells)))
+            if said.has("cancelled pickup unavailable") and len(said.unknown) < 2:
+                self.fault(row, None, "is a heading that changes what the rows below it mean; say that in a column")
+
+    def _fill_merged_cells(self) -> None:
+        """A cell that is merged down holds for each of its rows. A quantity of the orders is for all together."""
+        at = {row.number: position for position, row in enumerate(self.rows)}
+        for numbers, (column, *_) in (area for area in self.sheet.merged if len(area[0]) > 1 and area[0][0] in at):
+            cell, said = self.rows[at[numbers[0]]](column), wording_of(cells.shown(self.header(column)))
+            is_a_quantity = shape_of(cell) is Shape.NUMBER and not said.has("lat lon x y id service time duration")
+            for position in (
+                at[n] for n in numbers[1:] if n in at and not (is_a_quantity and self.kind == "customers")
+            ):
+                self.rows[position] = self.rows[position].with_cell(column, cell)
 
     def _share(self, shared: list[Shared]) -> None:
         """A setting that holds for all rows becomes a further column."""

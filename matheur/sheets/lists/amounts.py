@@ -88,7 +88,8 @@ def _may_follow_a_number(said: Wording, column: Column) -> bool:
 def _unit(said: Wording, column: Column, dimension: Dimension) -> Unit | None:
     """That of the cell, else that of the title, else the one that the column's other cells have."""
     in_cells = list(dict.fromkeys(other.unit for other in column.values.units if other.unit))
-    if not (said.unit or column.wording.unit) and len(in_cells) > 1:
+    may_be_smaller = len(in_cells) > 1 or any(unit.symbol in ("h", "t") for unit in in_cells)
+    if not (said.unit or column.wording.unit) and may_be_smaller:
         raise ValueError(f"needs a unit, since other cells have {listing(unit.symbol for unit in in_cells)}")
     if (stated := said.unit or column.wording.unit or next(iter(in_cells), None)) is None:
         return None
@@ -103,6 +104,8 @@ def _load_factor(said: Wording, column: Column) -> float:
     if said.thing and (column.into or len(things) > 1):
         others = column.into.symbol if column.into else listing(sorted(things - {said.thing}))
         raise ValueError(f"is in {said.thing}, which cannot be added to {others}; give each its own column")
+    if things and said.has("quantity") and not said.thing:
+        raise ValueError(f"is in pieces, which cannot be added to {listing(sorted(things))}; give each its own column")
     if column.into is None:
         if said.unit and (things or said.unit.dimension not in (Dimension.MASS, Dimension.VOLUME)):
             raise ValueError(f"is in {said.unit.symbol}, but must be {listing(sorted(things)) or 'a quantity'}")
@@ -118,7 +121,7 @@ def _cost_factor(said: Wording, column: Column, scales: Scales) -> float:
     scales.count_in(money.symbol if money else "")
     factor, per = money.factor if money else 1, _per(said) or _per(column.wording)
     wanted = Dimension.LENGTH if column.field in _PER_LENGTH else Dimension.TIME if column.field in _PER_TIME else None
-    per = per and unit_named(per.symbol, wanted)
+    per = unit_named(per.symbol, wanted) if per and per.dimension is not wanted else per
     if per and per.dimension is not wanted:
         raise ValueError(f"is a cost per {per.symbol}, which does not suit {column.field}")
     return factor / (scales.length_factor(per) if wanted is Dimension.LENGTH else per.factor if per else 1)

@@ -1,6 +1,7 @@
 """Vehicles and orders that a list marks as not for today."""
 
 import re
+from collections.abc import Callable
 from typing import Any
 
 from matheur.inputs.errors import listing
@@ -10,29 +11,60 @@ from matheur.sheets.columns.survey import Survey
 from matheur.sheets.sheet import Row
 from matheur.sheets.words import times
 from matheur.sheets.words.values import Shape, truth_in
-from matheur.sheets.words.vocabulary import IN_ORDER
+from matheur.sheets.words.vocabulary import DONE, IN_ORDER
 from matheur.sheets.words.wording import is_among, wording_of
 
 _NEGATION = re.compile(r"(not|nicht|non|pas|niet)\b|off$", re.IGNORECASE)
 
 
 def cancelled_orders(orders: Survey) -> list[Row]:
-    """Any other status, such as paid or picked, is only copied."""
+    """Any other status, such as paid or picked, is only copied. One that may be the end of an order is asked about."""
+    for column in (column for column in orders.open if column.wording.has("remark")):
+        _question_closed_orders(column, _is_cancelled)
     off = set()
     for column in orders.having("available"):
-        is_a_mark = column.is_settled or column.values.shape is Shape.TRUTH
-        own = {r.number for r in orders.rows if is_a_mark and _is_available(r(column.index), column) is False}
-        own |= {row.number for row in orders.rows if wording_of(cells.shown(row(column.index))).has("cancelled")}
+        own = {row.number for row in orders.rows if _is_off(row(column.index), column)}
         off |= own
-        if not own:
+        if not column.is_settled:
+            _question_closed_orders(column, _is_done)
+        if not (own or column.doubt):
             column.carry()
     return [row for row in orders.rows if row.number in off]
 
 
-def unavailable_vehicles(fleet: Survey) -> list[Row]:
+def _is_off(cell: Any, column: Column) -> bool:
+    if column.values.are_flags:
+        return _is_available(cell, column) is False
+    return _is_cancelled(cell) or (column.is_settled and _is_done(cell))
+
+
+def _is_cancelled(cell: Any) -> bool:
+    return wording_of(cells.shown(cell)).has("cancelled")
+
+
+def _is_done(cell: Any) -> bool:
+    said = wording_of(text := cells.shown(cell))
+    return is_among(text, DONE) or (said.has("done unavailable") and not said.unknown)
+
+
+def _question_closed_orders(column: Column, is_closed: Callable[[Any], bool]) -> None:
+    """Where all rows have that status, it cannot mean that they are over."""
+    closed = list(filter(is_closed, column.values.cells))
+    if closed and (len(closed) < len(column.values.cells) or column.wording.has("remark")):
+        answer = Answer("available", "to leave such orders out")
+        column.ask(f"says '{cells.shown(closed[0]):.40}', so an order may not be for this plan", answer)
+
+
+def unavailable_vehicles(fleet: Survey, are_single: bool) -> list[Row]:
     """A status has to be understood. Once the user has said that it counts, any other one means no."""
     for column in fleet.open if not fleet.having("available") else ():
         _find_status(column)
+    for column in fleet.having("count") if are_single else ():
+        if column.wording.has("available") and column.values.are_flags:
+            column.field = "available"
+    for column in fleet.having("available") if fleet.having("count") else ():
+        if column.values.shape is Shape.NUMBER and column.wording.has("unavailable") and not column.is_settled:
+            column.ask("may count vehicles that are out; take them off the count")
     off = set()
     for column in fleet.having("available"):
         states = {row.number: _is_available(row(column.index), column) for row in fleet.rows}

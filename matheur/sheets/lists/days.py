@@ -19,6 +19,8 @@ class Calendar:
         self.tables, self.notes = tables, list[str]()
         self.date: datetime.date | None = None
         self._date_the_rows()
+        if may_guess:
+            self._change(_without_placeholders)
         dated = [moment for *_, span in self._spans() for moment in span if isinstance(moment, Dated)]
         self._settle_dates(dated)
         if any(records.read.clocked for records in tables):
@@ -84,6 +86,17 @@ class Calendar:
             texts = [cell for column in table.having("date") for cell in column.values.cells]
             texts = texts or [cell for row in table.above for cell in row.cells if cell is not None]
             yield from (found[0] for cell in texts if (found := times.date_in(cells.shown(cell))))
+
+
+def _without_placeholders(span: Span) -> Span:
+    """Exports write 00:00 for no deadline, and a date alone for the end of that day."""
+    start, end = span
+    if end != 0:
+        return span
+    if not isinstance(end, Dated):
+        return span if start else [None, None]
+    is_the_next_day = isinstance(start, Dated) and start.day != end.day
+    return span if is_the_next_day else [start, times.on_day(end.day, DAY, end.zone)]
 
 
 def _readings(days: list[Day]) -> list[dict[Day, datetime.date]]:

@@ -41,7 +41,7 @@ class Decisions:
             self.are_single_vehicles = choose_vehicle_id(fleet) and not fleet.is_old
             for column in fleet.having("speed") if travel.is_speed_given else ():
                 column.carry()
-            self.unavailable = availability.unavailable_vehicles(fleet)
+            self.unavailable = availability.unavailable_vehicles(fleet, self.are_single_vehicles)
         if orders and fleet:
             match_skills(orders, fleet)
         if "clock" not in given:  # a template states it, and its places are what it says

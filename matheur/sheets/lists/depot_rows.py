@@ -9,7 +9,7 @@ from matheur.sheets.columns.survey import Survey
 from matheur.sheets.sheet import Row
 from matheur.sheets.titles import COORDINATES
 from matheur.sheets.words.values import Shape, number_in, truth_in
-from matheur.sheets.words.wording import wording_of
+from matheur.sheets.words.wording import is_among, wording_of
 
 _OF_A_DEPOT = {name: name for name in ("id", "coordinates", "window", *COORDINATES)}
 _OF_A_DEPOT |= {"earliest": "open", "latest": "close", "windows": "window"}
@@ -20,7 +20,9 @@ def split_off_depots(orders: Survey) -> Survey | None:
     if not (rows := _marked_as_depots(orders) or _named_as_depots(orders) or _first_without_goods(orders)):
         return None
     columns = [_of_a_depot(column) for column in orders.columns if column.field != "depot_mark"]
-    depots = orders.part("depots", rows, [column for column in columns if column.field or _says_much(column, rows)])
+    places = {_place(row, orders.having("id", *COORDINATES, "coordinates")): row for row in reversed(rows)}
+    once = [row for row in rows if row in places.values()]  # a round may list its depot first and last
+    depots = orders.part("depots", once, [column for column in columns if column.field or _says_much(column, rows)])
     orders.leave_out(rows, "taken as the depot")
     for column in (column for column in depots.columns if not column.field and _is_goods_or_time(column)):
         orders.notes.append(f"{orders.sheet.name}: the depot's '{column.title}' is only copied to the output")
@@ -42,8 +44,9 @@ def _is_goods_or_time(column: Column) -> bool:
 
 
 def _says_depot(cell: object) -> bool:
-    said = wording_of(cells.shown(cell))
-    return said.has("depot") and not re.search(r"\bhome\b", cells.shown(cell), re.IGNORECASE)
+    """In a word of its own, which a Lagerhaus does not."""
+    words = re.findall(r"\w+", text := cells.shown(cell).lower())
+    return "home" not in words and any(wording_of(part).ideas == {"depot"} for part in (text, *words))
 
 
 def _is_only_depot(cell: object) -> bool:
@@ -57,7 +60,9 @@ def _marked_as_depots(orders: Survey) -> list[Row]:
         rows = [row for row in orders.rows if _is_only_depot(row(column.index))]
         if not rows and (column.field == "depot_mark" or (column.wording.has("depot") and column.values.are_flags)):
             rows = [row for row in orders.rows if truth_in(row(column.index))]
-        if 0 < len(rows) < len(orders.rows) and (is_a_role or not any(_has_goods(orders, row) for row in rows)):
+        unladen = [row for row in rows if not _has_goods(orders, row)]  # a warehouse that orders is a customer
+        rows = unladen or [row for row in rows if is_a_role and is_among(cells.shown(row(column.index)), "depot 1")]
+        if 0 < len(rows) < len(orders.rows):
             column.field, column.doubt = "depot_mark", None
             return rows
     return []
@@ -68,16 +73,15 @@ def _named_as_depots(orders: Survey) -> list[Row]:
     names = [column.index for column in orders.columns if column.field == "id" or column.index == 0]
     rows = [row for row in orders.rows if any(_says_depot(row(name)) for name in names)]
     sure = [row for row in rows if any(_is_only_depot(row(name)) for name in names)]
-    if _goods(orders):
-        return [row for row in rows if row in sure or not _has_goods(orders, row)]
-    return sure or rows[:1]
+    return sure or ([row for row in rows if not _has_goods(orders, row)] if _goods(orders) else rows[:1])
 
 
 def _first_without_goods(orders: Survey) -> list[Row]:
     """As in published instances."""
     goods = _goods(orders)
     has_goods = [any(number_in(row(column.index)) for column in goods) for row in orders.rows]
-    return orders.rows[:1] if len(has_goods) > 2 and not has_goods[0] and all(has_goods[1:]) else []
+    is_stated = len(has_goods) > 2 and any(orders.rows[0](column.index) is not None for column in goods)
+    return orders.rows[:1] if is_stated and not has_goods[0] and all(has_goods[1:]) else []
 
 
 def _goods(orders: Survey) -> list[Column]:

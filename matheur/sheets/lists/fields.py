@@ -2,20 +2,21 @@
 
 import re
 from collections.abc import Mapping
-from functools import cache, partial
+from functools import cached_property, partial
 from typing import Any
 
 from matheur.sheets import cells
 from matheur.sheets.cells import is_blank
 from matheur.sheets.columns.column import Column
 from matheur.sheets.columns.survey import Survey
+from matheur.sheets.lists import half_days
 from matheur.sheets.lists.amounts import Scales, amount_in
 from matheur.sheets.sheet import Row
 from matheur.sheets.titles import DURATIONS, FINITE, IDS, MEASURED, MOMENTS, SKILLS
 from matheur.sheets.words import coordinates, times
 from matheur.sheets.words.breaks import breaks_in
-from matheur.sheets.words.values import Shape, shape_of, truth_in
-from matheur.sheets.words.wording import plain
+from matheur.sheets.words.values import Shape, is_a_pickup, shape_of, truth_in, with_unit
+from matheur.sheets.words.wording import is_among, plain
 
 _NO_LIMIT = re.compile(rf"none|no limit|any|{cells.UNLIMITED.pattern}", re.IGNORECASE)
 
@@ -25,7 +26,6 @@ class CellReader:
         self.survey, self.scales = survey, scales
         self.clocked: set[Column] = set()  # the columns with clock times
         self.bare: list[tuple[Row, Column, float]] = []  # times of day that are plain numbers
-        self._has_twelve_hours = cache(_has_twelve_hours)
         survey.find_decimal_mark()
 
     def __call__(self, row: Row, column: Column) -> Any:
@@ -52,6 +52,8 @@ class CellReader:
                 return self.survey.number(cell)
             case "coordinates":
                 return _pair(cell, column)
+            case "pickup_mark":
+                return is_a_pickup(cells.text(cell)) or truth_in(cell)
             case "returns":
                 return _truth(cell)
             case "window" | "windows" | "closed":
@@ -68,22 +70,36 @@ class CellReader:
                 return dict(cell)
             raise ValueError(f"needs a column for each measure, such as {field}_kg")
         if field in MOMENTS:
+            self._refuse_half_days(cell, column, [[cell]] if field == "latest" else [])
             return self._moment(row, column, cell)
         return self._duration(column, cell) if field in DURATIONS else amount_in(cell, column, self.survey, self.scales)
 
     def _windows(self, row: Row, column: Column, cell: Any) -> list[list[float | None]]:
         spans = times.spans(cell)
-        if any(map(times.may_be_afternoon, spans)) and self._has_twelve_hours(column):
-            raise ValueError(f"'{cell:.40}' may be in the afternoon; add am or pm, or write it like 14:00 or 02:00")
+        self._refuse_half_days(cell, column, spans)
         return [times.window(ends, partial(self._moment, row, column)) for ends in spans]
+
+    @cached_property
+    def _has_twelve_hours(self) -> bool:
+        return half_days.has_twelve_hours(self.survey.columns)
+
+    def _refuse_half_days(self, cell: Any, column: Column, spans: list[Any]) -> None:
+        is_a_clock = column.is_clock or column.values.have_clock
+        if (
+            is_a_clock
+            and not _is_afternoon(column)
+            and any(map(half_days.may_be_afternoon, spans))
+            and self._has_twelve_hours
+        ):
+            raise ValueError(f"'{cell:.40}' may be in the afternoon; add am or pm, or write it like 14:00 or 02:00")
 
     def _moment(self, row: Row, column: Column, cell: Any) -> float | None:
         if is_blank(cell) or (isinstance(cell, str) and times.is_any_time(cell)):
             return None
         if (minutes := times.moment(cell)) is not None:
             self.clocked.add(column)
-            return minutes
-        if column.is_clock:
+            return minutes + times.NOON if _is_afternoon(column) and 0 < minutes < 9 * 60 else minutes
+        if column.is_clock or is_among(with_unit(cell)[1], "uhr uur"):
             self.clocked.add(column)
             return times.bare_clock(cells.number(cell, None if isinstance(cell, str) else "", below_a_thousand=True))
         value = amount_in(cell, column, self.survey, self.scales, "earliest")
@@ -97,14 +113,8 @@ class CellReader:
         return minutes / 60 if re.search(r"(?<!:)\bmm:ss", column.title.lower()) else minutes
 
 
-def _has_twelve_hours(column: Column) -> bool:
-    """Whether its windows seem to count the hours twice a day: 9-5, 3 pm, or bare hours up to noon or later."""
-    texts = set(column.values.texts)
-    if any(re.search(r"\d\s*[ap]\.?m", text, re.IGNORECASE) for text in texts):
-        return True
-    spans = [text.replace(" ", "").split("-") for text in texts]
-    reaches_noon = any(re.fullmatch(r"1[2-9]", ends[-1]) for ends in spans)
-    return any(map(times.is_nine_to_five, spans)) or (column.is_clock and reaches_noon)
+def _is_afternoon(column: Column) -> bool:
+    return column.name == "2" and "2" not in column.title
 
 
 def _refuse_unlimited(cell: Any, column: Column) -> None:

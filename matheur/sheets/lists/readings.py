@@ -15,6 +15,7 @@ _IN_WORDS = {
     "coordinates": "lat and lon",
     "start": "the depot's place",
     "depot_mark": "marks the depot",
+    "pickup_mark": "marks the pickups",
     "available": "whether the row counts",
 }
 

@@ -28,7 +28,7 @@ from matheur.sheets.units import converted
 from matheur.sheets.words.times import DAY
 
 _ONLY_COPIED = "", "date", "available", "depot_mark", "start"  # they have had their effect by now
-_ALSO_COPIED = "product", "unit"
+_ALSO_COPIED = "product", "unit", "pickup_mark"
 _MOST_HOURS = 24
 _LONGEST_FIXED_BREAK = 60  # minutes; a longer span is rather the window in which to take one
 
@@ -76,6 +76,10 @@ class Records:
                 fields[column.field] = value
             elif isinstance(fields.setdefault(column.field, {}), dict):
                 fields[column.field][column.name] = value
+        if closed := windows.pop("closed", None):
+            fields["closed"] = closed
+        if fields.pop("pickup_mark", False):
+            fields |= {"pickup": fields.pop("demand", None), "pickup_sizes": fields.pop("sizes", {})}
         self._set_windows(row, fields, [span for spans in windows.values() for span in spans], "" in windows)
         self._set_break(row, fields)
         extra = {name: cells.shown(row(column)) for column, name in self.copied.items() if row(column) is not None}

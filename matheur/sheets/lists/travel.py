@@ -18,6 +18,7 @@ from matheur.sheets.units import Dimension, Unit, unit_named
 
 KM = Unit("km", Dimension.LENGTH, 1)
 _SLOWEST, _FASTEST = 2, 200  # km/h on a usual road
+_SHORTEST_DRIVE, _LONGEST_DRIVE = 1.5, 300  # minutes between usual places
 _LONGEST_ROAD = 1_500  # km between usual places; more is rather metres
 
 
@@ -84,7 +85,7 @@ class Travel:
             self.faults.add(self.sheets["distances"], None, None, None, cause)
         if durations and not self.units["durations"]:
             speed = 60 * distances * distance.factor / durations if distances and distance else _SLOWEST
-            if durations > 600 or not _SLOWEST <= speed <= _FASTEST:
+            if not _SHORTEST_DRIVE <= durations <= _LONGEST_DRIVE or not _SLOWEST <= speed <= _FASTEST:
                 cause = f"has no unit, and {durations:g} is unlikely as the minutes of a usual road here"
                 self._ask_for_unit(self.sheets["durations"], "durations", cause, ["s", "h", "min"])
 

@@ -14,6 +14,7 @@ from matheur.sheets.units import unit_named
 
 IGNORE = "ignore"
 CLOCK = "clock"  # the unit of 8.30 and 830
+EACH = "each"  # that of a weight or a volume per piece
 SHEET_HEADER = ["table", "title", "field"]
 _TABLES = *SECTIONS, *MATRICES, "settings", IGNORE
 _ALIASES = {"vehicle_types": "vehicles", "orders": "customers", "fleet": "vehicles"}
@@ -76,14 +77,20 @@ def meaning_of(table: str, answer: str) -> Title | None:
     if _key(answer) == IGNORE:
         return None
     parts = re.fullmatch(r"(.*?)\s*[(\[](.*)[)\]]", answer.strip())
-    unit = parts[2].lower() if parts and (unit_named(parts[2].split("/")[-1]) or parts[2].lower() == CLOCK) else ""
+    unit = (
+        parts[2].lower() if parts and (unit_named(parts[2].split("/")[-1]) or parts[2].lower() in (CLOCK, EACH)) else ""
+    )
     name = parts[1] if parts and unit else answer.strip()
     field, _, flagged = name.partition("_")
     if name.lower() in LIST_FIELDS[table]:
         return Title(name.lower(), unit=unit)
     if field in SKILLS and field in SYNONYMS[table] and flagged:
         return Title(field, flagged)
-    if table == "customers" and field in ("earliest", "latest", "window") and flagged.isdigit():
+    if (
+        table == "customers"
+        and field in ("earliest", "latest", "window")
+        and (flagged.isdigit() or flagged == "closed")
+    ):
         return Title(field, flagged, unit=unit)
     title = title_of(table, name)
     if title is None or (title.unit and title.field not in BY_NAME):

@@ -23,7 +23,7 @@ NAMES = {
     "columns": "columns",
 }
 _LOCATED = "lat lon coordinates x y"
-_SURE = 10
+SURE = 10
 MOST_DEPOTS = 12  # rows of a sheet that does not call itself the depots
 
 
@@ -76,7 +76,7 @@ class Candidate:
             return 0
         is_of_vehicles = is_named or self.has("plate vehicle van driver")
         if self.has("max"):
-            return _SURE if is_of_vehicles else 1
+            return SURE if is_of_vehicles else 1
         return max(0, 2 * self.name.has("vehicle van") + is_named + self.has("plate") + is_of_vehicles - 1)
 
     @property
@@ -84,7 +84,7 @@ class Candidate:
         if self.name.has("depot") and not self.name.has("order delivery") and len(self.sheet.rows) < MOST_DEPOTS:
             return 0
         if self.is_located and self.has_goods:
-            return _SURE
+            return SURE
         is_long, is_named = len(self.heading.rows) > 2, self.name.has("customer order delivery stop pickup address")
         return 4 * self.is_located + 2 * is_long + 2 * self.has_goods + is_named
 

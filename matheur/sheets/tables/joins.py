@@ -20,10 +20,17 @@ def joined(orders: Sheet, customers: Sheet) -> Sheet | None:
     borrowed = [
         at for at, title in enumerate(other.header.cells) if at != key and cells.shown(title).casefold() not in known
     ]
+    shared = {
+        at: list(other.header.cells).index(title)
+        for at, title in enumerate(own.header.cells)
+        if title and title in other.header.cells
+    }
     matches[own.header.number] = other.header
 
     def extended(row: Row) -> Row:
         match = matches.get(row.number, Row(0, []))
+        for at in (at for at in shared if row(at) is None):  # an order's own hours stand above its customer's
+            row = row.with_cell(at, match(shared[at]))
         return row.extended(width, [match(at) for at in borrowed])
 
     lookup = Lookup(customers, {width + at: source for at, source in enumerate(borrowed)}, matches)

@@ -6,7 +6,7 @@ from matheur.inputs.errors import InputError, listing
 from matheur.sheets.matrices import holds
 from matheur.sheets.sheet import Sheet
 from matheur.sheets.tables.answers import IGNORE, Answers, flag
-from matheur.sheets.tables.candidates import MOST_DEPOTS, NAMES, Candidate, candidates_in, kind_named
+from matheur.sheets.tables.candidates import MOST_DEPOTS, NAMES, SURE, Candidate, candidates_in, kind_named
 from matheur.sheets.tables.joins import joined
 from matheur.sheets.tables.settings import holds_settings
 from matheur.sheets.titles import MATRICES
@@ -95,13 +95,21 @@ class Sorting:
         return 2 * (other.name.has("depot") and is_placed) + (is_small and is_placed) * (1 + other.has("depot"))
 
     def _question_the_rest(self) -> None:
-        """Further orders, drivers' shifts or opening hours would change the plan."""
         for other in self._lists:
-            has_times = other.name.has("driver shift window opening break") and other.has(_TIMES_AND_LIMITS)
-            if has_times or kind_named(other.title) == "customers":
-                cause = f"seems to hold {'times or limits' if has_times else 'orders'}, but is not read"
+            if held := self._held_in(other):
                 answer = f"add {flag(f'sheet:{other.title}', IGNORE)} to plan without it"
-                raise InputError(f"{other.sheet.name} {cause}; move its columns to the other tables, or {answer}")
+                raise InputError(f"{other.sheet.name} seems to hold {held}, but is not read; move them, or {answer}")
+
+    def _held_in(self, other: Candidate) -> str:
+        """What would change the plan."""
+        if other.signs_of_a_fleet == SURE and other.name.has("vehicle van"):
+            return "vehicles"
+        is_named = other.name.has("customer order delivery pickup")
+        if kind_named(other.title) == "customers" or (is_named and other.signs_of_orders == SURE):
+            return "orders"
+        is_about_customers = "customers" in self.tables and joined(other.sheet, self.tables["customers"])
+        is_timed = other.name.has("driver shift window opening break") or (is_about_customers and not other.is_located)
+        return "times or limits" if is_timed and other.has(_TIMES_AND_LIMITS) else ""
 
     def missing(self, kinds: list[str]) -> InputError:
         advice = ["add it", *(f"add {flag(f'sheet:{other.title}', kinds[0])}" for other in self._shown[:3])]

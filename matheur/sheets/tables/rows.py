@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterator
+from itertools import takewhile
 from typing import Any
 
 from matheur.sheets import cells
@@ -21,14 +22,16 @@ def other_rows(table: str, heading: Heading) -> Iterator[tuple[Row, str]]:
     titles = [wording_of(cells.shown(cell)) for cell in heading.header.cells]
     located = [column for column, title in enumerate(titles) if title.has("lat lon x y coordinates")]
     width = max((len(_filled(row)) for row in heading.rows[:100]), default=0)
-    is_sure = bool(located) or table == "vehicles"  # that a record has more than a name
+    is_a_fleet = table == "vehicles"
+    is_sure = bool(located) or is_a_fleet  # that a record has more than a name
     records, block = list[Row](), list[Row]()  # all so far, and those since the last total
     for before, row in zip([heading.header, *heading.rows], heading.rows, strict=False):
+        is_apart = row.number > before.number + 1
         placed = [at for at in located if row(at) is not None and shape_of(row(at)) is not Shape.TEXT]
         if _sums_places(row, placed, records) if placed else _is_total(row, records, block, bool(located), is_sure):
             yield row, TOTAL
             block = []
-        elif not placed and _is_remark(row, width, is_apart=row.number > before.number + 1, is_sure=is_sure):
+        elif not placed and (_is_remark(row, width, is_apart, is_sure) or (is_a_fleet and _is_about_it(row, width))):
             yield row, REMARK
         else:
             block.append(row)
@@ -44,8 +47,23 @@ def _total_labels(row: Row) -> list[Wording]:
 
 
 def _sums_places(row: Row, placed: list[int], records: list[Row]) -> bool:
-    """As when a sum is dragged across all columns."""
-    return bool(_total_labels(row)) and all(_sums_up(row(at), [other(at) for other in records]) for at in placed)
+    """A sum may be dragged across the coordinates, and a customer's subtotal may repeat them."""
+    if not _total_labels(row):
+        return False
+    lines = list(takewhile(lambda other: all(other(at) == row(at) for at in placed), reversed(records)))
+    if lines:
+        return any(_sums_up(row(at), [line(at) for line in lines]) for at in _filled(row) if at not in placed)
+    return all(_sums_up(row(at), [other(at) for other in records]) for at in placed)
+
+
+def _is_about_it(row: Row, width: int) -> bool:
+    """About a fleet, such as the heading Vans, or the footers Fleet capacity and Average."""
+    label = row(_filled(row)[0])
+    if not isinstance(label, str) or len(label) < 4 or not (said := wording_of(label)).has_only("vehicle van max"):
+        return False
+    if len(_filled(row)) == 1:
+        return width > 1 and label.lower().endswith(("s", "zeuge"))
+    return not said.number and (said.has("max") or not said.ideas) and shape_of(label) is Shape.TEXT
 
 
 def _is_total(row: Row, records: list[Row], block: list[Row], is_located: bool, is_sure: bool) -> bool:

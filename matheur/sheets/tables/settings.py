@@ -65,6 +65,8 @@ class Settings:
             written, beside = with_unit(value)
             stated = unit_named((wording_of(beside).unit or said.unit or _MINUTE).symbol, Dimension.TIME) or _MINUTE
             self.service = times.duration(value) or cells.number(written, "") * stated.factor
+            if 0 < self.service < 2 and not (beside or said.unit):
+                raise ValueError(f"{self.service:g} is short for minutes; write it like 15 min or 0.25 h")
         elif said.has("date") and said.has_only("date delivery trip day"):
             self._read_date(value)
         elif name in UNITS or name == "currency":

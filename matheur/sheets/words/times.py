@@ -21,6 +21,7 @@ _DATE = re.compile(
     re.IGNORECASE,
 )
 _ZONE = re.compile(r"(?<=\d)\s*(Z|UTC|(?<=:\d\d:\d\d)[-+]\d\d:?\d\d)$")
+_WORKING_DAYS = re.compile(r"^(mo|ma|lu)\w*\.?\s*[-\u2013]\s*(fr|vr|ve|vi|sa|za|s[uo]|zo|d[io]m)\w*\.?:?\s+", re.I)
 _HOURS = r"\s*(?:uhr|uur|u|hrs?|hs|heures?|horas?|o'clock)\.?$"
 _HALF = re.compile(r"\s*([ap])\.?\s?m?\.?$", re.IGNORECASE)
 _BETWEEN = re.compile(r"(?:between|zwischen|entre|tussen)\s+(\S+(?: ?[ap]m)?)\s+(?:and|und|et|y|en)\s+")
@@ -109,8 +110,8 @@ def _clock_in(cell: str) -> float | None:
 
 
 def bare_clock(number: float) -> float:
-    """The minutes of 8, 8.30 or 830."""
-    hours, past = divmod(round(number * 100) if number < 25 else number, 100)
+    """The minutes of 8, 8.30, 830 or 083000."""
+    hours, past = divmod(round(number * 100) if number < 25 else number / 100 if number > 9999 else number, 100)
     if past > 59 or hours > 47 or past % 1:
         raise ValueError(f"'{number:g}' is not a time")
     return 60 * hours + past
@@ -146,7 +147,7 @@ def _spans_in(cell: str) -> list[Any]:
     if (first := date_in(cell)) and (second := date_in(rest := cell[first[1].end() :])):
         start = cell[: first[1].end()] + rest[: second[1].start()]
         return [[re.sub(rf"\s*([-\u2013\u2014/]|\b(?:{_UNTIL}))\s*$", "", start), rest[second[1].start() :]]]
-    day, times = without_date(cell)
+    day, times = without_date(cell := _WORKING_DAYS.sub("", cell))
     date = cell.removesuffix(times or "") if day else ""
     text = _BETWEEN.sub(r"\1-", re.sub(r"\b(las|les)\s", "", plain(times or "")))
     parts = [part for part in _SEPARATOR.split(text) if part.strip()]
@@ -197,10 +198,6 @@ def _hours(ends: list[Any]) -> list[int]:
 
 def is_nine_to_five(ends: list[Any]) -> bool:
     return len(hours := _hours(ends)) == 2 and hours[1] < hours[0] and hours[0] >= 6 and hours[1] <= 8
-
-
-def may_be_afternoon(ends: list[Any]) -> bool:
-    return len(hours := _hours(ends)) == 2 and hours[0] <= min(4, hours[1]) and hours[1] <= 8
 
 
 def _is_bare(end: Any) -> bool:

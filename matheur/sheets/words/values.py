@@ -108,6 +108,11 @@ def truth_in(cell: Any) -> bool | None:
     return True if is_among(text, vocabulary.YES) else False if is_among(text, vocabulary.NO) else None
 
 
+def is_a_pickup(text: str) -> bool:
+    """Of a cell that tells what is done at a stop."""
+    return is_among(text, "p laden") or (wording_of(text).has("pickup") and wording_of(text).has_only("pickup order"))
+
+
 def shape_of(cell: Any) -> Shape:
     if isinstance(cell, list | tuple | set | dict):  # in a data frame
         return Shape.TEXT

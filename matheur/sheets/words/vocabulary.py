@@ -28,7 +28,7 @@ IDEAS = {
     "livreur technicien | conductor chófer repartidor técnico | bestuurder bezorger koerier",
     "type": "type kind class category model make role | typ art modell | modèle catégorie | tipo modelo clase | soort",
     "address": "address addr street road house town city county postcode post_code postal zip country floor door "
-    "zone area region district | adresse anschrift straße str haus ort stadt plz postleitzahl etage gebiet "
+    "zone area region district | adresse anschrift straße str haus ort stadt plz postleitzahl etage gebiet stockwerk "
     "| rue ville commune cp secteur | dirección calle ciudad población localidad municipio provincia zona piso "
     "| adres straat huis plaats woonplaats wijk regio",
     "remark": "note comment remark instruction description info contact phone tel telephone mobile fax email mail "
@@ -36,7 +36,7 @@ IDEAS = {
     "ansprechpartner priorität baujahr | remarque commentaire observation consigne téléphone priorité "
     "année | nota observaciones comentario descripción teléfono contacto prioridad año "
     "| opmerking omschrijving telefoon prioriteit bouwjaar",
-    "line": "line row | pos position zeile | ligne | línea | regel",
+    "line": "line row | pos zeile | ligne | línea | regel",
     "lat": "lat latitude | breitengrad breite | | latitud | breedtegraad breedte",
     "lon": "lon lng long longitude | längengrad länge | | longitud | lengtegraad lengte",
     "x": "x easting | rechtswert | | |",
@@ -50,15 +50,18 @@ IDEAS = {
     "amount": "amount charge | | | |",
     "weight": "weight wt wgt mass | gewicht gew masse | poids | peso |",
     "volume": "volume vol cube cubic | volumen | cubage | cubicaje | inhoud",
-    "max": "max maximum maximal limit capacity cap space holds | höchst maximale kapazität stellplatz stellplätze "
-    "platz plätze | capacité maxi limite emplacement | máximo máxima capacidad hueco | capaciteit plaatsen",
-    "max weight": "payload | nutzlast zuladung | charge_utile cu | carga_útil | laadvermogen",
+    "max": "max maximum maximal limit capacity cap holds | höchst maximale kapazität "
+    " | capacité maxi limite | máximo máxima capacidad | capaciteit ",
+    "space": "space position | stellplatz stellplätze platz plätze | emplacement | hueco | plaatsen",
+    "max weight load": "payload | nutzlast zuladung | charge_utile cu | carga_útil | laadvermogen",
     "max volume": "loadspace | laderaum | | | laadruimte",
-    "total": "total subtotal sum all grand_total | gesamt alle summe zwischensumme insgesamt | sous_total somme totaux "
-    "| suma | totaal subtotaal",
+    "total": "total subtotal sum all grand_total | gesamt ges alle summe zwischensumme insgesamt | sous_total somme "
+    "totaux | suma | totaal subtotaal",
     "gross": "gross | brutto | brut | bruto |",
-    "gross weight": "gvw gvwr gvm mam | zul_gesamtgewicht zgg | ptac | mma |",
+    "gross weight": "gvw gvwr gvm mam towing axle authorised authorized | zul_gesamtgewicht zgg zulässig zul | ptac "
+    "autorisé | mma autorizado | toegestane",
     "net": "net tare kerb curb unladen | netto leergewicht | | neto tara | leeggewicht",
+    "each weight": "| stückgewicht | | | stukgewicht",
     "each": "each | einzel | unitaire | unitario |",
     "size": "size length width height | größe höhe | taille longueur largeur hauteur | tamaño largo ancho alto "
     "altura | hoogte",
@@ -76,14 +79,15 @@ IDEAS = {
     "stock": "stock inventory supply on_hand | bestand vorrat | | existencias inventario | voorraad",
     # Time
     "time": "time hour | zeit uhrzeit uhr | heure temps horaire | hora tiempo horario | tijd tijdstip uur",
-    "window": "window slot tw | fenster | créneau plage fenêtre | ventana franja | venster tijdvak",
+    "window": "window slot access tw | fenster avisiert | créneau plage fenêtre | ventana franja | venster tijdvak "
+    "dagdeel moment",
     "opening": "open opening | öffnung öffnet geöffnet | ouverture ouvert ouvre ouvre_à | apertura abre abre_a abierto "
     "| geopend",
     "opening end": "close closing | schließt schließung | fermeture ferme | cierre cierra | sluit sluiting dicht",
     "start": "start begin from earliest early ready after not_before depart departure leave | von ab beginn anfang "
     "früheste frühestens abfahrt | début prise_de_service au_plus_tôt à_partir départ après | desde inicio salida "
     "| vanaf vroegst vertrek aanvang",
-    "end": "end to until till latest due by before not_after no_later_than deadline cutoff cut_off | bis ende "
+    "end": "end to until till latest due promise promised by before not_after no_later_than deadline | bis ende "
     "späteste spätestens | fin jusqu avant au_plus_tard heure_limite | hasta final antes hora_límite "
     "| tot eind einde uiterlijk uiterste",
     "end service": "finish complete | fertig | | |",
@@ -95,25 +99,29 @@ IDEAS = {
     "release": "release | freigabe | | |",
     "shift": "shift work working duty | schicht arbeit dienst einsatz | poste travail amplitude | turno jornada "
     "trabajo | werk ploeg",
-    "driving": "driving drive travel transit lead | fahr fahrt lenk | conduite trajet | conducción | rij reis",
-    "break": "break lunch rest closed avoid except blackout not | pause mittag geschlossen kein keine nicht "
-    "sperr | déjeuner midi sauf interdit | pausa mediodía descanso comida cerrado excepto | pauze gesloten geen niet",
+    "driving": "driving drive travel transit waiting wait lead | fahr fahrt warte lenk | conduite trajet | conducción "
+    "| rij reis",
+    "break": "break lunch rest closed avoid ban restriction restricted except blackout not | pause mittag geschlossen "
+    "ruhe sperre kein keine nicht sperr | déjeuner midi sauf interdit | pausa mediodía descanso siesta comida cerrado "
+    "excepto | pauze gesloten geen niet",
     "reload": "reload reloading turnaround | nachlade | rechargement | recarga | herlaad",
     "date": "date | datum | | fecha |",
     "day": "day daily weekday today | tag wochentag heute | jour journalier | día diario hoy | dag vandaag",
-    "past": "created placed updated previous invoice mot odometer mileage expiry | erstellt rechnung tüv "
+    "period": "week weekly month monthly annual yearly | woche monat jahr | semaine mois | semana mes | maand jaar",
+    "done": "completed shipped fulfilled invoiced | erledigt ausgeliefert | terminé | entregado | afgerond",
+    "past": "created placed updated previous next invoice mot odometer mileage expiry | erstellt rechnung tüv "
     "kilometerstand | créé facture kilométrage | creado factura itv | aangemaakt factuur apk",
     "last": "last | letzte | dernier dernière | último última | laatste",
     # Vehicles and money
     "distance": "distance dist | entfernung strecke distanz | | distancia | afstand",
     "max distance": "range | reichweite | autonomie | autonomía | actieradius bereik",
     "speed": "speed | geschwindigkeit geschw tempo | vitesse | velocidad | snelheid",
-    "trip": "trip run round | tour fahrten | tournée rotation | viaje | rit ritten",
-    "fuel": "fuel consumption mpg battery | kraftstoff verbrauch | carburant consommation | combustible consumo "
-    "| brandstof verbruik",
-    "money": "cost price value rate fee revenue sales cod paid balance discount tax wage delivery_charge | kosten "
-    "preis wert betrag umsatz satz lohn | coût prix valeur montant tarif frais ht ttc | coste costo precio valor "
-    "importe tarifa | prijs waarde bedrag tarief omzet",
+    "trip": "trip run round route | tour fahrten | tournée rotation | viaje | rit ritten",
+    "fuel": "fuel consumption mpg battery electric ev | kraftstoff verbrauch | carburant consommation | combustible "
+    "consumo | brandstof verbruik",
+    "money": "cost price value rate fee revenue sales cod paid balance credit discount tax wage delivery_charge | "
+    "kosten preis wert betrag umsatz satz lohn | coût prix valeur montant tarif frais ht ttc | coste costo precio "
+    "valor importe tarifa | prijs waarde bedrag tarief omzet",
     "fixed": "fixed standing hire | fix pauschale | fixe forfait | fijo | vast vaste",
     "hourly": "hourly | | | |",
     "overtime": "overtime | überstunden | heures_sup | horas_extra | overwerk",
@@ -146,9 +154,9 @@ LAST_WORDS = {"start": "| nach | de du | | na", "end": "| vor | à au | a al | v
 
 # What is counted, by the name that a measure gets.
 THINGS = {
-    "pallets": "pallet plt pal skid | palette europalette | | palé palet |",
+    "pallets": "pallet plt pal skid ep | palette europalette | | palé palet |",
     "boxes": "box carton ctn case | karton | boîte | caja | doos dozen",
-    "crates": "crate | kiste kasten kästen | caisse cagette casier | | krat kratten",
+    "crates": "crate | kiste kasten kästen | caisse cagette casier | | krat krt kratten",
     "parcels": "parcel package pkg | paket packstück kolli | colis | bulto paquete | pakket pakketten colli",
     "cages": "cage roll_cage roll_container roll | rollcontainer rollwagen rolli gitterbox | | jaula | rolcontainer",
     "trolleys": "trolley trolleys cart | | chariot | carro | kar karren",
@@ -180,6 +188,7 @@ NO_EQUIPMENT = "ambient"  # any vehicle will do
 # Words in cells.
 YES = "true yes y x ✓ ✔ 1 | wahr ja j | vrai oui o | verdadero sí s | waar"
 NO = "false no n 0 | falsch nein | faux non | falso | onwaar nee"
+DONE = "delivered | geliefert | livré livrée | entregada | geleverd"  # beside the words for the idea done
 IN_ORDER = "ok ready good fit free working on_road on_duty | frei bereit | libre | libre | vrij"
 ALL_DAY = (
     "any anytime any_time all_day flexible 24h 24_hrs 24_hours 24/7 | ganztags ganztägig jederzeit egal "

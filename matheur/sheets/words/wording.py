@@ -9,6 +9,7 @@ from typing import NamedTuple
 from matheur.sheets.units import Dimension, Unit, unit_named
 from matheur.sheets.words import vocabulary
 
+DIVISORS = "per_distance per_duration per_day per_period per_stop per_other"  # the ideas that a "per" makes
 _LONGEST_PHRASE = 3  # words
 _LONGEST_TITLE = 120  # characters; anything longer is prose
 _ENDINGS = "", "s", "e", "n", "es", "en", "nen"  # of plurals, and between the parts of a compound
@@ -21,7 +22,13 @@ _IDEA_OF = {
     Dimension.MONEY: "money",
 }
 _TOKEN = re.compile(r"wgs84|(?:d?m|ft)3|[^\W\d_]+|\d+|[#/€£$¥₹₺]")
-_NOISE = re.compile(r"\b(h+[:.]mm(:ss)?|mm:ss|[yjos]/n|yes/no|ja/nein|(dd|tt|jj)\W?mm\W?[yja]+)\b|(?<=\w)\(s\)")
+_SHORT_FORMS = {
+    r"\b(h+[:.]mm(:ss)?|mm:ss|[yjos]/n|yes/no|ja/nein|(dd|tt|jj)\W?mm\W?[yja]+)\b|(?<=\w)\(s\)|\b[ld]['\u2019]": " ",
+    r"n['\u2019]t": "nt",
+    r"km\s*/\s*(h|hr|u|std)\b": " kmh ",
+    r"\bp(?=\s*(/|per)\s*(km|mi))|\(p\)|^p$": " pence ",
+    r"[(\[]to\.?[)\]]|\bin to$|\b1[.,]?000 ?kg\b": " tonnes ",
+}
 
 
 class Wording(NamedTuple):
@@ -33,6 +40,7 @@ class Wording(NamedTuple):
     unknown: tuple[str, ...] = ()
     number: str = ""  # as in: window 2
     is_bracketed: bool = False  # whether the unit is: "From (h)" has one, and "Opening hours" has none
+    says_weight: bool = False  # in a word, and not only by its unit
 
     def has(self, ideas: str) -> bool:
         """Any of these."""
@@ -90,17 +98,19 @@ def wording_of(title: str) -> Wording:
     if len(title) > _LONGEST_TITLE:
         return Wording(unknown=(title,))
     parts = list(_parts(_tokens(title)))
-    ideas = {idea for part in parts for idea in part.ideas}
+    if any(part.thing == "pallets" for part in parts) and "€" not in title:  # a Euro pallet is no price
+        parts = [part for part in parts if not (part.unit and part.unit.symbol == "€")]
     units = [part.unit for part in parts if part.unit]
     return Wording(
-        frozenset(ideas),
-        next((unit for unit in units if unit.dimension is Dimension.MONEY), units[-1] if units else None),
-        next((part.per for part in parts if part.per), _rate_of(units)),
-        next((part.thing for part in reversed(parts) if part.thing), ""),
-        next((part.equipment for part in parts if part.equipment), ""),
-        tuple(word for part in parts for word in part.unknown),
-        next((part.number for part in parts if part.number), ""),
-        any(unit_named(inside) for inside in re.findall(r"[(\[](?:in )?(.*?)[)\]]", title)),
+        ideas=frozenset(idea for part in parts for idea in part.ideas),
+        unit=next((unit for unit in units if unit.dimension is Dimension.MONEY), units[-1] if units else None),
+        per=next((part.per for part in parts if part.per), _rate_of(units)),
+        thing=next((part.thing for part in reversed(parts) if part.thing), ""),
+        equipment=next((part.equipment for part in parts if part.equipment), ""),
+        unknown=tuple(word for part in parts for word in part.unknown),
+        number=next((part.number for part in parts if part.number), ""),
+        is_bracketed=any(unit_named(inside) for inside in re.findall(r"[(\[](?:in )?(.*?)[)\]]", title)),
+        says_weight=any(part.has("weight") and not part.unit for part in parts),
     )
 
 
@@ -111,14 +121,10 @@ def _rate_of(units: list[Unit]) -> Unit | None:
 
 
 def _tokens(title: str) -> list[str]:
-    spaced = plain(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", title))
-    spaced = re.sub(r"km\s*/\s*(h|hr|u|std)\b", " kmh ", _NOISE.sub(" ", spaced))
-    spaced = spaced.replace("n't", "nt")
-    return _TOKEN.findall(re.sub(r"\b[ld]['\u2019]|\bp(?=\s*(/|per)\s*(km|mi))", _spelt_out, spaced))
-
-
-def _spelt_out(short: re.Match[str]) -> str:
-    return "pence " if short[0] == "p" else " "
+    text = plain(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", title))
+    for short, spelt_out in _SHORT_FORMS.items():
+        text = re.sub(short, spelt_out, text)
+    return _TOKEN.findall(text)
 
 
 def _parts(tokens: list[str]) -> Iterator[Wording]:
@@ -130,9 +136,11 @@ def _parts(tokens: list[str]) -> Iterator[Wording]:
         later = [part for meaning in meanings[at + 1 :] for part in meaning]
         if word == "/" or parts == [_PER]:
             is_divisor = word != "/" or any(_is_a_divisor(other) for other in words[at + 1 : at + 2])
-        elif is_divisor and not word.isdigit():
+        elif is_divisor and word.isdigit():
+            continue
+        elif is_divisor:
             is_divisor = False
-            yield _divisor(word, parts)
+            yield _divisor(word, parts, int(words[at - 1]) if words[at - 1].isdecimal() else 1)
         elif word in ("no", "nr", "num", "number", "numero") and _is_counted(later, is_plural=words[-1].endswith("s")):
             yield _QUANTITY  # as in: no. of pallets
         else:
@@ -149,14 +157,18 @@ def _is_counted(later: list[Wording], is_plural: bool) -> bool:
 
 def _is_a_divisor(word: str) -> bool:
     """A slash may also stand between two names for one column."""
-    return bool(unit_named(word)) or word.isdigit() or any(p.has("day stop trip unit product") for p in _known(word))
+    is_counted = any(part.thing or part.has("day period stop trip unit product quantity") for part in _known(word))
+    return is_counted or bool(unit_named(word)) or word.isdigit()
 
 
-def _divisor(word: str, parts: list[Wording]) -> Wording:
+def _divisor(word: str, parts: list[Wording], count: int) -> Wording:
+    """`count` is the 100 in: per 100 km."""
     if unit := unit_named(word):
-        return Wording(frozenset([f"per_{_IDEA_OF[unit.dimension]}"]), per=unit)
-    kind = next((idea for idea in ("day", "stop") if any(part.has(idea) for part in parts)), "other")
-    return Wording(frozenset(["per_day" if any(part.has("shift") for part in parts) else f"per_{kind}"]))
+        per = unit._replace(factor=unit.factor * (count or 1))
+        return Wording(frozenset([f"per_{_IDEA_OF[unit.dimension]}"]), per=per)
+    kinds = {"day": "day shift", "stop": "stop", "period": "period remark"}  # a year is also a remark on a vehicle
+    kind = next((kind for kind, ideas in kinds.items() if any(part.has(ideas) for part in parts)), "other")
+    return Wording(frozenset([f"per_{kind}"]))
 
 
 def _phrases(tokens: list[str]) -> Iterator[str]:
@@ -220,6 +232,6 @@ def _with_unknown_head(word: str) -> list[Wording]:
     """The end of a compound says what it is: a Brotgewicht is a weight."""
     for cut in range(3, len(word) - 3):
         tail = _known(word[cut:])
-        if tail and (tail[-1].thing or tail[-1].has("weight volume money time duration quantity id max date")):
+        if tail and (tail[-1].thing or tail[-1].has("weight volume money time duration quantity id max date arrival")):
             return [Wording(unknown=(word[:cut],)), *tail]
     return []
