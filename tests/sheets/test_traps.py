@@ -47,6 +47,7 @@ def test_an_order(listed, orders, fleet, order):
         ("Reg|capacity / Vans / A|9", [{"count": 1}]),
         ("Reg|capacity|Available / A|9|1 / B|9|", [{"count": 1}, {"count": 0}]),
         ("type|capacity|€/100 km / van|9|45", [{"distance_cost": 0.45}]),
+        ("type|capacity|Max. werktijd (uur) / van|9|8", [{"max_duration": 480}]),
         ("type|capacity|Cost per km / van|9|45p", [{"distance_cost": 0.45}]),
     ],
 )
@@ -95,6 +96,10 @@ def test_a_question(listed, orders, fleet, title, answer, expected):
     [
         ({"orders": "qty|Slot / 1|9-11 / 1|3-5"}, "'3-5' may be in the afternoon"),
         ({"orders": "qty|Deliver by / 1|11:00 / 1|2:30"}, "'2:30' may be in the afternoon"),
+        ({"orders": "qty|Slot / 1|8:00-12:00, 1:00-5:00"}, "may be in the afternoon"),
+        ({"orders": "qty|Deliver? / 1|yes / 1|no"}, "may tell which rows count"),
+        ({"orders": "Pallets|Min/pallet / 1|3"}, "a time for each of something"),
+        ({"orders": "Gewicht (100 kg) / 4", "fleet": KG}, "may not be in the unit"),
         ({"orders": "qty|Unloading / 1|1 h / 1|30"}, "row 3, .*needs a unit"),
         ({"orders": "kg / 1", "fleet": "Reg|Max kg|Driver / A|9|Driver A / B||Driver B"}, r"row 3, .*is blank"),
         ({"customers": "name|Billing GPS|Delivery GPS|qty / a|52.1, 5.1|52.2, 5.2|1"}, "could be coordinates"),

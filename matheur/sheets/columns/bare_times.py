@@ -34,8 +34,8 @@ def settle_bare_times(columns: Sequence[Column], timing: Timing) -> None:
     for column in (column for column in columns if timing.is_real and not (timing.is_stated or column.is_settled)):
         if column.field in ("service", "max_duration", "reload_time"):
             _question_long_stops(column)
-            _question_bare_duration(column, timing)
-        elif column.field in _TIMES_OF_DAY and column.wording.is_bracketed and column.units:
+            _question_bare_duration(column)
+        elif column.field in _TIMES_OF_DAY and column.units and (column.wording.is_bracketed or _has_units(column)):
             _question_dotted_hours(column)
 
 
@@ -106,13 +106,14 @@ def _question_long_stops(column: Column) -> None:
     if column.field != "service" or column.values.shape is not Shape.CLOCK or "mm:ss" in column.title.lower():
         return
     with suppress(ValueError):
-        if min(times.duration(cell) or 0 for cell in column.values.distinct) >= _LONGEST_SERVICE:
+        lengths = [times.duration(cell) or 0 for cell in column.values.distinct]
+        if min(lengths) >= _LONGEST_SERVICE or max(lengths) >= times.NOON:
             answers = Answer("latest", "for when to be there"), Answer("service", "for hours and minutes")
             cause = f"has times such as {column.values.texts[0]}, which are long for a stop"
             column.query(cause, *answers, is_grave=True)
 
 
-def _question_bare_duration(column: Column, timing: Timing) -> None:
+def _question_bare_duration(column: Column) -> None:
     field, values = column.field, column.values
     if values.shape is not Shape.NUMBER or column.units or not (numbers := list(filter(None, values.numbers))):
         return
@@ -121,6 +122,6 @@ def _question_bare_duration(column: Column, timing: Timing) -> None:
     is_short_stop = max(numbers) <= _MOST_HOURS_AT_A_STOP and (is_vague or (min(numbers) < 2 and values.have_fractions))
     if is_short_stop or (field == "max_duration" and max(numbers) <= _MOST_HOURS):
         column.query(f"has no unit, and {max(numbers):g} is short for minutes", hours, minutes, is_grave=True)
-    elif field == "service" and timing.has_clock and min(numbers) >= _LONGEST_SERVICE:
+    elif field == "service" and min(numbers) >= _LONGEST_SERVICE:
         seconds = Answer("service (s)", "for seconds")
         column.query(f"has no unit, and {min(numbers):g} is long for minutes", seconds, minutes)

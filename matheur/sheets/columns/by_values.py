@@ -6,9 +6,9 @@ from contextlib import suppress
 from matheur.sheets.columns.column import Answer, Column
 from matheur.sheets.sheet import Row
 from matheur.sheets.titles import COORDINATES, WINDOW_ENDS
-from matheur.sheets.units import Dimension, unit_named
 from matheur.sheets.words import times
 from matheur.sheets.words.values import Shape
+from matheur.sheets.words.wording import wording_of
 
 _LEAST_LATITUDE, _WIDEST_ROUND = 3, 3  # degrees; made-up places lie near 0 or far apart
 
@@ -22,9 +22,14 @@ def infer_from_values(table: str, columns: Sequence[Column], rows: Sequence[Row]
     if table == "vehicles" and fields.isdisjoint([*WINDOW_ENDS[table], "window"]):
         _find_shift([column for column in unread if column.values.shape is Shape.CLOCK], rows)
     for column in unread if table == "customers" else ():
-        units = [unit_named(text) for text in set(column.values.texts)] if column.values.shape is Shape.TEXT else []
-        if units and all(unit and unit.dimension in (Dimension.MASS, Dimension.VOLUME) for unit in units):
+        texts = set(column.values.texts) if column.values.shape is Shape.TEXT else set()
+        if 2 * sum(map(_is_a_unit, texts)) >= len(texts) > 0:
             column.field = "unit"
+
+
+def _is_a_unit(text: str) -> bool:
+    said = wording_of(text)
+    return bool(said.thing or said.unit) and said.ideas <= {"weight", "volume"} and not (said.unknown or said.number)
 
 
 def _find_shift(clocks: list[Column], rows: Sequence[Row]) -> None:

@@ -65,9 +65,14 @@ def _as_meant(listed: Title, column: Column) -> Title | None:
     is_a_number = column.values.shape is Shape.NUMBER
     if listed.field == "id" and is_a_number and (column.units or column.wording.thing):
         return None
-    if listed.field in ("x", "y") and column.wording.has("lat lon"):
+    if (listed.field in ("x", "y") and column.wording.has("lat lon")) or _is_for_longer(listed, column):
         return None
     return Title("capacity") if listed[:2] == ("capacities", None) and is_a_number else listed
+
+
+def _is_for_longer(listed: Title, column: Column) -> bool:
+    """Than one route, as a weekly cost is."""
+    return not listed.product and column.wording.has("period per_period")
 
 
 def settle_rivals(grid: Grid, columns: Sequence[Column], is_old: bool) -> None:

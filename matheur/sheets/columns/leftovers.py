@@ -94,14 +94,14 @@ def _by_words(column: Column, survey: Survey) -> Suspicion:
     is_a_mark = values.shape is Shape.TRUTH and is_varied and not said.equipment
     if survey.kind == "vehicles" and is_a_mark and not survey.having("available"):
         return "may tell which vehicles can be used", ["available", "unavailable"]
-    if is_a_mark and said.has("available unavailable break"):
-        return "may tell which rows count", ["unavailable"] * (survey.kind == "customers")
+    if is_a_mark and (said.has("available unavailable break") or said.ideas == {"delivery"}):
+        return "may tell which rows count", ["available", "unavailable"] * (survey.kind == "customers")
     if survey.kind == "customers" and _marks_pickups(column):
         return "may mark the rows whose load a vehicle collects; remove any that are not driven to", ["pickup_mark"]
     if survey.kind == "customers" and (said.has("max vehicle") or any(map(_restricts_vehicles, set(values.texts)))):
         return "looks like a limit on who may serve a customer", ["needs"] * said.has("vehicle")
     has_times = values.shape is Shape.DATE or any(re.search(r"\d", text) for text in values.texts)
-    if said.has("window opening") and has_times and values.shape is not Shape.TRUTH:
+    if (said.has("window opening") and has_times) or (said.has("window") and is_a_mark):
         return "looks like a time window, but its cells are not like 08:00-12:00", []
     if values.shape is Shape.TEXT and any(map(_holds_quantities, values.texts)) and not said.has("type"):
         return "looks like a quantity, but its cells are no plain numbers", []

@@ -61,10 +61,22 @@ def question_missing_unit(measure: Measure) -> None:
     else:
         bare = [order for order in measure.orders if not order.units]
         doubted = [order for order in bare if (is_exceeded if is_in_tonnes else _fits_as_tonnes(order, limit))]
-        doubted += [order for order in bare if order.said.unknown and re.search(r"[(\[]\w{1,5}[)\]]", order.title)]
+        doubted += [order for order in measure.orders if _has_an_odd_unit(order) or _may_have_thousands(order, limit)]
     for column in (part.column for part in doubted if part.column and not part.is_settled):
         answers = Answer(f"{column.full_field} (kg)", "for kilograms"), Answer(f"{column.full_field} (t)", "for tonnes")
-        column.ask("has no known unit, and may not have that of its counterpart", *answers, is_grave=True)
+        column.ask("may not be in the unit that it is compared with", *answers, is_grave=True)
+
+
+def _has_an_odd_unit(order: Quantity) -> bool:
+    """Such as (cwt) or (100 kg)."""
+    is_unknown = not order.units and order.said.unknown and re.search(r"[(\[]\w{1,5}[)\]]", order.title)
+    return bool(is_unknown or re.search(r"[(\[]\s*10{1,2} ?[a-z]+[)\]]", order.title))
+
+
+def _may_have_thousands(order: Quantity, limit: Quantity) -> bool:
+    """A load of 1.250 kg in every row, with points in the coordinates beside it."""
+    texts = order.column.values.texts if order.column and order.units == limit.units else [""]
+    return all(re.fullmatch(r"\d\.\d\d0", text) for text in texts) and _fits_as_tonnes(order, limit)
 
 
 def _fits_as_tonnes(order: Quantity, limit: Quantity) -> bool:

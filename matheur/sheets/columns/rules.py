@@ -43,6 +43,7 @@ _CUSTOMERS = [
     Rule("earliest", "start end service", "time date", Shape.CLOCK),  # as in: complete after
     Rule("finish_by", "end service", "time date", Shape.MOMENT),
     Rule("latest", "end", _WHEN, Shape.MOMENT),
+    Rule("latest", "late", _WHEN, Shape.CLOCK),
     Rule("latest", "end window/opening", f"{_WHEN} *", Shape.MOMENT),
     Rule("earliest", "start/opening", _WHEN, Shape.MOMENT),
     Rule("earliest", "opening", f"{_WHEN} start *", Shape.CLOCK),

@@ -48,8 +48,8 @@ def note_rows(table: Survey) -> None:
     if table.kind == "customers":
         _note_orders(table)
     for column in table.having("capacity", "capacities", "distance_cost") if table.kind == "vehicles" else ():
-        if column.is_filled and not column.is_named:
-            blank = [row for row in table.rows if row(column.index) is None]
+        if column.is_filled and not (table.is_old or table.is_versioned):
+            blank = [row for row in table.rows if row(column.index) in (None, "-")]
             table.note(f"'{column.title}' is blank, and counts as {_default(column)}", blank)
 
 

@@ -73,15 +73,19 @@ def _named_as_depots(orders: Survey) -> list[Row]:
     names = [column.index for column in orders.columns if column.field == "id" or column.index == 0]
     rows = [row for row in orders.rows if any(_says_depot(row(name)) for name in names)]
     sure = [row for row in rows if any(_is_only_depot(row(name)) for name in names)]
-    return sure or ([row for row in rows if not _has_goods(orders, row)] if _goods(orders) else rows[:1])
+    first = [row for row in rows if row is orders.rows[0]]
+    return sure or ([row for row in rows if not _has_goods(orders, row)] if _goods(orders) else first)
 
 
 def _first_without_goods(orders: Survey) -> list[Row]:
-    """As in published instances."""
+    """As in published instances. A mere blank may be a customer's."""
     goods = _goods(orders)
     has_goods = [any(number_in(row(column.index)) for column in goods) for row in orders.rows]
-    is_stated = len(has_goods) > 2 and any(orders.rows[0](column.index) is not None for column in goods)
-    return orders.rows[:1] if is_stated and not has_goods[0] and all(has_goods[1:]) else []
+    if len(has_goods) < 3 or has_goods[0] or not all(has_goods[1:]):
+        return []
+    first = orders.rows[0]
+    is_the_start = any(wording_of(cells.shown(cell)).has("start return") for cell in first.cells)
+    return [first] if is_the_start or any(first(column.index) is not None for column in goods) else []
 
 
 def _goods(orders: Survey) -> list[Column]:

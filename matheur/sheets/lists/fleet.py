@@ -27,6 +27,9 @@ def count_vehicles(fleet: Records, are_single: bool, unavailable: list[Row]) -> 
         if may_repeat and "id" in fields:
             seen[name := fields["id"]] += 1
             fields["id"] = name if seen[name] == 1 else f"{name} ({seen[name]})"
+    if table.having("count") and not (table.is_old or table.is_versioned):
+        uncounted = [row for row, fields in fleet.entries if "count" not in fields]
+        table.note("has no count, so a plan may use any number", uncounted)
     table.note("not available, and left out", unavailable)
     if not are_single and not table.having("count") and not any(map(_names_kinds, table.having("id"))):
         table.notes.append(f"{table.sheet.name}: there is no column 'count', so a plan may use any number of each kind")

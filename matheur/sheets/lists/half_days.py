@@ -9,7 +9,7 @@ from matheur.sheets.columns.column import Column
 from matheur.sheets.titles import INFERRED, MOMENTS
 from matheur.sheets.words import times
 
-_EARLY = re.compile(r"[1-5]([:.]\d\d)?")  # with no 0 in front, and no am or pm
+_EARLY = re.compile(r"[1-4]([:.]\d\d)?|5")  # with no 0 in front, and no am or pm
 _HOUR = re.compile(r"(\d\d?)([:.]\d\d)*\s*([ap]\.?m\.?)?", re.IGNORECASE)
 
 
@@ -25,11 +25,12 @@ def has_twelve_hours(columns: Iterable[Column]) -> bool:
     timed = [column for column in columns if column.field in (*MOMENTS, "window", "windows", "closed")]
     spans = [span for column in timed for span in _spans_in(column)]
     hours = [found for span in spans for end in span if (found := _HOUR.fullmatch(str(end)))]
+    reaches_noon = any(found[1] == "12" for found in hours)
     if any(found[3] for found in hours) or any(map(times.is_nine_to_five, spans)):
         return True
     are_bare = any(column.is_clock for column in timed)
     counts_to_24 = any(found[1].startswith("0") or (int(found[1]) > 12 and not are_bare) for found in hours)
-    is_informal = are_bare or any(column.rank >= INFERRED for column in timed)
+    is_informal = are_bare or reaches_noon or any(column.rank >= INFERRED for column in timed)
     return is_informal and not counts_to_24 and any(int(found[1]) > 9 for found in hours)
 
 

@@ -52,8 +52,12 @@ def _sums_places(row: Row, placed: list[int], records: list[Row]) -> bool:
         return False
     lines = list(takewhile(lambda other: all(other(at) == row(at) for at in placed), reversed(records)))
     if lines:
-        return any(_sums_up(row(at), [line(at) for line in lines]) for at in _filled(row) if at not in placed)
-    return all(_sums_up(row(at), [other(at) for other in records]) for at in placed)
+        name, own = (cells.shown(other(_filled(row)[0])) for other in (lines[0], row))
+        return name in own and any(
+            _sums_up(row(at), [line(at) for line in lines]) for at in _filled(row) if at not in placed
+        )
+    is_plain = len(records) > 1 and not any(label.unknown for label in _total_labels(row))
+    return is_plain and all(_sums_up(row(at), [other(at) for other in records]) for at in placed)
 
 
 def _is_about_it(row: Row, width: int) -> bool:

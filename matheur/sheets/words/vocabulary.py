@@ -6,7 +6,7 @@ An underscore joins the words of a phrase.
 
 # A key with several ideas gives its words all of them.
 IDEAS = {
-    # Who and where
+    # Who and between where
     "id": "id no nr num number code ref reference # | nummer kennung referenz | numéro n° | número código |",
     "name": "name | bezeichnung | nom libellé intitulé raison_sociale | razón_social | naam",
     "nombre": "| | nombre | nombre |",  # a number or a name: its cells tell
@@ -68,9 +68,9 @@ IDEAS = {
     "product": "product item article sku goods material | artikel produkt ware | produit désignation | producto "
     "artículo |",
     "unit": "unit uom unit_of_measure | einheit me mengeneinheit | unité | unidad | eenheid",
-    "delivery": "delivery deliveries deliver delivered to_deliver drop_off ship receiving goods_in ordered requested "
-    "out | lieferung liefer anlieferung anliefer zustellung zustell annahme bestellt | livraison livrer livré "
-    "réception | entrega entregar reparto recepción | levering lever leveren aflever bezorg bezorging",
+    "delivery": "delivery deliveries deliver dlvy delivered to_deliver drop_off ship receiving goods_in ordered "
+    "requested out | lieferung liefer anlieferung anliefer zustellung zustell annahme bestellt | livraison livrer "
+    "livré réception | entrega entregar reparto recepción | levering lever leveren aflever bezorg bezorging",
     "pickup": "pickup pick_up collect to_collect collection empty empties | abholung abhol leergut leer rücknahme | "
     "collecte ramassage enlèvement reprise reprendre vide | recogida recoger vacío | ophalen ophaal afhaal emballage "
     "leeg lege",
@@ -78,18 +78,19 @@ IDEAS = {
     "tank": "tank | | cuve citerne | cisterna |",
     "stock": "stock inventory supply on_hand | bestand vorrat | | existencias inventario | voorraad",
     # Time
-    "time": "time hour | zeit uhrzeit uhr | heure temps horaire | hora tiempo horario | tijd tijdstip uur",
-    "window": "window slot access tw | fenster avisiert | créneau plage fenêtre | ventana franja | venster tijdvak "
-    "dagdeel moment",
+    "time": "time hour dttm datetime | zeit uhrzeit uhr | heure temps horaire | hora tiempo horario | tijd tijdstip "
+    "uur",
+    "window": "window slot access_times access_hours tw | fenster avisiert | créneau plage fenêtre | ventana franja | "
+    "venster tijdvak dagdeel moment",
     "opening": "open opening | öffnung öffnet geöffnet | ouverture ouvert ouvre ouvre_à | apertura abre abre_a abierto "
     "| geopend",
     "opening end": "close closing | schließt schließung | fermeture ferme | cierre cierra | sluit sluiting dicht",
-    "start": "start begin from earliest early ready after not_before depart departure leave | von ab beginn anfang "
-    "früheste frühestens abfahrt | début prise_de_service au_plus_tôt à_partir départ après | desde inicio salida "
-    "| vanaf vroegst vertrek aanvang",
-    "end": "end to until till latest due promise promised by before not_after no_later_than deadline | bis ende "
-    "späteste spätestens | fin jusqu avant au_plus_tard heure_limite | hasta final antes hora_límite "
-    "| tot eind einde uiterlijk uiterste",
+    "start": "start begin clock_in from earliest early ready after not_before depart departure leave | von ab beginn "
+    "anfang früheste frühestens abfahrt | début prise_de_service au_plus_tôt à_partir départ après | desde inicio "
+    "inicial salida | vanaf vroegst vertrek aanvang",
+    "end": "end to until clock_out till latest due promise promised by before not_after no_later_than deadline | bis "
+    "ende späteste spätestens | fin jusqu avant au_plus_tard heure_limite | hasta final antes hora_límite | tot eind "
+    "einde uiterlijk uiterste",
     "end service": "finish complete | fertig | | |",
     "arrival": "arrival arrive eta appointment | ankunft termin | arrivée rdv | llegada cita | aankomst afspraak",
     "service": "service svc unload unloading offload tip dwell handling on_site install installation | entlade "

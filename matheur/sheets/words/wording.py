@@ -21,10 +21,12 @@ _IDEA_OF = {
     Dimension.SPEED: "speed",
     Dimension.MONEY: "money",
 }
-_TOKEN = re.compile(r"wgs84|(?:d?m|ft)3|[^\W\d_]+|\d+|[#/€£$¥₹₺]")
+_TOKEN = re.compile(r"wgs84|(?:[dc]?m|ft|yd)3|[^\W\d_]+|\d+|[#/€£$¥₹₺]")
 _SHORT_FORMS = {
     r"\b(h+[:.]mm(:ss)?|mm:ss|[yjos]/n|yes/no|ja/nein|(dd|tt|jj)\W?mm\W?[yja]+)\b|(?<=\w)\(s\)|\b[ld]['\u2019]": " ",
     r"n['\u2019]t": "nt",
+    r"\((hour|heure|hora|uur)\)": " hours ",
+    r"^min(?=\s*(/|per ))": "minutes",
     r"km\s*/\s*(h|hr|u|std)\b": " kmh ",
     r"\bp(?=\s*(/|per)\s*(km|mi))|\(p\)|^p$": " pence ",
     r"[(\[]to\.?[)\]]|\bin to$|\b1[.,]?000 ?kg\b": " tonnes ",
