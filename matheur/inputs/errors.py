@@ -2,8 +2,12 @@
 
 import difflib
 import math
+import sys
+import traceback
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from itertools import takewhile
 
 Location = tuple[str | int, ...]
 
@@ -26,6 +30,13 @@ class InputError(ValueError):
 
 class ReadingWarning(UserWarning):
     """Something was guessed, left out or odd in a table. The command line shows it as a note instead."""
+
+
+def warn_of(guess: str) -> None:
+    """At the line of the caller's own code."""
+    frames = (frame for frame, _ in traceback.walk_stack(sys._getframe()))
+    depth = len(list(takewhile(lambda frame: frame.f_globals.get("__name__", "").startswith("matheur."), frames)))
+    warnings.warn(printable(guess), ReadingWarning, stacklevel=depth + 1)
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

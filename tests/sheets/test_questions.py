@@ -123,8 +123,9 @@ def test_a_wrong_answer_is_refused(listed, columns, message):
 
 
 def test_how_each_column_was_read_is_kept_and_python_warns_of_guesses(listed):
-    with pytest.warns(UserWarning, match="'Gewicht t' as demand, in t, converted to kg"):
+    with pytest.warns(UserWarning, match="'Gewicht t' as demand, in t, converted to kg") as warned:
         found = listed("Gewicht t|Ort / 1|Ede", "type|capacity (kg) / van|1000")
+    assert warned[0].filename.endswith("lists.py")
     assert [tuple(reading) for reading in found.replace(name="x").column_readings][3:5] == [
         ("customers", "Gewicht t", "demand, in t, converted to kg"),
         ("customers", "Ort", "only copied"),

@@ -1,12 +1,11 @@
 """From sheets to a problem."""
 
-import warnings
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
-from matheur.inputs.errors import InputError, ReadingWarning, printable, refuse_beyond
+from matheur.inputs.errors import InputError, refuse_beyond, warn_of
 from matheur.problem import MAX_CUSTOMERS, Problem
 from matheur.sheets.columns.column import Column
 from matheur.sheets.columns.questions import questions_in
@@ -153,7 +152,7 @@ class Reading:
         """Gives the problem its notes, and warns of those that may matter."""
         notes = list(self._notes())
         for text in (*inferences(self.tables), *(text for text, is_warning in notes if is_warning)):
-            warnings.warn(printable(text), ReadingWarning, stacklevel=2)
+            warn_of(text)
         return problem._with_notes((text for text, _ in notes), readings_of(self.tables))
 
     def _notes(self) -> Iterator[tuple[str, bool]]:
