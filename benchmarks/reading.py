@@ -22,6 +22,7 @@ class Style(NamedTuple):
     delimiter: str = ","
     decimals: int = 2
     label: str = "c{}"
+    corner: str = ""
     gap: str | None = None  # what one cell in twenty holds
     half: bool = False
     beside: bool = False  # given as distances=, not found in the folder
@@ -33,6 +34,7 @@ STYLES = {
     "three decimals, through distances=": Style(decimals=3, beside=True),
     "semicolons, decimal commas": Style(";"),
     "quoted labels": Style(label='"Café {}, Mill Lane"'),
+    "miles, converted": Style(corner="miles"),
     "blanks": Style(gap=""),
     "n/a": Style(";", gap="n/a"),
     "half filled": Style(decimals=0, half=True),
@@ -41,7 +43,7 @@ STYLES = {
 
 def lines(labels: list[str], style: Style) -> Iterator[str]:
     random = np.random.default_rng(1)
-    yield style.delimiter.join(["", *labels])
+    yield style.delimiter.join([style.corner, *labels])
     for at, label in enumerate(labels):
         cells = np.array([f"{km:.{style.decimals}f}" for km in random.uniform(0, 500, len(labels)).tolist()], object)
         if style.gap is not None:

@@ -25,11 +25,12 @@ _MILE = 1.609344
 _CURRENCIES = "CHF SEK NOK DKK PLN CZK HUF CAD AUD MXN INR ¥ ₹ ₺ zł Kč kr"
 SPELLINGS = {
     Unit("kg", Dimension.MASS, 1): "kgm kgs kilo kilos kilogram kilograms kilogramm kilogramme kilogrammes kilogramos",
-    Unit("t", Dimension.MASS, 1000): "tne tonnage tonne tonnes ton tons tonnen tonelada toneladas tn",
+    Unit("t", Dimension.MASS, 1000): "mt tne tonnage tonne tonnes ton tons tonnen tonelada toneladas tn",
     Unit("dt", Dimension.MASS, 100): "",
     Unit("g", Dimension.MASS, 0.001): "gr gram grams gramm grammes gramos",
+    Unit("oz", Dimension.MASS, 0.028349523125): "ounces",
     Unit("lb", Dimension.MASS, 0.45359237): "lbs pounds libras",
-    Unit("m3", Dimension.VOLUME, 1): "cbm cubicmetres cubicmeters kubikmeter kuub metrescubes metroscubicos",
+    Unit("m3", Dimension.VOLUME, 1): "kl cbm cubicmetres cubicmeters kubikmeter kuub metrescubes metroscubicos",
     Unit("l", Dimension.VOLUME, 0.001): "ltr ltrs litre litres liter liters litro litros dm3",
     Unit("ml", Dimension.VOLUME, 1e-6): "cm3",
     Unit("yd3", Dimension.VOLUME, 0.764554857984): "cuyd cubicyards",

@@ -29,6 +29,13 @@ FARM, FLEET = "name|lat|lon / yard|52.2|5.1", "Reg|Max kg / A|900"
         ("qty|Deliver by / 1|2026-03-02 / 1|2026-03-02 10:00", VAN, {"demand": 1, "latest": 1440}),
         ("qty|Von|Bis / 1|0820|1710", VAN, {"demand": 1, "earliest": 500, "latest": 1030}),
         ("qty|Hours / 1|Mo-Fr 08:00-18:00", VAN, {"demand": 1, "earliest": 480, "latest": 1080}),
+        ("qty|Open|Close / 1|9:00|5:00", VAN, {"demand": 1, "earliest": 540, "latest": 1020}),
+        ("qty|Required by / 1|11:00", VAN, {"demand": 1, "latest": 660}),
+        (
+            "Kegs|Empties|kg / 4|3|9",
+            "type|Max kegs|Max kg / van|9|99",
+            {"sizes": {"kegs": 4, "kg": 9}, "pickup_sizes": {"kegs": 3}},
+        ),
         ("qty|PM from|PM to / 1|2:00|5:00", VAN, {"demand": 1, "earliest": 840, "latest": 1020}),
     ],
 )
@@ -44,6 +51,7 @@ def test_an_order(listed, orders, fleet, order):
         ("Number|Type|capacity / 12|van|9 / 31|van|9", [{"count": 1}, {"count": 1}]),
         ("id|capacity / MAN 7500|9 / DAF 1200|5", [{}, {"capacity": 5}]),
         ("Reg|capacity / A|9 / B|9 / Fleet capacity|18", [{"count": 1}, {"count": 1}]),
+        ("Type|capacity / 7.5t|9 / 18t|9", [{}, {}]),
         ("Reg|capacity / Vans / A|9", [{"count": 1}]),
         ("Reg|capacity|Available / A|9|1 / B|9|", [{"count": 1}, {"count": 0}]),
         ("type|capacity|€/100 km / van|9|45", [{"distance_cost": 0.45}]),
@@ -60,6 +68,16 @@ def test_a_fleet(listed, fleet, vehicles):
     [
         ("Qty|Item weight (kg) / 4|100", KG, "Item weight (kg)", 0, {"sizes": {"kg": 400}}),
         ("Nettogewicht|Verpackungsgewicht / 200|30", KG, "Payload (kg)", 0, {"demand": 200}),
+        ("Bags|Bag size (kg) / 4|25", KG, "Bag size (kg)", 0, {"sizes": {"kg": 100, "bags": 4}}),
+        ("Volume / 9", "type|Capacity (l) / van|12000", "Volume", 1, {"demand": 9}),
+        ("kg|Empties / 260|3", KG, "Empties", -1, {"pickup": 0}),
+        ("Amount / 249.99 / 120.5", VAN, "capacity", -1, {"demand": 0}),
+        ("qty|D/C / 1|C / 2|D", VAN, "D/C", 0, {"pickup": 1}),
+        ("qty|Status / 1|On stop / 2|open", VAN, "Status", 0, {"demand": 2}),
+        ("qty|Mon|Tue|Wed / 1|Y|N|Y / 2|N|Y|Y", VAN, "Mon", 1, {"demand": 2}),
+        ("qty|Time on site / 1|10-15", VAN, "Time on site", -1, {"earliest": None}),
+        ("qty / 1", "Type|Owned|capacity / box|3|9", "Owned", 0, {"count": 3}),
+        ("qty / 1", "type|capacity|Cost per mile|Range / van|9|1|100", "Range", 0, {"max_distance": 160.9344}),
         ("Weight / 2", KG, "Weight", 1, {"demand": 2000}),
         ("Weight (cwt) / 400", KG, "Weight (cwt)", 0, {"demand": 400}),
         ("Qty|Unit / 4|Pal / 70|Stk", "type|Max pallets / van|10", "Qty", 0, {"demand": 4}),
@@ -100,6 +118,8 @@ def test_a_question(listed, orders, fleet, title, answer, expected):
         ({"orders": "qty|Deliver? / 1|yes / 1|no"}, "may tell which rows count"),
         ({"orders": "Pallets|Min/pallet / 1|3"}, "a time for each of something"),
         ({"orders": "Gewicht (100 kg) / 4", "fleet": KG}, "may not be in the unit"),
+        ({"orders": "qty|Slot / 1|09:00-17:00 / 1|2:00-5:00"}, "may be in the afternoon"),
+        ({"fleet": "Reg|capacity|Shift / A|9|6-2 / B|9|2-10"}, "'2-10' may be in the afternoon"),
         ({"orders": "qty|Unloading / 1|1 h / 1|30"}, "row 3, .*needs a unit"),
         ({"orders": "kg / 1", "fleet": "Reg|Max kg|Driver / A|9|Driver A / B||Driver B"}, r"row 3, .*is blank"),
         ({"customers": "name|Billing GPS|Delivery GPS|qty / a|52.1, 5.1|52.2, 5.2|1"}, "could be coordinates"),
@@ -150,3 +170,24 @@ def test_an_order_without_hours_has_those_of_its_customer(tmp_path):
     tables = {"Orders": "Account|kg|To / K1|4| / K2|1|10:00", "Depot": FARM, "Fleet": FLEET}
     save(path := tmp_path / "day.xlsx", Customers="Account|lat|lon|To / K1|52|5|12:00 / K2|52|5.1|12:00", **tables)
     assert [customer.latest for customer in matheur.read(path, speed_kmh=40).customers] == [720, 600]
+
+
+def test_a_total_on_the_lines_of_one_order_is_asked_about(listed):
+    tables = {"customers": "name|lat|lon|Order|Total kg / a|52|5|1|300 / a|52|5|1|300", "fleet": KG}
+    with pytest.raises(matheur.InputError, match="same on all lines") as question:
+        listed(**tables)
+    assert [listed(columns=answer, **tables).customers[0].demand for answer in answers_in(question.value)] == [300, 600]
+
+
+def test_roads_in_pairs_in_miles_and_on_a_grid(listed):
+    assert listed(distances="From|To|km|min / yard|c1|9|14").durations[0, 1] == 14
+    assert listed(Mileage="|yard|c1 / yard|0|10 / c1|10|0").distances[0, 1] == 16.09344
+    tables = {"customers": "name|Easting|Northing|qty / a|383000|398000|1", "depots": "id|x|y / yard|380000|394000"}
+    with pytest.raises(matheur.InputError, match="looks like metres") as question:
+        listed(**tables)
+    assert listed(columns=answers_in(question.value)[0], **tables).customers[0].x == 383
+
+
+def test_a_lost_minus_sign_gets_a_note(listed):
+    found = listed(customers="name|lat|lon|qty / a|53.5|-2.3|1 / b|53.4|2.15|1", depots="id|lat|lon / yard|53.48|-2.24")
+    assert "'b' is 291 km away" in found.notes[0]

@@ -8,9 +8,9 @@ from matheur.sheets.sheet import Row
 from matheur.sheets.titles import COORDINATES, WINDOW_ENDS
 from matheur.sheets.words import times
 from matheur.sheets.words.values import Shape
-from matheur.sheets.words.wording import wording_of
+from matheur.sheets.words.wording import is_among, wording_of
 
-_LEAST_LATITUDE, _WIDEST_ROUND = 3, 3  # degrees; made-up places lie near 0 or far apart
+_WIDEST_ROUND, _WIDEST_IN_KM = 3, 1_500  # the first in degrees; made-up places lie near 0 or far apart
 
 
 def infer_from_values(table: str, columns: Sequence[Column], rows: Sequence[Row]) -> None:
@@ -34,7 +34,9 @@ def _is_a_unit(text: str) -> bool:
 
 def _find_shift(clocks: list[Column], rows: Sequence[Row]) -> None:
     """Two times of duty, of which the first is always the sooner."""
-    duties = [column for column in clocks if column.wording.ideas == {"shift"}]
+    duties = [
+        column for column in clocks if column.wording.ideas == {"shift"} or is_among(column.title, "in out on off")
+    ]
     if len(duties) == 2 and _are_in_order(duties[0], duties[1], rows):
         duties[0].field, duties[1].field = WINDOW_ENDS["vehicles"]
 
@@ -46,19 +48,18 @@ def _are_in_order(first: Column, second: Column, rows: Sequence[Row]) -> bool:
     return False
 
 
-def question_degrees(columns: Sequence[Column]) -> None:
-    """Map programs call longitude and latitude x and y. In the plane, their distances would be wrong."""
-    numbers = {axis: [n for column in columns if column.field == axis for n in column.values.numbers] for axis in "xy"}
-    if any(column.is_settled for column in columns) or not all(numbers.values()):
+def question_plane(columns: Sequence[Column], has_km: bool) -> None:
+    """Map programs call longitude and latitude x and y, and a national grid has metres where a speed needs km."""
+    east, north = ([n for column in columns if column.field == axis for n in column.values.numbers] for axis in "xy")
+    if any(column.is_settled for column in columns) or not (east and north):
         return
-    spread, (east, north) = max(max(found) - min(found) for found in numbers.values()), numbers.values()
-    are_in_range = max(map(abs, east)) <= 180 and _LEAST_LATITUDE <= min(map(abs, north)) <= max(map(abs, north)) <= 90
-    if (
-        are_in_range
-        and spread < _WIDEST_ROUND
-        and all(any(round(n, 2) != n for n in found) for found in numbers.values())
-    ):
-        as_degrees = tuple((column, "lon" if column.field == "x" else "lat") for column in columns)
-        as_plane = tuple((column, column.field) for column in columns)
-        answers = Answer("", "for degrees", several=as_degrees), Answer("", "for a plane", several=as_plane)
-        columns[0].query("looks like a longitude, with latitudes beside it", *answers)
+    spread, least = max(max(east) - min(east), max(north) - min(north)), min(map(abs, north))
+    are_in_range = max(map(abs, east)) <= 180 and max(map(abs, north)) <= 90
+    if are_in_range and spread < _WIDEST_ROUND and least > 10 * spread and any(number % 1 for number in north):
+        cause, names = "looks like a longitude, with latitudes beside it", ("lon", "lat")
+    elif has_km and spread > _WIDEST_IN_KM:
+        cause, names = "looks like metres, but the speed needs km", ("x (m)", "y (m)")
+    else:
+        return
+    renamed = Answer("", "if so", several=tuple((column, names[column.field == "y"]) for column in columns))
+    columns[0].query(cause, renamed, Answer("", "if not", several=tuple((column, column.field) for column in columns)))

@@ -41,7 +41,7 @@ class Column:
     pieces: "Column | None" = None  # what it is multiplied by, if it is a weight or a volume per piece
     tare: "Column | None" = None  # what is taken off it, if it is a vehicle's gross weight
     decimal_mark: str = ""  # where its own numbers tell more than the table's
-    is_per_piece: bool = False  # by the user's answer
+    counts_for: str = ""  # each piece or the whole order, by the user's answer
     has_mixed_units: bool = False  # in a column beside it, such as pallets and pieces
     is_clock: bool = False  # whether 8, 8.30 and 830 are times of day
 

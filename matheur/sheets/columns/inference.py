@@ -6,7 +6,7 @@ from matheur.sheets.columns.column import Answer, Column
 from matheur.sheets.columns.rules import field_by_rule, shapes_for
 from matheur.sheets.sheet import letters
 from matheur.sheets.table import Grid
-from matheur.sheets.tables.answers import CLOCK, EACH
+from matheur.sheets.tables.answers import CLOCK, EACH, ORDER
 from matheur.sheets.titles import COORDINATES, LOADS, NAMES, Title
 from matheur.sheets.words.values import Shape, Values
 from matheur.sheets.words.wording import Wording, wording_of
@@ -37,8 +37,8 @@ def take_answer(column: Column, title: Title | None) -> None:
     column.is_settled, column.is_clock = True, bool(title and title.unit == CLOCK)
     if column.field == "unavailable":
         column.field, column.wording = "available", wording_of("unavailable")
-    if title and title.unit == EACH:
-        column.is_per_piece = True
+    if title and title.unit in (EACH, ORDER):
+        column.counts_for = title.unit
     elif title and title.unit and not column.is_clock:
         said = wording_of(f"({title.unit})")
         column.wording = column.wording._replace(unit=said.unit, per=said.per, is_bracketed=True)
@@ -47,9 +47,11 @@ def take_answer(column: Column, title: Title | None) -> None:
 def infer(column: Column, listed: Title | None) -> None:
     """`listed` is the field that its title has always named. It keeps that, unless its values say otherwise."""
     listed, values = listed and _as_meant(listed, column), column.values
-    if listed and values.shape in shapes_for(column.table, listed.field):
+    if values.shape is Shape.SPAN and not values.have_clock and _is_about_minutes(column.wording):
+        column.ask(f"holds ranges such as {values.texts[0]:.20}; write the one number to plan with")
+    elif listed and values.shape in shapes_for(column.table, listed.field):
         column.take(listed)
-    elif by_rule := field_by_rule(column.table, column.said, values):
+    elif by_rule := field_by_rule(column.table, column.wording if column.wording.has("type") else column.said, values):
         column.take(by_rule)
     elif listed and not (values.are_words or values.shape is Shape.DATE):
         column.take(listed)  # its faulty cells will be named
@@ -60,10 +62,15 @@ def infer(column: Column, listed: Title | None) -> None:
             column.ask(f"holds words such as '{values.texts[0]:.40}', which are no {listed.field}")
 
 
+def _is_about_minutes(wording: Wording) -> bool:
+    is_in_minutes = wording.unit is not None and wording.unit.symbol == "min"
+    return not wording.has("window opening") and (is_in_minutes or (wording.has("service") and not wording.unit))
+
+
 def _as_meant(listed: Title, column: Column) -> Title | None:
     """Order (kg) is no id, and Y (lat) is no y."""
     is_a_number = column.values.shape is Shape.NUMBER
-    if listed.field == "id" and is_a_number and (column.units or column.wording.thing):
+    if listed.field == "id" and is_a_number and (column.wording.unit or column.wording.thing):
         return None
     if (listed.field in ("x", "y") and column.wording.has("lat lon")) or _is_for_longer(listed, column):
         return None

@@ -21,6 +21,9 @@ _FIGURES = Shape.NUMBER | Shape.CLOCK | Shape.SPAN
 _TIME = "time window opening start end arrival service duration shift driving break release reload late overtime"
 _QUANTITY = "quantity load weight volume pickup stock"
 _MOST_KINDS_OF_STOP = 4
+_WEEKDAY = re.compile(
+    r"(mo|tu|we|th|fr|di|mi|do|ma|wo|vr|lu|me|je|ve|ju|vi)([a-z]{0,3}\.?|[a-z]+(day|tag|woch|dag|di|es))"
+)
 _LONGEST_STOP = 120  # minutes
 
 Suspicion = tuple[str, list[str]] | None  # the cause, and the fields that the column may be
@@ -32,12 +35,29 @@ def question_leftovers(survey: Survey, others: list[Survey]) -> None:
             column.ask("says how long a break is, but not when; write it like 11:30-13:30 45 min")
     for column in (column for column in survey.having("speed") if column.is_filled and not column.units):
         column.query("has no unit", Answer("speed (km/h)", ""), Answer("speed (mph)", ""), is_grave=True)
+    _question_bare_lengths(survey)
+    _question_weekdays(survey)
     for column in survey.open:
         if survey.kind == "customers" and any(names_depots(column, other) for other in others):
             column.ask("names a depot for each order, but a plan may serve any order from any depot")
         elif not is_harmless(column) and (doubt := _doubt_about(column, survey, others)):
             cause, fields = doubt
             column.ask(cause, *(Answer(field, "") for field in preferred(fields, lambda f: not survey.having(f))))
+
+
+def _question_bare_lengths(fleet: Survey) -> None:
+    """They are km, unless the other columns suggest miles."""
+    units = [unit for column in fleet.having("speed", "distance_cost") for unit in (*column.units, column.wording.per)]
+    if any(unit and unit.symbol in ("mph", "mi") for unit in units):
+        for column in (c for c in fleet.having("max_distance") if c.is_filled and not (c.units or c.is_settled)):
+            column.query("has no unit", Answer("max_distance (mi)", ""), Answer("max_distance (km)", ""), is_grave=True)
+
+
+def _question_weekdays(survey: Survey) -> None:
+    """A cross for each day on which a customer is served, or a vehicle runs."""
+    days = [column for column in survey.columns if _WEEKDAY.fullmatch(plain(column.title))]
+    if len(days) > 2 and not any(day.is_settled for day in days) and days[0].values.are_flags and days[0].is_open:
+        days[0].ask("is one of several days, but a plan is for one", *(Answer("available", "", day) for day in days))
 
 
 def names_depots(column: Column, depots: Survey) -> bool:
@@ -101,6 +121,8 @@ def _by_words(column: Column, survey: Survey) -> Suspicion:
     if survey.kind == "customers" and (said.has("max vehicle") or any(map(_restricts_vehicles, set(values.texts)))):
         return "looks like a limit on who may serve a customer", ["needs"] * said.has("vehicle")
     has_times = values.shape is Shape.DATE or any(re.search(r"\d", text) for text in values.texts)
+    if said.has("service duration") and has_times and values.shape is Shape.TEXT:
+        return "looks like a time, but its cells are no plain numbers", []
     if (said.has("window opening") and has_times) or (said.has("window") and is_a_mark):
         return "looks like a time window, but its cells are not like 08:00-12:00", []
     if values.shape is Shape.TEXT and any(map(_holds_quantities, values.texts)) and not said.has("type"):
@@ -140,7 +162,8 @@ def _by_numbers(column: Column, survey: Survey, others: list[Survey]) -> Suspici
     numbers, is_timed = column.values.numbers, any(c.values.have_clock for c in survey.columns if c.field)
     if survey.kind == "vehicles" and not survey.having("capacity", "capacities") and any(map(_has_loads, others)):
         return "may be what a vehicle carries", ["capacity"]
-    if survey.kind == "vehicles" and not survey.having("count") and column.wording.has("vehicle id"):
+    may_count = column.wording.has("vehicle id") or (survey.has_kinds and all(n in range(1, 100) for n in numbers))
+    if survey.kind == "vehicles" and not survey.having("count") and may_count:
         return "may count the vehicles, or number them", ["count", "plate"]
     are_minutes = any(numbers) and all(number % 5 == 0 and number <= _LONGEST_STOP for number in numbers)
     if survey.kind == "customers" and is_timed and are_minutes and not survey.having("service"):
@@ -175,7 +198,10 @@ def _restricts_vehicles(text: str) -> bool:
 def _marks_pickups(column: Column) -> bool:
     if column.values.shape is Shape.TRUTH:
         return column.wording.has("pickup") and any(map(truth_in, column.values.distinct))
-    return len(column.values.distinct) <= _MOST_KINDS_OF_STOP and any(map(is_a_pickup, column.values.texts))
+    texts = {text.lower() for text in column.values.texts}
+    if all(len(text) == 1 for text in texts):
+        return texts in ({"c", "d"}, {"p", "d"})
+    return len(texts) <= _MOST_KINDS_OF_STOP and any(map(is_a_pickup, texts))
 
 
 def _holds_quantities(text: str) -> bool:

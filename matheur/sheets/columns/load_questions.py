@@ -5,10 +5,10 @@ import re
 from matheur.inputs.errors import listing
 from matheur.sheets.columns.column import Answer, preferred
 from matheur.sheets.columns.measures import Measure, Pairing
-from matheur.sheets.columns.quantities import ANY, Quantity
+from matheur.sheets.columns.quantities import ANY, PHYSICAL, Quantity
 from matheur.sheets.units import Dimension
 
-_MOST_TONNES = 60  # a limit up to this may be in tonnes, and one above it is not
+_MOST_IN_A_LARGE_UNIT = 120  # a limit up to this may be in t or m3, and one above it is not
 
 
 def question_limit(limit: Quantity, pairing: Pairing) -> None:
@@ -44,7 +44,7 @@ def question_order(order: Quantity, pairing: Pairing) -> None:
     cause += f"; they have only {listing(limit.title for limit in limits)}" if limits else ""
     plain, sizes = ("pickup", "pickup_sizes") if order.is_pickup else ("demand", "sizes")
     answers = [Answer(f"{sizes}_{order.slot or order.label}", "to show it without a limit")]
-    if len(limits) == 1 and limits[0].kind == ANY:
+    if len(limits) == 1 and ANY in (limits[0].kind, order.kind):
         answers.insert(0, Answer(plain, f"if '{limits[0].title}' limits it"))
     order.column.ask(cause, *answers, is_grave=bool(idle) and not order.slot)
 
@@ -52,18 +52,19 @@ def question_order(order: Quantity, pairing: Pairing) -> None:
 def question_missing_unit(measure: Measure) -> None:
     """Where one side has no unit, 2.5 and 3000 are unlikely to have the same."""
     limit, unit = measure.limit, measure.unit
-    if limit is None or not limit.largest or unit is None or unit.dimension is not Dimension.MASS:
+    if limit is None or not limit.largest or unit is None:
         return
-    is_exceeded, is_in_tonnes = max(order.largest for order in measure.orders) > limit.largest, unit.symbol == "t"
+    small, large = ("kg", "t") if unit.dimension is Dimension.MASS else ("l", "m3")
+    is_exceeded, is_large = max(order.largest for order in measure.orders) > limit.largest, unit.symbol == large
     if not limit.units:
-        is_light = limit.largest <= _MOST_TONNES
-        doubted = [limit] if (not is_light if is_in_tonnes else is_light and is_exceeded) else []
+        is_light = limit.largest <= _MOST_IN_A_LARGE_UNIT
+        doubted = [limit] if (not is_light if is_large else is_light and is_exceeded) else []
     else:
         bare = [order for order in measure.orders if not order.units]
-        doubted = [order for order in bare if (is_exceeded if is_in_tonnes else _fits_as_tonnes(order, limit))]
+        doubted = [order for order in bare if (is_exceeded if is_large else _fits_a_thousandfold(order, limit))]
         doubted += [order for order in measure.orders if _has_an_odd_unit(order) or _may_have_thousands(order, limit)]
-    for column in (part.column for part in doubted if part.column and not part.is_settled):
-        answers = Answer(f"{column.full_field} (kg)", "for kilograms"), Answer(f"{column.full_field} (t)", "for tonnes")
+    for column in (part.column for part in dict.fromkeys(doubted) if part.column and not part.is_settled):
+        answers = [Answer(f"{column.full_field} ({symbol})", f"if it is in {symbol}") for symbol in (small, large)]
         column.ask("may not be in the unit that it is compared with", *answers, is_grave=True)
 
 
@@ -76,8 +77,8 @@ def _has_an_odd_unit(order: Quantity) -> bool:
 def _may_have_thousands(order: Quantity, limit: Quantity) -> bool:
     """A load of 1.250 kg in every row, with points in the coordinates beside it."""
     texts = order.column.values.texts if order.column and order.units == limit.units else [""]
-    return all(re.fullmatch(r"\d\.\d\d0", text) for text in texts) and _fits_as_tonnes(order, limit)
+    return all(re.fullmatch(r"\d\.\d\d0", text) for text in texts) and _fits_a_thousandfold(order, limit)
 
 
-def _fits_as_tonnes(order: Quantity, limit: Quantity) -> bool:
-    return 1000 * order.largest <= limit.largest and order.kind == "weight" and order.largest > 0
+def _fits_a_thousandfold(order: Quantity, limit: Quantity) -> bool:
+    return 1000 * order.largest <= limit.largest and order.kind in PHYSICAL and order.largest > 0

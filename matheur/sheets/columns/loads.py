@@ -101,4 +101,4 @@ def _is_felt(quantity: Quantity) -> bool:
 
 
 def _counts_pieces(order: Quantity) -> bool:
-    return order.kind == ANY and not order.said.has("amount")
+    return order.kind == ANY and not order.said.has("amount") and (order.is_known or not order.is_pickup)

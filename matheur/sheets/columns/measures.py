@@ -127,6 +127,8 @@ class Pairing:
         free = [measure for measure in self.measures if not any(order.is_pickup for order in measure.orders)]
         free = [measure for measure in free if pickup.slot in (None, measure.slot or PLAIN)]
         fitting = [m for m in free if pickup.kind == ANY or any(part.kind == pickup.kind for part in m.parts)]
+        if pickup.kind == ANY and not pickup.is_known:  # empties are counted, and not weighed
+            fitting = [measure for measure in fitting if all(part.kind not in PHYSICAL for part in measure.parts)]
         if pickup.kind == ANY:
             fitting = [measure for measure in fitting if measure.slot == PLAIN] or fitting
         if len(fitting) == 1:

@@ -7,6 +7,7 @@ from typing import Any
 from matheur.inputs.records import Record
 from matheur.sheets.columns.column import Column
 from matheur.sheets.columns.survey import Survey
+from matheur.sheets.tables.answers import EACH
 from matheur.sheets.titles import INFERRED, LOADS, MEASURED
 from matheur.sheets.units import Dimension, Unit
 from matheur.sheets.words.values import Shape
@@ -85,14 +86,20 @@ class Quantity:
     @property
     def is_per_piece(self) -> bool:
         if self.is_settled:
-            return bool(self.column and self.column.is_per_piece)
+            return bool(self.column and self.column.counts_for == EACH)
         return self.said.has("unit each per_other") and not self.said.has("total") and self.kind in PHYSICAL
 
     @property
     def may_be_per_piece(self) -> bool:
         """As an Item weight may."""
-        is_of_a_piece = self.said.says_weight and bool(self.said.thing or self.said.has("product quantity"))
-        return is_of_a_piece and not (self.is_settled or self.is_per_piece or self.said.has("total line"))
+        is_of_a_piece = (self.said.says_weight or self.said.has("size")) and bool(
+            self.said.thing or self.said.has("product quantity")
+        )
+        return (
+            is_of_a_piece
+            and self.kind in PHYSICAL
+            and not (self.is_settled or self.is_per_piece or self.said.has("total line"))
+        )
 
     @property
     def largest(self) -> float:
@@ -117,7 +124,7 @@ def quantities_in(survey: Survey) -> Iterator[Quantity]:
             yield Quantity(column, said)  # it is offered where a capacity has nothing else
         elif column.field in LOADS:
             yield _stated(column)
-        elif column.is_open and column.values.shape is Shape.NUMBER and said.ideas <= set(beside.split()):
+        elif column.is_open and column.values.shape is Shape.NUMBER and _is_about_goods(said, beside):
             is_a_mark = said.equipment and column.values.are_flags and not (said.thing or said.has(_GOODS))
             yield from [Quantity(column, said._replace(unit=next(iter(column.units), None)))] * (
                 not is_a_mark and not _is_price(column, is_alone=False)
@@ -152,6 +159,10 @@ def _stated(column: Column) -> Quantity:
         )
     said = column.said._replace(unit=next(iter(column.units), None))
     return Quantity(column, said, PLAIN if column.is_settled else None)
+
+
+def _is_about_goods(said: Wording, beside: str) -> bool:
+    return said.ideas <= {*beside.split(), *["size"] * bool(said.thing and said.unit)}  # as in: Bag size (kg)
 
 
 def _is_price(column: Column, is_alone: bool) -> bool:

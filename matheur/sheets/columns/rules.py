@@ -21,7 +21,7 @@ class Rule(NamedTuple):
 
 
 _WHERE = "customer delivery pickup stop depot address line remark coordinates start end x y *"
-_WHEN = "time window opening delivery pickup stop arrival available customer date duration depot"
+_WHEN = "time window opening delivery pickup stop arrival available customer date duration depot skill"
 _PLACE = [
     Rule("coordinates", "lat/lon/coordinates", f"lat lon {_WHERE}", Shape.PAIR),
     Rule("lat", "lat", _WHERE, Shape.NUMBER),
@@ -38,7 +38,7 @@ _CUSTOMERS = [
     Rule("window", "time/duration/delivery/pickup/available/arrival", f"{_WHEN} service", Shape.SPAN),
     Rule("window", "start end", f"{_WHEN} service", Shape.SPAN),
     Rule("date", "date/day", "delivery pickup end service stop trip", Shape.DATE | Shape.TEXT),
-    Rule("date", "date/delivery/end/arrival", "day pickup skill service *", Shape.DATE),
+    Rule("date", "date/delivery/end/arrival/skill", "day pickup service *", Shape.DATE),
     Rule("release", "release", "time order date start duration", Shape.MOMENT),
     Rule("earliest", "start end service", "time date", Shape.CLOCK),  # as in: complete after
     Rule("finish_by", "end service", "time date", Shape.MOMENT),

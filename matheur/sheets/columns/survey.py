@@ -38,6 +38,7 @@ class Survey(Grid):
         self._fill_merged_cells()
         self.is_versioned, may_be_old = settings.is_versioned, may_be_old and not settings.is_versioned
         self.writer = writer_of(kind, [title_of(kind, cell) for cell in self.header.cells]) if may_be_old else LATEST
+        self.has_kinds = False  # whether a row of the fleet stands for a kind of vehicle, and not for one
         self.held_back: list[str] = []  # the columns that would be a field, had an earlier release not written them
         self.settings, self.shared = settings, dict[int, Shared]()
         if sheet.name != settings.name:

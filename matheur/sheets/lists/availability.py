@@ -55,11 +55,11 @@ def _question_closed_orders(column: Column, is_closed: Callable[[Any], bool]) ->
         column.ask(f"says '{cells.shown(closed[0]):.40}', so an order may not be for this plan", answer)
 
 
-def unavailable_vehicles(fleet: Survey, are_single: bool) -> list[Row]:
+def unavailable_vehicles(fleet: Survey) -> list[Row]:
     """A status has to be understood. Once the user has said that it counts, any other one means no."""
     for column in fleet.open if not fleet.having("available") else ():
         _find_status(column)
-    for column in fleet.having("count") if are_single else ():
+    for column in fleet.having("count") if not fleet.has_kinds else ():
         if column.wording.has("available") and column.values.are_flags:
             column.field = "available"
     for column in fleet.having("available") if fleet.having("count") else ():

@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 from matheur.sheets.columns.bare_times import Timing, settle_bare_times
-from matheur.sheets.columns.by_values import question_degrees
+from matheur.sheets.columns.by_values import question_plane
 from matheur.sheets.columns.leftovers import names_depots, question_leftovers
 from matheur.sheets.columns.loads import Loads
 from matheur.sheets.columns.names import choose_id, choose_vehicle_id
@@ -27,7 +27,7 @@ class Decisions:
                 # The depots' few columns are in an old release's order by chance, unless the fleet's are too.
                 may_be_old = kind != "depots" or ("vehicles" in self.tables and self.tables["vehicles"].is_old)
                 self._add(Survey(kind, sheet, answers, faults, settings, may_be_old))
-        self.are_single_vehicles, self.quantity_unit = False, ""
+        self.quantity_unit = ""
         self.unavailable: list[Row] = []
 
     def decide(self, given: Mapping[str, Any], travel: Travel) -> None:
@@ -38,14 +38,15 @@ class Decisions:
             choose_id(depots, travel.labels)
         if fleet := self.tables.get("vehicles"):
             self._place_vehicles(fleet, has_depots=bool(depots) or "depots" in given)
-            self.are_single_vehicles = choose_vehicle_id(fleet) and not fleet.is_old
+            fleet.has_kinds = not choose_vehicle_id(fleet) or fleet.is_old or fleet.is_versioned
             for column in fleet.having("speed") if travel.is_speed_given else ():
                 column.carry()
-            self.unavailable = availability.unavailable_vehicles(fleet, self.are_single_vehicles)
+            self.unavailable = availability.unavailable_vehicles(fleet)
         if orders and fleet:
             match_skills(orders, fleet)
         if "clock" not in given:  # a template states it, and its places are what it says
-            question_degrees([column for table in self.tables.values() for column in table.having("x", "y")])
+            axes = [column for table in self.tables.values() for column in table.having("x", "y")]
+            question_plane(axes, has_km=travel.settings.speed_unit is not None and not travel.sheets)
         self._decide_loads(given)
         self._decide_times(given, travel.has_minutes)
         for table in self.tables.values():

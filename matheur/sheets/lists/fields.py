@@ -13,6 +13,7 @@ from matheur.sheets.lists import half_days
 from matheur.sheets.lists.amounts import Scales, amount_in
 from matheur.sheets.sheet import Row
 from matheur.sheets.titles import DURATIONS, FINITE, IDS, MEASURED, MOMENTS, SKILLS
+from matheur.sheets.units import converted
 from matheur.sheets.words import coordinates, times
 from matheur.sheets.words.breaks import breaks_in
 from matheur.sheets.words.values import Shape, is_a_pickup, shape_of, truth_in, with_unit
@@ -49,7 +50,8 @@ class CellReader:
                 degrees = coordinates.degrees(cell)
                 return self.survey.number(cell, below_a_thousand=True) if degrees is None else degrees
             case "x" | "y":
-                return self.survey.number(cell)
+                unit = column.wording.unit if column.is_settled and not self.survey.is_old else None
+                return converted(cells.number(cell, self.survey.mark), unit.factor if unit else 1)
             case "coordinates":
                 return _pair(cell, column)
             case "pickup_mark":

@@ -12,8 +12,8 @@ from matheur.sheets.units import converted
 from matheur.sheets.words.wording import wording_of
 
 
-def count_vehicles(fleet: Records, are_single: bool, unavailable: list[Row]) -> None:
-    table, seen = fleet.table, Counter[str]()
+def count_vehicles(fleet: Records, unavailable: list[Row]) -> None:
+    table, seen, are_single = fleet.table, Counter[str](), not fleet.table.has_kinds
     may_repeat = are_single and not any(
         column.is_named or column.wording.has("plate id") for column in table.having("id")
     )

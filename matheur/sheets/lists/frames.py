@@ -21,6 +21,7 @@ def from_frames(fields: Mapping[str, Any]) -> Reading:
             continue
         if not hasattr(frame, "notna"):
             raise InputError(f"{name}: must be a list or a pandas data frame, not {frame!r:.40}", (name,))
+        frame = frame.reset_index() if frame.index.nlevels > 1 else frame  # as after a groupby
         titles, labels = list(frame.columns), list(frame.index)
         grid = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
         numbered = labels == list(range(len(labels))) and frame.index.name is None

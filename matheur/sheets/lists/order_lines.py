@@ -9,6 +9,7 @@ from matheur.sheets.columns.column import Column
 from matheur.sheets.columns.survey import Survey
 from matheur.sheets.lists.records import Entry, Records
 from matheur.sheets.sheet import Formatted, Row
+from matheur.sheets.tables.answers import ORDER, flag
 from matheur.sheets.titles import COORDINATES, LOADS
 from matheur.sheets.words.values import Shape, shape_of
 from matheur.sheets.words.wording import Wording, wording_of
@@ -149,15 +150,26 @@ def _drop_repeated_totals(table: Survey, groups: list[list[Entry]]) -> set[str]:
         orders[visit, *(cells.shown(line.row(at)) for at in numbers)].append(line)
     repeats, found = [lines for lines in orders.values() if len(lines) > 1], set()
     for column in table.having(*LOADS) if repeats and (numbers or table.having("product")) else ():
-        is_titled = column.wording.has("order") or (column.wording.has("total") and len(repeats) > 1)
         is_repeated = all(len({cells.shown(line.row(column.index)) for line in lines}) == 1 for lines in repeats)
-        if is_titled and is_repeated and column.said.has("weight volume") and not column.wording.has("line"):
+        if is_repeated and _is_for_the_order(table, column, len(repeats)):
             later = [line for lines in repeats for line in lines[1:]]
             for _, fields in later:
                 (fields.get(column.field, {}) if column.name else fields).pop(column.name or column.field, None)
             table.note(f"'{column.title}' is that of the whole order, and counts once", [line.row for line in later])
             found.add(column.field)
     return found
+
+
+def _is_for_the_order(table: Survey, column: Column, orders: int) -> bool:
+    """Of a load that is the same on all lines of so many orders. An Order qty may well be, by chance."""
+    said = column.said
+    if column.is_settled or said.has("line") or not said.has("order total") or said.has("quantity"):
+        return column.counts_for == ORDER
+    if said.has("weight volume") and (said.has("order") or orders > 1):
+        return True
+    once, each = (flag(f"{table.kind}:{column.title}", column.full_field + unit) for unit in (f" ({ORDER})", ""))
+    table.fault(None, column.index, f"is the same on all lines of an order. Add {once} to count it once, or {each}")
+    return False
 
 
 def _merged(lines: list[Entry]) -> Entry:

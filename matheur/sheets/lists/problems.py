@@ -66,6 +66,7 @@ class Reading:
         """What earlier releases planned from frames and from their own workbooks is still planned, with a warning."""
         for table, column, question in questions_in(self.tables):
             assert column.doubt is not None
+            question += "; in Python, pass columns={title: field}" * self.are_frames
             if table.is_old or (self.are_frames and not column.doubt.is_grave):
                 self.warnings.append(f"{table.sheet.name}, column {letters(column.index)} ({column.title}): {question}")
                 column.doubt = None
@@ -84,8 +85,7 @@ class Reading:
             for fields in orders.fields if self.settings.service else ():
                 fields.setdefault("service", self.settings.service)
         if fleet := self.records.get("vehicles"):
-            are_single = self.decisions.are_single_vehicles and not self.settings.is_versioned
-            count_vehicles(fleet, are_single, self.decisions.unavailable)
+            count_vehicles(fleet, self.decisions.unavailable)
         self.speed = fleet and fleet_speed(fleet)
         is_clocked = any(records.read.clocked for records in every)
         for records in every:

@@ -25,7 +25,7 @@ from matheur.sheets.titles import (
     WINDOW_ENDS,
 )
 from matheur.sheets.units import converted
-from matheur.sheets.words.times import DAY
+from matheur.sheets.words.times import DAY, NOON, is_nine_to_five
 
 _ONLY_COPIED = "", "date", "available", "depot_mark", "start"  # they have had their effect by now
 _ALSO_COPIED = "product", "unit", "pickup_mark"
@@ -76,6 +76,7 @@ class Records:
                 fields[column.field] = value
             elif isinstance(fields.setdefault(column.field, {}), dict):
                 fields[column.field][column.name] = value
+        self._end_in_the_afternoon(row, fields)
         if closed := windows.pop("closed", None):
             fields["closed"] = closed
         if fields.pop("pickup_mark", False):
@@ -84,6 +85,13 @@ class Records:
         self._set_break(row, fields)
         extra = {name: cells.shown(row(column)) for column, name in self.copied.items() if row(column) is not None}
         return fields | {"extra": extra}
+
+    def _end_in_the_afternoon(self, row: Row, fields: dict[str, Any]) -> None:
+        """From 9:00 to 5:00."""
+        first, last = ends = WINDOW_ENDS[self.table.kind]
+        if fields.get(last, DAY) < fields.get(first, 0) and self.read.clocked:
+            texts = [cells.shown(row(column.index)) for end in ends for column in self.table.having(end)]
+            fields[last] += NOON * is_nine_to_five(texts)
 
     def _set_windows(self, row: Row, fields: dict[str, Any], spans: list[Any], has_first: bool) -> None:
         table, ends = self.table, WINDOW_ENDS[self.table.kind]

@@ -14,7 +14,7 @@ from matheur.sheets.units import unit_named
 
 IGNORE = "ignore"
 CLOCK = "clock"  # the unit of 8.30 and 830
-EACH = "each"  # that of a weight or a volume per piece
+EACH, ORDER = "each", "order"  # those of a load per piece, and of one that each line of an order repeats
 SHEET_HEADER = ["table", "title", "field"]
 _TABLES = *SECTIONS, *MATRICES, "settings", IGNORE
 _ALIASES = {"vehicle_types": "vehicles", "orders": "customers", "fleet": "vehicles"}
@@ -78,7 +78,9 @@ def meaning_of(table: str, answer: str) -> Title | None:
         return None
     parts = re.fullmatch(r"(.*?)\s*[(\[](.*)[)\]]", answer.strip())
     unit = (
-        parts[2].lower() if parts and (unit_named(parts[2].split("/")[-1]) or parts[2].lower() in (CLOCK, EACH)) else ""
+        parts[2].lower()
+        if parts and (unit_named(parts[2].split("/")[-1]) or parts[2].lower() in (CLOCK, EACH, ORDER))
+        else ""
     )
     name = parts[1] if parts and unit else answer.strip()
     field, _, flagged = name.partition("_")

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 
 from matheur.inputs.errors import InputError, listing
-from matheur.sheets.matrices import holds
+from matheur.sheets.matrices import holds, stated_unit
 from matheur.sheets.sheet import Sheet
 from matheur.sheets.tables.answers import IGNORE, Answers, flag
 from matheur.sheets.tables.candidates import MOST_DEPOTS, NAMES, SURE, Candidate, candidates_in, kind_named
@@ -26,6 +26,7 @@ class Sorting:
             self._choose(kind, named, lambda other: 1 + other.is_located)
         self._choose("settings", self._shown, lambda other: other.name.has("settings") + holds_settings(other.sheet))
         self._choose_matrices()
+        self._share_pairs()
         self._choose("vehicles", self._lists, lambda other: other.signs_of_a_fleet)
         self._choose("customers", self._lists, lambda other: other.signs_of_orders + (len(found) == 1))
         self._join_orders()
@@ -65,8 +66,9 @@ class Sorting:
             self.left.remove(other)
 
     def _choose_matrices(self) -> None:
-        matrices = [other for other in self._shown if other.is_matrix]
-        for other in matrices:
+        for other in [other for other in self._shown if other.is_matrix]:
+            if "mileage" in other.title.lower() and not stated_unit(other.sheet):
+                other.sheet = _with_unit(other.sheet, "(miles)")
             kinds = [kind for kind in MATRICES if holds(other.sheet, kind == "durations")]
             if not kinds and "distances" not in self.tables:
                 choices = "distances (km)", "durations (min)", IGNORE
@@ -75,6 +77,13 @@ class Sorting:
             if free := [kind for kind in kinds if kind not in self.tables]:
                 self.tables |= dict.fromkeys(free, other.sheet)
                 self.left.remove(other)
+
+    def _share_pairs(self) -> None:
+        """A table with a row for each pair may hold both, whichever it is named after."""
+        for own, other in MATRICES, MATRICES[::-1]:
+            sheet = self.tables.get(own)
+            if sheet and sheet.rows and other not in self.tables and holds(sheet, True) and holds(sheet, False):
+                self.tables[other] = sheet
 
     def _join_orders(self) -> None:
         """Orders may name customers whose places stand on another sheet."""

@@ -26,7 +26,7 @@ def other_rows(table: str, heading: Heading) -> Iterator[tuple[Row, str]]:
     is_sure = bool(located) or is_a_fleet  # that a record has more than a name
     records, block = list[Row](), list[Row]()  # all so far, and those since the last total
     for before, row in zip([heading.header, *heading.rows], heading.rows, strict=False):
-        is_apart = row.number > before.number + 1
+        is_apart = row.number > before.number + 1 or (bool(records) and not block)  # or it is under a total
         placed = [at for at in located if row(at) is not None and shape_of(row(at)) is not Shape.TEXT]
         if _sums_places(row, placed, records) if placed else _is_total(row, records, block, bool(located), is_sure):
             yield row, TOTAL

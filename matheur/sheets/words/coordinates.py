@@ -48,6 +48,8 @@ def far_off(customers: Sequence[tuple[float, float]], depots: Sequence[tuple[flo
     if len(stops) > 1 and from_home.min() > _reach(_km(stops[1:], stops[0])):  # then the depots are what is off
         return {len(stops) + at: _oddity(home, stops) for at, home in enumerate(homes)}
     is_far = from_home > (_reach(from_home) if len(stops) > 1 else _FAR_KM * _FAR_FACTOR)
+    from_mirror = np.min([_km(stops * [1, -1], home) for home in homes], axis=0)
+    is_far |= from_home > np.maximum(_FAR_KM / 3, _FAR_FACTOR * from_mirror)  # a lost minus sign
     is_far |= ~stops.any(axis=1) & (from_home > _FAR_KM)
     return {int(at): _oddity(stops[at], homes) for at in np.flatnonzero(is_far)}
 

@@ -28,7 +28,7 @@ _BETWEEN = re.compile(r"(?:between|zwischen|entre|tussen)\s+(\S+(?: ?[ap]m)?)\s+
 _UNTIL = r"to|till?|until|bis|a|au|hasta|tot|t/m"
 _SEPARATOR = re.compile(r"\s*(?:[;|&+\n]|(?<!t)/|,\s|\b(?:and|or|und|oder|et|ou|y|o|en|of)\b|\bu\.\s)\s*")
 _FROM = re.compile(r"(?:from|after|not before|von|ab|nach|de|des|apres|a partir de|desde|vanaf|van|na|>=?)\s*(?=\d|no)")
-_BY = re.compile(rf"(?:by|before|{_UNTIL}|vor|avant|jusqu.a|antes de|voor|<=?)\s*(?=\d|no|mid)")
+_BY = re.compile(rf"(?:by|before|not after|pre|{_UNTIL}|vor|avant|jusqu.a|antes de|voor|<=?)\s*(?=\d|no|mid)")
 _DASH = re.compile(rf"\s*[-\u2013\u2014]\s*|\s+(?:{_UNTIL})\s+")
 
 

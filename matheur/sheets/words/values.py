@@ -89,7 +89,7 @@ class Values(NamedTuple):
 
     @property
     def have_cents(self) -> bool:
-        return bool(self.cells) and all(re.search(r"[.,]\d\d$", text) for text in self.texts)
+        return any(re.search(r"[.,]\d\d$", text) for text in self.texts)
 
 
 def with_unit(cell: Any) -> tuple[Any, str]:
@@ -110,7 +110,8 @@ def truth_in(cell: Any) -> bool | None:
 
 def is_a_pickup(text: str) -> bool:
     """Of a cell that tells what is done at a stop."""
-    return is_among(text, "p laden") or (wording_of(text).has("pickup") and wording_of(text).has_only("pickup order"))
+    said = wording_of(text)
+    return is_among(text, "p c laden") or (said.has("pickup") and len(said.unknown) < 2 and not said.has("delivery"))
 
 
 def shape_of(cell: Any) -> Shape:

@@ -6,7 +6,7 @@ An underscore joins the words of a phrase.
 
 # A key with several ideas gives its words all of them.
 IDEAS = {
-    # Who and between where
+    # Who and where
     "id": "id no nr num number code ref reference # | nummer kennung referenz | numéro n° | número código |",
     "name": "name | bezeichnung | nom libellé intitulé raison_sociale | razón_social | naam",
     "nombre": "| | nombre | nombre |",  # a number or a name: its cells tell
@@ -71,14 +71,14 @@ IDEAS = {
     "delivery": "delivery deliveries deliver dlvy delivered to_deliver drop_off ship receiving goods_in ordered "
     "requested out | lieferung liefer anlieferung anliefer zustellung zustell annahme bestellt | livraison livrer "
     "livré réception | entrega entregar reparto recepción | levering lever leveren aflever bezorg bezorging",
-    "pickup": "pickup pick_up collect to_collect collection empty empties | abholung abhol leergut leer rücknahme | "
-    "collecte ramassage enlèvement reprise reprendre vide | recogida recoger vacío | ophalen ophaal afhaal emballage "
-    "leeg lege",
+    "pickup": "pickup pick_up collect to_collect collection uplift empty empties | abholung abhol leergut leer "
+    "rücknahme | collecte ramassage enlèvement reprise reprendre vide | recogida recoger vacío | ophalen ophaal afhaal "
+    "emballage leeg lege",
     "return": "return back round_trip | retoure rückkehr | retour | devolución regreso retorno vuelta | terug",
     "tank": "tank | | cuve citerne | cisterna |",
     "stock": "stock inventory supply on_hand | bestand vorrat | | existencias inventario | voorraad",
     # Time
-    "time": "time hour dttm datetime | zeit uhrzeit uhr | heure temps horaire | hora tiempo horario | tijd tijdstip "
+    "time": "time hour dttm tm datetime | zeit uhrzeit uhr | heure temps horaire | hora tiempo horario | tijd tijdstip "
     "uur",
     "window": "window slot access_times access_hours tw | fenster avisiert | créneau plage fenêtre | ventana franja | "
     "venster tijdvak dagdeel moment",
@@ -109,7 +109,8 @@ IDEAS = {
     "date": "date | datum | | fecha |",
     "day": "day daily weekday today | tag wochentag heute | jour journalier | día diario hoy | dag vandaag",
     "period": "week weekly month monthly annual yearly | woche monat jahr | semaine mois | semana mes | maand jaar",
-    "done": "completed shipped fulfilled invoiced | erledigt ausgeliefert | terminé | entregado | afgerond",
+    "done": "completed shipped fulfilled invoiced on_stop paused suspended quote draft awaiting_stock | erledigt "
+    "ausgeliefert | terminé | entregado | afgerond",
     "past": "created placed updated previous next invoice mot odometer mileage expiry | erstellt rechnung tüv "
     "kilometerstand | créé facture kilométrage | creado factura itv | aangemaakt factuur apk",
     "last": "last | letzte | dernier dernière | último última | laatste",
@@ -136,19 +137,19 @@ IDEAS = {
     "werkstatt defekt reparatur außer_betrieb krank urlaub | indisponible hors_service panne atelier réparation congé "
     "| no_disponible taller averiado avería baja fuera_de_servicio vacaciones | niet_beschikbaar defect onderhoud "
     "werkplaats buiten_dienst ziek verlof",
-    "cancelled": "cancelled canceled blocked void dont_visit do_not_visit on_hold postponed refunded | storniert "
-    "storno gesperrt | annulé reporté | cancelado anulado cancelada anulada | geannuleerd vervallen",
+    "cancelled": "cancelled canceled blocked void credit_stop dont_visit do_not_visit on_hold postponed refunded | "
+    "storniert storno gesperrt | annulé reporté | cancelado anulado cancelada anulada | geannuleerd vervallen",
     "status": "status state | zustand | statut état | estado |",
-    "skill": "skill need needed require required requirement equipment feature qualification | ausstattung "
+    "skill": "skill need needed require required wanted requirement equipment feature qualification | ausstattung "
     "anforderung erforderlich benötigt nötig qualifikation | compétence équipement besoin requis | habilidad "
     "equipamiento requiere requisito necesita | vaardigheid uitrusting vereist nodig",
     "temperature": "temperature temp | temperatur | | temperatura | temperatuur",
     "settings": "setting parameter assumption | einstellung | paramètre réglage | ajuste parámetro configuración | "
     "instelling",
     "per": "per | pro je | par | por |",
-    "": "of the in at for on is has a an and est estimated avg average planned approx list matrix table any | der des "
-    "ca ø geschätzt liste | de du d l la le en à au moy moyenne estimé prévu | del el al media estimado lista | het te "
-    "gem gemiddelde lijst",
+    "": "between of the in at for on is has a an and est estimated avg average planned approx list matrix table any | "
+    "der des ca ø geschätzt liste | de du d l la le en à au moy moyenne estimé prévu | del el al media estimado lista "
+    "| het te gem gemiddelde lijst",
 }
 # These mean something only at the end of a title, as in "Livraison de".
 LAST_WORDS = {"start": "| nach | de du | | na", "end": "| vor | à au | a al | voor"}
@@ -156,7 +157,8 @@ LAST_WORDS = {"start": "| nach | de du | | na", "end": "| vor | à au | a al | v
 # What is counted, by the name that a measure gets.
 THINGS = {
     "pallets": "pallet plt pal skid ep | palette europalette | | palé palet |",
-    "boxes": "box carton ctn case | karton | boîte | caja | doos dozen",
+    "boxes": "box carton ctn | karton | boîte | caja | doos dozen",
+    "cases": "case | | | |",
     "crates": "crate | kiste kasten kästen | caisse cagette casier | | krat krt kratten",
     "parcels": "parcel package pkg | paket packstück kolli | colis | bulto paquete | pakket pakketten colli",
     "cages": "cage roll_cage roll_container roll | rollcontainer rollwagen rolli gitterbox | | jaula | rolcontainer",
