@@ -5,6 +5,7 @@ import csv
 import resource
 import tempfile
 import time
+import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
@@ -78,6 +79,7 @@ def seconds_for(work: Callable[[], object]) -> float:
 
 def measure(folder: Path, style: Style) -> tuple[float, float, int]:
     """The best of three turns each."""
+    warnings.simplefilter("ignore")
     beside = {name: folder / f"{name}.csv" for name in ("depots", "vehicles", "distances")}
     read = partial(matheur.read, folder / "customers.csv", **beside) if style.beside else partial(matheur.read, folder)
     turns = [(seconds_for(partial(read_plainly, folder, style)), seconds_for(read)) for _ in range(3)]

@@ -179,9 +179,15 @@ def test_a_total_on_the_lines_of_one_order_is_asked_about(listed):
     assert [listed(columns=answer, **tables).customers[0].demand for answer in answers_in(question.value)] == [300, 600]
 
 
-def test_roads_in_pairs_in_miles_and_on_a_grid(listed):
+def test_distances_in_pairs_may_hold_the_durations_too(listed):
     assert listed(distances="From|To|km|min / yard|c1|9|14").durations[0, 1] == 14
+
+
+def test_mileage_is_in_miles(listed):
     assert listed(Mileage="|yard|c1 / yard|0|10 / c1|10|0").distances[0, 1] == 16.09344
+
+
+def test_a_grid_in_metres_is_asked_about(listed):
     tables = {"customers": "name|Easting|Northing|qty / a|383000|398000|1", "depots": "id|x|y / yard|380000|394000"}
     with pytest.raises(matheur.InputError, match="looks like metres") as question:
         listed(**tables)

@@ -155,10 +155,13 @@ def _may_share_a_slot(order: Quantity, limit: Quantity) -> bool:
 
 def _is_of_the_vehicle(limit: Quantity) -> bool:
     """As its gross or its empty weight is."""
-    is_total_weight = limit.said.says_weight and limit.said.has("total") and not limit.said.has("load")
-    return (
-        is_total_weight or limit.said.has("gross net") or (limit.said.has("vehicle") and not limit.said.has("max load"))
+    said = limit.said
+    is_its_own = (
+        said.has("gross net")
+        or (said.says_weight and said.has("total"))
+        or (said.has("vehicle") and not said.has("max"))
     )
+    return is_its_own and not said.has("load")
 
 
 def _is_tare_of(limit: Quantity, other: Quantity) -> bool:

@@ -68,6 +68,7 @@ _CUSTOMERS = [
     Rule("id", "delivery end", "name", Shape.TEXT),
     Rule("id", "customer id", "delivery", Shape.LABEL),
     Rule("id", "name", "*", Shape.TEXT),
+    Rule("id", "stop/delivery coordinates", "", Shape.TEXT),  # as in: drop point
     Rule("id", "stop", "id", Shape.LABEL),
     Rule("id", "order", "id", Shape.LABEL),
     Rule("id", "customer id", "*", Shape.LABEL),

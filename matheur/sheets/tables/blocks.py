@@ -31,7 +31,7 @@ def _filled(row: Row) -> list[Any]:
 
 
 def _is_a_header(row: Row, below: list[Row]) -> bool:
-    if not all(isinstance(cell, str) and shape_of(cell) in WORDS for cell in _filled(row)):
+    if len(_filled(row)) < 2 or not all(isinstance(cell, str) and shape_of(cell) in WORDS for cell in _filled(row)):
         return False
     titles = [column for column, cell in enumerate(row.cells) if cell and wording_of(cell).is_known]
     return len(titles) > 1 and any(holds_data(column, below[:2]) for column in titles)

@@ -23,7 +23,7 @@ class Sorting:
         self.left = [other for other in self.left if kind_named(other.title) not in given]
         for kind in NAMES:
             named = [other for other in self.left if kind_named(other.title) == kind]
-            self._choose(kind, named, lambda other: 1 + other.is_located)
+            self._choose(kind, named, _has_places if kind == "customers" else lambda _: 1)
         self._choose("settings", self._shown, lambda other: other.name.has("settings") + holds_settings(other.sheet))
         self._choose_matrices()
         self._share_pairs()
@@ -126,6 +126,11 @@ class Sorting:
             advice.append(f"give {options}")
         advice += ["mark the depot's row in the list as 'depot'"] * (kinds[0] == "depots")
         return InputError(f"has no table named {listing(kinds)}; {', or '.join(advice)}")
+
+
+def _has_places(other: Candidate) -> int:
+    """Of the customers and their orders, the sheet with the places leads."""
+    return 1 + other.is_located
 
 
 def _with_unit(sheet: Sheet, answer: str) -> Sheet:

@@ -10,10 +10,12 @@ from matheur.sheets import cells
 from matheur.sheets.sheet import Row, Unreadable
 from matheur.sheets.tables.headers import Heading
 from matheur.sheets.words.values import Shape, number_in, shape_of
-from matheur.sheets.words.wording import Wording, wording_of
+from matheur.sheets.words.vocabulary import IDEAS
+from matheur.sheets.words.wording import Wording, plain, wording_of, words_in
 
 TOTAL, REMARK = "a total", "a remark"
 _MOST_ROWS_SUMMED = 5_000
+_MAY_SAY_TOTAL = re.compile("|".join(words_in(IDEAS["total"])))  # quicker than reading each name
 _PROSE = re.compile(r"^[*#(]|^\d\)|:|[.!]$|^(\S+\s+){4}")
 
 
@@ -43,7 +45,8 @@ def _filled(row: Row) -> list[int]:
 
 
 def _total_labels(row: Row) -> list[Wording]:
-    return [said for at in _filled(row)[:2] if isinstance(row(at), str) and (said := wording_of(row(at))).has("total")]
+    texts = (text for at in _filled(row)[:2] if isinstance(text := row(at), str) and _MAY_SAY_TOTAL.search(plain(text)))
+    return [said for said in map(wording_of, texts) if said.has("total")]
 
 
 def _sums_places(row: Row, placed: list[int], records: list[Row]) -> bool:
@@ -75,11 +78,11 @@ def _is_total(row: Row, records: list[Row], block: list[Row], is_located: bool, 
     totals = _total_labels(row)
     if is_sure and any(not label.unknown for label in totals):
         return True
+    if not (totals or is_located or (records and row(_filled(records[0])[0]) is None)):
+        return False
     labels = [at for at in _filled(row) if isinstance(row(at), str) and shape_of(row(at)) is Shape.TEXT]
     figures = [at for at in _filled(row) if at not in labels]
-    is_sparse = len(records) > 1 and (
-        len(labels) < 3 if is_located else not labels and row(_filled(records[0])[0]) is None
-    )
+    is_sparse = len(records) > 1 and len(labels) < (3 if is_located else 1)
     if not (totals or is_sparse):
         return False
     sums = max(sum(_sums_up(row(at), [other(at) for other in rows]) for at in figures) for rows in (block, records))
@@ -97,11 +100,12 @@ def _is_remark(row: Row, width: int, is_apart: bool, is_sure: bool) -> bool:
     """A lone name may be a record whose other cells are blank, and is kept."""
     filled = [row(column) for column in _filled(row)]
     text = filled[0]
-    if not isinstance(text, str) or shape_of(text) is not Shape.TEXT or width < 2:
+    if width < 2 or not isinstance(text, str):
         return False
     if len(filled) > 1:  # a comma in a CSV file's footnote, or: Printed by: sales
-        has_numbers = any(shape_of(cell) is Shape.NUMBER for cell in filled)
-        is_label = (is_apart or not has_numbers) if text.endswith(":") else text[:2] in ("* ", "# ") and not has_numbers
-        return len(filled) < width and is_label
+        is_label = len(filled) < width and (text.endswith(":") or text[:2] in ("* ", "# "))
+        return is_label and ((is_apart and text.endswith(":")) or Shape.NUMBER not in map(shape_of, filled))
+    if shape_of(text) is not Shape.TEXT:
+        return False
     words = len(text.split())
     return bool(_PROSE.search(text) and words > 1) or (is_apart and (is_sure or words > 2))

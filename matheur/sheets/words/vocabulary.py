@@ -12,9 +12,9 @@ IDEAS = {
     "nombre": "| | nombre | nombre |",  # a number or a name: its cells tell
     "van": "van | | | | van",  # a vehicle, or the start of a window
     "customer": "customer cust client account consignee recipient company store shop outlet site location place "
-    "destination node nodo branch venue patient school pharmacy | kunde kd empfänger firma filiale standort apotheke "
+    "destination node branch venue patient school pharmacy | kunde kd empfänger firma filiale standort apotheke "
     "schule | destinataire tiers magasin établissement société lieu pharmacie école | cliente destinatario destino "
-    "tienda empresa ubicación farmacia colegio | klant debiteur ontvanger bedrijf winkel locatie apotheek",
+    "tienda nodo empresa ubicación farmacia colegio | klant debiteur ontvanger bedrijf winkel locatie apotheek",
     "order": "order job shipment consignment booking ticket so po | auftrag bestellung bestell sendung lieferschein "
     "| commande cde bl | pedido albarán envío | bestelling bestel opdracht zending",
     "stop": "stop drop visit call | stopp halt besuch | arrêt visite passage | parada visita | bezoek",
@@ -36,7 +36,7 @@ IDEAS = {
     "ansprechpartner priorität baujahr | remarque commentaire observation consigne téléphone priorité "
     "année | nota observaciones comentario descripción teléfono contacto prioridad año "
     "| opmerking omschrijving telefoon prioriteit bouwjaar",
-    "line": "line row | pos zeile | ligne | línea | regel",
+    "line": "line row | pos position zeile | ligne | línea | regel",
     "lat": "lat latitude | breitengrad breite | | latitud | breedtegraad breedte",
     "lon": "lon lng long longitude | längengrad länge | | longitud | lengtegraad lengte",
     "x": "x easting | rechtswert | | |",
@@ -50,9 +50,9 @@ IDEAS = {
     "amount": "amount charge | | | |",
     "weight": "weight wt wgt mass | gewicht gew masse | poids | peso |",
     "volume": "volume vol cube cubic | volumen | cubage | cubicaje | inhoud",
-    "max": "max maximum maximal limit capacity cap holds | höchst maximale kapazität "
-    " | capacité maxi limite | máximo máxima capacidad | capaciteit ",
-    "space": "space position | stellplatz stellplätze platz plätze | emplacement | hueco | plaatsen",
+    "max": "max maximum maximal limit capacity cap holds | höchst maximale kapazität | capacité maxi limite "
+    "| máximo máxima capacidad | capaciteit",
+    "space": "space | stellplatz stellplätze platz plätze | emplacement | hueco | plaatsen",
     "max weight load": "payload | nutzlast zuladung | charge_utile cu | carga_útil | laadvermogen",
     "max volume": "loadspace | laderaum | | | laadruimte",
     "total": "total subtotal sum all grand_total | gesamt ges alle summe zwischensumme insgesamt | sous_total somme "
