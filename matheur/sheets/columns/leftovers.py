@@ -21,43 +21,18 @@ _FIGURES = Shape.NUMBER | Shape.CLOCK | Shape.SPAN
 _TIME = "time window opening start end arrival service duration shift driving break release reload late overtime"
 _QUANTITY = "quantity load weight volume pickup stock"
 _MOST_KINDS_OF_STOP = 4
-_WEEKDAY = re.compile(
-    r"(mo|tu|we|th|fr|di|mi|do|ma|wo|vr|lu|me|je|ve|ju|vi)([a-z]{0,3}\.?|[a-z]+(day|tag|woch|dag|di|es))"
-)
 _LONGEST_STOP = 120  # minutes
 
 Suspicion = tuple[str, list[str]] | None  # the cause, and the fields that the column may be
 
 
 def question_leftovers(survey: Survey, others: list[Survey]) -> None:
-    if not survey.having("breaks", "break_earliest", "break_latest"):
-        for column in (column for column in survey.having("break_duration") if column.is_filled and column.rank):
-            column.ask("says how long a break is, but not when; write it like 11:30-13:30 45 min")
-    for column in (column for column in survey.having("speed") if column.is_filled and not column.units):
-        column.query("has no unit", Answer("speed (km/h)", ""), Answer("speed (mph)", ""), is_grave=True)
-    _question_bare_lengths(survey)
-    _question_weekdays(survey)
     for column in survey.open:
         if survey.kind == "customers" and any(names_depots(column, other) for other in others):
             column.ask("names a depot for each order, but a plan may serve any order from any depot")
         elif not is_harmless(column) and (doubt := _doubt_about(column, survey, others)):
             cause, fields = doubt
             column.ask(cause, *(Answer(field, "") for field in preferred(fields, lambda f: not survey.having(f))))
-
-
-def _question_bare_lengths(fleet: Survey) -> None:
-    """They are km, unless the other columns suggest miles."""
-    units = [unit for column in fleet.having("speed", "distance_cost") for unit in (*column.units, column.wording.per)]
-    if any(unit and unit.symbol in ("mph", "mi") for unit in units):
-        for column in (c for c in fleet.having("max_distance") if c.is_filled and not (c.units or c.is_settled)):
-            column.query("has no unit", Answer("max_distance (mi)", ""), Answer("max_distance (km)", ""), is_grave=True)
-
-
-def _question_weekdays(survey: Survey) -> None:
-    """A cross for each day on which a customer is served, or a vehicle runs."""
-    days = [column for column in survey.columns if _WEEKDAY.fullmatch(plain(column.title))]
-    if len(days) > 2 and not any(day.is_settled for day in days) and days[0].values.are_flags and days[0].is_open:
-        days[0].ask("is one of several days, but a plan is for one", *(Answer("available", "", day) for day in days))
 
 
 def names_depots(column: Column, depots: Survey) -> bool:

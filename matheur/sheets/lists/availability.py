@@ -12,8 +12,9 @@ from matheur.sheets.sheet import Row
 from matheur.sheets.words import times
 from matheur.sheets.words.values import Shape, truth_in
 from matheur.sheets.words.vocabulary import DONE, IN_ORDER
-from matheur.sheets.words.wording import is_among, wording_of
+from matheur.sheets.words.wording import is_among, plain, wording_of
 
+_WEEKDAY = re.compile(r"(mo|tu|we|th|fr|d[io]|m[aie]|wo|v[rei]|lu|j[eu])([a-z]{0,3}\.?|[a-z]+(day|[td]ag|woch|di|es))")
 _NEGATION = re.compile(r"(not|nicht|non|pas|niet)\b|off$", re.IGNORECASE)
 
 
@@ -115,3 +116,13 @@ def question_several_days(orders: Survey) -> None:
             answers = [Answer("date", "to serve each on its day, in routes that may take days")]
             cause = f"has several days ({listing(days.values(), most=3)}), but a plan is for one; keep one day's rows"
             column.ask(cause, *answers * (column.values.shape is Shape.DATE))
+
+
+def question_weekdays(table: Survey) -> None:
+    """A cross for each day on which a customer is served, or a vehicle runs."""
+    marks = [column for column in table.columns if column.values.are_flags or not column.is_filled]
+    days = [column for column in marks if _WEEKDAY.fullmatch(plain(column.title))]
+    if len(days) > 2 and not any(day.is_settled for day in days) and (filled := [day for day in days if day.is_open]):
+        filled[0].ask(
+            "is one of several days, but a plan is for one", *(Answer("available", "", day) for day in filled)
+        )

@@ -5,6 +5,7 @@ from typing import Any
 
 from matheur.sheets.columns.bare_times import Timing, settle_bare_times
 from matheur.sheets.columns.by_values import question_plane
+from matheur.sheets.columns.incomplete import question_incomplete
 from matheur.sheets.columns.leftovers import names_depots, question_leftovers
 from matheur.sheets.columns.loads import Loads
 from matheur.sheets.columns.names import choose_id, choose_vehicle_id
@@ -49,7 +50,10 @@ class Decisions:
             question_plane(axes, has_km=travel.settings.speed_unit is not None and not travel.sheets)
         self._decide_loads(given)
         self._decide_times(given, travel.has_minutes)
+        if fleet:
+            question_incomplete(fleet)
         for table in self.tables.values():
+            availability.question_weekdays(table)
             question_leftovers(table, [other for other in self.tables.values() if other is not table])
 
     def _add(self, table: Survey) -> None:
