@@ -9,7 +9,7 @@ from typing import Any
 from matheur.formats.delimited import read_csv
 from matheur.formats.workbook import is_workbook, read_workbook
 from matheur.formats.workbook_writer import render_workbook
-from matheur.inputs.errors import InputError, listing, prefixed
+from matheur.inputs.errors import InputError, listing, prefixed, warn_of
 from matheur.problem import Problem
 from matheur.sheets.lists.problems import Reading
 from matheur.sheets.sheet import Sheet
@@ -54,10 +54,12 @@ def read_problem(
         reading.do_without_vehicles()
     elif reading.lacking:
         raise sorting.missing(reading.lacking)
-    if unused:
-        reading.warnings.append(f"not read, as the name is unknown: {listing(unused)}")
     reading.read()
-    return reading.problem(path.resolve().stem.encode(errors="replace").decode())
+    problem = reading.problem(path.resolve().stem.encode(errors="replace").decode())
+    if unused:
+        warn_of(note := f"not read, as nothing tells which table it is: {listing(unused)}")
+        problem._with_notes([note])
+    return problem
 
 
 def _sheets_in(path: Path, encoding: str | None) -> tuple[dict[str, Sheet], list[str]]:

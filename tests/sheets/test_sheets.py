@@ -159,7 +159,7 @@ def test_excel_times_and_padded_ids(tmp_path):
     made = book(path := tmp_path / "round.xlsx", Customers=[*rows, ["b", 3, "4,25", 2]], Notes=[["x"]])
     made["Customers"]["A4"].number_format = "000"
     made.save(path)
-    assert matheur.read(path) == EXPECTED and "'Notes'" in matheur.read(path).notes[0]
+    assert matheur.read(path) == EXPECTED and "'Notes'" in matheur.read(path).notes[-1]
 
 
 def test_broken_workbooks(tmp_path, monkeypatch):
