@@ -30,6 +30,7 @@ FARM, FLEET = "name|lat|lon / yard|52.2|5.1", "Reg|Max kg / A|900"
         ("qty|Von|Bis / 1|0820|1710", VAN, {"demand": 1, "earliest": 500, "latest": 1030}),
         ("qty|Hours / 1|Mo-Fr 08:00-18:00", VAN, {"demand": 1, "earliest": 480, "latest": 1080}),
         ("qty|Open|Close / 1|9:00|5:00", VAN, {"demand": 1, "earliest": 540, "latest": 1020}),
+        ("qty|Open / 1|25:30", VAN, {"demand": 1, "earliest": 1530}),
         ("qty|Required by / 1|11:00", VAN, {"demand": 1, "latest": 660}),
         (
             "Kegs|Empties|kg / 4|3|9",
@@ -57,6 +58,7 @@ def test_an_order(listed, orders, fleet, order):
         ("type|capacity|€/100 km / van|9|45", [{"distance_cost": 0.45}]),
         ("type|capacity|Max. werktijd (uur) / van|9|8", [{"max_duration": 480}]),
         ("type|capacity|Cost per km / van|9|45p", [{"distance_cost": 0.45}]),
+        ("type|capacity|Start / van|9|25:30", [{"shift_start": 1530}]),
     ],
 )
 def test_a_fleet(listed, fleet, vehicles):

@@ -89,7 +89,7 @@ class Records:
     def _end_in_the_afternoon(self, row: Row, fields: dict[str, Any]) -> None:
         """From 9:00 to 5:00."""
         first, last = ends = WINDOW_ENDS[self.table.kind]
-        if fields.get(last, DAY) < fields.get(first, 0) and self.read.clocked:
+        if last in fields and fields[last] < fields.get(first, 0) and self.read.clocked:
             texts = [cells.shown(row(column.index)) for end in ends for column in self.table.having(end)]
             fields[last] += NOON * is_nine_to_five(texts)
 
