@@ -1,7 +1,7 @@
 """The problem model. Every variant is this one problem with some fields left out."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from typing import Annotated, Any, Literal, NamedTuple, Self
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Annotated, Any, Literal, NamedTuple, Protocol, Self
 
 import numpy as np
 from pydantic import BeforeValidator, Field, PrivateAttr, model_validator
@@ -255,6 +255,16 @@ class ColumnReading(NamedTuple):
     meaning: str
 
 
+class Streets(Protocol):
+    """The road map that a problem was read with."""
+
+    source: str
+    seconds_spent: float  # on fetching the matrices
+
+    def tracks(self, paths: Sequence[Sequence[Place]]) -> Sequence[tuple[np.ndarray, np.ndarray]]:
+        """For each path, its line and where that stops for each place, as rows of longitude and latitude."""
+
+
 RECORDS: dict[str, type[Record]] = {"customers": Customer, "depots": Depot, "vehicle_types": VehicleType}
 FIELDS = [field for section, record in RECORDS.items() for field in declared_fields(section, record)]
 
@@ -301,6 +311,7 @@ class Problem(Record):
 
     _notes: tuple[str, ...] = PrivateAttr(())
     _columns: tuple[ColumnReading, ...] = PrivateAttr(())
+    _streets: Streets | None = PrivateAttr(None)
 
     def __init__(self, /, **fields: Any) -> None:
         reading = None
@@ -317,7 +328,12 @@ class Problem(Record):
 
     def replace(self, /, **changes: Any) -> "Problem":
         """A copy with some fields changed, validated again."""
-        return Problem(**dict(self) | changes)._with_notes(self._notes, self._columns)
+        return Problem(**dict(self) | changes)._with_notes(self._notes, self._columns)._with_streets(self._streets)
+
+    def _with_streets(self, streets: Streets | None) -> Self:
+        if streets and self.distances is not None and all(place.lat is not None for place in self.places):
+            self._streets = streets
+        return self
 
     def _with_notes(self, notes: Iterable[str], columns: Iterable[ColumnReading] = ()) -> Self:
         self._notes += tuple(notes)
@@ -455,13 +471,22 @@ class Problem(Record):
                 raise InputError("has x, y, but other places have lat, lon", location)
             if self.distances is None and place.x is None and place.lat is None:
                 raise InputError("needs x, y or lat, lon, since there is no matrix of distances", location)
-        if on_globe and self.speed is None and self.durations is None and self._has_times():
-            raise InputError(
-                "is needed when places have lat, lon and times; give --speed-kmh, or else durations", ("speed",)
-            )
+        if on_globe and self._lacks_travel_times():
+            advice = "give --speed-kmh, or else durations or --roads"
+            raise InputError(f"is needed when places have lat, lon and times; {advice}", ("speed",))
         return self
+
+    def _lacks_travel_times(self) -> bool:
+        return self.speed is None and self.durations is None and self._has_times()
 
     def _has_times(self) -> bool:
         kinds = Kind.OPENING, Kind.DEADLINE, Kind.DURATION, Kind.WINDOWS, Kind.BREAKS
         timed = (field for field in FIELDS if field.kind in kinds or field.feature is Feature.TIME_COST)
         return any(getattr(record, f.name) != f.default for f in timed for record in getattr(self, f.section))
+
+
+class AwaitingRoads(Problem):
+    """A problem as it is read for --roads, which have yet to give its travel times."""
+
+    def _lacks_travel_times(self) -> bool:
+        return False

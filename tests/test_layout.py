@@ -10,7 +10,7 @@ ENGINES = {"search", "heuristics", "bounds", "models"}
 LAYERS = [  # from the top; imports point down
     {"__init__", "__main__", "cli", "solve", "generator"},
     {"methods"},
-    {"formats", "sheets", "report"},
+    {"formats", "sheets", "roads", "report"},
     ENGINES,
     {"partitioning"},
     {"kernels"},

@@ -10,6 +10,7 @@ from typer import Argument, Exit, Option
 
 import matheur
 from matheur.cli import options
+from matheur.cli.outputs import Outputs
 from matheur.cli.terminal import (
     BROKEN_PLAN,
     EXIT_CODES,
@@ -48,6 +49,7 @@ def solve(
     parameters: options.Parameters = None,
     recombine: Annotated[bool, Option("--recombine", help="End a paper's heuristic with set partitioning.")] = False,
     scheduler: options.Scheduler = None,
+    tiles: options.Tiles = None,
     quiet: options.Quiet = False,
 ) -> None:
     """Plan routes for a problem.
@@ -60,7 +62,7 @@ def solve(
 
     problem = read(problem_file)
     exports = [output for output in outputs or () if method == "milp" and output.suffix.lower() in MODEL_FILES]
-    job.prepare(read, problem, [output for output in outputs or () if output not in exports])
+    job.prepare(problem, Outputs(read, problem, [path for path in outputs or () if path not in exports], tiles))
     plan, notes = (None, []) if start is None else _read_plan(start, problem)
     show_notes(notes)  # at once, since they may explain why the start is refused
     if plan is not None:
@@ -87,6 +89,7 @@ def bound(
     time_limit: Annotated[float | None, Option(metavar="SECONDS", help="Default: 10.")] = None,
     seed: options.Seed = 0,
     workers: options.Workers = None,
+    tiles: options.Tiles = None,
     quiet: options.Quiet = False,
 ) -> None:
     """Find a cost that no plan can beat.
@@ -95,13 +98,13 @@ def bound(
     """
     job = _Job(time_limit, None, quiet)
     problem = read(problem_file)
-    job.prepare(read, problem, outputs or [])
+    job.prepare(problem, Outputs(read, problem, outputs or [], tiles))
     result = job.run(matheur.lower_bound, problem, seed=seed, workers=workers)
     raise Exit(INTERRUPTED if result.interrupted else EXIT_CODES[result.status] * (result.lower_bound is None))
 
 
 class _Job:
-    """A command's run. Its time limit includes loading and reading, and its outputs are tried before it starts."""
+    """A command's run. Its time limit includes loading and reading, but not the fetching of roads."""
 
     def __init__(self, time_limit: float | None, iterations: int | None, quiet: bool) -> None:
         began = time.monotonic()
@@ -109,9 +112,9 @@ class _Job:
 
         self.deadline, self.quiet = began + seconds_allowed(time_limit, iterations), quiet
 
-    def prepare(self, read: options.Reader, problem: "Problem", outputs: list[Path]) -> None:
+    def prepare(self, problem: "Problem", outputs: Outputs) -> None:
         self.outputs = outputs
-        _try_outputs(read, problem, outputs)
+        self.deadline += problem._streets.seconds_spent if problem._streets else 0
 
     def run(self, function: Callable[..., "Result"], problem: "Problem", **choices: Any) -> "Result":
         progress, seconds = ProgressLine(), max(0.0, self.deadline - time.monotonic())
@@ -121,27 +124,12 @@ class _Job:
         finally:
             progress.clear()
         try:
-            for output in self.outputs:
-                matheur.write(result, output)
+            self.outputs.write(result)
         finally:  # if a disk is full, the plan is still shown
             show_problem(problem)
             show_result(problem, result)
-        _show_output_notes(problem, self.outputs)
+        self.outputs.show_notes()
         return result
-
-
-def _try_outputs(read: options.Reader, problem: "Problem", outputs: list[Path]) -> None:
-    from matheur.formats import require_result_path
-
-    for output in outputs:
-        require_result_path(output, problem)
-        read.protect(output)
-
-
-def _show_output_notes(problem: "Problem", outputs: list[Path]) -> None:
-    from matheur.formats import output_notes
-
-    show_notes(output_notes(outputs, problem))
 
 
 def _read_plan(path: Path, problem: "Problem") -> tuple["Result", list[str]]:
@@ -176,6 +164,7 @@ def report(
     solution: options.SolutionFile,
     outputs: Annotated[list[Path], Option("--output", "-o", metavar="FILE", help="Repeatable.", readable=False)],
     partial: options.Partial = False,
+    tiles: options.Tiles = None,
 ) -> None:
     """Write a page, sheets or a picture of a plan that exists already.
 
@@ -184,7 +173,7 @@ def report(
     from matheur.report.facts import detailed, summary
 
     problem = read(problem_file)
-    _try_outputs(read, problem, outputs)
+    files = Outputs(read, problem, outputs, tiles)
     plan, notes = _read_plan(solution, problem)
     show_problem(problem)
     show_notes(notes)
@@ -192,35 +181,14 @@ def report(
         bare = matheur.Result(routes=plan.routes)
         if violations := matheur.check(problem, bare, partial=partial).violations:
             _show_violations(violations)
-            _draw_broken(problem, bare, partial, outputs)
+            files.draw_broken(bare, partial)
             raise Exit(BROKEN_PLAN)
         if partial and matheur.check(problem, bare).violations:
             plan = plan.model_copy(update={"status": "partial"})
     plan = detailed(plan)[1]
-    for output in outputs:
-        matheur.write(plan, output)
+    files.write(plan)
     say(" ".join(summary(plan)))
-    _show_output_notes(problem, outputs)
-
-
-def _draw_broken(problem: "Problem", plan: "Result", partial: bool, outputs: list[Path]) -> None:
-    """Only in the formats that can show faults; any other file would pass for a valid plan."""
-    from matheur.core.files import replace_atomically
-    from matheur.formats.arguments import at_path
-    from matheur.report import page, picture
-    from matheur.report.broken import BrokenPlan, can_be_drawn
-
-    broken = BrokenPlan(problem, plan, partial) if can_be_drawn(problem, plan) else None
-    for output in outputs:
-        extension = output.suffix.lower()[1:]
-        if broken is None or extension not in ("html", "png", "svg"):
-            why = "only .html, .png and .svg can show a broken plan" if broken else "this plan cannot be drawn"
-            say(f"{output} was not written{', and is left as it was' * output.exists()}: {why}")
-            continue
-        content = page.render_broken(broken) if extension == "html" else picture.render_broken(broken, extension)
-        with at_path(output) as file:
-            replace_atomically(file, content)
-        say(f"{output} shows the plan with its faults marked")
+    files.show_notes()
 
 
 def _checked_cost(problem: "Problem", plan: "Result", partial: bool) -> float:

@@ -31,6 +31,9 @@ Outputs = Annotated[
     Option("--output", "-o", metavar="FILE", help="The extension picks the format; repeatable.", readable=False),
 ]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Of a Dask cluster to work on.")]
+Tiles = Annotated[
+    str | None, Option(metavar="URL-TEMPLATE", help="A street map behind the page's: https://HOST/{z}/{x}/{y}.png")
+]
 Partial = Annotated[bool, Option("--partial", help="Allow a plan that leaves out customers who cannot be served.")]
 Quiet = Annotated[bool, Option("--quiet", help="Show no progress.")]
 Parameters = Annotated[list[str] | None, Option("--param", metavar="NAME=VALUE", help="Of a paper's heuristic.")]
@@ -50,6 +53,7 @@ _READING = {
     "rounding": (str, "RULE", "none, nearest or truncate1; replaces the file's."),
     "fleet": (str, "NAME", "salhi-sari: five vehicle types made from the file's one."),
     "speed_kmh": (float, "SPEED", "For distances in km and times in minutes."),
+    "roads": (str, "URL|MAP", "An OSRM server, or a .osm.pbf file: km and minutes by road."),
     "depots": (Path, "FILE", "A table, to go with one of customers."),
     "vehicles": (Path, "FILE", "Likewise."),
     "distances": (Path, "FILE", "Likewise."),

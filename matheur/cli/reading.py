@@ -1,4 +1,4 @@
-"""Progress on standard error while a long file is read."""
+"""Progress on standard error while a long file is read, or roads are fetched."""
 
 import sys
 from collections.abc import Iterator
@@ -8,9 +8,10 @@ from time import monotonic
 
 from matheur.cli.terminal import ProgressLine, warn
 from matheur.inputs.errors import printable
-from matheur.inputs.progress import WATCHER
+from matheur.inputs.progress import TASK_WATCHER, WATCHER
 
 PATIENCE = 1.0  # seconds
+_BAR_WIDTH = 20
 
 
 class _ReadingLine(ProgressLine):
@@ -35,12 +36,26 @@ class _ReadingLine(ProgressLine):
             self.shown = line
 
 
+class _TaskBar(ProgressLine):
+    """A bar on a terminal. Elsewhere each task is named once."""
+
+    def advance(self, title: str, share: float) -> None:
+        if share == 1:
+            self.clear()
+        elif sys.stderr.isatty():
+            self._show(printable(f"[{'#' * int(share * _BAR_WIDTH):-<{_BAR_WIDTH}}] {share:3.0%}  {title}"))
+        elif share == 0:
+            warn(title)
+
+
 @contextmanager
 def reading_shown(quiet: bool) -> Iterator[None]:
     line = _ReadingLine()
     before = WATCHER.set(None if quiet else line.advance)
+    before_tasks = TASK_WATCHER.set(None if quiet else _TaskBar().advance)
     try:
         yield
     finally:
         WATCHER.reset(before)
+        TASK_WATCHER.reset(before_tasks)
         line.clear()

@@ -69,6 +69,8 @@ def show_problem(problem: "Problem") -> None:
     rules = f"split {problem.split}; rounding {problem.rounding} ({meaning})"
     say(f"{problem.name or 'problem'}{problem.date and f', {problem.date}'}: {', '.join(sizes)}; {rules}")
     _show_columns(problem.column_readings)
+    if problem._streets:
+        say(f"roads: {problem._streets.source}")
     show_notes(problem.notes)
 
 

@@ -18,8 +18,10 @@ from matheur.formats.workbook import is_workbook
 from matheur.inputs.arguments import FilePath, as_path, require_choice, require_names
 from matheur.inputs.errors import InputError, listing
 from matheur.inputs.records import as_number
-from matheur.problem import Problem, Rounding, Split
+from matheur.problem import AwaitingRoads, Problem, Rounding, Split
 from matheur.report import page, picture
+from matheur.report.facts import detailed
+from matheur.report.tiles import tiles_at
 from matheur.solution import Result
 
 Writers = dict[str, Callable[..., str | bytes]]
@@ -56,6 +58,7 @@ def read(
     durations: FilePath | None = None,
     encoding: str | None = None,
     columns: Mapping[str, str] | None = None,
+    roads: FilePath | None = None,
 ) -> Problem:
     """Read a problem. The format is recognised by the content, and the options replace what the file says.
 
@@ -67,6 +70,8 @@ def read(
         depots, vehicles, distances, durations: Files with the tables that go with a table of customers.
         encoding: Of text files. Without it they must be Unicode, but for CSV files, where it is guessed.
         columns: {title: field}, such as {"Pallets": "demand", "Floor": "ignore"}, for columns that are in doubt.
+        roads: An OSRM server as "http://HOST:PORT", or a map as .osm.pbf or .osm. It gives the distances in km and the
+            durations in minutes, unless the file has its own, and plans are then drawn along its streets.
 
     Returns a Problem. Its `column_readings` say how each column was read, and its `notes` what was guessed or left out,
     which is also issued as a UserWarning. Raises InputError with the place and the cause, or with a question.
@@ -83,18 +88,34 @@ def read(
     with at_path(path) as file:
         text = None if file.is_dir() or is_workbook(file) else read_text(file, encoding)
         if text is None or (parser := parser_for(text, bool(beside))) is None:
-            problem = spreadsheets.read_problem(file, beside, encoding, changes, columns)
+            problem = spreadsheets.read_problem(file, beside, encoding, changes, columns, roads is not None)
         elif beside:
             raise InputError(f"is a whole problem, so it takes no table of {' or '.join(beside)}")
         elif columns:
             raise InputError("is no table, so it has no columns to explain")
         else:
-            problem = _parse(parser, text, file.stem.encode(errors="replace").decode(), changes)
-        if rounding and problem.rounding != "none" and problem.distances is not None:
-            raise InputError("rounding applies to distances from coordinates, but this problem has a matrix")
-        if speed_kmh is not None and problem.durations is not None:
-            raise InputError("a speed has no use here, since this problem has a matrix of durations")
+            problem = _parse(parser, text, file.stem.encode(errors="replace").decode(), changes, roads is not None)
+        _refuse_idle_options(problem, changes, roads is not None)
+    if roads is not None:
+        from matheur.roads import on_roads, require_fit
+
+        with at_path(path):
+            require_fit(problem)
+        problem = on_roads(problem, roads)
+    with at_path(path):
         return problem if fleet is None else with_fleet(problem, fleet)
+
+
+def _refuse_idle_options(problem: Problem, changes: dict[str, Any], has_roads: bool) -> None:
+    if changes.get("rounding", "none") != "none" and (has_roads or problem.distances is not None):
+        cause = "--roads gives a matrix" if problem.distances is None else "this problem has a matrix"
+        if problem.rounding != "none":  # a VRPLIB matrix is rounded as it is read
+            raise InputError(f"rounding applies to distances from coordinates, but {cause}")
+    if "speed" in changes and (has_roads or problem.durations is not None):
+        cause = (
+            "--roads gives the travel times" if problem.durations is None else "this problem has a matrix of durations"
+        )
+        raise InputError(f"a speed has no use here, since {cause}")
 
 
 def read_solution(path: FilePath, problem: Problem) -> Result:
@@ -121,17 +142,22 @@ def read_plan(path: FilePath, problem: Problem) -> ImportedPlan:
         return sol.parse(text, problem)
 
 
-def write(content: Problem | Result, path: FilePath) -> None:
+def write(content: Problem | Result, path: FilePath, *, tiles: str | None = None) -> None:
     """Write a problem or a result. An existing file is replaced only once the new one is complete.
 
     Args:
         content: A Problem or a Result.
         path: Its extension picks the format. A problem can be .json or .xlsx. A result can be .json, .html, .xlsx,
             .csv, .geojson, .png, .svg or .sol.
+        tiles: For a page, the address of a street map to show behind the routes: "https://HOST/{z}/{x}/{y}.png".
     """
     with at_path(path) as file:
         require_content(content)
         writer = _writer_for(file, _PROBLEM_WRITERS if isinstance(content, Problem) else _RESULT_WRITERS)
+        if tiles is not None:
+            if writer is not page.render or isinstance(content, Problem):
+                raise InputError("only a page shows tiles, and that is a result written as .html")
+            writer = partial(page.render, tiles=tiles_at(tiles, detailed(content)[0]))
         replace_atomically(file, writer(content))
 
 
@@ -150,9 +176,9 @@ def output_notes(paths: list[Path], problem: Problem) -> list[str]:
     return [f"{path}: {caveat}" for path in maps if (caveat := geojson.caveat(problem))]
 
 
-def _parse(parser: Parser, text: str, name: str, changes: dict[str, Any]) -> Problem:
+def _parse(parser: Parser, text: str, name: str, changes: dict[str, Any], awaits_roads: bool) -> Problem:
     if parser is native.parse_problem:
-        return native.parse_problem(text, name, changes)
+        return native.parse_problem(text, name, changes, AwaitingRoads if awaits_roads else Problem)
     if parser is vrplib.parse:  # it may have to round a matrix
         problem = vrplib.parse(text, name, changes.get("rounding"))
         changes = {field: value for field, value in changes.items() if field != "rounding"}

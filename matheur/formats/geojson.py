@@ -8,6 +8,7 @@ from matheur.formats import labels
 from matheur.inputs.errors import InputError
 from matheur.problem import Customer, Place, Problem
 from matheur.report.facts import colour, detailed
+from matheur.report.geography import CREDIT, LICENCE, tracks_of
 from matheur.report.itinerary import Itineraries
 from matheur.solution import Result
 
@@ -30,11 +31,14 @@ def render(result: Result) -> str:
     where, visits, features = {place.id: _position(place) for place in problem.places}, defaultdict(list), []
     itineraries, unserved = Itineraries(problem), set(result.unserved or ())
     customers = {customer.id: customer for customer in problem.customers}
+    tracks = tracks_of(itineraries, result.routes)
+    credit = {"attribution": f"{CREDIT}, {LICENCE}"} if tracks else {}  # on each line too: map programs drop the rest
     for number, route in enumerate(result.routes, 1):
         path, stops = itineraries.path(route), [stop.customer for stop in route.stops]
         facts = {"kind": "route", "route": number, "stroke": colour(number), "stops": stops}
         facts |= route.model_dump(exclude={"stops"}, exclude_none=True, warnings=False)
-        features.append(_feature("LineString", [where[name] for name in path], facts))
+        line = tracks[number - 1][0].tolist() if tracks else [where[name] for name in path]
+        features.append(_feature("LineString", line * (2 if len(line) == 1 else 1), facts | credit))
         for stop in route.stops:
             details = stop.model_dump(include={"trip", "arrival", "start", "departure", "delivered"}, warnings=False)
             visits[stop.customer].append({"route": number} | details | labels.of_stop(customers[stop.customer], stop))
@@ -48,7 +52,7 @@ def render(result: Result) -> str:
             own |= {"unserved": True} if place.id in unserved else {}
             features.append(_feature("Point", where[place.id], place.extra | own))
     about = result.model_dump(include={"status", "unserved", "cost", "lower_bound", "gap", "reasons"})
-    about |= labels.of_problem(problem)
+    about |= labels.of_problem(problem) | credit
     if note := caveat(problem):
         about = {"note": note} | about
     return json.dumps({"type": "FeatureCollection", **about, "features": features}, ensure_ascii=False) + "\n"

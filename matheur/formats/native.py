@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from pydantic_core import to_json
 
 from matheur.core.repeats import map_once_each
 from matheur.formats import labels
@@ -19,8 +20,10 @@ _PROBLEM_FORMAT, _RESULT_FORMAT = (model.model_fields["format"].default for mode
 _GOODS = names_of(Kind.GOODS)  # of which {} is not the same as nothing
 
 
-def parse_problem(text: str, name: str, changes: dict[str, Any] | None = None) -> Problem:
-    return Problem(**{"name": name} | _load(text, _PROBLEM_FORMAT) | (changes or {}))
+def parse_problem(
+    text: str, name: str, changes: dict[str, Any] | None = None, kind: type[Problem] = Problem
+) -> Problem:
+    return kind(**{"name": name} | _load(text, _PROBLEM_FORMAT) | (changes or {}))
 
 
 def parse_result(text: str, problem: Problem) -> Result:
@@ -31,7 +34,7 @@ def render_problem(problem: Problem) -> str:
     fields: dict[str, Any] = {"format": problem.format, "name": problem.name}
     for name, value in problem:
         if isinstance(value, np.ndarray):
-            fields[name] = np.where(np.isinf(value), np.array(None), value).tolist()
+            fields[name] = list(value)
         elif isinstance(value, tuple):
             fields[name] = [
                 {key: entry for key, entry in record if entry != type(record).model_fields[key].default and entry != {}}
@@ -99,8 +102,11 @@ def _dump(value: Any, indent: str = "") -> str:
     if isinstance(value, dict) and any(isinstance(entry, list) for entry in value.values()):
         lines = [f"{inner}{json.dumps(name)}: {_dump(entry, inner)}" for name, entry in value.items()]
         return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
-    if isinstance(value, list) and value and isinstance(value[0], dict | list | str):
+    if isinstance(value, list) and value and isinstance(value[0], dict | list | str | np.ndarray):
         return "[\n" + ",\n".join(map_once_each(lambda entry: inner + _dump(entry, inner), value)) + f"\n{indent}]"
+    if isinstance(value, np.ndarray):  # a matrix has millions of entries, too many to tidy one by one
+        row = to_json(value.tolist()).decode().replace("Infinity", "null")
+        return row.replace(".0,", ",").replace(".0]", "]").replace(",", ", ")
     try:
         return json.dumps(_tidy(value), ensure_ascii=False, allow_nan=False)
     except ValueError:

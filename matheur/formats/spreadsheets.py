@@ -42,13 +42,14 @@ def read_problem(
     encoding: str | None,
     given: Mapping[str, Any],
     columns: Mapping[str, str] | None,
+    awaits_roads: bool,
 ) -> Problem:
     """`path` is a workbook, a folder or the customers alone. `beside` has files for further tables."""
     found, unreadable = _sheets_in(path, encoding)
     answers = Answers(columns, next((sheet for title, sheet in found.items() if kind_named(title) == "columns"), None))
     sorting = Sorting(found, {kind: _one_sheet(file, kind, encoding) for kind, file in beside.items()}, answers)
     sheets = {kind: sheet for kind, sheet in sorting.tables.items() if sheet.rows or kind in SECTIONS}
-    reading = Reading(sheets, given, answers, are_frames=False)
+    reading = Reading(sheets, given, answers, are_frames=False, awaits_roads=awaits_roads)
     unused = [*(other.title for other in sorting.left), *unreadable]
     if reading.lacking == ["vehicles"] and len(sheets) == 1 and not unused:  # one list that holds its depot
         reading.do_without_vehicles()

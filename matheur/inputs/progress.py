@@ -1,6 +1,7 @@
 """Tells whoever watches how far a read has come. Only the command line watches."""
 
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TypeVar
 
@@ -8,6 +9,8 @@ Item = TypeVar("Item")
 
 # Gets what is being read and the share that is done, which is 1 at the end.
 WATCHER: ContextVar[Callable[[str, float], None] | None] = ContextVar("watcher", default=None)
+# Likewise for a task, with its title.
+TASK_WATCHER: ContextVar[Callable[[str, float], None] | None] = ContextVar("task_watcher", default=None)
 
 
 def tracked(name: str, items: Iterable[Item], share_done: Callable[[int], float]) -> Iterator[Item]:
@@ -19,3 +22,14 @@ def tracked(name: str, items: Iterable[Item], share_done: Callable[[int], float]
         watcher(name, min(0.99, share_done(count)))
         yield item
     watcher(name, 1)
+
+
+@contextmanager
+def task(title: str) -> Iterator[Callable[[float], None]]:
+    """For work that is known to be slow. It gives a function to call with the share that is done."""
+    watcher = TASK_WATCHER.get() or (lambda title, share: None)
+    watcher(title, 0)
+    try:
+        yield lambda share: watcher(title, min(0.99, share))
+    finally:
+        watcher(title, 1)

@@ -1,32 +1,54 @@
 """Where things go on the page's map, its timeline and its chart of the search."""
 
 from collections.abc import Container, Sequence
-from itertools import pairwise
+from functools import partial
+from itertools import groupby, pairwise
 from typing import Any
 
 import numpy as np
 
 from matheur.inputs.errors import figure
 from matheur.problem import Problem
-from matheur.report.facts import positions
+from matheur.report.geography import Tracks, degrees_of, flattened, in_mercator, positions
 from matheur.solution import Result
 
 MAP_SIZE = 1_000
 MOST_LABELS = 150
+_LEAST_WORLD_SHARE = 0.001  # that a map of one point is scaled for
 
 
 class Map:
     """In the coordinates of an SVG."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, tracks: Tracks, has_tiles: bool) -> None:
         points, self.is_real = positions(problem)
-        points = (points - points.min(axis=0)) * MAP_SIZE / (np.ptp(points, axis=0).max() or 1)
-        points = np.column_stack([points[:, 0], points[:, 1].max() - points[:, 1]]).round(2)
-        self.points = {place.id: f"{x:g},{y:g}" for place, (x, y) in zip(problem.places, points.tolist(), strict=True)}
-        margin = 0.07 * points.max() or 10
-        self.frame = " ".join(f"{value:.1f}" for value in (-margin, -margin, *(points.max(axis=0) + 2 * margin)))
+        if tracks or has_tiles:
+            project = partial(in_mercator if has_tiles else flattened, places=degrees_of(problem))
+            points, tracks = project(degrees_of(problem)), [(project(line), project(kerbs)) for line, kerbs in tracks]
+        shown = np.vstack([points, *(line for line, _ in tracks)])
+        self._corner = np.array([shown[:, 0].min(), shown[:, 1].max()])
+        self._scale = MAP_SIZE / (np.ptp(shown, axis=0).max() or (_LEAST_WORLD_SHARE if has_tiles else 1))
+        self.points = dict(zip((place.id for place in problem.places), self._placed(points), strict=True))
+        self.streets = [" ".join(point for point, _ in groupby(self._placed(line))) for line, _ in tracks]
+        self._kerbs = [self._placed(kerbs) for _, kerbs in tracks]
+        extent = np.ptp(shown, axis=0) * self._scale
+        margin = 0.07 * extent.max() or 10
+        self.frame = " ".join(f"{value:.1f}" for value in (-margin, -margin, *(extent + 2 * margin)))
         self.is_labelled = len(points) <= MOST_LABELS
         self.dot = round(max(2.5, 10 * min(1, (60 / len(points)) ** 0.25)), 1)  # its size in pixels
+
+    def _placed(self, points: np.ndarray) -> list[str]:
+        placed = ((points - self._corner) * [self._scale, -self._scale]).round(2) + 0.0  # no minus zero
+        return [f"{x:g},{y:g}" for x, y in placed.tolist()]
+
+    @property
+    def world(self) -> str:
+        """For tiles: the left and top of the whole world, and its width."""
+        return " ".join(map(str, (np.array([-self._corner[0], self._corner[1], 1]) * self._scale).tolist()))
+
+    def footpaths(self, number: int, path: Sequence[str]) -> str:
+        """From the street to each place of the route with this number, as an SVG path."""
+        return "".join(f"M{kerb} {self.points[name]}" for kerb, name in zip(self._kerbs[number - 1], path, strict=True))
 
     def line(self, path: Sequence[str]) -> str:
         return " ".join(self.points[name] for name in path)

@@ -3,8 +3,6 @@
 import colorsys
 from typing import Any
 
-import numpy as np
-
 from matheur.check import check
 from matheur.core.arrays import ProblemArrays
 from matheur.core.results import costed, missed_by, require_valid_start
@@ -15,7 +13,6 @@ from matheur.report.units import Figures, with_currency
 from matheur.solution import Result
 
 _COLOURS = "#1f6fd0 #e0701a #1b9162 #b8409a #7a5cd6 #0f97a8 #a8761c #5f7f1e #d4506c #4b5d86".split()  # noqa: SIM905
-MOST_PLACES_TO_LAY_OUT = 1_500
 MOST_NAMES = 200  # in one sentence
 WIDEST_TELLING_GAP = 0.1  # a wider one says more about the bound than about the plan
 
@@ -106,24 +103,3 @@ def colour(number: int) -> str:
         return _COLOURS[number - 1]
     red, green, blue = colorsys.hls_to_rgb(number * 0.618034 % 1, 0.36 + 0.07 * (number % 3), 0.62)
     return f"#{int(255 * red):02x}{int(255 * green):02x}{int(255 * blue):02x}"
-
-
-def positions(problem: Problem) -> tuple[np.ndarray, bool]:
-    """East and north by place, and whether they are real rather than laid out from the distances."""
-    arrays = ProblemArrays(problem)
-    if not np.isnan(arrays.points).any():
-        if not arrays.on_globe:
-            return arrays.points[:, :2], True
-        lat, lon = np.array([(place.lat, place.lon) for place in problem.places], float).T
-        return np.column_stack([((lon - lon[0] + 180) % 360 - 180) * np.cos(np.radians(lat.mean())), lat]), True
-    # Classical scaling on some of the places; the others are put where their distances to those suggest.
-    everyone = np.arange(len(arrays.ids))
-    marks = everyone[:: 1 + len(everyone) // MOST_PLACES_TO_LAY_OUT * 4]
-    apart = np.minimum(arrays.travel(everyone[:, None], marks)[0], arrays.travel(marks, everyone[:, None])[0])
-    apart[marks, range(len(marks))] = 0
-    squares = np.minimum(apart, 1.5 * apart[apart < np.inf].max()) ** 2
-    squares -= squares[marks].mean(axis=0)
-    squares -= squares.mean(axis=1, keepdims=True)
-    strengths, axes = np.linalg.eigh(-squares[marks] / 2)
-    found = -squares / 2 @ axes[:, -2:] / np.sqrt(np.maximum(strengths[-2:], 1e-9))
-    return np.pad(found, ((0, 0), (2 - found.shape[1], 0)))[:, ::-1], False

@@ -14,9 +14,11 @@ from matheur.report import charts
 from matheur.report.broken import BrokenPlan, Faults
 from matheur.report.driver import DriverSheets
 from matheur.report.facts import bound_in_words, colour, detailed, summary, unserved_in_words, verdict
+from matheur.report.geography import CREDIT, LICENCE, tracks_of
 from matheur.report.goods import amount
 from matheur.report.itinerary import Reload, Rest, lateness, latest_start, trips_of
 from matheur.report.overview import overview_of
+from matheur.report.tiles import Tiles
 from matheur.solution import Result, Route, Stop
 
 
@@ -31,15 +33,16 @@ def _templates() -> Any:
     pages.filters |= {"amount": amount, "colour": colour, "counted": counted, "trips": trips_of}
     pages.filters |= {"sentence": lambda text: text[:1].upper() + text[1:]}
     pages.tests |= {"reload": lambda step: isinstance(step, Reload), "rest": lambda step: isinstance(step, Rest)}
+    pages.globals |= {"CREDIT": CREDIT, "LICENCE": LICENCE}
     return pages
 
 
-def render(result: Result) -> str:
-    return _filled("page.html", View(*detailed(result)))
+def render(result: Result, tiles: Tiles | None = None) -> str:
+    return _filled("page.html", View(*detailed(result), tiles=tiles))
 
 
-def render_broken(plan: BrokenPlan) -> str:
-    return _filled("page.html", View(plan.problem, plan.result, plan.faults))
+def render_broken(plan: BrokenPlan, tiles: Tiles | None) -> str:
+    return _filled("page.html", View(plan.problem, plan.result, plan.faults, tiles))
 
 
 def render_fragment(result: Result) -> str:
@@ -48,7 +51,7 @@ def render_fragment(result: Result) -> str:
 
 
 def _filled(template: str, view: "View") -> str:
-    names = "problem", "result", "overview", "figures", "faults", "map", "timeline"
+    names = "problem", "result", "overview", "figures", "faults", "map", "tiles", "timeline"
     return _templates().get_template(template).render({name: getattr(view, name) for name in names}, view=view)
 
 
@@ -59,12 +62,15 @@ class Headline(NamedTuple):
 
 
 class View:
-    def __init__(self, problem: Problem, result: Result, faults: Faults | None = None) -> None:
+    def __init__(
+        self, problem: Problem, result: Result, faults: Faults | None = None, tiles: Tiles | None = None
+    ) -> None:
         self.problem, self.result, self.faults = problem, result, faults or Faults([], [])
         self.has_plan = result.cost is not None or bool(faults)
         self.overview, self.sheets = overview_of(problem, result), DriverSheets(problem)
         self.itineraries, self.goods, self.figures = self.sheets.itineraries, self.sheets.goods, self.sheets.figures
-        self.map, self.timeline = charts.Map(problem), charts.Timeline(result, problem.clock)
+        self.map = charts.Map(problem, tracks_of(self.itineraries, result.routes), has_tiles=tiles is not None)
+        self.tiles, self.timeline = tiles, charts.Timeline(result, problem.clock)
         self.routes = [(number, colour(number), route) for number, route in enumerate(result.routes, 1)]
         self.visits: defaultdict[str, list[tuple[int, str, Stop]]] = defaultdict(list)
         for number, paint, route in self.routes:
@@ -149,8 +155,8 @@ class View:
     def stop_line(self, stops: list[Stop]) -> str:
         return self.map.line([stop.customer for stop in stops])
 
-    def line(self, route: Route) -> str:
-        return self.map.line(self.itineraries.path(route))
+    def line(self, number: int, route: Route) -> str:
+        return self.map.streets[number - 1] if self.map.streets else self.map.line(self.itineraries.path(route))
 
     def _tip(self, name: str) -> str:
         customer = self.customers.get(name)

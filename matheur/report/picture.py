@@ -16,7 +16,8 @@ from matheur.inputs.errors import InputError, counted, printable
 from matheur.problem import Problem
 from matheur.report.broken import BrokenPlan, Faults
 from matheur.report.charts import ticks
-from matheur.report.facts import colour, detailed, positions, summary, unserved_in_words
+from matheur.report.facts import colour, detailed, summary, unserved_in_words
+from matheur.report.geography import CREDIT, degrees_of, flattened, positions, tracks_of
 from matheur.report.itinerary import Itineraries
 from matheur.report.units import with_unit
 from matheur.solution import Result, Route
@@ -78,6 +79,7 @@ class _Picture:
         self.routes, self.itineraries = result.routes if result else [], Itineraries(problem)
         self.figures, (self.points, self.is_real) = self.itineraries.figures, positions(problem)
         self.row = {place.id: i for i, place in enumerate(problem.places)}
+        self.streets = self._streets()
         self.size = min(1.0, (100 / len(self.points)) ** 0.3)  # of the marks
         self.entries: list[tuple[Any, str]] = []  # of the legend
 
@@ -88,6 +90,10 @@ class _Picture:
         self._names()
         self._scale()
         self._legend()
+        if self.streets:
+            self.ax.text(
+                1, 0, f"Streets {CREDIT}", transform=self.ax.transAxes, ha="right", va="top", fontsize=7, color=GREY
+            )
         title = "\n".join(textwrap.fill(printable(line), 95) for line in self._title() if line)
         self.ax.set_title(title, {"color": RED} if self.faults else {}, loc="left", fontsize=10, parse_math=False)
         self.ax.set_aspect("equal", "datalim")
@@ -98,11 +104,22 @@ class _Picture:
         """A row of easts and a row of norths."""
         return self.points[[self.row[name] for name in names]].T
 
+    def _streets(self) -> list[np.ndarray]:
+        tracks = tracks_of(self.itineraries, self.routes)
+        places = degrees_of(self.problem) if tracks else np.empty((0, 2))
+        return [flattened(line, places).T for line, _ in tracks]
+
+    def _line(self, number: int) -> np.ndarray:
+        return self.streets[number - 1] if self.streets else self._at(self.itineraries.path(self.routes[number - 1]))
+
     def _routes(self) -> None:
-        style = {"linewidth": 1.5 * self.size, "marker": "o", "markersize": 5 * self.size, "zorder": 3}
+        marker = "" if self.streets else "o"
+        style = {"linewidth": 1.5 * self.size, "marker": marker, "markersize": 5 * self.size, "zorder": 3}
         listed = len(self.routes) if len(self.routes) <= MOST_LISTED_ROUTES else MOST_LISTED_ROUTES - 5
         for number, route in enumerate(self.routes, 1):
-            [line] = self.ax.plot(*self._at(self.itineraries.path(route)), color=colour(number), **style)
+            [line] = self.ax.plot(*self._line(number), color=colour(number), **style)
+            if self.streets:
+                self.ax.scatter(*self._at(self.itineraries.path(route)), (5 * self.size) ** 2, colour(number), zorder=3)
             if number <= listed:
                 self.entries.append((line, self._in_words(number, route)))
                 self._number(number, route)
@@ -136,8 +153,8 @@ class _Picture:
             self.entries.append((crosses, f"{count:,} unserved"))
 
     def _faults(self) -> None:
-        paths = [self.itineraries.path(self.routes[number - 1]) for number in self.faults.by_route]
-        glows = [self.ax.plot(*self._at(path), color=RED, alpha=0.22, linewidth=8 * self.size)[0] for path in paths]
+        lines = map(self._line, self.faults.by_route)
+        glows = [self.ax.plot(*line, color=RED, alpha=0.22, linewidth=8 * self.size)[0] for line in lines]
         self.entries += [(glow, "route with a fault") for glow in glows[:1]]
         dotted = {"color": RED, "linestyle": ":", "linewidth": 4, "zorder": 4}
         roads = [self.ax.plot(*self._at(ends), **dotted)[0] for _, *ends in self.faults.closed_roads]

@@ -2,10 +2,10 @@
 
 import hashlib
 import os
-import tempfile
-from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
+
+from matheur.core.cache_folder import cache_folder
 
 _CHECKSUM_SIZE = hashlib.sha256().digest_size
 
@@ -35,22 +35,5 @@ def _checksum(name: str, code: bytes) -> bytes:
 
 
 def _folder() -> Path:
-    for folder in _candidates():
-        with suppress(OSError):
-            folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-            return folder
-    raise PermissionError("no folder for the cache can be written")
-
-
-def _candidates() -> Iterator[Path]:
-    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
-        yield Path(chosen, "matheur")
-    with suppress(RuntimeError):  # there may be no home
-        yield Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "matheur")
-    with suppress(OSError, AttributeError):
-        # A cache is code, so in a shared place it must belong to this user alone.
-        private = Path(tempfile.gettempdir(), f"matheur-{os.getuid()}")
-        private.mkdir(mode=0o700, exist_ok=True)
-        if private.lstat().st_uid == os.getuid() and not private.lstat().st_mode & 0o077:
-            yield private
+    chosen = os.environ.get("NUMBA_CACHE_DIR")
+    return cache_folder(Path(chosen, "matheur")) if chosen else cache_folder()

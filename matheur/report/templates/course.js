@@ -18,7 +18,8 @@ function drawCourse() {
   if (!line) return;
   const size = pixel();
   course.setAttribute("fill", line.parentNode.getAttribute("stroke"));
-  [...line.points].forEach((to, i, path) => i && drawArrow(path[i - 1], to, size));
+  if (map.matches(".on-streets")) drawArrowsAlong([...line.points], size);
+  else [...line.points].forEach((to, i, path) => i && drawArrowBetween(path[i - 1], to, size));
   const stops = [...line.parentNode.querySelectorAll(".stops")].flatMap((trip) => [...trip.points]);
   const rows = document.querySelectorAll(`#route-${chosen} :is(.visit, tr.faulty)`);
   for (const { at, numbers } of huddles(stops, 18 * size)) {
@@ -27,10 +28,28 @@ function drawCourse() {
   }
 }
 
-function drawArrow(from, to, size) {
+function apart(from, to) {
+  return Math.hypot(to.x - from.x, to.y - from.y);
+}
+
+function drawArrowBetween(from, to, size) {
+  if (apart(from, to) >= 36 * size) drawArrow(from, to, 0.55, size); // off the middle, clear of a way back
+}
+
+// At even steps, since a street has many short pieces.
+function drawArrowsAlong(path, size) {
+  const lengths = path.slice(1).map((to, i) => apart(path[i], to));
+  const step = Math.max(110 * size, lengths.reduce((sum, length) => sum + length, 0) / 400);
+  let ahead = step / 2;
+  lengths.forEach((length, i) => {
+    for (; ahead < length; ahead += step) drawArrow(path[i], path[i + 1], ahead / length, size);
+    ahead -= length;
+  });
+}
+
+function drawArrow(from, to, share, size) {
   const [east, south] = [to.x - from.x, to.y - from.y];
-  if (Math.hypot(east, south) < 36 * size) return;
-  const place = `translate(${from.x + 0.55 * east},${from.y + 0.55 * south})`; // off the middle, clear of a way back
+  const place = `translate(${from.x + share * east},${from.y + share * south})`;
   const turn = `rotate(${(180 * Math.atan2(south, east)) / Math.PI})`;
   draw(course, "polygon", { points: "8,0 -6,-7 -3,0 -6,7", transform: `${place} ${turn} scale(${size})` });
 }

@@ -11,6 +11,7 @@ function show(next) {
   box = next;
   map.setAttribute("viewBox", box.join(" "));
   map.classList.toggle("zoomed", box[2] < whole[2]); // until then, a finger on the map scrolls the page
+  map.dispatchEvent(new Event("moved"));
   if (isPan) return;
   map.style.setProperty("--label", `${11 * pixel()}px`); // labels keep their size on the screen
   drawCourse();

@@ -53,11 +53,20 @@ def _names_kinds(column: Column) -> bool:
     return column.is_named or column.wording.has("type")
 
 
-def fleet_speed(fleet: Records) -> float | None:
-    """Takes the vehicles' own speeds out of their records. The first is the problem's, and the others are factors."""
+def fleet_speed(fleet: Records, is_timed_by_roads: bool) -> float | None:
+    """Takes the vehicles' own speeds out of their records. One is the problem's, and the others are factors of it.
+
+    That one is the first. With --roads it is the highest, so that no vehicle outruns the traffic, and there is none.
+    """
     speeds = [fields.pop("speed", None) for fields in fleet.fields]
-    first = next(filter(None, speeds), None)
+    stated = [speed for speed in speeds if speed]
+    if not stated:
+        return None
+    usual = max(stated) if is_timed_by_roads else stated[0]
     for fields, speed in zip(fleet.fields, speeds, strict=True):
-        if first and speed is not None and speed != first:
-            fields["speed_factor"] = converted(fields.get("speed_factor", 1), speed / first)
-    return first
+        if speed is not None and speed != usual:
+            fields["speed_factor"] = converted(fields.get("speed_factor", 1), speed / usual)
+    if is_timed_by_roads:
+        rule = "the fastest vehicles take the travel times of --roads, and any others are slower in proportion"
+        fleet.table.notes.append(f"{fleet.table.sheet.name}: {rule}")
+    return None if is_timed_by_roads else usual

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from matheur.inputs.errors import InputError, refuse_beyond, warn_of
-from matheur.problem import MAX_CUSTOMERS, Problem
+from matheur.problem import MAX_CUSTOMERS, AwaitingRoads, Problem
 from matheur.sheets.columns.column import Column
 from matheur.sheets.columns.questions import questions_in
 from matheur.sheets.lists import cautions, references
@@ -28,13 +28,19 @@ class Reading:
     """The fields of a problem, as far as these sheets give them."""
 
     def __init__(
-        self, sheets: Mapping[str, Sheet], given: Mapping[str, Any], answers: Answers, are_frames: bool
+        self,
+        sheets: Mapping[str, Sheet],
+        given: Mapping[str, Any],
+        answers: Answers,
+        are_frames: bool,
+        awaits_roads: bool = False,
     ) -> None:
         """Decides what the columns are. The fields that are `given` stand above the sheets."""
         self.sheets, self.given, self.are_frames = sheets, given, are_frames
         self.faults, self.scales = answers.faults, Scales()
         self.settings = Settings(sheets.get("settings"), self.faults)
-        self.fields, self.travel = self.settings.fields | dict(given), Travel(sheets, self.settings, self.faults)
+        self.fields = self.settings.fields | dict(given)
+        self.travel = Travel(sheets, self.settings, self.faults, awaits_roads)
         if "speed" in given:
             self.travel.give_speed(given["speed"], is_in_km=not are_frames)
         self.decisions = Decisions(sheets, answers, self.faults, self.settings)
@@ -86,7 +92,7 @@ class Reading:
                 fields.setdefault("service", self.settings.service)
         if fleet := self.records.get("vehicles"):
             count_vehicles(fleet, self.decisions.unavailable)
-        self.speed = fleet and fleet_speed(fleet)
+        self.speed = fleet and fleet_speed(fleet, self.travel.is_timed_by_roads)
         is_clocked = any(records.read.clocked for records in every)
         for records in every:
             records.doubt_bare_times(is_clocked, bool(self.fields.get("clock")))
@@ -168,7 +174,8 @@ class Reading:
 
     def problem(self, name: str) -> Problem:
         try:
-            return self.explain(Problem(**{"name": name} | self.fields))
+            model: type[Problem] = AwaitingRoads if self.travel.is_timed_by_roads else Problem
+            return self.explain(model(**{"name": name} | self.fields))
         except InputError as error:
             kinds = {section: kind for kind, section in SECTIONS.items() if kind in self.records}
             if len(error.location) < 2 or error.location[0] not in kinds:

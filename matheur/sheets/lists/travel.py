@@ -23,11 +23,12 @@ _LONGEST_ROAD = 1_500  # km between usual places; more is rather metres
 
 
 class Travel:
-    def __init__(self, sheets: Mapping[str, Sheet], settings: Settings, faults: Faults) -> None:
+    def __init__(self, sheets: Mapping[str, Sheet], settings: Settings, faults: Faults, awaits_roads: bool) -> None:
         self.sheets, self.settings, self.faults = {n: sheets[n] for n in MATRICES if n in sheets}, settings, faults
         self.units = {name: stated_unit(sheet) for name, sheet in self.sheets.items()}
         self.notes: list[str] = []
         self.is_speed_given = False
+        self.is_timed_by_roads = awaits_roads and "durations" not in self.sheets
 
     def give_speed(self, speed: Any, is_in_km: bool) -> None:
         """In place of those in the tables. It is in km per minute, or else in the problem's own units."""
@@ -37,7 +38,7 @@ class Travel:
 
     @property
     def has_minutes(self) -> bool:
-        return bool(self.units.get("durations") or self.settings.speed_unit)
+        return bool(self.units.get("durations") or self.settings.speed_unit or self.is_timed_by_roads)
 
     @property
     def labels(self) -> set[str]:
@@ -80,7 +81,7 @@ class Travel:
         if distances and not self.units["distances"] and distances > _LONGEST_ROAD and durations is None:
             cause = f"has no unit, and {distances:g} is far for a day's round"
             self._ask_for_unit(self.sheets["distances"], "distances", cause, ["m", "km"])
-        elif distances and durations is None and fields.get("speed") is None and fields.get("durations") is None:
+        elif distances and durations is None and not self._has_travel_times(fields):
             cause = "gives no travel times, and there are times to keep; add --speed-kmh 40, or a table of durations"
             self.faults.add(self.sheets["distances"], None, None, None, cause)
         if durations and not self.units["durations"]:
@@ -88,6 +89,9 @@ class Travel:
             if not _SHORTEST_DRIVE <= durations <= _LONGEST_DRIVE or not _SLOWEST <= speed <= _FASTEST:
                 cause = f"has no unit, and {durations:g} is unlikely as the minutes of a usual road here"
                 self._ask_for_unit(self.sheets["durations"], "durations", cause, ["s", "h", "min"])
+
+    def _has_travel_times(self, fields: Mapping[str, Any]) -> bool:
+        return self.is_timed_by_roads or fields.get("speed") is not None or fields.get("durations") is not None
 
     def _ask_for_unit(self, sheet: Sheet, kind: str, cause: str, symbols: list[str]) -> None:
         flags = " or ".join(flag(f"sheet:{kind}", f"{kind} ({symbol})") for symbol in symbols)
