@@ -40,9 +40,13 @@ def write_problem(path: Path, points: list[tuple[float, float]]) -> None:
     path.write_text(json.dumps({"depots": [depot], "vehicle_types": [{"id": "van"}], "customers": customers}))
 
 
+def in_numpy(reply: Any) -> list[np.ndarray]:
+    return [np.array([list(row) for row in reply[name]], float) for name in ("durations", "distances")]
+
+
 def seconds_of(work: Callable[[], object]) -> float:
     began = time.perf_counter()
-    outcome = work()  # noqa: F841 (freeing it is not timed)
+    work()
     return time.perf_counter() - began
 
 
@@ -54,6 +58,7 @@ def measure(options: argparse.Namespace, scratch: Path) -> dict[str, list[float]
     table = osrm.TableParameters(coordinates=points[:-10], annotations=["duration", "distance"], generate_hints=False)
     steps: dict[str, Callable[[], object]] = {
         "OSRM's Table, left in its own memory": lambda: engine.Table(table),
+        "OSRM's Table, copied into numpy": lambda: in_numpy(engine.Table(table)),
         "matheur.read, with nothing cached": lambda: matheur.read(first, roads=options.map),
         "matheur.read again": lambda: matheur.read(first, roads=options.map),
         "matheur.read with 10 more customers": lambda: matheur.read(second, roads=options.map),

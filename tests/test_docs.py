@@ -21,21 +21,28 @@ PAGES = [
 BLOCK = re.compile(r"^```(sh|python|json|text)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
+ROADS = ROOT / "docs" / "roads.md"  # its code needs a map, and is run among the tests of roads
+
+
 def name_of(page):
     return str(page.relative_to(ROOT))
 
 
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if BLOCK.search(page.read_text(encoding="utf-8"))], ids=name_of
+    "page", [page for page in PAGES if page != ROADS and BLOCK.search(page.read_text(encoding="utf-8"))], ids=name_of
 )
 def test_the_code_runs(page, tmp_path, monkeypatch, capsys):
+    run_code_in(page.read_text(encoding="utf-8"), tmp_path, monkeypatch, capsys)
+
+
+def run_code_in(text, tmp_path, monkeypatch, capsys):
     """Text that follows a problem is part of what the terminal shows for it."""
     shutil.copytree(INSTANCES, tmp_path / "instances")
     monkeypatch.chdir(tmp_path)
     allowed, names = run.seconds_allowed, {}
     monkeypatch.setattr(run, "seconds_allowed", lambda *limits: min(allowed(*limits), 1 if limits[1] is None else 60))
     shown = None
-    for language, code in BLOCK.findall(page.read_text(encoding="utf-8")):
+    for language, code in BLOCK.findall(text):
         assert language != "text" or shown is None or (code and code in shown), shown
         shown = None
         if language == "python":

@@ -112,12 +112,13 @@ def _prepare(path: Path, suffix: str, folder: Path) -> Iterator[float]:
     package = Path(osrm.__file__).parent
     with tempfile.TemporaryDirectory(dir=folder.parent, prefix=f"{folder.name}.draft") as scratch:
         (draft := Path(scratch, "map")).mkdir()
-        source = draft / f"map{suffix}"  # OSRM writes beside it
+        source = draft / f"map{suffix}"  # OSRM tells the format by the name
         try:
             source.symlink_to(path.resolve())
         except OSError:
             shutil.copyfile(path, source)
-        _run(package, "extract", draft, "--profile", str(package / "share" / "profiles" / "car.lua"), source.name)
+        profile = package / "share" / "profiles" / "car.lua"
+        _run(package, "extract", draft, "--profile", str(profile), "--output", GRAPH, source.name)
         source.unlink()
         yield 0.5
         _run(package, "contract", draft, GRAPH)

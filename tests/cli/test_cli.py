@@ -8,25 +8,10 @@ import sys
 import pytest
 
 import matheur
-from matheur.cli import main
 from tests.builders import INSTANCES, problem
 from tests.report.test_working_day import DAY, day_with_a_break_at
 
 CVRP = INSTANCES / "cvrp.json"
-
-
-@pytest.fixture
-def run(monkeypatch, capsys, tmp_path):
-    """Runs a command in an empty folder, and returns its exit code, standard output and standard error."""
-    monkeypatch.chdir(tmp_path)
-
-    def command(*arguments):
-        monkeypatch.setattr(sys, "argv", ["matheur", *map(str, arguments)])
-        with pytest.raises(SystemExit) as ended:
-            main()
-        return ended.value.code, *capsys.readouterr()
-
-    return command
 
 
 def test_solve_writes_plans_that_check_and_start_accept(run):

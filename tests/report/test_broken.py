@@ -6,7 +6,6 @@ import pytest
 
 import matheur
 from tests.builders import plan, problem
-from tests.cli.test_cli import run  # noqa: F401
 
 ROADS = [[0, 10, 10, 10], [10, 0, 10, None], [10, 10, 0, 10], [10, 10, 10, 0]]
 SHOPS = problem(
@@ -19,7 +18,7 @@ A, B, C = ("a", 490, 4), ("b", 500, 4), ("c", 510, 4)
 
 
 @pytest.fixture
-def report(run, tmp_path):  # noqa: F811
+def report(run, tmp_path):
     """The routes claim to be optimal."""
 
     def of(routes, *outputs):
