@@ -1,6 +1,7 @@
 """Short ways to write small problems."""
 
 import os
+import signal
 from pathlib import Path
 
 import matheur
@@ -45,3 +46,8 @@ def plan(*routes):
             for depot, vehicle, departure, stops in routes
         ]
     )
+
+
+def heed_ctrl_c():
+    """Processes that are started in the background inherit deafness to it."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)

@@ -8,7 +8,7 @@ import sys
 import pytest
 
 import matheur
-from tests.builders import INSTANCES, problem
+from tests.builders import INSTANCES, heed_ctrl_c, problem
 from tests.report.test_working_day import DAY, day_with_a_break_at
 
 CVRP = INSTANCES / "cvrp.json"
@@ -113,11 +113,6 @@ def test_help_loads_nothing_heavy():
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     assert "solve" in done.stdout and "typer" in done.stderr
     assert not any(name in done.stderr for name in ("numpy", "numba", "pydantic"))
-
-
-def heed_ctrl_c():
-    """Processes that are started in the background inherit deafness to it."""
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
 def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_plan(tmp_path):

@@ -12,7 +12,7 @@ import matheur
 from matheur import InputError
 from matheur.roads import map_file as in_process
 from matheur.roads import preparation
-from tests.builders import INSTANCES
+from tests.builders import INSTANCES, heed_ctrl_c
 from tests.roads import town
 from tests.roads.servers import osrm_routed, prepare
 from tests.test_docs import ROADS, run_code_in
@@ -50,7 +50,7 @@ main()
 
 def converting(problem, map_file, output, program=("-m", "matheur")):
     command = [sys.executable, *program, "convert", problem, "--roads", map_file, "-o", problem.with_name(output)]
-    return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+    return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, preexec_fn=heed_ctrl_c)
 
 
 def test_a_map_is_prepared_once_for_each_content(map_file, day, steps):
