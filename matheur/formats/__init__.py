@@ -20,8 +20,6 @@ from matheur.inputs.errors import InputError, listing
 from matheur.inputs.records import as_number
 from matheur.problem import AwaitingRoads, Problem, Rounding, Split
 from matheur.report import page, picture
-from matheur.report.facts import detailed
-from matheur.report.tiles import tiles_at
 from matheur.solution import Result
 
 Writers = dict[str, Callable[..., str | bytes]]
@@ -107,10 +105,10 @@ def read(
 
 
 def _refuse_idle_options(problem: Problem, changes: dict[str, Any], has_roads: bool) -> None:
-    if changes.get("rounding", "none") != "none" and (has_roads or problem.distances is not None):
+    is_rounded = "rounding" in changes and problem.rounding != "none"  # a VRPLIB matrix is rounded as it is read
+    if is_rounded and (has_roads or problem.distances is not None):
         cause = "--roads gives a matrix" if problem.distances is None else "this problem has a matrix"
-        if problem.rounding != "none":  # a VRPLIB matrix is rounded as it is read
-            raise InputError(f"rounding applies to distances from coordinates, but {cause}")
+        raise InputError(f"rounding applies to distances from coordinates, but {cause}")
     if "speed" in changes and (has_roads or problem.durations is not None):
         cause = (
             "--roads gives the travel times" if problem.durations is None else "this problem has a matrix of durations"
@@ -155,9 +153,9 @@ def write(content: Problem | Result, path: FilePath, *, tiles: str | None = None
         require_content(content)
         writer = _writer_for(file, _PROBLEM_WRITERS if isinstance(content, Problem) else _RESULT_WRITERS)
         if tiles is not None:
-            if writer is not page.render or isinstance(content, Problem):
+            if writer is not page.render:
                 raise InputError("only a page shows tiles, and that is a result written as .html")
-            writer = partial(page.render, tiles=tiles_at(tiles, detailed(content)[0]))
+            writer = partial(page.render, tiles=tiles)
         replace_atomically(file, writer(content))
 
 

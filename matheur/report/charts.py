@@ -23,8 +23,9 @@ class Map:
     def __init__(self, problem: Problem, tracks: Tracks, has_tiles: bool) -> None:
         points, self.is_real = positions(problem)
         if tracks or has_tiles:
-            project = partial(in_mercator if has_tiles else flattened, places=degrees_of(problem))
-            points, tracks = project(degrees_of(problem)), [(project(line), project(kerbs)) for line, kerbs in tracks]
+            degrees = degrees_of(problem)
+            project = partial(in_mercator if has_tiles else flattened, places=degrees)
+            points, tracks = project(degrees), [(project(line), project(kerbs)) for line, kerbs in tracks]
         shown = np.vstack([points, *(line for line, _ in tracks)])
         self._corner = np.array([shown[:, 0].min(), shown[:, 1].max()])
         self._scale = MAP_SIZE / (np.ptp(shown, axis=0).max() or (_LEAST_WORLD_SHARE if has_tiles else 1))

@@ -18,7 +18,7 @@ from matheur.report.geography import CREDIT, LICENCE, tracks_of
 from matheur.report.goods import amount
 from matheur.report.itinerary import Reload, Rest, lateness, latest_start, trips_of
 from matheur.report.overview import overview_of
-from matheur.report.tiles import Tiles
+from matheur.report.tiles import Tiles, tiles_at
 from matheur.solution import Result, Route, Stop
 
 
@@ -37,8 +37,9 @@ def _templates() -> Any:
     return pages
 
 
-def render(result: Result, tiles: Tiles | None = None) -> str:
-    return _filled("page.html", View(*detailed(result), tiles=tiles))
+def render(result: Result, tiles: str | None = None) -> str:
+    problem, result = detailed(result)
+    return _filled("page.html", View(problem, result, tiles=None if tiles is None else tiles_at(tiles, problem)))
 
 
 def render_broken(plan: BrokenPlan, tiles: Tiles | None) -> str:

@@ -41,7 +41,8 @@ class Answers(NamedTuple):
         mine, theirs = shared(self.points, other.points)
         cells, their_cells = _cells(mine, mine), _cells(theirs, theirs)
         is_open = np.isnan(self.seconds[cells])
-        seconds, metres = (np.where(is_open, other[k][their_cells], self[k][cells]) for k in (1, 2))
+        seconds = np.where(is_open, other.seconds[their_cells], self.seconds[cells])
+        metres = np.where(is_open, other.metres[their_cells], self.metres[cells])
         self.enter(mine, mine, Block(seconds, metres, np.fmin(self.snap_distances[mine], other.snap_distances[theirs])))
 
 

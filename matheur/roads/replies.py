@@ -21,7 +21,7 @@ class _Destination(BaseModel):
     distance: _Figure
 
 
-class _Table(BaseModel):
+class _Table(_Verdict):
     durations: list[list[_Figure | None]]
     distances: list[list[_Figure | None]]
     destinations: list[_Destination]
@@ -39,12 +39,12 @@ class _Waypoint(BaseModel):
     location: _Point
 
 
-class _Routes(BaseModel):
+class _Routes(_Verdict):
     routes: Annotated[list[_Route], Field(min_length=1)]
     waypoints: list[_Waypoint]
 
 
-Reply = TypeVar("Reply", bound=BaseModel)
+Reply = TypeVar("Reply", bound=_Verdict)
 
 
 def refusal_in(body: bytes) -> Refusal | None:
@@ -74,7 +74,6 @@ def track_in(body: bytes, waypoints: int) -> Track:
 
 def _parsed(model: type[Reply], body: bytes) -> Reply:
     try:
-        _Verdict.model_validate_json(body)
         return model.model_validate_json(body)
     except ValidationError as error:
         fault = error.errors()[0]

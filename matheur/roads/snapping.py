@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from matheur.inputs.errors import InputError, figure, listing
+from matheur.inputs.errors import InputError, figure, named
 from matheur.problem import Depot, Place
 from matheur.roads.router import SNAP_RADIUS, Router
 from matheur.roads.tables import snap_distances
@@ -24,8 +24,9 @@ def off_road_error(places: Sequence[Place], points: np.ndarray, router: Router) 
         # Among others, a place on a small island is measured to the mainland. Alone, it is measured to its own road.
         [metres], place = snap_distances(points[[number]], router), places[number]
         if metres > SNAP_RADIUS - 1:
+            who = named("depot" if isinstance(place, Depot) else "customer", [place.id])
             where = f"lat {figure(place.lat or 0)}, lon {figure(place.lon or 0)}"
-            faults.append(f"{_named(place)} ({where}) lies {_length(metres)} from the nearest road")
+            faults.append(f"{who} ({where}) lies {_length(metres)} from the nearest road")
     if not faults:
         return None
     advice = f"the limit is {_length(SNAP_RADIUS)}. Are the coordinates right, and does the map cover them?"
@@ -39,10 +40,6 @@ def notes_on_snaps(places: Sequence[Place], metres: np.ndarray) -> Iterator[str]
         names = [f"'{places[number].id}' ({_length(metres[number])})" for number in far[:_MOST_LISTED]]
         more = f" and {len(far) - len(names):,} more" * (len(far) > len(names))
         yield f"served from a road some way off, and that stretch is not counted: {', '.join(names)}{more}"
-
-
-def _named(place: Place) -> str:
-    return f"{'depot' if isinstance(place, Depot) else 'customer'} {listing([place.id])}"
 
 
 def _length(metres: float) -> str:
