@@ -1,6 +1,6 @@
 """Table 3 of Bolaños and others, beside `chu-beasley`."""
 
-from table import published_table
+from table import both_forms, published_table, table_options
 
 PAPER = {
     "p01": 1513.12,
@@ -20,4 +20,4 @@ PAPER = {
 }
 
 if __name__ == "__main__":
-    published_table(__doc__, "fleet-mix", ("paper", PAPER), {"chu-beasley": {"method": "chu-beasley"}})
+    published_table(table_options(__doc__, folder=True), "fleet-mix", ("paper", PAPER), both_forms("chu-beasley"))

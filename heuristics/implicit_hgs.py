@@ -1,6 +1,6 @@
 """The costs of Vidal and others, as Bolaños and others print them, beside `implicit-hgs`."""
 
-from table import published_table
+from table import both_forms, published_table, table_options
 
 PAPER = {
     "p01": 1477.73,
@@ -21,11 +21,11 @@ PAPER = {
 
 if __name__ == "__main__":
     published_table(
-        __doc__,
+        table_options(__doc__, folder=True),
         "fleet-mix",
         ("paper", PAPER),
         {
-            "implicit-hgs": {"method": "implicit-hgs"},
+            **both_forms("implicit-hgs"),
             "implicit-hgs without rotations": {"method": "implicit-hgs", "parameters": {"rotations": False}},
         },
     )

@@ -1,6 +1,6 @@
 """Table 1 of Xu and Jiang, beside `ivns`."""
 
-from table import published_table
+from table import both_forms, published_table, table_options
 
 PAPER = {
     "vfmpf03": 961.03,
@@ -18,4 +18,4 @@ PAPER = {
 }
 
 if __name__ == "__main__":
-    published_table(__doc__, "golden", ("paper", PAPER), {"ivns": {"method": "ivns"}})
+    published_table(table_options(__doc__, folder=True), "golden", ("paper", PAPER), both_forms("ivns"))

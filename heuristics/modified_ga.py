@@ -1,6 +1,6 @@
 """Two instances of each class from Table I of Olaniyi and others, beside `modified-ga`, with splits allowed."""
 
-from table import published_table
+from table import both_forms, published_table, table_options
 
 PAPER = {
     "C101": 820.98,
@@ -18,4 +18,6 @@ PAPER = {
 }
 
 if __name__ == "__main__":
-    published_table(__doc__, "solomon", ("paper", PAPER), {"modified-ga": {"method": "modified-ga"}}, split="any")
+    published_table(
+        table_options(__doc__, folder=True), "solomon", ("paper", PAPER), both_forms("modified-ga"), split="any"
+    )

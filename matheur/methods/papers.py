@@ -28,7 +28,7 @@ def admit(arrays: ProblemArrays, run: Run) -> None:
 
 
 def published(arrays: ProblemArrays, run: Run, start: Sequence[Tour]) -> Outcome:
-    dense, parameters = DenseProblem(arrays), _at_working_scale(_parameters(run), arrays)
+    dense, parameters = DenseProblem(arrays), _at_working_scale(_parameters(run), arrays).with_printed_defaults()
     recombining = "recombine" in run.options
     seeds = np.random.SeedSequence(run.seed).spawn(run.workers)
     contexts = [SearchContext(dense, run, start, seed, recombining) for seed in seeds]

@@ -3,15 +3,15 @@
 import numpy as np
 
 from matheur.heuristics.toolkit import implicit_moves
-from matheur.heuristics.toolkit.context import Fraction, Members, SearchContext, Size
+from matheur.heuristics.toolkit.context import SearchContext
 from matheur.heuristics.toolkit.crossovers import obx, pmx
 from matheur.heuristics.toolkit.educator import Educator, Individual
 from matheur.heuristics.toolkit.lin_kernighan import lin_kernighan
+from matheur.heuristics.toolkit.parameters import Fraction, Members, PaperParameters, Size
 from matheur.heuristics.toolkit.starts import nearest_neighbour_tour
-from matheur.inputs.records import Record
 
 
-class Parameters(Record):
+class Parameters(PaperParameters):
     population: Members = 30
     mutation_rate: Fraction = 0.3
     least_difference: Fraction = 0.05  # the share of arcs in which a newcomer must differ from every member

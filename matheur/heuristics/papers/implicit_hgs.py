@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from matheur.heuristics.toolkit.context import Fraction, Members, SearchContext, Size
+from matheur.heuristics.toolkit.context import SearchContext
 from matheur.heuristics.toolkit.crossovers import ox
 from matheur.heuristics.toolkit.educator import Educator, Individual
+from matheur.heuristics.toolkit.parameters import Fraction, Members, PaperParameters, Size
 from matheur.heuristics.toolkit.population import Population, adapted, tournament
-from matheur.inputs.records import Record
 
 CHILDREN_BETWEEN_UPDATES = 20  # of the penalties
 FIRST_PENALTY = 0.2  # relative to the usual one
 
 
-class Parameters(Record):
+class Parameters(PaperParameters):
     rotations: bool = True
     population: Members = 8
     offspring: Members = 12

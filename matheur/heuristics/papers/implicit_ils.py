@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from matheur.heuristics.toolkit.context import Positive, SearchContext, Size
+from matheur.heuristics.toolkit.context import SearchContext
 from matheur.heuristics.toolkit.educator import Educator, Individual
-from matheur.inputs.records import Record
+from matheur.heuristics.toolkit.parameters import PaperParameters, Positive, Size
 
 
-class Parameters(Record):
+class Parameters(PaperParameters):
     rotations: bool = True
     children: Size = 20  # of which the best becomes the next parent
     patience: Size = 150  # generations without a better plan, before a new start

@@ -6,12 +6,12 @@ from math import inf
 import numpy as np
 
 from matheur.heuristics.toolkit import allocation, explicit_plan, stock_moves, visits
-from matheur.heuristics.toolkit.context import Fraction, Positive, SearchContext
+from matheur.heuristics.toolkit.context import SearchContext
 from matheur.heuristics.toolkit.explicit_plan import TRIAL, ExplicitPlan
+from matheur.heuristics.toolkit.parameters import Fraction, PaperParameters, Positive
 from matheur.heuristics.toolkit.plan_editor import PlanEditor
 from matheur.heuristics.toolkit.starts import cut_greedily, sweep
 from matheur.heuristics.toolkit.stock_moves import swap
-from matheur.inputs.records import Record
 from matheur.kernels.compiler import entry, inlined, kernel
 from matheur.kernels.problem import NONE
 from matheur.kernels.random_numbers import randrange, uniform
@@ -22,7 +22,7 @@ SAMPLED = 0.4, 0.25, 1, 0.25, 0.25  # the share of the customers that each neigh
 ITERATIONS = 200_000  # over customers and depots: the paper's eta
 
 
-class Parameters(Record):
+class Parameters(PaperParameters):
     other_depot: Fraction = 0.4  # the five neighbourhoods are drawn in these proportions
     other_vehicle: Fraction = 0.4
     split: Fraction = 0.05
@@ -51,7 +51,7 @@ class _Tabu(Struct):
 def search(context: SearchContext, parameters: Parameters) -> None:
     editor, random, dense = PlanEditor(context), context.random, context.dense
     plan, count, depots = editor.plan, len(dense.customers), len(dense.arrays.depots)
-    weights = np.cumsum([getattr(parameters, name) for name in list(Parameters.model_fields)[:5]]) + 1e-12
+    weights = np.cumsum([getattr(parameters, name) for name in list(Parameters.model_fields)[1:6]]) + 1e-12
     attributes = rows(len(plan.routes) * len(dense.distances), aspiration=float, until=int, added=int)
     attributes["aspiration"] = inf
     tabu = _Tabu(

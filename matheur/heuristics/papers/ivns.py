@@ -5,14 +5,14 @@ import math
 import numpy as np
 
 from matheur.heuristics.toolkit import explicit_plan
-from matheur.heuristics.toolkit.context import Cost, Fraction, Positive, SearchContext, Size
+from matheur.heuristics.toolkit.context import SearchContext
 from matheur.heuristics.toolkit.explicit_plan import TRIAL, ExplicitPlan
 from matheur.heuristics.toolkit.inserting import reinsert
 from matheur.heuristics.toolkit.intra_route import THREE_OPT, TWO_OPT, polish, restring
+from matheur.heuristics.toolkit.parameters import Cost, Fraction, PaperParameters, Positive, Size
 from matheur.heuristics.toolkit.plan_editor import PlanEditor
 from matheur.heuristics.toolkit.population import adapted
 from matheur.heuristics.toolkit.starts import borderline, closeness
-from matheur.inputs.records import Record
 from matheur.kernels.compiler import entry, kernel
 from matheur.kernels.problem import NONE
 from matheur.kernels.random_numbers import randrange, uniform
@@ -26,7 +26,7 @@ FEASIBLE_SHARE = 0.3
 SHAKES_PER_CUSTOMER = 20  # in a pass, after which the temperature and the penalties are renewed
 
 
-class Parameters(Record):
+class Parameters(PaperParameters):
     ratio: Fraction = 0.8  # epsilon
     insert: Positive = 0.2  # the three shakes are drawn in these proportions
     cross: Positive = 0.15

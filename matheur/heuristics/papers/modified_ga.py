@@ -7,14 +7,14 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from pydantic import Field
 
-from matheur.heuristics.toolkit.context import Cost, Fraction, Members, SearchContext, Size
+from matheur.heuristics.toolkit.context import SearchContext
 from matheur.heuristics.toolkit.inserting import reinsert, reinsert_clusters
+from matheur.heuristics.toolkit.parameters import Cost, Fraction, Members, PaperParameters, Size
 from matheur.heuristics.toolkit.plan_editor import PlanEditor
 from matheur.heuristics.toolkit.prins_split_divided import SplitWithDeliveries
-from matheur.inputs.records import Record
 
 
-class Parameters(Record):
+class Parameters(PaperParameters):
     population: Members = 100
     best_bonus: Annotated[float, Field(ge=1, le=2)] = 1.5  # k of (27)
     mutation_rate: Fraction = 0.5

@@ -5,19 +5,19 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.heuristics.toolkit import allocation, explicit_plan, stock_moves
-from matheur.heuristics.toolkit.context import CostPerLength, Fraction, Members, SearchContext
+from matheur.heuristics.toolkit.context import SearchContext
 from matheur.heuristics.toolkit.explicit_plan import ExplicitPlan
+from matheur.heuristics.toolkit.parameters import CostPerLength, Fraction, Members, PaperParameters
 from matheur.heuristics.toolkit.plan_editor import PlanEditor
 from matheur.heuristics.toolkit.population import Population, adapted, tournament
 from matheur.heuristics.toolkit.prins_split import SplitGraph, cheapest_routes
 from matheur.heuristics.toolkit.starts import cut_greedily, nearest_neighbour
-from matheur.inputs.records import Record
 from matheur.kernels.compiler import entry
 
 CHILDREN_BETWEEN_UPDATES = 50  # of the penalty
 
 
-class Parameters(Record):
+class Parameters(PaperParameters):
     population: Members = 8  # mu
     offspring: Members = 12  # lambda
     education_rate: Fraction = 1

@@ -3,12 +3,12 @@
 import numpy as np
 
 from matheur.heuristics.toolkit import allocation, explicit_plan, stock_moves, visits
-from matheur.heuristics.toolkit.context import Fraction, SearchContext, Size
+from matheur.heuristics.toolkit.context import SearchContext
 from matheur.heuristics.toolkit.explicit_plan import ExplicitPlan
 from matheur.heuristics.toolkit.intra_route import EXCHANGE, INSERTION, TWO_OPT
+from matheur.heuristics.toolkit.parameters import Fraction, PaperParameters, Size
 from matheur.heuristics.toolkit.plan_editor import PlanEditor
 from matheur.heuristics.toolkit.starts import borderline, closeness, cut_greedily, nearest_neighbour
-from matheur.inputs.records import Record
 from matheur.kernels.compiler import entry, kernel
 from matheur.kernels.problem import NONE
 from matheur.kernels.random_numbers import randrange
@@ -21,7 +21,7 @@ LOCAL_SEARCHES = (
 )
 
 
-class Parameters(Record):
+class Parameters(PaperParameters):
     ratio: Fraction = 0.9  # Epsilon
     most_repeats: Size = 10  # Max_count
     most_loops: Size = 150  # of one local search

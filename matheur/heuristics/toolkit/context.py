@@ -2,26 +2,15 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from math import inf
-from typing import Annotated
 
 import numpy as np
-from pydantic import Field
 
 from matheur.core.run import Run
 from matheur.core.tours import Tour
 from matheur.heuristics.toolkit.dense_problem import DenseProblem
-from matheur.inputs.fields import Kind
 
 POOL_MARGIN = 0.03  # plans up to this far above the best give routes
 MOST_POOLED = 50_000
-
-# The types of the methods' parameters.
-Size = Annotated[int, Field(ge=1, le=10**9)]
-Members = Annotated[int, Field(ge=2, le=2_000)]
-Fraction = Annotated[float, Field(ge=0, le=1)]
-Positive = Annotated[float, Field(gt=0, le=1e15)]
-Cost = Annotated[Positive, Kind.COST]
-CostPerLength = Annotated[Positive, Kind.COST_PER_LENGTH]
 
 
 class SearchContext:
