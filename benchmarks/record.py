@@ -96,7 +96,7 @@ def solved(problem: matheur.Problem, enough: float = -1, **options: Any) -> dict
     result = matheur.solve(problem, on_progress=stop_when_reached, **options)
     if result.interrupted and (result.cost is None or result.cost > enough + 1e-6):
         raise KeyboardInterrupt
-    return {name: getattr(result, name) for name in ("status", "cost", "lower_bound", "seconds")}
+    return {name: getattr(result, name) for name in ("status", "cost", "lower_bound", "seconds", "iterations")}
 
 
 def print_row(*cells: object) -> None:
