@@ -1,5 +1,7 @@
 """Bolaños, Escobar and Granada Echeverri (2018): a genetic algorithm that replaces one individual at a time."""
 
+from typing import Literal
+
 import numpy as np
 
 from matheur.heuristics.toolkit import implicit_moves
@@ -16,14 +18,20 @@ class Parameters(PaperParameters):
     mutation_rate: Fraction = 0.3
     least_difference: Fraction = 0.05  # the share of arcs in which a newcomer must differ from every member
     neighbours: Size = 20
+    split: Literal["bellman", "model"] = "bellman"
 
 
 def search(context: SearchContext, parameters: Parameters) -> None:
     random = context.random
     educator = Educator(context.dense, context.run, random, parameters.neighbours, rotations=False)
+
+    def split(tour: np.ndarray) -> None:
+        by_model = parameters.split == "model" and context.shortest_path
+        educator.split(tour, ends=by_model(tour) if by_model else None)
+
     population = []
     for number in context.while_time_lasts(parameters.population):
-        educator.split(_first_tour(context, number))
+        split(_first_tour(context, number))
         population.append(educator.individual())
         context.offer(population[-1].true_cost, educator.tours)
 
@@ -33,7 +41,7 @@ def search(context: SearchContext, parameters: Parameters) -> None:
         if random.random() < parameters.mutation_rate:
             places = random.integers(len(tour), size=2)
             tour[places] = tour[places[::-1]]
-        educator.split(tour)
+        split(tour)
         educator.improve(implicit_moves.SHIFT | implicit_moves.SWAP)
         _rotate(educator)
         educator.improve(implicit_moves.TWO_OPT, anew=True)

@@ -23,6 +23,8 @@ class SearchContext:
         self.tours: Sequence[Tour] = []
         self.latest: Sequence[Tour] = []  # an attempt that breaks a limit, to say who stayed unserved
         self.pool: dict[tuple[int, int, tuple[int, ...]], tuple[float, Tour]] = {}  # with the best plan's cost
+        # Split by the Pyomo model, which only a method may hand to this engine: where each route of a giant tour ends.
+        self.shortest_path: Callable[[np.ndarray], list[int] | None] | None = None
 
     @property
     def spent(self) -> float:

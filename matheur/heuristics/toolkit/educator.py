@@ -67,11 +67,13 @@ class Educator:
         self.plan.load_penalty = load * self.dense.penalties["load"]
         self.plan.length_penalty = length * self.dense.penalties["length"]
 
-    def split(self, tour: np.ndarray, parent: Individual | None = None) -> None:
-        """Routes that the parent has too are not tried against each other again."""
+    def split(self, tour: np.ndarray, parent: Individual | None = None, ends: list[int] | None = None) -> None:
+        """Routes that the parent has too are not tried against each other again. `ends` are cuts found elsewhere."""
         self.plan.tour[:] = tour
         self.plan.customers["route_cost"] = -1 if parent is None else parent.route_costs
-        _split(self.plan)
+        if ends:
+            self.plan.labels["end"][[0, *ends[:-1]]] = ends
+        _split(self.plan, bool(ends))
 
     def improve(self, kinds: int = implicit_moves.ALL_MOVES, anew: bool = False) -> None:
         """`anew` after a change of the penalties, the rotations or the kinds of moves."""
@@ -109,13 +111,13 @@ class Educator:
 
 
 @entry
-def _split(plan: ImplicitPlan) -> None:
+def _split(plan: ImplicitPlan, is_cut: bool) -> None:
     """Bellman's recursion, in which a route grows by one customer at a time."""
     labels, count, heaviest = plan.labels, len(plan.tour), 0.0
     for kind in range(len(plan.problem.vehicles)):
         heaviest = max(heaviest, MOST_OVERLOAD * plan.problem.vehicles[kind].max_load)
     labels[count].cost = 0.0
-    for start in range(count - 1, -1, -1):
+    for start in range(-1 if is_cut else count - 1, -1, -1):
         sequence, labels[start].cost = single(plan, plan.tour[start]), inf
         for end in range(start + 1, count + 1):
             cost = sequence_cost(plan, sequence) + labels[end].cost
