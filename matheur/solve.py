@@ -33,6 +33,7 @@ class Method(NamedTuple):
     abilities: Feature = EVERYTHING
     options: tuple[str, ...] = ()
     admits: bool = False  # the module has `admit(arrays, run)`, which refuses bad options before any work is done
+    bounds_unasked: bool = True
 
     def run(self, arrays: ProblemArrays, run: Run, start: Sequence[Tour] | None) -> Outcome:
         if start is None and (reasons := reasons_against(arrays, run)):
@@ -47,7 +48,8 @@ class Method(NamedTuple):
 
 
 def _paper(abilities: Feature) -> Method:
-    return Method("matheur.methods.papers", "published", abilities, ("parameters", "recombine"), admits=True)
+    options = "parameters", "recombine", "solver", "bound"
+    return Method("matheur.methods.papers", "published", abilities, options, admits=True, bounds_unasked=False)
 
 
 _STOCK = Feature.DEPOTS | Feature.ROUTE_LIMITS | Feature.SUPPLY | SPLITS
@@ -78,7 +80,7 @@ def solve(
     workers: int | None = None,
     start: Result | None = None,
     gap: float | None = None,
-    bound: bool = True,
+    bound: bool | None = None,
     partial: bool = False,
     formulation: str | None = None,
     solver: str | None = None,
@@ -100,10 +102,12 @@ def solve(
         workers: How many threads to use; by default, one per core.
         start: A valid plan to improve on. The result is never worse.
         gap: Stop once the plan is this near to the bound. It is a percentage, while `Result.gap` is a fraction.
-        bound: False gives all of the time of "hybrid" to the search.
+        bound: Whether to find a lower bound. By default every method does, but for the papers' heuristics. True gives
+            those a bound too, in up to half of the time. False gives all of the time of "hybrid" to the search.
         partial: Whether to leave out those who cannot be served: as few as possible, and then for the least cost.
             If any are left out, the status is "partial". The start may then be partial too.
-        formulation, solver: For "milp". The solver is "highs", "cpsat" or one that Pyomo knows.
+        formulation, solver: For "milp". The solver is "highs", "cpsat" or one that Pyomo knows. A paper's heuristic
+            takes any but "cpsat", for the Pyomo models of `recombine` and of the parameter split="model".
         parameters: {name: value}, for a paper's heuristic. Its page in the manual lists them.
         recombine: Whether a paper's heuristic ends with set partitioning over the routes that it met.
         scheduler, client: The address of a Dask scheduler, or a distributed.Client, whose workers join in.
@@ -115,15 +119,16 @@ def solve(
     """
     require_flags(bound=bound, partial=partial, recombine=recombine)
     require_names(formulation=formulation, solver=solver)
+    waived = bound is not None and not bound  # any method can give a bound, but not each can do without
     special: dict[str, Any] = {
         "gap": gap,
-        "bound": None if bound else False,
+        "bound": False if waived else None,
         "formulation": formulation,
         "solver": solver,
     }
     special |= {"parameters": parameters, "recombine": recombine or None, "partial": partial or None}
     special |= {"scheduler": scheduler, "client": client}
-    if gap is not None and not bound:
+    if gap is not None and waived:
         raise InputError("a gap can only be reached with a bound")
     options = {name: value for name, value in special.items() if value is not None}
     run = new_run(
@@ -132,15 +137,15 @@ def solve(
         seed,
         workers,
         0 if gap is None else gap,
-        method=method,
-        bound=bound,
+        method=require_method(method),
+        bound=METHODS[method].bounds_unasked if bound is None else bool(bound),
         partial=bool(partial),
         options=options,
         on_progress=on_progress,
     )
     with run.catching_ctrl_c(), ExitStack() as stack:
         arrays = ProblemArrays(require_problem(problem))
-        admit(require_method(method), arrays, run)
+        admit(method, arrays, run)
         if start is not None:
             require_valid_start(problem, start, partial=partial)
         if options.keys() & set(_CLUSTER):
@@ -168,22 +173,31 @@ def lower_bound(
     return solve(problem, method="exact", time_limit=time_limit, seed=seed, workers=workers, on_progress=on_progress)
 
 
-def recombine(problem: Problem, plans: Iterable[Any], *, time_limit: float | None = None) -> Result:
+def recombine(
+    problem: Problem, plans: Iterable[Any], *, time_limit: float | None = None, solver: str | None = None
+) -> Result:
     """Combine known routes into a cheap plan for `problem`, by set partitioning.
 
     Args:
         plans: Each is a Result or a list of routes. A route is a Route, or a list of customer ids for which every depot
             and vehicle type is tried. A route that breaks a limit is passed over.
         time_limit: In seconds, 10 by default.
+        solver: "highs" or any that Pyomo knows. It gets the model of `matheur.models.set_partitioning`, which refuses
+            rich problems. By default HiGHS gets the routes without Pyomo, which is quicker and takes every field.
 
     Returns a Result that is no worse than any valid Result among the plans. It has no bound.
     """
     from matheur.core.user_routes import feasible_tours, plans_in
-    from matheur.partitioning.recombining import best_plan_from
+    from matheur.methods.recombination import best_combination
 
-    run, arrays = new_run(time_limit, workers=1), ProblemArrays(require_problem(problem))
+    require_names(solver=solver)
+    run, arrays = new_run(time_limit, workers=1, options={"solver": solver}), ProblemArrays(require_problem(problem))
     plans = plans_in(plans, "plans")
     with run.catching_ctrl_c():
+        if solver is not None:
+            from matheur.methods.subproblems import admit_recombination
+
+            admit_recombination(arrays, solver)
         tours = feasible_tours(arrays, plans, "plans")
         whole = [plan.routes for plan in plans if isinstance(plan, Result)]
         valid = [routes for routes in whole if not check(problem, Result(routes=routes)).violations]
@@ -192,7 +206,7 @@ def recombine(problem: Problem, plans: Iterable[Any], *, time_limit: float | Non
         )
 
         def choose(working: ProblemArrays, run: Run, known: Sequence[Tour]) -> Outcome:
-            return best_plan_from(working, run, scaled_tours(working, tours), known)
+            return best_combination(working, run, scaled_tours(working, tours), known)
 
         outcome = solve_scaled(choose, presolved(arrays, closing_roads=False).arrays, run, known)
         return result_of(arrays, run, "recombine", outcome, valid)
@@ -206,7 +220,7 @@ def require_method(method: str) -> str:
 def admit(method: str, arrays: ProblemArrays, run: Run) -> None:
     """Refuses a problem or an option that the method would have to ignore."""
     for option in run.options:
-        if option not in METHODS[method].options and (option != "bound" or "gap" in METHODS[method].options):
+        if option not in METHODS[method].options:
             takers = named("the method", (name for name, other in METHODS.items() if option in other.options))
             raise InputError(f"the method '{method}' has no use for '{option}', which belongs to {takers}")
     require_ability(arrays, "method", method, {name: other.abilities for name, other in METHODS.items()})

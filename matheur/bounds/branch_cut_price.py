@@ -39,7 +39,7 @@ class BranchCutPrice:
         if self.pricer.symmetric:
             arcs = {base: usable | usable.T for base, usable in arcs.items()}
         self.pricer.choose_ng_sets(np.any(list(arcs.values()), axis=0))
-        plan = Columns.of(state.tours, [cost_of(self.arrays, *tour[:3]) for tour in state.tours])
+        plan = Columns.costed(self.arrays, state.tours)
         root = Node(
             state.bound.value,
             [*limits_of(self.arrays), *fleet_cuts(self.arrays, plan, np.zeros(len(plan)))],

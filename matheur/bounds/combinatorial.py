@@ -1,5 +1,6 @@
 """The spanning tree bound and the radial bound of direct trips. They take a moment at any size."""
 
+import sys
 from math import inf
 
 import numpy as np
@@ -13,6 +14,11 @@ from matheur.core.run import Bound, Run
 from matheur.core.shortest_paths import shortest_paths
 
 MOST_PATH_WORK = 2e6  # places squared, times depots
+SECONDS_FOR_A_TREE = 1  # with less, importing SciPy would take much of the time
+
+
+def has_time_for_a_tree(run: Run) -> bool:
+    return run.seconds_left > SECONDS_FOR_A_TREE or "scipy.sparse.csgraph" in sys.modules
 
 
 def combinatorial_bound(arrays: ProblemArrays, neighbours: np.ndarray | None) -> Bound:

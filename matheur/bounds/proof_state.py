@@ -15,6 +15,9 @@ from matheur.core.tours import Tour
 from matheur.partitioning.columns import Columns
 from matheur.solution import OPTIMALITY_GAP
 
+MOST_PLACES = 1_600
+MOST_ARCS = 3e7  # over all depots and vehicle types
+POOLED_PER_CUSTOMER = 3
 _DECIMAL_UNITS = 100, 10, 1, 0.1, 0.01, 0.001
 
 
@@ -29,8 +32,20 @@ class ProofState:
         self.cost_granularity = _cost_granularity(arrays)
         self.cost_ceiling = inf  # if there is a plan, an optimal one costs less than this
         self.pooled = Columns.of([], [])  # from the search, for the proof to start with
+        self.loaded: Sequence[Tour] = ()  # likewise with split orders, where their quantities count too
         self.routes = Columns.of([], [])  # promising ones, from the proof for the search
         self.seconds_left: Callable[[], float] = lambda: inf  # for a step that cannot be paused
+
+    @property
+    def is_within_reach(self) -> bool:
+        """Whether the problem is small enough for a proof."""
+        places = len(self.arrays.ids)
+        return bool(places <= MOST_PLACES and self.arrays.may_drive.sum() * places**2 <= MOST_ARCS)
+
+    @property
+    def most_pooled(self) -> int:
+        """How many of a search's routes a proof should start with."""
+        return POOLED_PER_CUSTOMER * len(self.arrays.customers)
 
     @property
     def cutoff(self) -> float:

@@ -19,6 +19,7 @@ from matheur.bounds.rows import ArcRow, limits_of
 from matheur.core.arrays import ProblemArrays, loosened
 from matheur.core.graph import Graph
 from matheur.core.shortest_paths import all_shortest_paths
+from matheur.core.tours import Tour
 from matheur.partitioning.columns import Columns
 from matheur.problem import Problem
 
@@ -80,6 +81,7 @@ class SplitColumnGeneration:
         guess = (trips * arrays.distance_cost.min() + arrays.fixed_cost.min()) * orders + 1e-9
         guess *= max(min(self.state.cost, 1.2 * self.state.bound.value), 1e-9) / guess.sum()
         master = Master(arrays, guess.mean() / 10, limits_of(arrays), Columns.of([], []))
+        self._add_known_routes(master)
         width, smoothed, best, cut_at = (
             0.1 * (guess + guess.mean()),
             np.append(guess, [0] * len(master.rows)),
@@ -111,6 +113,22 @@ class SplitColumnGeneration:
                 smoothed, cut_at = np.append(smoothed[kept], np.zeros(len(cuts))), best
             else:
                 return
+
+    def _add_known_routes(self, master: Master) -> None:
+        """Those of a search, as the easier problem sees them: with their shares of the orders, and no empty stop."""
+        arrays, whole, tours = self.arrays, self.state.arrays, []
+        place, kind = ({name: i for i, name in enumerate(names)} for names in (arrays.ids, arrays.vehicle_ids))
+        for tour in self.state.loaded:
+            drops = zip(tour.stops, tour.amounts.sum(axis=1), strict=True)
+            shares = {place[whole.ids[i]]: q / whole.quantity[i] for i, q in drops if q and whole.ids[i] in place}
+            if shares:
+                vehicle = kind[whole.vehicle_ids[tour.vehicle]]
+                tours.append(Tour(tour.depot, vehicle, tuple(shares), np.array(list(shares.values()))))
+        if tours:
+            routes = Columns.costed(arrays, tours)
+            drivable = np.flatnonzero(routes.cost < inf)
+            matrix = master.matrix(routes, np.concatenate([tour.amounts for tour in tours]))
+            master.add_routes(routes[drivable], matrix[drivable])
 
     def _price(self, master: Master, duals: np.ndarray) -> tuple[Columns, np.ndarray, float]:
         """Good routes with their coefficients, and the Lagrangian bound."""

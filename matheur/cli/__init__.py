@@ -13,7 +13,8 @@ from matheur.core.version import __version__
 from matheur.inputs.errors import InputError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
-for command in commands.solve, commands.bound, commands.check, commands.report, commands.convert, bench.bench:
+_READERS = commands.solve, commands.bound, commands.recombine, commands.check, commands.report, commands.convert
+for command in *_READERS, bench.bench:
     app.command()(reading_problems(command))
 app.command()(commands.generate)
 

@@ -1,7 +1,7 @@
 """bench: methods x instances x seeds, as a table."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 from statistics import mean
@@ -19,6 +19,17 @@ if TYPE_CHECKING:
     from matheur.problem import Problem
 
 SECONDS_WITHOUT_WORKERS = 15  # enough for Dask to restart one
+_FORMATS: dict[str, Callable[[Any], str]] = {  # by column of the summary
+    "problem": str,
+    "method": str,
+    "plans": str,
+    "best": money,
+    "mean": money,
+    "gap": "{:.3%}".format,
+    "bound": money,
+    "gap to bound": "{:.3%}".format,
+    "seconds": "{:.1f}".format,
+}
 
 
 def bench(
@@ -29,6 +40,7 @@ def bench(
     time_limit: options.TimeLimit = None,
     iterations: options.Iterations = None,
     workers: options.Workers = None,
+    bound: Annotated[bool, Option("--bound", help="Give every run a lower bound, and show gaps to it.")] = False,
     best: Annotated[
         Path | None, Option(metavar="FILE", help="Best known costs: a CSV with columns file and best.", readable=False)
     ] = None,
@@ -48,6 +60,7 @@ def bench(
     known = {} if best is None else read_best_costs(best, files, read.choices["fleet"])
     methods = [require_method(method) for method in dict.fromkeys(methods or ["hybrid"])]
     limits = {"time_limit": time_limit, "iterations": iterations, "workers": workers or (1 if scheduler else workers)}
+    limits["bound"] = bound or None
     for problem, method in ((problem, method) for problem in problems.values() for method in methods):
         admit(method, ProblemArrays(problem), new_run(time_limit, iterations, 0, workers, method=method))
     if output is not None:
@@ -77,7 +90,7 @@ def bench(
         raise InputError(f"{failure}; {left}{', --resume goes on' if output else ''}") from None
     finally:
         if done := {trial: record[trial] for trial in wanted if trial in record}:
-            _show_summary(done, {str(file): cost for file, cost in known.items()})
+            _show_summary(done, {str(file): cost for file, cost in known.items()}, bound)
     raise Exit(0 if len(done) == len(wanted) else INTERRUPTED)
 
 
@@ -157,19 +170,28 @@ def _require_no_failure(futures: dict["Trial", Any]) -> None:
                 raise _ClusterFailure(f"the cluster failed on {trial.file}: {error!r}") from None
 
 
-def _show_summary(record: dict["Trial", Figures], known: dict[str, float]) -> None:
-    """Gaps are to the best known cost, or else to the best in these runs."""
-    rows, gaps = [], {trial.method: list[float]() for trial in record}
+def _show_summary(record: dict["Trial", Figures], known: dict[str, float], with_bounds: bool) -> None:
+    """Gaps are to the best known cost, or else to the best in these runs. That to the bound is each run's own."""
+    rows: list[dict[str, Any]] = []
     for file, method in dict.fromkeys(trial[:2] for trial in record):
         runs = [figures for trial, figures in record.items() if trial[:2] == (file, method)]
         costs = [figures["cost"] for figures in runs if figures["cost"] is not None]
-        cells = ["-"] * 3
+        row: dict[str, Any] = {"problem": file, "method": method, "plans": f"{len(costs)}/{len(runs)}"}
         if costs:
             rivals = (figures["cost"] for trial, figures in record.items() if trial.file == file)
             reference = known.get(file, min(cost for cost in rivals if cost is not None))
-            gaps[method].append(100 * (mean(costs) / reference - 1) if reference else 0)
-            cells = [money(min(costs)), money(mean(costs)), f"{gaps[method][-1]:.3f}%"]
-        seconds = mean(figures["seconds"] or 0 for figures in runs)
-        rows.append([file, method, f"{len(costs)}/{len(runs)}", *cells, f"{seconds:.1f}"])
-    rows += [["mean", method, "", "", "", f"{mean(found):.3f}%", ""] for method, found in gaps.items() if found]
-    show_table(("problem", "method", "plans", "best", "mean", "gap", "seconds"), rows, left=("problem", "method"))
+            row |= {"best": min(costs), "mean": mean(costs), "gap": mean(costs) / reference - 1 if reference else 0}
+        if bounded := [figures for figures in runs if figures["lower_bound"] is not None]:
+            row["bound"] = max(figures["lower_bound"] for figures in bounded)
+        if gaps := [1 - figures["lower_bound"] / figures["cost"] for figures in bounded if figures["cost"]]:
+            row["gap to bound"] = mean(gaps)
+        rows.append(row | {"seconds": mean(figures["seconds"] or 0 for figures in runs)})
+    header = [title for title in _FORMATS if with_bounds or "bound" not in title]
+    cells = [[_FORMATS[title](row[title]) if title in row else "-" for title in header] for row in rows]
+    for method in dict.fromkeys(row["method"] for row in rows if "gap" in row):
+        means = {"problem": "mean", "method": method}
+        for title in "gap", "gap to bound":
+            if gaps := [row[title] for row in rows if row["method"] == method and title in row]:
+                means[title] = _FORMATS[title](mean(gaps))
+        cells.append([means.get(title, "") for title in header])
+    show_table(header, cells, left=("problem", "method"))

@@ -22,7 +22,7 @@ from matheur.cli.terminal import (
     show_result,
     show_unserved,
 )
-from matheur.inputs.errors import counted, money
+from matheur.inputs.errors import counted, money, prefixed
 
 if TYPE_CHECKING:
     from matheur.problem import Problem
@@ -42,10 +42,18 @@ def solve(
     workers: options.Workers = None,
     start: Annotated[Path | None, Option(metavar="SOLUTION", help="A plan to improve on.", readable=False)] = None,
     gap: Annotated[float | None, Option(metavar="PERCENT", help="Stop once the bound is as near as this.")] = None,
-    no_bound: Annotated[bool, Option("--no-bound", help="Give all the time to the search.")] = False,
+    bound: Annotated[
+        bool | None,
+        Option("--bound/--no-bound", help="Find a lower bound too. Default: yes, but for a paper's heuristic."),
+    ] = None,
     partial: options.Partial = False,
     formulation: options.Formulation = None,
-    solver: Annotated[str | None, Option(metavar="NAME", help="For milp: highs, cpsat or one of Pyomo's.")] = None,
+    solver: Annotated[
+        str | None,
+        Option(
+            metavar="NAME", help="highs or one of Pyomo's, for milp, --recombine or split=model. milp takes cpsat too."
+        ),
+    ] = None,
     parameters: options.Parameters = None,
     recombine: Annotated[bool, Option("--recombine", help="End a paper's heuristic with set partitioning.")] = False,
     scheduler: options.Scheduler = None,
@@ -72,7 +80,7 @@ def solve(
     choices: dict[str, Any] = {
         "method": method,
         "gap": gap,
-        "bound": not no_bound,
+        "bound": bound,
         "partial": partial,
         "formulation": formulation,
         "solver": solver,
@@ -86,7 +94,7 @@ def bound(
     read: options.Reader,
     problem_file: options.ProblemFile,
     outputs: options.Outputs = None,
-    time_limit: Annotated[float | None, Option(metavar="SECONDS", help="Default: 10.")] = None,
+    time_limit: options.Seconds = None,
     seed: options.Seed = 0,
     workers: options.Workers = None,
     tiles: options.Tiles = None,
@@ -103,10 +111,48 @@ def bound(
     raise Exit(INTERRUPTED if result.interrupted else EXIT_CODES[result.status] * (result.lower_bound is None))
 
 
+def recombine(
+    read: options.Reader,
+    problem_file: options.ProblemFile,
+    plan_files: Annotated[list[Path], Argument(metavar="PLAN...", help=options.PLAN_FORMATS, readable=False)],
+    outputs: options.Outputs = None,
+    time_limit: options.Seconds = None,
+    solver: Annotated[
+        str | None, Option(metavar="NAME", help="highs or one of Pyomo's. Default: HiGHS without Pyomo.")
+    ] = None,
+    tiles: options.Tiles = None,
+) -> None:
+    """Make the best plan of the routes of other plans.
+
+    Exits 0 with a plan, 4 if the routes gave none, and 130 after Ctrl-C.
+    """
+    job = _Job(time_limit, None)
+    problem = read(problem_file)
+    job.prepare(problem, Outputs(read, problem, outputs or [], tiles))
+    result = job.run(
+        matheur.recombine, problem, plans=[_read_routes(path, problem) for path in plan_files], solver=solver
+    )
+    raise Exit(INTERRUPTED if result.interrupted else EXIT_CODES[result.status])
+
+
+def _read_routes(path: Path, problem: "Problem") -> "Result":
+    """They need not make a plan, but their names must be the problem's."""
+    from matheur.core.arrays import ProblemArrays
+    from matheur.core.user_routes import feasible_tours
+
+    plan, notes = _read_plan(path, problem)
+    if violations := matheur.check(problem, matheur.Result(routes=plan.routes)).violations:
+        with prefixed(str(path)):
+            usable = feasible_tours(ProblemArrays(problem), [plan], "the plan")
+        notes.append(f"{path} is no valid plan ({violations[0]}), but gives {counted(len(usable), 'usable route')}")
+    show_notes(notes)
+    return plan
+
+
 class _Job:
     """A command's run. Its time limit includes loading and reading, but not the fetching of roads."""
 
-    def __init__(self, time_limit: float | None, iterations: int | None, quiet: bool) -> None:
+    def __init__(self, time_limit: float | None, iterations: int | None, quiet: bool = True) -> None:
         began = time.monotonic()
         from matheur.core.run import seconds_allowed
 
@@ -118,7 +164,9 @@ class _Job:
 
     def run(self, function: Callable[..., "Result"], problem: "Problem", **choices: Any) -> "Result":
         progress, seconds = ProgressLine(), max(0.0, self.deadline - time.monotonic())
-        choices |= {"time_limit": None if seconds == inf else seconds, "on_progress": None if self.quiet else progress}
+        choices |= {"time_limit": None if seconds == inf else seconds} | (
+            {} if self.quiet else {"on_progress": progress}
+        )
         try:
             result = function(problem, **choices)
         finally:

@@ -19,9 +19,11 @@ if TYPE_CHECKING:
 ProblemFile = Annotated[
     Path, Argument(metavar="PROBLEM", help="A workbook, CSV files, JSON, or a published format.", readable=False)
 ]
-SolutionFile = Annotated[Path, Argument(metavar="SOLUTION", help="JSON, a table of stops or a .sol.", readable=False)]
+PLAN_FORMATS = "JSON, a table of stops or a .sol."
+SolutionFile = Annotated[Path, Argument(metavar="SOLUTION", help=PLAN_FORMATS, readable=False)]
 ProblemOutput = Annotated[Path, Option("--output", "-o", metavar="FILE", help="A .json or .xlsx file.", readable=False)]
 TimeLimit = Annotated[float | None, Option(metavar="SECONDS", help="Default: 10, or none with --iterations.")]
+Seconds = Annotated[float | None, Option(metavar="SECONDS", help="Default: 10.")]
 Iterations = Annotated[int | None, Option(metavar="N", help="Per worker. Makes the run repeatable.")]
 Workers = Annotated[int | None, Option(metavar="N", help="Default: the cores available.")]
 Seed = Annotated[int, Option(metavar="N", help="Of the random choices.")]

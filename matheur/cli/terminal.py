@@ -108,7 +108,7 @@ def show_result(problem: "Problem", result: "Result") -> None:
         say(f"lower bound {priced(result.lower_bound)} ({result.bound_source}){_promise(result)}")
     for reason in result.reasons:
         say(f"- {reason}")
-    if result.cost is None:
+    if result.cost is None and result.method != "recombine":
         say("To plan for as many customers as can be served, run matheur solve with --partial.")
 
 

@@ -1,70 +1,118 @@
-"""Runs a paper's heuristic: a search with its own seed on each worker, then set partitioning if it is asked for."""
+"""Runs a paper's heuristic: a search with its own seed on each worker, then set partitioning and a bound if asked."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager
 from importlib import import_module
+from math import inf
+from threading import Lock
 from types import ModuleType
 from typing import Any
 
 import numpy as np
 
+from matheur.bounds.brute_force import no_combination
 from matheur.core.arrays import ProblemArrays
 from matheur.core.evaluation import total_cost
-from matheur.core.run import THREAD_NAME, Outcome, Run
+from matheur.core.run import NO_BOUND, THREAD_NAME, Outcome, Run
 from matheur.core.tours import Tour
 from matheur.heuristics.toolkit.context import SearchContext
 from matheur.heuristics.toolkit.dense_problem import DenseProblem, require_dense
 from matheur.inputs.errors import InputError, prefixed
 from matheur.inputs.fields import Kind
 from matheur.kernels.compiler import off_the_clock
+from matheur.methods.bounding import Bounding
 from matheur.methods.unserved import who_stays_unserved
 
 SEARCH_SHARE = 0.85  # of the time, where recombination follows
+PROOF_SHARE = 0.5  # of the time; the search and recombination share the rest
 
 
 def admit(arrays: ProblemArrays, run: Run) -> None:
     require_dense(arrays)
-    _parameters(run)
+    splits_by_model, solver = _splits_by_model(_parameters(run)), run.options.get("solver")
+    if splits_by_model:
+        from matheur.methods.subproblems import admit_split
+
+        admit_split(arrays, solver or "highs")
+    if solver is not None and "recombine" in run.options:
+        from matheur.methods.subproblems import admit_recombination
+
+        admit_recombination(arrays, solver)
+    elif solver is not None and not splits_by_model:
+        uses = "'recombine' or the parameter split=model" if run.method == "chu-beasley" else "'recombine'"
+        raise InputError(f"the method '{run.method}' has no use for 'solver' without {uses}")
 
 
 def published(arrays: ProblemArrays, run: Run, start: Sequence[Tour]) -> Outcome:
     dense, parameters = DenseProblem(arrays), _at_working_scale(_parameters(run), arrays).with_printed_defaults()
-    recombining = "recombine" in run.options
+    recombining, bounding = "recombine" in run.options, Bounding(arrays, run) if run.bound else None
+    proving = bounding is not None and bounding.state.is_within_reach
     seeds = np.random.SeedSequence(run.seed).spawn(run.workers)
-    contexts = [SearchContext(dense, run, start, seed, recombining) for seed in seeds]
+    contexts, turn = [SearchContext(dense, run, start, seed, recombining or proving) for seed in seeds], Lock()
+    if _splits_by_model(parameters):
+        from matheur.methods.subproblems import ModelSplit
+
+        for context in contexts:
+            context.shortest_path = ModelSplit(arrays, run, run.options.get("solver", "highs"), turn)
+
+    def report() -> None:
+        passes, cost = max(context.passes_made for context in contexts), min(context.cost for context in contexts)
+        bound = bounding.bound if bounding else NO_BOUND
+        with turn:  # or a solver might capture what the caller prints
+            run.report("compiling" if run.paused_at else "searching", passes, cost, min(cost, bound.value))
+
     run.loaded()
-    time_limit = run.seconds + SEARCH_SHARE * run.seconds_left if recombining else run.time_limit
-    with (
-        off_the_clock(run),
-        run.changed(time_limit=time_limit),
-        run.lasting_at_least(),
-        ThreadPoolExecutor(run.workers, THREAD_NAME) as threads,
-    ):
+    try:
+        with _share_of_time(run, 1 - PROOF_SHARE * proving):
+            with _share_of_time(run, SEARCH_SHARE if recombining else 1):
+                _search(run, contexts, parameters, report)
+            best, met = min(contexts, key=lambda context: context.cost), _routes_met(contexts)
+            if recombining and best.tours:
+                _recombine(arrays, run, best, met, report)
+        if bounding:
+            bounding.prove([plan for plan in (start, best.tours) if plan], met, report)
+    except KeyboardInterrupt:  # while compiling, or a second Ctrl-C
+        run.interrupted, best = True, min(contexts, key=lambda context: context.cost)
+    passes, bound = max(context.passes_made for context in contexts), bounding.bound if bounding else NO_BOUND
+    if best.tours:
+        return Outcome(best.tours, iterations=passes, bound=bound)
+    if bound.value == inf:
+        return Outcome(None, [no_combination(arrays, "routes that keep the limits")], infeasible=True)
+    return Outcome(None, who_stays_unserved(arrays, best.latest), iterations=passes, bound=bound)
+
+
+def _share_of_time(run: Run, share: float) -> AbstractContextManager[None]:
+    return run.changed(time_limit=run.seconds + share * run.seconds_left if share < 1 else run.time_limit)
+
+
+def _search(run: Run, contexts: Sequence[SearchContext], parameters: Any, report: Callable[[], None]) -> None:
+    with off_the_clock(run), run.lasting_at_least(), ThreadPoolExecutor(run.workers, THREAD_NAME) as threads:
         searches = [threads.submit(_module(run).search, context, parameters) for context in contexts]
-        run.wait_for(searches, lambda: _report(run, contexts))
+        run.wait_for(searches, report)
     for search in searches:
         if not isinstance(search.exception(), KeyboardInterrupt):
             search.result()
-    best, passes = min(contexts, key=lambda context: context.cost), max(context.passes_made for context in contexts)
-    tours: Sequence[Tour] | None = best.tours or None
-    if recombining and tours:
-        tours = _recombined(arrays, run, contexts, tours)
-    return Outcome(tours, () if tours else who_stays_unserved(arrays, best.latest), iterations=passes)
 
 
-def _recombined(
-    arrays: ProblemArrays, run: Run, contexts: Sequence[SearchContext], tours: Sequence[Tour]
-) -> Sequence[Tour]:
-    from matheur.partitioning.recombining import best_plan_from
-
-    met = sorted((entry for context in contexts for entry in context.pool.values()), key=lambda entry: entry[0])
-    found = best_plan_from(arrays, run, [tour for _, tour in met], tours).tours
-    return found if found and total_cost(arrays, found) < total_cost(arrays, tours) else tours
+def _routes_met(contexts: Sequence[SearchContext]) -> list[Tour]:
+    """Those of the cheapest plans first."""
+    entries = (entry for context in contexts for entry in context.pool.values())
+    return [tour for _, tour in sorted(entries, key=lambda entry: entry[0])]
 
 
-def _report(run: Run, contexts: Sequence[SearchContext]) -> None:
-    passes, cost = max(context.passes_made for context in contexts), min(context.cost for context in contexts)
-    run.report("compiling" if run.paused_at else "searching", passes, cost)
+def _recombine(
+    arrays: ProblemArrays, run: Run, best: SearchContext, met: Sequence[Tour], report: Callable[[], None]
+) -> None:
+    from matheur.methods.recombination import best_combination
+
+    found = best_combination(arrays, run, met, best.tours, report).tours
+    if found and (cost := total_cost(arrays, found)) < total_cost(arrays, best.tours):
+        best.cost, best.tours = cost, found
+
+
+def _splits_by_model(parameters: Any) -> bool:
+    return getattr(parameters, "split", None) == "model"
 
 
 def _module(run: Run) -> ModuleType:

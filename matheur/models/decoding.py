@@ -1,5 +1,6 @@
 """Between a model's variables and routes. Each model carries its decoder as `model.decoder`."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from math import inf
@@ -41,8 +42,12 @@ class Decoder:
         return None
 
     def start_values(self, model: Any, tours: Sequence[Tour]) -> list[tuple[Any, int]]:
-        wanted = {tour[:3] for tour in tours}
-        return [(model.x[index], int(tour[:3] in wanted)) for index, tour in self.options.items()]
+        wanted, values = Counter(tour[:3] for tour in tours), []
+        for index, tour in self.options.items():  # a route may be among them twice
+            drives = min(wanted[tour[:3]], model.x[index].ub or len(tours))
+            wanted[tour[:3]] -= drives
+            values.append((model.x[index], drives))
+        return values
 
     def cut(self, model: Any) -> list[Any]:
         """Adds and returns valid rows that the variables' values break."""
@@ -53,6 +58,27 @@ class Decoder:
         chosen = [x for x in model.x.values() if _is_set(x)]
         others = pyo.quicksum(x for x in model.x.values() if not _is_set(x))
         return model.rejected_plans.add(pyo.quicksum(chosen) - others <= len(chosen) - 1)
+
+    def _without_noise(self, amounts: np.ndarray, demand: np.ndarray) -> np.ndarray:
+        if self.arrays.problem.split != "any":
+            return demand * (amounts > demand / 2)
+        unit = self.arrays.units.load
+        return np.round(amounts * unit) / unit + 0.0 if self.arrays.whole_units else np.clip(amounts, 0, demand)
+
+
+class DeliveryDecoder(Decoder):
+    """For a model that picks quantities too, and may drive a tour several times."""
+
+    def tours(self, model: Any) -> list[Tour]:
+        tours, products = [], range(self.arrays.demand.shape[1])
+        for r, tour in self.options.items():
+            if drives := round(_value(model.x[r])):
+                drops = [(r, i, p) for i in tour.stops for p in products]
+                values = [_value(model.delivered[drop]) if drop in model.drops else 0 for drop in drops]
+                amounts = self._without_noise(np.reshape(values, tour.amounts.shape), tour.amounts)
+                loads = _in_full_loads(amounts, self.arrays.capacity[tour.vehicle], drives)
+                tours += [tour._replace(amounts=load) for load in loads]
+        return tours
 
 
 class ArcDecoder(Decoder):
@@ -113,11 +139,12 @@ class ArcDecoder(Decoder):
                     stops.append(following[stops[-1]])
                 yield k, stops
 
-    def _without_noise(self, amounts: np.ndarray, demand: np.ndarray) -> np.ndarray:
-        if self.data.split != "any":
-            return demand * (amounts > demand / 2)
-        unit = self.arrays.units.load
-        return np.round(amounts * unit) / unit + 0.0 if self.arrays.whole_units else np.clip(amounts, 0, demand)
+
+def _in_full_loads(amounts: np.ndarray, capacity: float, drives: int) -> np.ndarray:
+    """By drive: its part of the amounts. Each is filled in turn, and the last takes the rest."""
+    before = amounts.cumsum().reshape(amounts.shape) - amounts
+    brought = np.clip(np.array([0, *(capacity * np.arange(1, drives)), inf])[:, None, None] - before, 0, amounts)
+    return np.diff(brought, axis=0)
 
 
 def _is_set(variable: Any) -> bool:

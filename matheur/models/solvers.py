@@ -229,6 +229,13 @@ def _objective_in(model: Any, unit: float) -> Iterator[None]:
             objective.set_value(expression)
 
 
+def require_solver_for_models(name: str) -> None:
+    if name == "cpsat":
+        raise InputError("'cpsat' cannot see a Pyomo model, and serves only the method 'milp'; use 'highs'")
+    if name != "highs":
+        require_solver(name)
+
+
 def require_solver(name: str) -> Any:
     with _quiet_pyomo():
         solver = pyo.SolverFactory(name) if isinstance(name, str) and name in pyo.SolverFactory else None

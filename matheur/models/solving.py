@@ -15,7 +15,7 @@ from matheur.core.tours import Tour
 from matheur.inputs.arguments import require_names
 from matheur.inputs.errors import InputError
 from matheur.models.outcomes import as_plan, outcome_of
-from matheur.models.solvers import Highs, PyomoSolver
+from matheur.models.solvers import Highs, PyomoSolver, require_solver_for_models
 from matheur.solution import Progress, Result
 
 MOST_CUT_ROUNDS = 50
@@ -46,8 +46,7 @@ def solve(
     if not hasattr(model, "decoder"):
         raise InputError(f"a model from matheur.models is needed, not {type(model).__name__}")
     require_names(solver=solver)
-    if solver == "cpsat":
-        raise InputError("'cpsat' cannot see a Pyomo model; use matheur.solve(problem, method='milp', solver='cpsat')")
+    require_solver_for_models(solver)
     arrays, run = model.decoder.arrays.original, new_run(time_limit, workers=1, gap=gap, on_progress=on_progress)
     if start is not None:
         require_valid_start(arrays.problem, start)

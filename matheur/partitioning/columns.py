@@ -6,6 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
+from matheur.core.arrays import ProblemArrays
+from matheur.core.evaluation import cost_of
 from matheur.core.tours import Tour
 
 
@@ -22,6 +24,10 @@ class Columns:
         heads = np.array([(tour.depot, tour.vehicle, len(tour.stops)) for tour in tours], int).reshape(-1, 3)
         stops = np.array([stop for tour in tours for stop in tour.stops], int)
         return Columns(np.array(costs, float), heads[:, 0], heads[:, 1], heads[:, 2], stops)
+
+    @staticmethod
+    def costed(arrays: ProblemArrays, tours: Sequence[Tour]) -> "Columns":
+        return Columns.of(tours, [cost_of(arrays, *tour[:3]) for tour in tours])
 
     @staticmethod
     def from_base(base: tuple[int, int], size: np.ndarray, stops: np.ndarray) -> "Columns":

@@ -19,7 +19,7 @@ def cover(arrays: ProblemArrays, columns: Columns, known: int, effort: Effort, *
     """The first `known` columns are a plan to improve on. With split `any`, a route may be driven repeatedly."""
     start = np.arange(len(columns)) < known if known else None
     # Whole capacities leave whole amounts, but sizes and pickups do not.
-    counting = _is_countable(arrays) and not arrays.loads.is_plain
+    counting = is_countable(arrays) and not arrays.loads.is_plain
     solution = _program(arrays, columns, False, counting)[0].solve(effort, start=start, proving=proving)
     if solution.values is None:
         return Selection(None, solution.complete, solution.work, solution.bound)
@@ -33,7 +33,7 @@ def pack(arrays: ProblemArrays, routes: Columns, effort: Effort) -> Selection:
     """Quantities for these routes, each driven once. Complete without tours only if there are proven to be none."""
     if not len(routes):
         return Selection(None if arrays.required.any() else [], True, 0)
-    countable = _is_countable(arrays)
+    countable = is_countable(arrays)
     program, deliveries, unit = _program(arrays, routes, settled=True, counting=countable)
     solution = program.solve(effort, proving=True)
     if solution.values is None:  # a whole unit of the problem may be a fraction of one here
@@ -50,7 +50,7 @@ def pack(arrays: ProblemArrays, routes: Columns, effort: Effort) -> Selection:
     return Selection(routes.tours(amounts) if adds_up else None, adds_up, solution.work)
 
 
-def _is_countable(arrays: ProblemArrays) -> bool:
+def is_countable(arrays: ProblemArrays) -> bool:
     return bool(arrays.whole_units and arrays.quantity.max() <= MOST_COUNTED)
 
 

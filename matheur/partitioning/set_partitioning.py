@@ -24,7 +24,7 @@ def partition(
 ) -> Selection:
     """The first `known` columns are a plan to improve on. Reduced costs pick the others that enter the MIP."""
     if len(columns) > most_columns:
-        columns = columns[_promising(arrays, columns, known, most_columns, effort)]
+        columns = columns[promising(arrays, columns, known, most_columns, effort)]
     start = np.arange(len(columns)) < known if known else None
     solution = _program(arrays, columns, 1).solve(effort, start=start, proving=proving)
     if solution.values is None:
@@ -33,7 +33,7 @@ def partition(
     return Selection(chosen.tours(arrays.demand[chosen.stops]), solution.complete, solution.work, solution.bound)
 
 
-def _promising(arrays: ProblemArrays, columns: Columns, known: int, most: int, effort: Effort) -> np.ndarray:
+def promising(arrays: ProblemArrays, columns: Columns, known: int, most: int, effort: Effort) -> np.ndarray:
     """Those with the least reduced costs, and none whose reduced cost alone rules out a better plan."""
     solution = _program(arrays, columns, inf).solve(effort, relaxed=True)
     if solution.values is None or not solution.complete:

@@ -51,7 +51,7 @@ def test_the_smallest_formulation_is_the_default(kind, smallest):
         ({"formulation": "sahli"}, "did you mean 'salhi'"),
         ({"solver": "nobody"}, "does not know"),
         ({"solver": "cpsat", "formulation": "xu-jiang"}, "circuit model of its own"),
-        ({"method": "hybrid", "solver": "highs"}, "belongs to the method 'milp'"),
+        ({"method": "hybrid", "solver": "highs"}, "belongs to the methods 'milp'"),
     ],
 )
 def test_refusals(options, phrase):

@@ -17,7 +17,6 @@ MOST_ROUNDS = 5
 LEAST_ROUTES_TO_KICK = 6
 FINISH = 0.1  # the share of the budget kept for the last recombination
 OPENING = 0.08  # at most
-ROUTES_FOR_THE_BOUND = 3  # per customer
 POOL_MARGIN = 0.004  # a wider one floods the MIP
 NODES_PER_MIP = 100  # where the run must not depend on the clock
 REHEAT_RATE_WITH_START = 0.7
@@ -60,7 +59,7 @@ def search_on_islands(team: Team, prover: Prover, cluster: Cluster | None, only_
         if team.run.seconds_left <= 0:
             break
         if proving and number == 0:
-            prover.start_from(recombiner.best_routes(ROUTES_FOR_THE_BOUND * len(team.arrays.customers)))
+            prover.start_from(recombiner.best_routes(prover.state.most_pooled))
         recombiner.add(prover.promising_routes(), team.kernel_problem, team.best.cost)
 
 

@@ -1,13 +1,12 @@
 """The bound beside the search: how much time it gets, and what the two tell each other."""
 
-import sys
 from collections.abc import Sequence
 from math import inf
 
 import numpy as np
 
 from matheur.bounds.brute_force import try_all_routes
-from matheur.bounds.combinatorial import combinatorial_bound
+from matheur.bounds.combinatorial import combinatorial_bound, has_time_for_a_tree
 from matheur.bounds.proof_state import ProofState
 from matheur.core.arrays import ProblemArrays
 from matheur.core.evaluation import cost_of, cost_of_skipping, has_room
@@ -18,14 +17,11 @@ from matheur.methods.hybrid.team import Team, Worker
 from matheur.partitioning.columns import Columns
 from matheur.search.annealer import CostedPlan, cheaper
 
-MOST_PLACES = 1_600
-MOST_ARCS = 3e7  # over all depots and vehicle types
 ITERATIONS_PER_STEP = 200  # as long as a step of a proof, where the run must not depend on the clock
 # With time for so many annealing runs, the proof gets such a share of one worker. A search in need gives up nothing.
 SHARES = (40, 0.9), (6, 0.4)
 SHARES_WITH_SPLITS = (40, 0.9), (1, 0.1)
 SHARE_WITH_GAP = 0.4
-SECONDS_FOR_A_TREE = 1  # with less, importing SciPy would take much of the time
 
 
 class Prover:
@@ -45,7 +41,7 @@ class Prover:
 
     def _share(self, eager: bool) -> float:
         team, arrays = self.team, self.state.arrays
-        if len(arrays.ids) > MOST_PLACES or arrays.may_drive.sum() * len(arrays.ids) ** 2 > MOST_ARCS:
+        if not self.state.is_within_reach:
             return 0
         runs = team.workers[0].budget_in_iterations / team.usual_run_length
         shares = SHARES if arrays.problem.split == "none" else SHARES_WITH_SPLITS
@@ -54,8 +50,7 @@ class Prover:
         return (0.85 if alone else 1) if eager else share / (1 + alone)
 
     def _bound_at_once(self) -> None:
-        has_time = self.team.run.seconds_left > SECONDS_FOR_A_TREE or "scipy.sparse.csgraph" in sys.modules
-        neighbours = self.team.kernel_problem.nearest if has_time else None
+        neighbours = self.team.kernel_problem.nearest if has_time_for_a_tree(self.team.run) else None
         self.state.raise_bound(*combinatorial_bound(self.state.arrays, neighbours))
         self._publish()
 
