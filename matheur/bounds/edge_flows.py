@@ -55,7 +55,8 @@ class EdgeFlows:
                 program.keep(duals[program.first_cut :] != 0)
             program.add(cuts)
         program.keep(duals[program.first_cut :] != 0)
-        yield from self._solve_integer(reduced, cost)
+        if state.whole_edges:
+            yield from self._solve_integer(reduced, cost)
 
     def _solve_integer(self, reduced: np.ndarray, cost: float) -> Steps[None]:
         """The integer program is a relaxation too. Cuts that its solutions break are added, and it is solved again."""

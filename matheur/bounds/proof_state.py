@@ -35,6 +35,7 @@ class ProofState:
         self.loaded: Sequence[Tour] = ()  # likewise with split orders, where their quantities count too
         self.routes = Columns.of([], [])  # promising ones, from the proof for the search
         self.seconds_left: Callable[[], float] = lambda: inf  # for a step that cannot be paused
+        self.whole_edges = True  # whether edge flows go on to their integer program, whose steps can take a minute
 
     @property
     def is_within_reach(self) -> bool:

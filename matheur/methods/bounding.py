@@ -12,7 +12,7 @@ from matheur.kernels.neighbours import nearest_customers
 from matheur.partitioning.columns import Columns
 
 NEIGHBOURS = 16
-STEPS = 3_000  # of the proof, where the run must not depend on the clock
+STEPS = 1_000  # of the proof, where the run must not depend on the clock
 
 
 class Bounding:
@@ -40,6 +40,7 @@ class Bounding:
             state.pooled = Columns.costed(state.arrays, first)
         else:
             state.loaded = [*state.tours, *first]
+        state.whole_edges = run.iterations is None
         proof = Proof(state)
         proof.compile(run)
         steps = proof.work(lambda: run.seconds_left, inf if run.iterations is None else STEPS)

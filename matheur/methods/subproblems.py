@@ -16,7 +16,7 @@ from matheur.partitioning.columns import Columns
 from matheur.partitioning.program import Effort
 from matheur.partitioning.set_partitioning import Selection
 
-MOST_CUSTOMERS_TO_SPLIT = 100  # a model for each child then takes a thousand times as long as Bellman's algorithm
+MOST_CUSTOMERS_TO_SPLIT = 100  # with more, the models for a first population would take most of a usual run
 
 
 def admit_recombination(arrays: ProblemArrays, solver: str) -> None:

@@ -19,6 +19,7 @@ _OPTIONS = {
     "presolve_rule_off": 1 << 15,  # probing
 }
 _WORK_BETWEEN_PAUSES = 1e8  # pivots times entries
+_MANY_ROWS = 1_000  # a linear program may then take seconds, and must listen for Ctrl-C
 _MOST_PAUSES = 300  # more means that the simplex method is cycling
 
 
@@ -80,6 +81,8 @@ class Program:
         if start is not None:
             highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start.astype(float))
         highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(effort.seconds_left() <= 0))
+        if relaxed and self._rows.size > _MANY_ROWS:
+            highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(effort.seconds_left() <= 0))
         status, info, solution = run_highs(highs), highs.getInfo(), highs.getSolution()
         found = info.primal_solution_status == highspy.kSolutionStatusFeasible
         complete = status in (Status.kOptimal, Status.kInfeasible)

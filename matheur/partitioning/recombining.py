@@ -1,16 +1,21 @@
 """The best plan that can be made of given routes, whatever the split rule."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from math import inf
 
 import numpy as np
 
 from matheur.core.arrays import ProblemArrays
+from matheur.core.evaluation import total_cost
+from matheur.core.features import RICH, features_of
 from matheur.core.results import is_feasible
 from matheur.core.run import Outcome, Run, SolverFailure
 from matheur.core.tours import Tour
 from matheur.inputs.errors import counted, named
+from matheur.inputs.fields import Feature
 from matheur.partitioning.columns import Columns
+from matheur.partitioning.neighbourhoods import improved_locally
 from matheur.partitioning.program import Effort
 from matheur.partitioning.set_covering import cover
 from matheur.partitioning.set_partitioning import Selection, partition, promising
@@ -19,6 +24,7 @@ Chooser = Callable[[ProblemArrays, Columns, int, Effort], Selection]  # solves t
 
 MOST_ROUTES = 20_000  # beside a whole plan; the linear program picks columns from these
 MOST_COLUMNS, MOST_COLUMNS_WITH_SPLITS = 4_000, 200
+LARGE = 300  # customers; with more, small programs for neighbouring routes come before the one for all
 
 
 def choose_directly(arrays: ProblemArrays, columns: Columns, known: int, effort: Effort) -> Selection:
@@ -60,15 +66,30 @@ def best_plan_from(
         return Outcome(None, [f"None of the routes given keeps the limits and serves {names}."])
     if not pool and not known:
         return Outcome([])
-    columns = Columns.costed(arrays, [*known, *pool[: MOST_ROUTES if known else None]])
+    others = _as_columns(arrays, pool, MOST_ROUTES if known else None)
     most = MOST_COLUMNS if arrays.problem.split == "none" else MOST_COLUMNS_WITH_SPLITS
     effort = Effort(lambda: run.seconds_left, run.iterations or Effort().nodes)
+    choice, best = Selection(None, False, 0), known or None
     try:
-        choice = recombined(arrays, columns, len(known), effort, most if known else inf, choose)
+        if known and choose is choose_directly and arrays.problem.split == "none" and len(arrays.customers) > LARGE:
+            best = known = improved_locally(arrays, known, others, effort)
+        if not known or effort.seconds_left() > 0:
+            columns = Columns.joined([Columns.costed(arrays, known), others.first(MOST_ROUTES if known else inf)])
+            choice = recombined(arrays, columns, len(known), effort, most if known else inf, choose)
     except SolverFailure as failure:
         run.remark(failure)
         return Outcome(None)
-    if choice.tours is not None and is_feasible(arrays, choice.tours):
-        return Outcome(choice.tours)
+    for plan in sorted((choice.tours, best), key=partial(total_cost, arrays)):
+        if plan is not None and is_feasible(arrays, plan):
+            return Outcome(plan)
     cause = "make no plan" if choice.complete else "gave no plan in time"
     return Outcome(None, [f"The {counted(len(tours), 'route')} given {cause}; other routes may."])
+
+
+def _as_columns(arrays: ProblemArrays, tours: Sequence[Tour], most_timed: int | None) -> Columns:
+    """Where a route's length tells its cost, any number of them takes only a moment."""
+    if features_of(arrays) & (RICH | Feature.PENALTIES):
+        return Columns.costed(arrays, tours[:most_timed])
+    routes = Columns.of(tours, [0] * len(tours))
+    lengths = routes.along(arrays.travel(*routes.arcs)[0])
+    return routes.with_costs(arrays.fixed_cost[routes.vehicle] + arrays.distance_cost[routes.vehicle] * lengths)
