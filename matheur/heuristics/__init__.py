@@ -1,6 +1,7 @@
 """Building blocks for heuristics on giant tours: starts, crossovers, Prins's Split and local search.
 
-A giant tour is a list of all customer ids, without depots. Functions that take a problem handle up to 1,500 places.
+A giant tour is a list of all customer ids, without depots. `split`, `split_costs` and `arc_costs` take up to
+1,500 places.
 """
 
 from typing import TYPE_CHECKING

@@ -17,7 +17,7 @@ from matheur.core.tours import Tour
 from matheur.core.user_routes import giant_tour_of, number_of
 from matheur.heuristics.toolkit import lin_kernighan as improver
 from matheur.heuristics.toolkit import prins_split, starts
-from matheur.heuristics.toolkit.dense_problem import DenseProblem
+from matheur.heuristics.toolkit.dense_problem import DenseProblem, require_dense
 from matheur.heuristics.toolkit.educator import Educator
 from matheur.heuristics.toolkit.prins_split_divided import SplitWithDeliveries
 from matheur.inputs.arguments import amount_option, listed, require_flags, whole_option
@@ -47,6 +47,7 @@ def split(problem: Problem, giant_tour: Sequence[str], *, rotations: bool = Fals
     arrays, run = ProblemArrays(require_problem(problem)), Run()
     tour = np.array(giant_tour_of(arrays, giant_tour), int)
     require_ability(arrays, "function", "split", {"split": CLASSIC})
+    require_dense(arrays, "the function 'split'", "'improve'")
     if rotations:
         require_ability(arrays, "option", "rotations", {"rotations": _ROTATABLE})
 
@@ -108,6 +109,7 @@ def _batches(
 ) -> Iterable[np.ndarray]:
     require_flags(rotations=rotations)
     dense = _dense(problem)
+    require_dense(dense.arrays, "Split in numpy", "'improve'")
     require_ability(dense.arrays, "function", "split_costs", {"split_costs": able})
     if rotations:
         require_ability(dense.arrays, "option", "rotations", {"rotations": _ROTATABLE})
@@ -163,7 +165,7 @@ def lin_kernighan(problem: Problem, giant_tour: Sequence[str]) -> list[str]:
     Returns the ids in the new order, which is never longer. Depots and limits play no part.
     """
     dense = DenseProblem(presolved(_arrays(problem)).arrays)
-    return _ids(dense, improver.lin_kernighan(dense, np.array(giant_tour_of(dense.arrays, giant_tour))))
+    return _ids(dense, improver.lin_kernighan(dense, np.array(giant_tour_of(dense.arrays, giant_tour)), Run()))
 
 
 def sweep(problem: Problem) -> dict[str, list[str]]:

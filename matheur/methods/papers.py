@@ -29,8 +29,10 @@ PROOF_SHARE = 0.5  # of the time; the search and recombination share the rest
 
 
 def admit(arrays: ProblemArrays, run: Run) -> None:
-    require_dense(arrays)
-    splits_by_model, solver = _splits_by_model(_parameters(run)), run.options.get("solver")
+    parameters = _parameters(run)
+    if not parameters.at_any_size:
+        require_dense(arrays, f"the method '{run.method}'", "the method 'hybrid'")
+    splits_by_model, solver = _splits_by_model(parameters), run.options.get("solver")
     if splits_by_model:
         from matheur.methods.subproblems import admit_split
 
@@ -87,8 +89,15 @@ def _share_of_time(run: Run, share: float) -> AbstractContextManager[None]:
 
 
 def _search(run: Run, contexts: Sequence[SearchContext], parameters: Any, report: Callable[[], None]) -> None:
+    def search_or_stop_all(context: SearchContext) -> None:
+        try:
+            _module(run).search(context, parameters)
+        except BaseException:  # as from a user's own operator; the other workers need not use up the time
+            run.interrupted = True
+            raise
+
     with off_the_clock(run), run.lasting_at_least(), ThreadPoolExecutor(run.workers, THREAD_NAME) as threads:
-        searches = [threads.submit(_module(run).search, context, parameters) for context in contexts]
+        searches = [threads.submit(search_or_stop_all, context) for context in contexts]
         run.wait_for(searches, report)
     for search in searches:
         if not isinstance(search.exception(), KeyboardInterrupt):

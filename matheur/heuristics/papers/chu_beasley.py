@@ -1,29 +1,39 @@
 """Bolaños, Escobar and Granada Echeverri (2018): a genetic algorithm that replaces one individual at a time."""
 
-from typing import Literal
+from collections.abc import Iterator, Mapping
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 
-from matheur.heuristics.toolkit import implicit_moves
+from matheur.heuristics.toolkit import broods
 from matheur.heuristics.toolkit.context import SearchContext
-from matheur.heuristics.toolkit.crossovers import obx, pmx
 from matheur.heuristics.toolkit.educator import Educator, Individual
+from matheur.heuristics.toolkit.implicit_moves import BACKWARDS, NEW_ROUTE, SHIFT, SWAP, TWO_OPT
 from matheur.heuristics.toolkit.lin_kernighan import lin_kernighan
-from matheur.heuristics.toolkit.parameters import Fraction, Members, PaperParameters, Size
+from matheur.heuristics.toolkit.own_operators import BreedingParameters, own_crossover, own_mutation
+from matheur.heuristics.toolkit.parameters import EVERYONE, Fraction, Members, Size
+from matheur.heuristics.toolkit.population import winners
 from matheur.heuristics.toolkit.starts import nearest_neighbour_tour
 
+BROOD = 8  # children who are bred together
 
-class Parameters(PaperParameters):
+
+class Parameters(BreedingParameters):
     population: Members = 30
     mutation_rate: Fraction = 0.3
     least_difference: Fraction = 0.05  # the share of arcs in which a newcomer must differ from every member
     neighbours: Size = 20
     split: Literal["bellman", "model"] = "bellman"
 
+    at_any_size: ClassVar[bool] = True
+    printed: ClassVar[Mapping[str, Any]] = {"mutation_rate": 0, "neighbours": EVERYONE}
+    additions: ClassVar[tuple[str, ...]] = ("least_difference",)
+
 
 def search(context: SearchContext, parameters: Parameters) -> None:
-    random = context.random
-    educator = Educator(context.dense, context.run, random, parameters.neighbours, rotations=False)
+    """Algorithm 1."""
+    educator = Educator(context.dense, context.run, context.random, parameters.neighbours, rotations=False)
+    educator.plan.nearest_first = not parameters.as_printed
 
     def split(tour: np.ndarray) -> None:
         by_model = parameters.split == "model" and context.shortest_path
@@ -33,46 +43,64 @@ def search(context: SearchContext, parameters: Parameters) -> None:
     for number in context.while_time_lasts(parameters.population):
         split(_first_tour(context, number))
         population.append(educator.individual())
-        context.offer(population[-1].true_cost, educator.tours)
+        educator.offer(context, population[-1])
 
-    for generation in context.passes():
-        first, second = _tournament(random, population), _tournament(random, population)
-        tour = (obx if generation % 2 else pmx)(first.tour, second.tour, seed=random)
-        if random.random() < parameters.mutation_rate:
-            places = random.integers(len(tour), size=2)
-            tour[places] = tour[places[::-1]]
+    for _, tour in zip(context.passes(), _children(context, population, parameters), strict=False):
         split(tour)
-        educator.improve(implicit_moves.SHIFT | implicit_moves.SWAP)
-        _rotate(educator)
-        educator.improve(implicit_moves.TWO_OPT, anew=True)
+        _educate(educator, parameters)
         child = educator.individual()
-        aspires = context.offer(child.true_cost, educator.tours)
-        worst = max(range(len(population)), key=lambda member: population[member].cost)
-        if aspires or (child.cost < population[worst].cost and _is_new(child, population, parameters)):
-            population[worst] = child
+        _join(population, child, educator.offer(context, child), parameters)
 
 
 def _first_tour(context: SearchContext, number: int) -> np.ndarray:
-    """Lin-Kernighan, nearest-neighbour and random tours in turn."""
+    """Lin-Kernighan, nearest-neighbour and random tours in turn (3.4.1)."""
     dense, random = context.dense, context.random
     if number == 0 and context.start:
         return context.starting_giant_tours()[0]
     if number % 3 == 2:
         return random.permutation(dense.customers)
     tour = nearest_neighbour_tour(dense, random.choice(dense.customers))
-    return tour if number % 3 else lin_kernighan(dense, tour)
+    return tour if number % 3 else lin_kernighan(dense, tour, context.run)
 
 
-def _tournament(random: np.random.Generator, population: list[Individual]) -> Individual:
-    return min((population[member] for member in random.integers(len(population), size=2)), key=lambda one: one.cost)
+def _children(context: SearchContext, population: list[Individual], parameters: Parameters) -> Iterator[np.ndarray]:
+    """One for each generation, by OBX and PMX in turn (3.5, 3.6). Each brood has the population of its day."""
+    random, count, length = context.random, 1 if parameters.as_printed else BROOD // 2, len(context.dense.customers)
+    while True:
+        for crossover, draw in (broods.obx, broods.draw_positions), (broods.pmx, broods.draw_cuts):
+            parents = winners(random, 2 * count, np.array([member.cost for member in population]))
+            first, second = np.split(np.array([population[parent].tour for parent in parents]), 2)
+            if parameters.crossover:
+                brood = [own_crossover(context, parameters, *pair) for pair in zip(first, second, strict=True)]
+            else:
+                brood = list(crossover(first, second, draw(random, count, length)))
+            yield from (_mutated(context, tour, parameters) for tour in brood)
 
 
-def _rotate(educator: Educator) -> None:
-    educator.plan.rotations = True
-    educator.improve(0, anew=True)
-    educator.plan.rotations = False
+def _mutated(context: SearchContext, tour: np.ndarray, parameters: Parameters) -> np.ndarray:
+    if parameters.mutation:
+        has_rate = "mutation_rate" in parameters.model_fields_set
+        is_due = not has_rate or context.random.random() < parameters.mutation_rate
+        return own_mutation(context, parameters, tour) if is_due else tour
+    return broods.swapped(context.random, tour) if context.random.random() < parameters.mutation_rate else tour
+
+
+def _educate(educator: Educator, parameters: Parameters) -> None:
+    """Shifts and swaps between routes; then the rotation and 2-opt of each (3.11)."""
+    educator.improve(SHIFT | SWAP | (0 if parameters.as_printed else BACKWARDS | NEW_ROUTE))
+    educator.rotate()
+    educator.improve(TWO_OPT)
+
+
+def _join(population: list[Individual], child: Individual, aspires: bool, parameters: Parameters) -> None:
+    """In place of the worst member, if it is better and new (3.12). The best plan so far need not be new."""
+    worst = max(range(len(population)), key=lambda member: population[member].cost)
+    if aspires or (child.cost < population[worst].cost and _is_new(child, population, parameters)):
+        population[worst] = child
 
 
 def _is_new(child: Individual, population: list[Individual], parameters: Parameters) -> bool:
+    if parameters.as_printed:
+        return not (np.array([member.tour for member in population]) == child.tour).all(axis=1).any()
     differences = (np.array([member.following for member in population]) != child.following).sum(axis=1)
     return bool(differences.min() > parameters.least_difference * len(child.tour))

@@ -1,18 +1,26 @@
 """Vidal, Crainic, Gendreau and Prins (2014): a hybrid genetic search with implicit depots, rotations and vehicles."""
 
+from collections.abc import Mapping, Sequence
+from typing import Any, ClassVar
+
 import numpy as np
 
+from matheur.heuristics.toolkit import broods
 from matheur.heuristics.toolkit.context import SearchContext
-from matheur.heuristics.toolkit.crossovers import ox
 from matheur.heuristics.toolkit.educator import Educator, Individual
-from matheur.heuristics.toolkit.parameters import Fraction, Members, PaperParameters, Size
-from matheur.heuristics.toolkit.population import Population, adapted, tournament
+from matheur.heuristics.toolkit.own_operators import BreedingParameters, own_crossover, own_mutation
+from matheur.heuristics.toolkit.parameters import Fraction, Members, Size
+from matheur.heuristics.toolkit.population import Population, adapted, tournaments
+from matheur.heuristics.toolkit.starts import MANY_CUSTOMERS, fresh_tour
+from matheur.kernels.problem import NONE
 
 CHILDREN_BETWEEN_UPDATES = 20  # of the penalties
 FIRST_PENALTY = 0.2  # relative to the usual one
+BROOD = 8  # children who are bred together
+STRETCH = 40, 150  # the fewest and the most customers that a child takes from its second parent, where there are many
 
 
-class Parameters(PaperParameters):
+class Parameters(BreedingParameters):
     rotations: bool = True
     population: Members = 8
     offspring: Members = 12
@@ -22,13 +30,23 @@ class Parameters(PaperParameters):
     patience: Size = 4_000  # children without a better plan, before a new population
     neighbours: Size = 12
 
+    at_any_size: ClassVar[bool] = True
+    printed: ClassVar[Mapping[str, Any]] = {
+        "population": 25,
+        "offspring": 40,
+        "feasible_share": 0.2,
+        "patience": 20_000,
+        "neighbours": 20,
+    }
+
 
 def search(context: SearchContext, parameters: Parameters) -> None:
-    random, evolution = context.random, _Evolution(context, parameters)
+    evolution = _Evolution(context, parameters)
     evolution.populate(context.starting_giant_tours())
     for _ in context.passes():
-        first, second = (tournament(random, evolution.feasible, evolution.infeasible) for _ in range(2))
-        evolution.educate(ox(first.tour, second.tour, seed=random), first)
+        if not evolution.brood:
+            evolution.breed()
+        evolution.educate(*evolution.brood.pop())
         if evolution.idle >= parameters.patience:
             evolution.populate([])
 
@@ -39,6 +57,7 @@ class _Evolution:
         self.educator = Educator(
             context.dense, context.run, context.random, parameters.neighbours, parameters.rotations
         )
+        self.by_stretches = len(context.dense.customers) > MANY_CUSTOMERS and not parameters.as_printed
         self.penalties = [FIRST_PENALTY, FIRST_PENALTY]  # of load and of length
         self.recent: list[tuple[bool, bool]] = []  # which limits the last children kept
 
@@ -47,9 +66,27 @@ class _Evolution:
         self.feasible, self.infeasible = (
             Population(parameters.population, parameters.offspring, parameters.elite) for _ in range(2)
         )
+        self.brood: list[tuple[np.ndarray, Individual]] = []  # each child with its first parent
         self.record, self.idle = np.inf, 0
-        for number in context.while_time_lasts(2 * parameters.population):
-            self.educate(tours[number] if number < len(tours) else context.random.permutation(context.dense.customers))
+        founders = (4 if parameters.as_printed else 1 if self.by_stretches else 2) * parameters.population
+        for number in context.while_time_lasts(founders):
+            self.educate(
+                tours[number] if number < len(tours) else fresh_tour(context.dense, context.random, self.by_stretches)
+            )
+
+    def breed(self) -> None:
+        context, parameters, count = self.context, self.parameters, 1 if self.parameters.as_printed else BROOD
+        parents = tournaments(context.random, 2 * count, self.feasible, self.infeasible)
+        first, second = np.split(np.array([parent.tour for parent in parents]), 2)
+        if parameters.crossover:
+            tours = [own_crossover(context, parameters, *pair) for pair in zip(first, second, strict=True)]
+        elif self.by_stretches:
+            tours = list(_ox_on_a_stretch(context.random, parents[:count], second))
+        else:
+            tours = list(broods.ox(first, second, broods.draw_cuts(context.random, *first.shape)))
+        if parameters.mutation:
+            tours = [own_mutation(context, parameters, tour) for tour in tours]
+        self.brood = list(zip(tours, parents[:count], strict=True))
 
     def educate(self, tour: np.ndarray, parent: Individual | None = None) -> None:
         self.educator.set_penalties(*self.penalties)
@@ -67,7 +104,7 @@ class _Evolution:
             self._adapt_penalties()
 
     def _admit(self, child: Individual) -> Individual:
-        self.context.offer(child.true_cost, self.educator.tours)
+        self.educator.offer(self.context, child)
         self.record, self.idle = (
             (child.true_cost, 0) if child.true_cost < self.record * (1 - 1e-9) else (self.record, self.idle + 1)
         )
@@ -75,12 +112,9 @@ class _Evolution:
         return child
 
     def _adapt_penalties(self) -> None:
-        shares, old, usual = np.mean(self.recent, axis=0), self.penalties, self.context.dense.penalties
+        shares, old = np.mean(self.recent, axis=0), self.penalties
         self.penalties = [adapted(*pair, self.parameters.feasible_share) for pair in zip(old, shares, strict=True)]
-        per_load, per_length = (
-            (self.penalties[0] - old[0]) * usual["load"],
-            (self.penalties[1] - old[1]) * usual["length"],
-        )
+        per_load, per_length = np.subtract(self.penalties, old) * self.educator.usual_penalties
         self.infeasible.update_costs(
             [
                 m._replace(cost=m.cost + per_load * m.excess_load + per_length * m.excess_length)
@@ -88,3 +122,14 @@ class _Evolution:
             ]
         )
         self.recent = []
+
+
+def _ox_on_a_stretch(random: np.random.Generator, parents: Sequence[Individual], second: np.ndarray) -> np.ndarray:
+    """Each parent's tour is turned to end with some route, and only its last customers take the order of `second`.
+
+    The child keeps the parent's other routes, so the local search has little to look at.
+    """
+    route_ends = (np.flatnonzero(parent.following[parent.tour] == NONE) + 1 for parent in parents)
+    first = [np.roll(parent.tour, -random.choice(ends)) for parent, ends in zip(parents, route_ends, strict=True)]
+    kept = second.shape[1] - random.integers(*STRETCH, size=len(parents), endpoint=True)
+    return broods.ox(np.array(first), second, np.column_stack([np.zeros_like(kept), kept]))

@@ -1,13 +1,19 @@
 """Vidal, Crainic, Gendreau and Prins (2014): a multi-start iterated local search with implicit depots and vehicles."""
 
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
 import numpy as np
 
+from matheur.heuristics.toolkit.broods import swapped
 from matheur.heuristics.toolkit.context import SearchContext
 from matheur.heuristics.toolkit.educator import Educator, Individual
-from matheur.heuristics.toolkit.parameters import PaperParameters, Positive, Size
+from matheur.heuristics.toolkit.own_operators import MutatingParameters, own_mutation
+from matheur.heuristics.toolkit.parameters import Positive, Size
+from matheur.heuristics.toolkit.starts import MANY_CUSTOMERS, fresh_tour
 
 
-class Parameters(PaperParameters):
+class Parameters(MutatingParameters):
     rotations: bool = True
     children: Size = 20  # of which the best becomes the next parent
     patience: Size = 150  # generations without a better plan, before a new start
@@ -15,33 +21,51 @@ class Parameters(PaperParameters):
     penalty: Positive = 0.3  # during the first descent of a child, relative to the usual one
     neighbours: Size = 12
 
+    at_any_size: ClassVar[bool] = True
+    printed: ClassVar[Mapping[str, Any]] = {"neighbours": 20}
+    additions: ClassVar[tuple[str, ...]] = ("most_shuffled",)
+
 
 def search(context: SearchContext, parameters: Parameters) -> None:
-    random, starts = context.random, context.starting_giant_tours()
-    educator = Educator(context.dense, context.run, random, parameters.neighbours, parameters.rotations)
+    dense, random, starts = context.dense, context.random, context.starting_giant_tours()
+    educator = Educator(dense, context.run, random, parameters.neighbours, parameters.rotations)
+    hurried = len(dense.customers) > MANY_CUSTOMERS and not parameters.as_printed
 
     def descend(tour: np.ndarray, parent: Individual | None = None) -> Individual:
         educator.set_penalties(parameters.penalty, parameters.penalty)
         educator.split(tour, parent)
         educator.improve()
         individual = educator.repaired()
-        context.offer(individual.true_cost, educator.tours)
+        educator.offer(context, individual)
         return individual
 
-    parent = descend(starts[0] if starts else random.permutation(context.dense.customers))
+    def successor(parent: Individual) -> Individual:
+        """The best child that is no copy of its parent. In a hurry, the first that is better."""
+        children = []
+        for _ in context.while_time_lasts(parameters.children):
+            child = descend(_mutated(context, parent.tour, parameters), parent)
+            if abs(child.cost - parent.cost) > 1e-9 * parent.cost:
+                children.append(child)
+                if hurried and child.cost < parent.cost:
+                    break
+        return min(children, key=lambda child: child.cost, default=parent)
+
+    parent = descend(starts[0] if starts else fresh_tour(dense, random, hurried))
     record, idle = parent.cost, 0
     for _ in context.passes():
-        tours = (
-            _shuffled_nearby(context, parent.tour, parameters) for _ in context.while_time_lasts(parameters.children)
-        )
-        children = [
-            child for tour in tours if abs((child := descend(tour, parent)).cost - parent.cost) > 1e-9 * parent.cost
-        ]
-        parent = min(children, key=lambda child: child.cost, default=parent)
+        parent = successor(parent)
         record, idle = (parent.cost, 0) if parent.cost < record * (1 - 1e-9) else (record, idle + 1)
         if idle == parameters.patience:
-            parent = descend(random.permutation(context.dense.customers))
+            parent = descend(fresh_tour(dense, random, hurried))
             record, idle = parent.cost, 0
+
+
+def _mutated(context: SearchContext, tour: np.ndarray, parameters: Parameters) -> np.ndarray:
+    if parameters.mutation:
+        return own_mutation(context, parameters, tour)
+    if parameters.as_printed:
+        return swapped(context.random, swapped(context.random, tour))
+    return _shuffled_nearby(context, tour, parameters)
 
 
 def _shuffled_nearby(context: SearchContext, tour: np.ndarray, parameters: Parameters) -> np.ndarray:

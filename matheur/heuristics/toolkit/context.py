@@ -9,8 +9,10 @@ from matheur.core.run import Run
 from matheur.core.tours import Tour
 from matheur.heuristics.toolkit.dense_problem import DenseProblem
 
+Tours = Callable[[], Sequence[Tour]]
+
 POOL_MARGIN = 0.03  # plans up to this far above the best give routes
-MOST_POOLED = 50_000
+MOST_POOLED = 50_000  # routes; then those of the dearer plans make room
 
 
 class SearchContext:
@@ -48,15 +50,23 @@ class SearchContext:
         stops = dict.fromkeys(stop for tour in self.start for stop in tour.stops)
         return [np.array(list(stops))] if stops else []
 
-    def offer(self, cost: float, tours: Callable[[], Sequence[Tour]]) -> bool:
-        """The cost is infinite for a plan that breaks a limit. True if this is the best so far."""
+    def offer(self, cost: float, tours: Tours, new_tours: Tours | None = None) -> bool:
+        """The cost is infinite for a plan that breaks a limit. True if this is the best so far.
+
+        `new_tours` spares the pool a look at the routes that a large plan shares with its parent.
+        """
         if cost == inf:
             self.latest = self.latest or tours()
             return False
         better = cost < self.cost - 1e-9 * cost
         if better:
             self.cost, self.tours = cost, tours()
-        if self.pooling and cost <= self.cost * (1 + POOL_MARGIN) and len(self.pool) < MOST_POOLED:
-            for tour in self.tours if better else tours():
-                self.pool[tour[:3]] = min(cost, self.pool.get(tour[:3], (inf,))[0]), tour
+        if self.pooling and cost <= self.cost * (1 + POOL_MARGIN):
+            self._pool(cost, self.tours if better else (new_tours or tours)())
         return better
+
+    def _pool(self, cost: float, tours: Sequence[Tour]) -> None:
+        if len(self.pool) > MOST_POOLED:
+            self.pool = dict(sorted(self.pool.items(), key=lambda item: item[1][0])[: MOST_POOLED // 2])
+        for tour in tours:
+            self.pool[tour[:3]] = min(cost, self.pool.get(tour[:3], (inf,))[0]), tour

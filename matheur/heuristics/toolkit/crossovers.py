@@ -1,11 +1,13 @@
 """Crossovers of two orders of the same items, which may be ids or numbers. Each returns one child."""
 
 import numbers
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
+from matheur.heuristics.toolkit import broods
 from matheur.inputs.arguments import listed, refusal
 from matheur.inputs.errors import InputError
 
@@ -19,9 +21,7 @@ def ox(first: Any, second: Any, *, seed: Seed = None, cuts: tuple[int, int] | No
     `cuts` is (a, b). Without it they are drawn with `seed`, a number or a numpy Generator.
     """
     items, ranks = _ranked(first, second)
-    a, b = _cuts(len(items), seed, cuts)
-    following = np.roll(ranks, -b)
-    return items[np.roll(np.append(np.arange(a, b), following[(following < a) | (following >= b)]), a)]
+    return _child(broods.ox, items, ranks, _cuts(len(items), seed, cuts))
 
 
 def pmx(first: Any, second: Any, *, seed: Seed = None, cuts: tuple[int, int] | None = None) -> np.ndarray:
@@ -31,13 +31,7 @@ def pmx(first: Any, second: Any, *, seed: Seed = None, cuts: tuple[int, int] | N
     `cuts` is (a, b). Without it they are drawn with `seed`, a number or a numpy Generator.
     """
     items, ranks = _ranked(first, second)
-    a, b = _cuts(len(items), seed, cuts)
-    outside = np.r_[:a, b : len(items)]
-    child = np.arange(len(items))
-    child[outside] = ranks[outside]
-    while len(outside := outside[(child[outside] >= a) & (child[outside] < b)]):
-        child[outside] = ranks[child[outside]]
-    return items[child]
+    return _child(broods.pmx, items, ranks, _cuts(len(items), seed, cuts))
 
 
 def obx(first: Any, second: Any, *, seed: Seed = None, positions: Any = None) -> np.ndarray:
@@ -48,13 +42,15 @@ def obx(first: Any, second: Any, *, seed: Seed = None, positions: Any = None) ->
     """
     items, ranks = _ranked(first, second)
     if positions is None:
-        random = _generator(seed)
-        positions = np.flatnonzero(random.random(len(items)) < random.random() / 2)
+        chosen = broods.draw_positions(_generator(seed), 1, len(items))[0]
     else:
-        positions = _positions(len(items), positions)
-    chosen, child = ranks[positions], np.arange(len(items))
-    child[np.sort(chosen)] = chosen
-    return items[child]
+        chosen = np.isin(np.arange(len(items)), _positions(len(items), positions))
+    return _child(broods.obx, items, ranks, chosen)
+
+
+def _child(crossover: Callable[..., np.ndarray], items: np.ndarray, ranks: np.ndarray, draw: Any) -> np.ndarray:
+    """A brood of one, in which the first parent's positions stand for its items."""
+    return items[crossover(np.arange(len(items))[None], ranks[None], np.array([draw]))[0]]
 
 
 def _ranked(first: Any, second: Any) -> tuple[np.ndarray, np.ndarray]:
@@ -84,7 +80,7 @@ def _generator(seed: Seed) -> np.random.Generator:
 
 def _cuts(length: int, seed: Seed, cuts: tuple[int, int] | None) -> list[int]:
     if cuts is None:
-        return sorted(_generator(seed).integers(length + 1, size=2).tolist())
+        return broods.draw_cuts(_generator(seed), 1, length)[0].tolist()
     ends = listed("cuts", cuts, "two positions")
     whole = all(isinstance(end, numbers.Integral) and not isinstance(end, bool) for end in ends)
     if not (whole and len(ends) == 2 and 0 <= ends[0] <= ends[1] <= length):
@@ -93,9 +89,9 @@ def _cuts(length: int, seed: Seed, cuts: tuple[int, int] | None) -> list[int]:
 
 
 def _positions(length: int, positions: Any) -> np.ndarray:
-    """In order, and each once. Negative ones count from the end."""
+    """Negative ones count from the end."""
     with suppress(TypeError, ValueError, OverflowError):
         wanted = np.asarray(positions, float)
         if np.asarray(positions).dtype != bool and np.isin(wanted, np.arange(-length, length)).all():
-            return np.unique(wanted.astype(int) % length)
+            return wanted.astype(int) % length
     raise refusal("positions", f"a list of whole numbers from 0 to {length - 1}", positions)

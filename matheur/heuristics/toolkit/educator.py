@@ -1,5 +1,6 @@
 """From a giant tour to a locally optimal plan, with depots and vehicles left implicit."""
 
+from functools import partial
 from math import inf
 from typing import NamedTuple
 
@@ -8,24 +9,29 @@ import numpy as np
 from matheur.core.run import Run
 from matheur.core.tours import Tour
 from matheur.heuristics.toolkit import implicit_moves
+from matheur.heuristics.toolkit.context import SearchContext
 from matheur.heuristics.toolkit.dense_problem import STRICT, DenseProblem
 from matheur.heuristics.toolkit.implicit_plan import (
     ImplicitPlan,
     closed_length,
     excess,
-    joined,
     rewrite,
     sequence_cost,
-    single,
+    stop_at,
     stretch,
 )
-from matheur.heuristics.toolkit.prins_split import MOST_OVERLOAD
+from matheur.heuristics.toolkit.implicit_split import Cuts, cuts_for, split_by_bellman, split_linearly
 from matheur.kernels.compiler import entry, inlined
+from matheur.kernels.distances import distance
+from matheur.kernels.neighbours import nearest_customers
 from matheur.kernels.problem import NONE
 from matheur.kernels.random_numbers import randrange
 from matheur.kernels.segments import SUM_FIELDS
 from matheur.kernels.structs import rows
 from matheur.kernels.vehicles import driving_cost
+
+LARGE_PENALTY = 50  # times that of a small problem
+PAIRS_AT_ONCE = 30_000  # of a customer and a neighbour, between two looks at the clock
 
 
 class Individual(NamedTuple):
@@ -42,46 +48,45 @@ class Educator:
     def __init__(
         self, dense: DenseProblem, run: Run, random: np.random.Generator, neighbours: int, rotations: bool
     ) -> None:
-        places, count = len(dense.distances), len(dense.customers)
-        totals = [*SUM_FIELDS, "length_back", "load_before", "service_before", "route_cost"]
-        self.dense, self.run = dense, run
-        self.plan = ImplicitPlan(
-            problem=dense.kernel_problem,
-            through_depot=dense.through_depot,
-            stops=np.zeros((count + 1, count), np.int32),
-            routes=rows(count + 1, cost=float, size=int, changed=int, vehicle=int, in_tour=bool),
-            customers=rows(places, **dict.fromkeys(totals, float), route=int, position=int, tried=int, following=int),
-            detours=np.full((places, places), inf),
-            tour=np.zeros(count, np.int64),
-            labels=rows(count + 1, cost=float, end=int),
-            removal_costs=np.zeros(implicit_moves.LONGEST_SHIFT + 1),
-            neighbour_count=min(neighbours + 1, dense.kernel_problem.neighbour_count),
-            random_state=int(random.integers(2**63)),
-            tolerance=1e-7 * dense.arc_cost,
-            rotations=rotations,
-        )
+        self.dense, self.run, self.random = dense, run, random
+        self.plan = _new_plan(dense, neighbours, rotations, seed=int(random.integers(2**63)))
+        self.cuts = cuts_for(dense, self.plan)
+        self.usual_penalties = _usual_penalties(dense)
         self.set_penalties(STRICT, STRICT)
 
     def set_penalties(self, load: float, length: float) -> None:
         """Relative to the usual ones."""
-        self.plan.load_penalty = load * self.dense.penalties["load"]
-        self.plan.length_penalty = length * self.dense.penalties["length"]
+        self.plan.load_penalty = load * self.usual_penalties[0]
+        self.plan.length_penalty = length * self.usual_penalties[1]
 
     def split(self, tour: np.ndarray, parent: Individual | None = None, ends: list[int] | None = None) -> None:
         """Routes that the parent has too are not tried against each other again. `ends` are cuts found elsewhere."""
         self.plan.tour[:] = tour
         self.plan.customers["route_cost"] = -1 if parent is None else parent.route_costs
         if ends:
-            self.plan.labels["end"][[0, *ends[:-1]]] = ends
-        _split(self.plan, bool(ends))
+            self.cuts.labels["end"][[0, *ends[:-1]]] = ends
+        elif len(self.cuts.bases) and (self.dense.is_large or not self.plan.rotations):
+            split_linearly(self.cuts)
+        else:
+            split_by_bellman(self.cuts)
+        _cut(self.cuts)
 
-    def improve(self, kinds: int = implicit_moves.ALL_MOVES, anew: bool = False) -> None:
-        """`anew` after a change of the penalties, the rotations or the kinds of moves."""
-        self.plan.moves = kinds
-        if anew:
+    def improve(self, kinds: int = implicit_moves.ALL_MOVES) -> None:
+        """Until none of these moves gains. It looks only at routes that have changed since the last call."""
+        plan, began = self.plan, -1
+        plan.moves, count, at_once = kinds, len(plan.tour), max(1, PAIRS_AT_ONCE // plan.neighbour_count)
+        offset = int(self.random.random() * count)
+        while began < (began := plan.clock):
+            for first in range(offset, offset + count, at_once):
+                if self.run.seconds_left <= 0:
+                    return
+                implicit_moves.improve(plan, first, min(first + at_once, offset + count))
+
+    def rotate(self) -> None:
+        """Gives each route its best rotation once, where the moves do not. All routes then count as changed."""
+        for rotations in True, False:
+            self.plan.rotations = rotations
             _update_costs(self.plan, False)
-        while self.run.seconds_left > 0 and implicit_moves.improve(self.plan):
-            pass
 
     def individual(self) -> Individual:
         totals, customers = _sum_up(self.plan), self.plan.customers
@@ -98,38 +103,67 @@ class Educator:
             self.improve()
         return self.individual()
 
-    def tours(self) -> list[Tour]:
-        """Of the last individual."""
-        arrays, distances, tours = self.dense.arrays, self.dense.distances, []
-        for stops, (size, vehicle) in zip(
-            self.plan.stops, self.plan.routes[["size", "vehicle"]][: self.plan.route_end].tolist(), strict=False
-        ):
-            if size:
-                depot = int((distances[stops[size - 1], arrays.depots] + distances[arrays.depots, stops[0]]).argmin())
-                tours.append(Tour(depot, vehicle, tuple(stops[:size].tolist()), arrays.demand[stops[:size]]))
-        return tours
+    def offer(self, context: SearchContext, individual: Individual) -> bool:
+        """Hands in the last individual. True if it is the best so far."""
+        return context.offer(individual.true_cost, self.tours, partial(self.tours, only_new=self.dense.is_large))
+
+    def tours(self, only_new: bool = False) -> list[Tour]:
+        """Of the last individual. The new ones are those that its parent lacks."""
+        routes, (out, home) = self.plan.routes[: self.plan.route_end], self.dense.depot_legs
+        wanted = (routes["size"] > 0) & ((routes["changed"] > 0) | (not only_new))
+        starts, sizes, vehicles = (routes[name][wanted] for name in ("start", "size", "vehicle"))
+        stops, ends = self.plan.stops[: self.plan.stops_end], starts + sizes
+        depots = (out[stops[starts]] + home[stops[ends - 1]]).argmin(axis=1)
+        numbers, amounts = stops.tolist(), self.dense.arrays.demand[stops]
+        return [
+            Tour(depot, vehicle, tuple(numbers[start:end]), amounts[start:end].copy())
+            for depot, vehicle, start, end in np.column_stack([depots, vehicles, starts, ends]).tolist()
+        ]
+
+
+def _usual_penalties(dense: DenseProblem) -> tuple[float, float]:
+    """Of load and of length. Among hundreds of routes some would always break a limit, unless it is much dearer."""
+    load, length = dense.penalties["load"], dense.penalties["length"]
+    if not dense.is_large:
+        return load, length
+    worth_of_room = dense.route_cost / dense.arrays.loose.capacity.max()  # which grows as the depot lies further off
+    return LARGE_PENALTY * max(load, worth_of_room / 3), LARGE_PENALTY * length
+
+
+def _new_plan(dense: DenseProblem, neighbours: int, rotations: bool, seed: int) -> ImplicitPlan:
+    places, count, lists = len(dense.arrays.ids), len(dense.customers), dense.kernel_problem.neighbours
+    if neighbours + 1 > lists.shape[1]:
+        lists = nearest_customers(dense.arrays, neighbours + 1) if neighbours + 1 < count else lists[:0]
+    totals = [*SUM_FIELDS, "length_back", "load_before", "service_before", "route_cost"]
+    return ImplicitPlan(
+        problem=dense.kernel_problem,
+        is_large=dense.is_large,
+        through_depot=np.zeros((0, 0)) if dense.is_large else dense.through_depot,
+        out_of_depot=dense.depot_legs[0],
+        into_depot=dense.depot_legs[1],
+        neighbours=lists,
+        stops=np.zeros(4 * count, np.int32),
+        routes=rows(count + 1, cost=float, start=int, size=int, changed=int, vehicle=int, in_tour=bool),
+        customers=rows(places, **dict.fromkeys(totals, float), route=int, position=int, tried=int, following=int),
+        detours=rows(places * count.bit_length(), ahead=float, back=float).reshape(places, -1),
+        levels=np.frexp(np.arange(count))[1].astype(np.int64) - 1,
+        tour=np.zeros(count, np.int64),
+        removal_costs=np.zeros(implicit_moves.LONGEST_SHIFT + 1),
+        neighbour_count=min(neighbours + 1, count),
+        random_state=seed,
+        tolerance=1e-7 * dense.arc_cost,
+        rotations=rotations,
+    )
 
 
 @entry
-def _split(plan: ImplicitPlan, is_cut: bool) -> None:
-    """Bellman's recursion, in which a route grows by one customer at a time."""
-    labels, count, heaviest = plan.labels, len(plan.tour), 0.0
-    for kind in range(len(plan.problem.vehicles)):
-        heaviest = max(heaviest, MOST_OVERLOAD * plan.problem.vehicles[kind].max_load)
-    labels[count].cost = 0.0
-    for start in range(-1 if is_cut else count - 1, -1, -1):
-        sequence, labels[start].cost = single(plan, plan.tour[start]), inf
-        for end in range(start + 1, count + 1):
-            cost = sequence_cost(plan, sequence) + labels[end].cost
-            if cost < labels[start].cost:
-                labels[start].cost, labels[start].end = cost, end
-            if end == count or sequence.sums.load > heaviest:
-                break
-            sequence = joined(plan, sequence, single(plan, plan.tour[end]))
+def _cut(cuts: Cuts) -> None:
+    """Makes the routes that Split has labelled."""
+    plan, labels = cuts.plan, cuts.labels
     for route in range(plan.route_end):
         plan.routes[route].size, plan.routes[route].cost = 0, 0.0
-    plan.route_end = plan.clock = start = 0
-    while start < count:
+    plan.route_end = plan.stops_end = plan.clock = start = 0
+    while start < len(plan.tour):
         record = plan.routes[plan.route_end]
         rewrite(plan, plan.route_end, start, labels[start].end)
         inherited = True
@@ -146,37 +180,49 @@ def _update_costs(plan: ImplicitPlan, only_penalised: bool) -> None:
         if only_penalised and sequence_cost(plan, stretch(plan, route, 0, record.size, False)) == record.cost:
             continue
         for position in range(plan.routes[route].size):
-            plan.tour[position] = plan.stops[route, position]
+            plan.tour[position] = stop_at(plan, route, position)
         rewrite(plan, route, 0, plan.routes[route].size)
 
 
 @entry
 def _sum_up(plan: ImplicitPlan) -> tuple[float, float, float, float]:
-    """Also writes the giant tour, in which each route is followed by the nearest that is left."""
+    """Also writes the giant tour, in which a route is as a rule followed by the nearest that is left."""
     cost = true_cost = excess_load = excess_length = 0.0
     for route in range(plan.route_end):
         plan.routes[route].in_tour = plan.routes[route].size == 0
-    written, here = 0, int(plan.problem.depots + randrange(plan, len(plan.tour)))
+    written, route, here = 0, 0, int(plan.problem.depots + randrange(plan, len(plan.tour)))
     while written < len(plan.tour):
-        route = _nearest_route(plan, here)
+        route = _nearest_route(plan, here) if plan.nearest_first else _next_route(plan, route)
         record = plan.routes[route]
         for position in range(record.size):
-            customer = plan.tour[written + position] = plan.stops[route, position]
+            customer = plan.tour[written + position] = stop_at(plan, route, position)
             plan.customers[customer].route_cost = record.cost
-            plan.customers[customer].following = plan.stops[route, position + 1] if position + 1 < record.size else NONE
+            plan.customers[customer].following = (
+                stop_at(plan, route, position + 1) if position + 1 < record.size else NONE
+            )
         feasible_cost, too_heavy, too_long = _choose_vehicle(plan, route)
         cost, true_cost = cost + record.cost, true_cost + feasible_cost
         excess_load, excess_length = excess_load + too_heavy, excess_length + too_long
-        record.in_tour, written, here = True, written + record.size, int(plan.stops[route, record.size // 2])
+        record.in_tour, written, here = True, written + record.size, stop_at(plan, route, record.size // 2)
     return cost, true_cost, excess_load, excess_length
 
 
 @inlined
+def _next_route(plan: ImplicitPlan, route: int) -> int:
+    while plan.routes[route].in_tour:
+        route += 1
+    return route
+
+
+@inlined
 def _nearest_route(plan: ImplicitPlan, here: int) -> int:
+    for rank in range(plan.problem.neighbour_count):
+        if not plan.routes[plan.customers[plan.problem.neighbours[here, rank]].route].in_tour:
+            return int(plan.customers[plan.problem.neighbours[here, rank]].route)
     nearest, least = 0, inf
     for route in range(plan.route_end):
         if not plan.routes[route].in_tour:
-            apart = plan.problem.distances[here, plan.stops[route, plan.routes[route].size // 2]]
+            apart = distance(plan.problem, here, stop_at(plan, route, plan.routes[route].size // 2))
             if apart < least:
                 nearest, least = route, apart
     return nearest

@@ -1,26 +1,33 @@
 """Local search on neighbour lists. Each move puts a customer next to a neighbour, and is evaluated in constant time."""
 
-from matheur.heuristics.toolkit.implicit_plan import ImplicitPlan, Subsequence, joined, rewrite, sequence_cost, stretch
+from matheur.heuristics.toolkit.implicit_plan import (
+    ImplicitPlan,
+    Subsequence,
+    joined,
+    make_room,
+    rewrite,
+    sequence_cost,
+    stop_at,
+    stretch,
+)
 from matheur.kernels.compiler import entry, inlined, kernel
-from matheur.kernels.random_numbers import randrange
 
 SHIFT, SWAP, TAILS, TWO_OPT, REORDER = 1, 2, 4, 8, 16
-ALL_MOVES = 31
+BACKWARDS, NEW_ROUTE = 32, 64  # a string may be turned round on its way to another route; a shift may open a route
+ALL_MOVES = 127
 LONGEST_SHIFT, LONGEST_SWAP = 3, 2
 
 
 @entry
-def improve(plan: ImplicitPlan) -> bool:
-    """One pass with the moves in `plan.moves`. Two routes that have not changed are not tried again."""
-    problem, began = plan.problem, plan.clock
-    count = len(problem.places) - problem.depots
-    offset = randrange(plan, count)
-    for step in range(count):
-        customer = problem.depots + (offset + step) % count
+def improve(plan: ImplicitPlan, first: int, end: int) -> None:
+    """Tries `plan.moves` on these customers, counted round. Two routes that have not changed are not tried again."""
+    depots, count, granular = plan.problem.depots, len(plan.tour), len(plan.neighbours) > 0
+    for number in range(first, end):
+        customer = depots + number % count
         own = plan.customers[customer]
         tried, own.tried, known = own.tried, plan.clock, -1
-        for rank in range(1, plan.neighbour_count):
-            near = plan.customers[problem.neighbours[customer, rank]]
+        for rank in range(granular, plan.neighbour_count):
+            near = plan.customers[plan.neighbours[customer, rank] if granular else depots + rank]
             if max(plan.routes[own.route].changed, plan.routes[near.route].changed) <= tried:
                 continue
             if own.route == near.route:
@@ -29,18 +36,20 @@ def improve(plan: ImplicitPlan) -> bool:
             if known != plan.clock:
                 known = _fill_removal_costs(plan, own.route, own.position)
             _between(plan, own.route, own.position, near.route, near.position)
-        if plan.routes[own.route].changed > tried and plan.moves & SHIFT:
+            if not granular and near.position == 0 and known == plan.clock:
+                _between(plan, own.route, own.position, near.route, -1)
+        if plan.routes[own.route].changed > tried and plan.moves & NEW_ROUTE:
             _fill_removal_costs(plan, own.route, own.position)
             _between(plan, own.route, own.position, _empty_route(plan), -1)
-    return plan.clock > began
 
 
 @inlined
 def _empty_route(plan: ImplicitPlan) -> int:
-    route = 0
-    while plan.routes[route].size:
-        route += 1
-    return route
+    if plan.routes[plan.spare_route].size:
+        plan.spare_route = 0
+        while plan.routes[plan.spare_route].size:
+            plan.spare_route += 1
+    return plan.spare_route
 
 
 @kernel
@@ -65,6 +74,8 @@ def _between(plan: ImplicitPlan, route: int, at: int, other: int, near: int) -> 
     for length in range(1, min(LONGEST_SHIFT, size - at) + 1):
         most_pushed = min(length, LONGEST_SWAP) if plan.moves & SWAP and length <= LONGEST_SWAP else 0
         for backwards in False, True:
+            if backwards and not plan.moves & BACKWARDS:
+                break
             string = stretch(plan, route, at, at + length, backwards)
             for pushed in range(0 if plan.moves & SHIFT else 1, most_pushed + 1):
                 cut = near - pushed if backwards else near + 1
@@ -114,7 +125,7 @@ def _within(plan: ImplicitPlan, route: int, at: int, near: int) -> None:
 def _copy(plan: ImplicitPlan, to: int, route: int, start: int, end: int, backwards: bool) -> int:
     """Writes stops into `tour` from `to` on, and returns where they end."""
     for step in range(end - start):
-        plan.tour[to + step] = plan.stops[route, end - 1 - step if backwards else start + step]
+        plan.tour[to + step] = stop_at(plan, route, end - 1 - step if backwards else start + step)
     return to + end - start
 
 
@@ -128,6 +139,7 @@ def _exchange(
     to = _copy(plan, middle, other, 0, other_start, False)
     to = _copy(plan, to, route, start, end, backwards)
     to = _copy(plan, to, other, other_end, plan.routes[other].size, False)
+    make_room(plan)
     rewrite(plan, route, 0, middle)
     rewrite(plan, other, middle, to)
 

@@ -8,7 +8,9 @@ from pydantic import Field, model_validator
 from matheur.inputs.fields import Kind
 from matheur.inputs.records import Record
 
-Size = Annotated[int, Field(ge=1, le=10**9)]
+EVERYONE = 10**9  # as a number of customers
+
+Size = Annotated[int, Field(ge=1, le=EVERYONE)]
 Members = Annotated[int, Field(ge=2, le=2_000)]
 Fraction = Annotated[float, Field(ge=0, le=1)]
 Positive = Annotated[float, Field(gt=0, le=1e15)]
@@ -21,6 +23,7 @@ class PaperParameters(Record):
 
     printed: ClassVar[Mapping[str, Any]] = {}  # those values, where ours differ
     additions: ClassVar[tuple[str, ...]] = ()  # parameters of what the paper's method does not have
+    at_any_size: ClassVar[bool] = False  # the method needs no full matrix of distances
 
     @model_validator(mode="after")
     def _no_addition_as_printed(self) -> Self:

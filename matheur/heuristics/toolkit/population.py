@@ -53,11 +53,19 @@ class Population:
 
 
 def tournament(random: np.random.Generator, *populations: Population) -> Any:
-    """The fitter of two members drawn from all the populations."""
+    return tournaments(random, 1, *populations)[0]
+
+
+def tournaments(random: np.random.Generator, count: int, *populations: Population) -> list[Any]:
+    """In each, the fitter of two members drawn from all the populations."""
     members = [member for population in populations for member in population.members]
-    fitness = np.concatenate([population.fitness() for population in populations])
-    one, other = (int(draw * len(members)) for draw in random.random(2))
-    return members[one if fitness[one] <= fitness[other] else other]
+    return [members[i] for i in winners(random, count, np.concatenate([each.fitness() for each in populations]))]
+
+
+def winners(random: np.random.Generator, count: int, fitness: np.ndarray) -> np.ndarray:
+    """The numbers of those who win so many tournaments of two."""
+    one, other = (random.random((2, count)) * len(fitness)).astype(int)
+    return np.where(fitness[one] <= fitness[other], one, other)
 
 
 def adapted(penalty: float, feasible_share: float, target: float) -> float:

@@ -4,26 +4,64 @@ import numpy as np
 
 from matheur.core.batches import RouteBatch
 from matheur.heuristics.toolkit.dense_problem import DenseProblem
-from matheur.kernels.problem import NONE
+from matheur.kernels.compiler import entry, inlined
+from matheur.kernels.distances import distance
+from matheur.kernels.problem import NONE, KernelProblem
+from matheur.kernels.structs import Struct
+
+MANY_CUSTOMERS = 500  # beyond this, a descent from a random tour takes long, so methods change plans only locally
+
+
+class _Walk(Struct):
+    problem: KernelProblem
+    others: np.ndarray
+    waiting: np.ndarray  # by place
+    tour: np.ndarray
 
 
 def nearest_neighbour(dense: DenseProblem, first: int, others: np.ndarray) -> np.ndarray:
     """`others` in the order in which one reaches them from the place `first`, always going to the nearest."""
-    left, tour = np.zeros(len(others)), np.empty(len(others), int)
-    for position in range(len(others)):
-        nearest = (dense.distances[first, others] + left).argmin()
-        first = tour[position] = others[nearest]
-        left[nearest] = np.inf
-    return tour
+    others, waiting = np.array(others, np.int64), np.zeros(len(dense.arrays.ids), bool)
+    waiting[others] = True
+    walk = _Walk(problem=dense.kernel_problem, others=others, waiting=waiting, tour=np.zeros_like(others))
+    _walk(walk, int(first))
+    return walk.tour
+
+
+@entry
+def _walk(walk: _Walk, first: int) -> None:
+    for position in range(len(walk.tour)):
+        walk.tour[position] = _nearest_waiting(walk, walk.tour[position - 1] if position else first)
+        walk.waiting[walk.tour[position]] = False
+
+
+@inlined
+def _nearest_waiting(walk: _Walk, here: int) -> int:
+    problem, nearest, least = walk.problem, NONE, np.inf
+    if here >= problem.depots and len(problem.distances) == 0:  # a matrix may be one-way, which the lists are not
+        for rank in range(problem.neighbour_count):
+            if walk.waiting[problem.nearest[here, rank]]:
+                return int(problem.nearest[here, rank])
+    for i in range(len(walk.others)):
+        if walk.waiting[walk.others[i]] and distance(problem, here, walk.others[i]) < least:
+            nearest, least = walk.others[i], distance(problem, here, walk.others[i])
+    return nearest
 
 
 def nearest_neighbour_tour(dense: DenseProblem, first: int) -> np.ndarray:
     return np.append(first, nearest_neighbour(dense, first, dense.customers[dense.customers != first]))
 
 
+def fresh_tour(dense: DenseProblem, random: np.random.Generator, by_nearness: bool) -> np.ndarray:
+    """A random giant tour, or that of the nearest neighbour from a random customer."""
+    if by_nearness:
+        return nearest_neighbour_tour(dense, random.choice(dense.customers))
+    return random.permutation(dense.customers)
+
+
 def closeness(dense: DenseProblem) -> np.ndarray:
     """By place: the distance to the nearest depot over that to the second nearest."""
-    nearest, second = np.sort(np.vstack([dense.depot_distances, np.full(len(dense.distances), np.inf)]), axis=0)[:2]
+    nearest, second = np.sort(np.vstack([dense.depot_distances, np.full(len(dense.arrays.ids), np.inf)]), axis=0)[:2]
     return np.divide(nearest, second, out=np.ones(len(nearest)), where=second > 0)
 
 
