@@ -64,7 +64,7 @@ def tournaments(random: np.random.Generator, count: int, *populations: Populatio
 
 def winners(random: np.random.Generator, count: int, fitness: np.ndarray) -> np.ndarray:
     """The numbers of those who win so many tournaments of two."""
-    one, other = (random.random((2, count)) * len(fitness)).astype(int)
+    one, other = random.integers(len(fitness), size=(2, count))
     return np.where(fitness[one] <= fitness[other], one, other)
 
 
