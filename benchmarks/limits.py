@@ -30,25 +30,27 @@ def run(problem: matheur.Problem, seconds: float, *outputs: str) -> tuple[float 
         return matheur.read_solution(Path(folder, "plan.json"), problem).cost, took, usage.ru_maxrss // 1024
 
 
-def extremes(seed: int) -> dict[str, matheur.Problem]:
+def extremes(seed: int, many: int) -> dict[str, matheur.Problem]:
     random = np.random.default_rng(seed)
-    fleet = [{"id": f"v{i}", "capacity": random.integers(30, 200), "fixed_cost": 10 + i / 10} for i in range(1_000)]
+    fleet = [{"id": f"v{i}", "capacity": random.integers(30, 200), "fixed_cost": 10 + i / 10} for i in range(many)]
 
     def ordering(demand: Any, customers: int, capacity: int, split: Any) -> matheur.Problem:
         problem = matheur.generate("cvrp", customers=customers, seed=seed, capacity=capacity)
         return problem.replace(customers=[dict(one) | {"demand": demand} for one in problem.customers], split=split)
 
-    many_depots = matheur.generate("cvrp", customers=100, depots=1_000, seed=seed)
-    products = {f"p{i}": 1 + i % 3 for i in range(1_000)}
+    many_depots = matheur.generate("cvrp", customers=100, depots=many, seed=seed)
+    products = {f"p{i}": 1 + i % 3 for i in range(many)}
     return {
-        "100 customers, 1,000 depots, 1,000 vehicle types": many_depots.replace(vehicle_types=fleet),
-        "5 customers, 100,000 full loads": ordering(20_000, 5, 1, "any"),
-        "200 customers who each order 1,000 products": ordering(products, 200, 3_000, "by_product"),
+        f"100 customers, {many:,} depots, {many:,} vehicle types": many_depots.replace(vehicle_types=fleet),
+        f"5 customers, {100 * many:,} full loads": ordering(20 * many, 5, 1, "any"),
+        f"200 customers who each order {many:,} products": ordering(products, 200, 3 * many, "by_product"),
     }
 
 
 def main() -> None:
-    options = command_line(__doc__, seconds=3, folder=False).parse_args()
+    parser = command_line(__doc__, seconds=3, folder=False)
+    parser.add_argument("--many", type=int, default=1_000, help="depots, vehicle types and products at the limits")
+    options = parser.parse_args()
     print_header("kind", "customers", "limit, s", "above the 10 s plan", "whole process, s", "with a page, s")
     for kind, customers, seconds in SHORT_RUNS:
         problem = matheur.generate(kind, customers=customers, seed=options.seed)
@@ -57,7 +59,7 @@ def main() -> None:
         above = "no plan" if cost is None or usual is None else f"{cost / usual - 1:.1%}"
         print_row(kind, f"{customers:,}", seconds, above, f"{took:.2f}", f"{with_page:.2f}")
     print_header("problem", "whole process, s", "memory, MB")
-    for name, problem in extremes(options.seed).items():
+    for name, problem in extremes(options.seed, options.many).items():
         cost, took, memory = run(problem, options.seconds)
         print_row(name + " (no plan)" * (cost is None), f"{took:.1f}", memory)
 

@@ -4,13 +4,15 @@ import argparse
 import csv
 import json
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from math import inf
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import matheur
 
+BEST = Path(__file__).parent / "best.csv"  # its paths begin with the name of DATA
+DATA = Path(__file__).parent / "data"
 # Customers, depots, products, and the percentage by which stock is above demand.
 STOCK_FAMILY = [(40, 2, 3, 0), (60, 3, 5, 20), (80, 4, 2, 10), (100, 3, 4, 5), (140, 4, 1, 0), (140, 4, 5, 10)]
 
@@ -21,6 +23,7 @@ class Instance(NamedTuple):
     fleet: str | None
     best: float  # infinite if none is known
     proven: bool
+    source: str = ""  # of the file
 
     @property
     def name(self) -> str:
@@ -32,6 +35,12 @@ class Instance(NamedTuple):
         return self.best + 0.005 if self.proven else -1
 
     def read(self, **changes: Any) -> matheur.Problem:
+        if not self.path.exists():
+            source = self.source and f" from {self.source}"
+            sys.exit(
+                f"The instance {self.name} of the set {self.set} is missing. Get it{source}, and save it as "
+                f"{self.path}. See 'Data' in docs/benchmarks.md."
+            )
         return matheur.read(self.path, fleet=self.fleet, **changes)
 
     def gap(self, value: float) -> float:
@@ -43,10 +52,23 @@ def stock_problem(customers: int, depots: int, products: int, margin: int, split
     return matheur.generate("stock", customers=customers, depots=depots, products=products, margin=margin, split=split)
 
 
+class _FolderParser(argparse.ArgumentParser):
+    """The folder needs no flag. As a positional argument that may be left out, it would swallow the first set."""
+
+    def parse_known_args(self, args: Sequence[str] | None = None, namespace: Any = None) -> Any:
+        words, sets = list(sys.argv[1:] if args is None else args), {row["set"] for row in _rows_of(BEST)}
+        for at, word in enumerate(words if "--folder" not in words else ()):
+            if Path(word).is_dir() and word not in sets:
+                words.insert(at, "--folder")
+                break
+        return super().parse_known_args(words, namespace)
+
+
 def command_line(description: str | None, seconds: float, folder: bool = True) -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(description=description)
+    parser = (_FolderParser if folder else argparse.ArgumentParser)(description=description)
     if folder:
-        parser.add_argument("folder", type=Path, help="holds best.csv: set, file, fleet, best, proven_optimal")
+        words = "holds the instances, and perhaps a best.csv of its own; default: benchmarks/data"
+        parser.add_argument("--folder", type=Path, default=DATA, help=words)
         parser.add_argument("--only", nargs="+", metavar="NAME", help="instances, without their extension")
     parser.add_argument("--seconds", type=float, default=seconds)
     parser.add_argument("--seed", type=int, default=1)
@@ -59,18 +81,32 @@ def changed(options: argparse.Namespace, **changes: Any) -> argparse.Namespace:
 
 
 def instances(options: argparse.Namespace, set_name: str) -> list[Instance]:
-    """A set that best.csv does not list is a folder of JSON files beside it."""
-    with (options.folder / "best.csv").open(newline="", encoding="utf-8-sig") as file:
-        rows = [row for row in csv.DictReader(file) if row["set"] == set_name]
+    """A best.csv in the folder replaces ours. A set that it does not list is a folder of JSON files."""
+    ours = [row | {"file": row["file"].removeprefix("data/")} for row in _rows_of(BEST)]
+    rows = _rows_of(own) if (own := options.folder / "best.csv").exists() else ours
+    sources = {row["file"]: row["file_from"] for row in ours}
     found = [
-        Instance(set_name, options.folder / r["file"], r["fleet"] or None, float(r["best"]), bool(r["proven_optimal"]))
-        for r in rows
+        Instance(
+            set_name,
+            options.folder / row["file"],
+            row["fleet"] or None,
+            float(row["best"]),
+            bool(row["proven_optimal"]),
+            sources.get(row["file"], ""),
+        )
+        for row in rows
+        if row["set"] == set_name
     ]
     files = sorted((options.folder / set_name).glob("*.json"), key=lambda file: file.stat().st_size)
     found = found or [Instance(set_name, file, None, inf, False) for file in files]
     if not found:
-        sys.exit(f"best.csv has no set named {set_name}, and no folder of that name has JSON files")
+        sys.exit(f"best.csv has no set named {set_name}, and there are no JSON files in {options.folder / set_name}")
     return [instance for instance in found if not options.only or instance.name in options.only]
+
+
+def _rows_of(table: Path) -> list[dict[str, str]]:
+    with table.open(newline="", encoding="utf-8-sig") as file:
+        return list(csv.DictReader(file))
 
 
 def recorded(options: argparse.Namespace, run: str, measure: Callable[[], Any]) -> Any:

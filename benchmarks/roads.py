@@ -19,6 +19,7 @@ from typing import Any
 
 import numpy as np
 import osrm
+from record import print_header, print_row
 
 import matheur
 from matheur.roads.preparation import GRAPH, prepared
@@ -84,8 +85,9 @@ def main() -> None:
         os.environ["XDG_CACHE_HOME"] = scratch
         seconds = measure(parser.parse_args(), Path(scratch))
     own = median(next(iter(seconds.values())))
+    print_header("step", "median, s", "least and most, s", "ratio to the first")
     for name, times in seconds.items():
-        print(f"{name:40} {median(times):6.2f} s ({min(times):.2f} to {max(times):.2f})  {median(times) / own:.2f} x")
+        print_row(name, f"{median(times):.2f}", f"{min(times):.2f}, {max(times):.2f}", f"{median(times) / own:.2f}")
 
 
 if __name__ == "__main__":
