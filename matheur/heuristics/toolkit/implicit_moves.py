@@ -82,14 +82,10 @@ def _between(plan: ImplicitPlan, route: int, at: int, other: int, near: int) -> 
                 if cut < 0 or cut + pushed > other_size:
                     break
                 cost = _cost_with(plan, other, cut, string, cut + pushed)
-                if cost + plan.removal_costs[length] >= ceiling:  # and taking others in will not make it cheaper
-                    continue
-                if (
-                    pushed == 0
-                    or cost
-                    + _cost_with(plan, route, at, stretch(plan, other, cut, cut + pushed, backwards), at + length)
-                    < ceiling
-                ):
+                rest = plan.removal_costs[length]
+                if pushed and (cost + rest < ceiling or not plan.problem.metric):  # or more stops cannot cost less
+                    rest = _cost_with(plan, route, at, stretch(plan, other, cut, cut + pushed, backwards), at + length)
+                if cost + rest < ceiling:
                     _exchange(plan, route, at, at + length, other, cut, cut + pushed, backwards)
                     return
     for backwards in False, True:
