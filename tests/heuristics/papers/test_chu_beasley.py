@@ -31,18 +31,18 @@ def test_a_child_gets_each_local_search(before, after, parameters):
 
 
 def test_only_our_form_turns_a_string_round():
-    before, after = [[1, 2, 3, 4], [5, 6]], [[1, 4], [5, 3, 2, 6]]
+    before, after = [[1, 2, 3, 4, 5], [6, 7]], [[1, 5], [6, 4, 3, 2, 7]]
     for parameters, expected in (PRINTED, before), (OURS, after):
         educator = educator_for(only_way_from(before, after), before)
         chu_beasley._educate(educator, parameters)
         assert routes_of(educator) == expected
 
 
-def test_as_printed_the_giant_tour_is_the_routes_in_their_order():
-    routes = [[5, 6], [1, 2], [7, 8], [3, 4]]
-    educator = educator_for(only_way_from(routes, routes), routes)
-    educator.plan.nearest_first = False
-    assert [educator.individual().tour.tolist() for _ in range(5)] == [[5, 6, 1, 2, 7, 8, 3, 4]] * 5
+@pytest.mark.parametrize("as_printed", [True, False])
+def test_only_our_form_reorders_the_routes_in_a_giant_tour(as_printed, monkeypatch):
+    calls, members = spy(monkeypatch, Educator, "split"), spy(monkeypatch, Educator, "individual")
+    searched(chu_beasley, INSTANCE, 1, as_printed=as_printed)
+    assert (tours_split(calls)[:30] == [one.tour.tolist() for _, one in members[:30]]) == as_printed
 
 
 @pytest.mark.parametrize(
