@@ -2,109 +2,135 @@
 
 from bisect import bisect
 from math import inf
-from typing import Annotated, NamedTuple
+from typing import Annotated, ClassVar, NamedTuple, Self
 
 import numpy as np
 from pydantic import Field
 
 from matheur.heuristics.toolkit.context import SearchContext
-from matheur.heuristics.toolkit.inserting import reinsert, reinsert_clusters
-from matheur.heuristics.toolkit.parameters import Cost, Fraction, Members, PaperParameters, Size
-from matheur.heuristics.toolkit.plan_editor import PlanEditor
-from matheur.heuristics.toolkit.prins_split_divided import SplitWithDeliveries
+from matheur.heuristics.toolkit.divided_crossovers import common_arcs, exchange_routes
+from matheur.heuristics.toolkit.divided_inserting import reinsert_clusters, repair
+from matheur.heuristics.toolkit.divided_plan import MOST_PARTS, new_divided_plan
+from matheur.heuristics.toolkit.own_operators import BreedingParameters, own_crossover, own_mutation
+from matheur.heuristics.toolkit.parameters import Cost, Fraction, Members, Size
+from matheur.heuristics.toolkit.prins_split_divided import SplitWithDeliveries, visit_rows
+
+GENERATIONS = 50  # the paper's limit; each has as many children as the population has members
+MOST_IN_A_CLUSTER = 20  # customers whose routes our crossover exchanges
 
 
-class Parameters(PaperParameters):
+class Parameters(BreedingParameters):
     population: Members = 100
     best_bonus: Annotated[float, Field(ge=1, le=2)] = 1.5  # k of (27)
     mutation_rate: Fraction = 0.5
+    heuristic_rate: Fraction = 1  # the chance that a repair takes the cheapest places, and not random ones
     spacing: Cost = 1  # delta
     most_crossovers: Size = 200_000  # a_max
     most_without_gain: Size = 20_000  # b_max
-    mutation_tries: Annotated[int, Field(ge=1, le=1_000)] = 20
+    mutation_tries: Annotated[int, Field(ge=1, le=1_000)] = 200
     most_mutated: Size = 15  # customers in one try
 
+    printed: ClassVar = {"heuristic_rate": 0.5}
+    additions = ("mutation_tries",)
 
-class _Chromosome(NamedTuple):
+    def with_printed_defaults(self) -> Self:
+        parameters = super().with_printed_defaults()
+        if self.as_printed and "most_crossovers" not in self.model_fields_set:
+            return parameters.model_copy(update={"most_crossovers": GENERATIONS * self.population})
+        return parameters
+
+
+class Chromosome(NamedTuple):
     cost: float
-    tour: np.ndarray
-    starts: np.ndarray  # of its routes
+    visits: np.ndarray  # a giant tour with amounts, and the routes into which Split cut it
 
 
 def search(context: SearchContext, parameters: Parameters) -> None:
-    random, breeder, population = context.random, _Breeder(context), list[_Chromosome]()
+    """Algorithm 1."""
+    random, breeder, population = context.random, Breeder(context, parameters), list[Chromosome]()
     for number in context.while_time_lasts(parameters.population):
-        member = (
-            breeder.decode(context.starting_giant_tours()[0]) if number == 0 and context.start else breeder.random_one()
-        )
-        _admit(population, member, parameters)
+        admit(population, breeder.decode(breeder.first_tour(number)), parameters)
 
     without_gain = 0
     for crossovers in context.passes():
-        first, second = _parents(random, population, parameters.best_bonus)
-        breeder.cross(first, second)
+        first, second = parents(random, population, parameters.best_bonus)
+        visits = breeder.cross(first.visits, second.visits)
         if random.random() < parameters.mutation_rate:
-            reinsert_clusters(breeder.editor.plan, parameters.mutation_tries, parameters.most_mutated)
-        child = breeder.decode(breeder.editor.giant_tour(0))
-        without_gain = 0 if child.cost < population[0].cost * (1 - 1e-9) else without_gain + 1
-        _admit(population, child, parameters)
+            visits = breeder.mutate(visits)
+        best = population[0]
+        admit(population, breeder.decode(visits), parameters)
+        without_gain = 0 if population[0].cost < best.cost * (1 - 1e-9) else without_gain + 1
         if crossovers >= parameters.most_crossovers or without_gain >= parameters.most_without_gain:
             break
 
 
-def _parents(random: np.random.Generator, population: list[_Chromosome], bonus: float) -> list[_Chromosome]:
-    """By the fitness of their rank, (27)."""
-    fitness = np.arange(len(population) - 1, -1, -1.0) ** 2
-    fitness[0] = bonus * len(population) ** 2
-    wheel = fitness.cumsum()
+def fitness(members: int, bonus: float) -> np.ndarray:
+    """By rank, the best first: (27)."""
+    return np.append(bonus * members**2, (members - np.arange(2, members + 1)) ** 2)
+
+
+def parents(random: np.random.Generator, population: list[Chromosome], bonus: float) -> list[Chromosome]:
+    """By roulette. Both are drawn alike, so the child that follows the first is one of the two at random."""
+    wheel = fitness(len(population), bonus).cumsum()
     return [population[rank] for rank in wheel.searchsorted(random.random(2) * wheel[-1])]
 
 
-def _admit(population: list[_Chromosome], child: _Chromosome, parameters: Parameters) -> None:
-    """Costs stay `spacing` apart, but a new best takes the place of one that is too close."""
+def admit(population: list[Chromosome], child: Chromosome, parameters: Parameters) -> None:
+    """Step 6: costs stay `spacing` apart. It is our addition that a new best replaces one that is too close."""
     at = bisect(population, child.cost, key=lambda member: member.cost)
-    close = [
-        i
-        for i in (at - 1, at)
-        if 0 <= i < len(population) and abs(population[i].cost - child.cost) < parameters.spacing
-    ]
-    if not close or at == 0:
-        population[at : at + len(close)] = [child]
+    close = sum(abs(member.cost - child.cost) < parameters.spacing for member in population[max(0, at - 1) : at + 1])
+    if not close or (at == 0 and not parameters.as_printed):
+        population[at : at + close] = [child]
         del population[parameters.population :]
 
 
-class _Breeder:
-    """The operators work on routes of whole orders. Split then cuts their giant tour anew, and may divide orders."""
+class Breeder:
+    """The operators, in the printed form, in ours or in the user's. Each returns visits that deliver every order."""
 
-    def __init__(self, context: SearchContext) -> None:
-        self.context, self.editor = context, PlanEditor(context)
-        self.split = SplitWithDeliveries(context.dense)
-        self.editor.amounts[:] = 0
-        demand = context.dense.arrays.demand
-        self.editor.amounts[0] = demand if demand.shape[1] > 1 else self.split.labelling.orders[:, None]
+    def __init__(self, context: SearchContext, parameters: Parameters) -> None:
+        self.context, self.parameters, self.random = context, parameters, context.random
+        self.split = SplitWithDeliveries(context.dense, MOST_PARTS)
+        self.plan = new_divided_plan(context.dense, self.split, context.random)
 
-    def decode(self, tour: np.ndarray) -> _Chromosome:
-        cost = self.split(tour)
+    def decode(self, visits: np.ndarray) -> Chromosome:
+        cost = self.split.cut(visits)
         self.context.offer(inf if self.split.labelling.broken else cost, self.split.tours)
-        return _Chromosome(cost, tour, self.split.starts())
+        return Chromosome(cost, self.split.visits())
 
-    def random_one(self) -> _Chromosome:
-        tour = self.context.random.permutation(self.context.dense.customers)
-        self.editor.set_routes([(0, tour)])
-        self._reinsert(tour)
-        return self.decode(self.editor.giant_tour(0))
+    def first_tour(self, number: int) -> np.ndarray:
+        if number == 0 and self.context.start:
+            return self.split.whole_orders(self.context.starting_giant_tours()[0])
+        if self.parameters.as_printed:
+            return self.split.whole_orders(self.random.permutation(self.context.dense.customers))
+        return repair(self.plan, visit_rows(0))
 
-    def cross(self, first: _Chromosome, second: _Chromosome) -> None:
-        """A route of the second parent replaces the most alike of the first, whose other customers are inserted."""
-        random, routes = self.context.random, np.split(first.tour, first.starts[1:])
-        gifts = np.split(second.tour, second.starts[1:])
-        gift = gifts[random.integers(len(gifts))]
-        taken = np.zeros(len(self.context.dense.distances), bool)
-        taken[gift] = True
-        rests = [stops[~taken[stops]] for stops in routes]
-        replaced = int(np.argmax([len(stops) - len(rest) for stops, rest in zip(routes, rests, strict=True)]))
-        self.editor.set_routes((0, stops) for stops in [*rests[:replaced], gift, *rests[replaced:]])
-        self._reinsert(random.permutation(rests[replaced]))
+    def cross(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+        if self.parameters.crossover:
+            return self._cut(own_crossover(self.context, self.parameters, _each_once(first), _each_once(second)))
+        if self.parameters.as_printed:
+            return self._repair(common_arcs(first, second))
+        dense = self.context.dense
+        centre = dense.customers[self.random.integers(len(dense.customers))]
+        cluster = dense.kernel_problem.neighbours[centre, : 1 + self.random.integers(MOST_IN_A_CLUSTER)]
+        return self._repair(exchange_routes(first, second, cluster))
 
-    def _reinsert(self, customers: np.ndarray) -> None:
-        reinsert(self.editor.plan, self.editor.enqueue(customers), 0)
+    def mutate(self, visits: np.ndarray) -> np.ndarray:
+        parameters, customers = self.parameters, self.context.dense.customers
+        if parameters.mutation:
+            return self._cut(own_mutation(self.context, parameters, _each_once(visits)))
+        if parameters.as_printed:
+            count = 1 + self.random.integers(min(parameters.most_mutated, len(customers)))
+            return self._repair(visits[~np.isin(visits["customer"], self.random.permutation(customers)[:count])])
+        return reinsert_clusters(self.plan, visits, parameters.mutation_tries, parameters.most_mutated)
+
+    def _repair(self, visits: np.ndarray) -> np.ndarray:
+        return repair(self.plan, visits, at_random=self.random.random() >= self.parameters.heuristic_rate)
+
+    def _cut(self, tour: np.ndarray) -> np.ndarray:
+        self.split(tour)
+        return self.split.visits()
+
+
+def _each_once(visits: np.ndarray) -> np.ndarray:
+    """The customers in the order of their first visits."""
+    return np.array(list(dict.fromkeys(visits["customer"].tolist())))

@@ -13,14 +13,11 @@ from matheur.heuristics.toolkit.explicit_plan import (
     paste,
     place_at,
     shortage,
-    totals,
-    undo,
     update_route,
 )
 from matheur.heuristics.toolkit.intra_route import cost_with
 from matheur.kernels.compiler import entry, kernel
 from matheur.kernels.problem import NONE
-from matheur.kernels.random_numbers import randrange
 from matheur.kernels.vehicles import (
     overload,
 )
@@ -35,27 +32,6 @@ def reinsert(plan: ExplicitPlan, count: int, only_depot: int) -> None:
     for i in range(count):
         _insert(plan, plan.queue[i], only_depot)
         commit(plan)
-
-
-@entry
-def reinsert_clusters(plan: ExplicitPlan, tries: int, most: int) -> None:
-    """Each try inserts a customer and its nearest neighbours anew, in random order, and stands only if it gains."""
-    problem = plan.problem
-    for _ in range(tries):
-        cost, centre = totals(plan)[0], problem.depots + randrange(plan, len(problem.places) - problem.depots)
-        count = 1 + randrange(plan, min(most, problem.neighbour_count))
-        for i in range(count):
-            at = randrange(plan, i + 1)
-            plan.queue[i] = plan.queue[at]
-            plan.queue[at] = problem.neighbours[centre, i]
-            for depot in range(problem.depots):
-                take_out(plan, depot, problem.neighbours[centre, i])
-        for i in range(count):
-            _insert(plan, plan.queue[i], NONE)
-        if totals(plan)[0] < cost:
-            commit(plan)
-        else:
-            undo(plan)
 
 
 @kernel
