@@ -1,12 +1,10 @@
 """Runs a paper's heuristic: a search with its own seed on each worker, then set partitioning and a bound if asked."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager
-from importlib import import_module
 from math import inf
 from threading import Lock
-from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -17,42 +15,24 @@ from matheur.core.evaluation import total_cost
 from matheur.core.run import NO_BOUND, THREAD_NAME, Outcome, Run
 from matheur.core.tours import Tour
 from matheur.heuristics.toolkit.context import SearchContext
-from matheur.heuristics.toolkit.dense_problem import DenseProblem, require_dense
-from matheur.inputs.errors import InputError, prefixed
-from matheur.inputs.fields import Kind
+from matheur.heuristics.toolkit.dense_problem import DenseProblem
 from matheur.kernels.compiler import off_the_clock
 from matheur.methods.bounding import Bounding
+from matheur.methods.paper_options import admit as admit
+from matheur.methods.paper_options import module_of, parameters_for, uses_the_split_model
 from matheur.methods.unserved import who_stays_unserved
 
 SEARCH_SHARE = 0.85  # of the time, where recombination follows
 PROOF_SHARE = 0.5  # of the time; the search and recombination share the rest
 
 
-def admit(arrays: ProblemArrays, run: Run) -> None:
-    parameters = _parameters(run)
-    if not parameters.at_any_size:
-        require_dense(arrays, f"the method '{run.method}'", "the method 'hybrid'")
-    splits_by_model, solver = _splits_by_model(parameters), run.options.get("solver")
-    if splits_by_model:
-        from matheur.methods.subproblems import admit_split
-
-        admit_split(arrays, solver or "highs")
-    if solver is not None and "recombine" in run.options:
-        from matheur.methods.subproblems import admit_recombination
-
-        admit_recombination(arrays, solver)
-    elif solver is not None and not splits_by_model:
-        uses = "'recombine' or the parameter split=model" if run.method == "chu-beasley" else "'recombine'"
-        raise InputError(f"the method '{run.method}' has no use for 'solver' without {uses}")
-
-
 def published(arrays: ProblemArrays, run: Run, start: Sequence[Tour]) -> Outcome:
-    dense, parameters = DenseProblem(arrays), _at_working_scale(_parameters(run), arrays).with_printed_defaults()
+    dense, parameters = DenseProblem(arrays), parameters_for(arrays, run)
     recombining, bounding = "recombine" in run.options, Bounding(arrays, run) if run.bound else None
     proving = bounding is not None and bounding.state.is_within_reach
     seeds = np.random.SeedSequence(run.seed).spawn(run.workers)
     contexts, turn = [SearchContext(dense, run, start, seed, recombining or proving) for seed in seeds], Lock()
-    if _splits_by_model(parameters):
+    if uses_the_split_model(parameters):
         from matheur.methods.subproblems import ModelSplit
 
         for context in contexts:
@@ -91,7 +71,7 @@ def _share_of_time(run: Run, share: float) -> AbstractContextManager[None]:
 def _search(run: Run, contexts: Sequence[SearchContext], parameters: Any, report: Callable[[], None]) -> None:
     def search_or_stop_all(context: SearchContext) -> None:
         try:
-            _module(run).search(context, parameters)
+            module_of(run).search(context, parameters)
         except BaseException:  # as from a user's own operator; the other workers need not use up the time
             run.interrupted = True
             raise
@@ -118,31 +98,3 @@ def _recombine(
     found = best_combination(arrays, run, met, best.tours, report).tours
     if found and (cost := total_cost(arrays, found)) < total_cost(arrays, best.tours):
         best.cost, best.tours = cost, found
-
-
-def _splits_by_model(parameters: Any) -> bool:
-    return getattr(parameters, "split", None) == "model"
-
-
-def _module(run: Run) -> ModuleType:
-    return import_module(f"matheur.heuristics.papers.{run.method.replace('-', '_')}")
-
-
-def _at_working_scale(parameters: Any, arrays: ProblemArrays) -> Any:
-    """The user's values are in the problem's units. The papers' own suit the working scale."""
-    fields = type(parameters).model_fields
-    scaled = {
-        name: getattr(parameters, name) / arrays.units.of(kind)
-        for name in parameters.model_fields_set
-        for kind in fields[name].metadata
-        if isinstance(kind, Kind)
-    }
-    return parameters.model_copy(update=scaled)
-
-
-def _parameters(run: Run) -> Any:
-    values = run.options.get("parameters", {})
-    if not isinstance(values, Mapping):
-        raise InputError(f"parameters must be {{name: value}}, not {values!r:.40}")
-    with prefixed(f"parameters of '{run.method}'"):
-        return _module(run).Parameters.model_validate(values)

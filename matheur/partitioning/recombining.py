@@ -24,6 +24,7 @@ Chooser = Callable[[ProblemArrays, Columns, int, Effort], Selection]  # solves t
 
 MOST_ROUTES = 20_000  # beside a whole plan; the linear program picks columns from these
 MOST_COLUMNS, MOST_COLUMNS_WITH_SPLITS = 4_000, 200
+SECONDS_TO_CHECK = 2e-4  # per customer: here, and again for the result
 LARGE = 300  # customers; with more, small programs for neighbouring routes come before the one for all
 
 
@@ -68,7 +69,8 @@ def best_plan_from(
         return Outcome([])
     others = _as_columns(arrays, pool, MOST_ROUTES if known else None)
     most = MOST_COLUMNS if arrays.problem.split == "none" else MOST_COLUMNS_WITH_SPLITS
-    effort = Effort(lambda: run.seconds_left, run.iterations or Effort().nodes)
+    checking = SECONDS_TO_CHECK * len(arrays.customers) if known else 0
+    effort = Effort(lambda: max(0, run.seconds_left - checking), run.iterations or Effort().nodes)
     choice, best = Selection(None, False, 0), known or None
     try:
         if known and choose is choose_directly and arrays.problem.split == "none" and len(arrays.customers) > LARGE:

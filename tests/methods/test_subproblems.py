@@ -101,14 +101,12 @@ def test_no_path_or_no_time_gives_no_ends():
 
 def test_the_model_splits_at_the_cost_of_bellman():
     instance = matheur.generate("multi-depot", customers=15, seed=4)
-    instance = instance.replace(vehicle_types=[{"id": "van", "capacity": 40, "max_distance": 150}, *LORRY])
+    lorry = {"id": "lorry", "capacity": 90, "fixed_cost": 30, "distance_cost": 1.1}
+    instance = instance.replace(vehicle_types=[{"id": "van", "capacity": 40, "max_distance": 150}, lorry])
     random = np.random.default_rng(0)
     for tour in (random.permutation([customer.id for customer in instance.customers]).tolist() for _ in range(3)):
         by_model = models.solve(models.shortest_path(instance, tour))
         assert by_model.cost == pytest.approx(matheur.heuristics.split(instance, tour).cost)
-
-
-LORRY = [{"id": "lorry", "capacity": 90, "fixed_cost": 30, "distance_cost": 1.1}]
 
 
 @pytest.mark.parametrize("solver", [None, "appsi_highs"])
