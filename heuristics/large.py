@@ -10,13 +10,13 @@ PROBLEMS = {
     "multi-depot": {"kind": "multi-depot"},
 }
 COLUMNS = {
-    "chu-beasley": {"method": "chu-beasley", "workers": None},
-    "implicit-ils": {"method": "implicit-ils", "workers": None},
-    "implicit-hgs --recombine": {"method": "implicit-hgs", "recombine": True, "workers": None},
+    "chu-beasley": {"method": "chu-beasley"},
+    "implicit-ils": {"method": "implicit-ils"},
+    "implicit-hgs --recombine": {"method": "implicit-hgs", "recombine": True},
 }
 
 if __name__ == "__main__":
-    options, rows = table_options(__doc__, folder=False, seconds=60), {}
+    options, rows = table_options(__doc__, folder=False, seconds=60, workers=None), {}
     for name, shape in PROBLEMS.items():
         problem = matheur.generate(**shape, customers=5_000, seed=1)
         rows[name] = costs_of(measured(options, f"large {name}", problem, COLUMNS))

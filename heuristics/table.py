@@ -20,9 +20,11 @@ def both_forms(method: str) -> Columns:
     return {"as printed": {"method": method, "parameters": {"as_printed": True}}, method: {"method": method}}
 
 
-def table_options(description: str | None, folder: bool, seconds: float = 10) -> argparse.Namespace:
+def table_options(
+    description: str | None, folder: bool, seconds: float = 10, workers: int | None = 1
+) -> argparse.Namespace:
     parser = command_line(description, seconds=seconds, folder=folder)
-    parser.add_argument("--workers", type=int, default=1, help="of the paper's method; hybrid uses every core")
+    parser.add_argument("--workers", type=int, default=workers, help="of the paper's method; hybrid uses every core")
     parser.add_argument("--without-hybrid", action="store_true")
     return parser.parse_args()
 

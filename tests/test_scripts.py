@@ -33,6 +33,7 @@ CUSTOMERS = 4
 # A script that is not listed runs once without arguments.
 ARGUMENTS = {
     "benchmarks/bounds.py": ["cvrp:X-n10", "stock --method hybrid"],
+    "benchmarks/broods.py": ["--customers 4 --repeats 1"],
     "benchmarks/effects.py": ["parts cvrp:X-n101-k25", "race cvrp:X-n101-k25"],
     "benchmarks/formulations.py": ["vidal"],
     "benchmarks/limits.py": ["--many 2"],
