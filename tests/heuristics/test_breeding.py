@@ -130,6 +130,11 @@ def test_a_faulty_operator_is_named(mutation, phrase):
         solve(INSTANCE, 2, method="implicit-ils", parameters={"mutation": mutation})
 
 
+def test_a_parameter_of_the_replaced_mutation_is_refused():
+    with pytest.raises(matheur.InputError, match="'most_shuffled' steers the method's own mutation"):
+        solve(INSTANCE, method="implicit-ils", parameters={"mutation": lambda tour, random: tour, "most_shuffled": 3})
+
+
 def test_an_error_in_an_operator_stops_every_worker():
     divisors = iter([0])
 

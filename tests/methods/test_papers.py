@@ -5,6 +5,11 @@ from math import inf
 import pytest
 
 import matheur
+from matheur.core.arrays import ProblemArrays
+from matheur.core.evaluation import total_cost
+from matheur.core.routes import tours_of
+from matheur.core.run import Run
+from matheur.solve import METHODS
 from tests.brute_force import optimum
 from tests.builders import INSTANCES, problem, solve
 from tests.tiny import tiny_problem, without_fields
@@ -47,12 +52,14 @@ def tiny_problem_for(method, seed):
     return instance if split == "none" else instance.replace(vehicle_types=instance.vehicle_types[:1])
 
 
+@pytest.mark.parametrize("as_printed", [False, True], ids=["ours", "printed"])
 @pytest.mark.parametrize("method", SUITED)
-def test_tiny_problems(method):
+def test_tiny_problems(method, as_printed):
     solvable = solved = 0
     for seed in range(14):
         instance = tiny_problem_for(method, seed)
-        best, result = optimum(instance), solve(instance, SUITED[method][1] // 4, method=method)
+        best = optimum(instance)
+        result = solve(instance, SUITED[method][1] // 4, method=method, parameters={"as_printed": as_printed})
         solvable, solved = solvable + (best < inf), solved + (result.cost is not None)
         assert result.cost is None or result.cost >= best - 1e-9
     assert solved >= 0.75 * solvable > 0
@@ -66,10 +73,21 @@ def test_stock_that_equals_demand(method, split):
 
 
 @pytest.mark.parametrize("method", SUITED)
-def test_time_limit_start_and_interrupt(method):
+def test_the_search_itself_begins_at_the_start(method):
+    """Not through `solve`, which falls back to the start."""
+    instance = matheur.generate(SUITED[method][0], customers=100)
+    good, arrays = solve(instance, 20_000, bound=False), ProblemArrays(instance)
+    cold, warm = (
+        total_cost(arrays, METHODS[method].run(arrays, Run(method=method, iterations=1, bound=False), start).tours)
+        for start in (None, tours_of(arrays, good.routes))
+    )
+    assert warm < 1.002 * good.cost < cold
+
+
+@pytest.mark.parametrize("method", SUITED)
+def test_no_time_and_an_interrupt(method):
     instance = matheur.generate(SUITED[method][0], customers=30)
-    good = solve(instance, 5000, bound=False)
-    assert matheur.solve(instance, method=method, time_limit=0, start=good).cost <= good.cost
+    assert matheur.solve(instance, method=method, time_limit=0).status == "feasible"
 
     def stop_at_a_plan(progress):
         if progress.cost is not None:

@@ -24,6 +24,7 @@ class Parameters(MutatingParameters):
     at_any_size: ClassVar[bool] = True
     printed: ClassVar[Mapping[str, Any]] = {"neighbours": 20}
     additions: ClassVar[tuple[str, ...]] = ("most_shuffled",)
+    of_the_usual_mutation: ClassVar[tuple[str, ...]] = ("most_shuffled",)
 
 
 def search(context: SearchContext, parameters: Parameters) -> None:

@@ -5,10 +5,10 @@ They see a giant tour as positions in `problem.customers`, where the methods num
 
 import inspect
 from collections.abc import Callable
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
-from pydantic import PlainValidator
+from pydantic import PlainValidator, model_validator
 
 from matheur.heuristics.toolkit.context import SearchContext
 from matheur.heuristics.toolkit.parameters import PaperParameters
@@ -30,6 +30,15 @@ def _function_of(*arguments: str) -> PlainValidator:
 
 class MutatingParameters(PaperParameters):
     mutation: Annotated[Callable[..., Any] | None, _function_of("tour", "random")] = None
+
+    of_the_usual_mutation: ClassVar[tuple[str, ...]] = ()  # parameters that one's own has no use for
+
+    @model_validator(mode="after")
+    def _one_mutation(self) -> Self:
+        for name in self.of_the_usual_mutation:
+            if self.mutation and name in self.model_fields_set:
+                raise ValueError(f"'{name}' steers the method's own mutation, which yours replaces")
+        return self
 
 
 class BreedingParameters(MutatingParameters):
