@@ -116,8 +116,10 @@ def test_no_reversal_shift_or_swap_gains_after_the_local_search(rotations):
                 assert cost(*changed) > cost(one, other) - 1e-4
 
 
-def test_a_repair_raises_the_penalty_until_the_limits_hold():
+@pytest.mark.parametrize("seconds", [inf, 0])
+def test_a_repair_makes_the_limits_hold_even_without_time(seconds):
     educator = educator_for(problem([{"x": 50, "demand": 6}, {"x": 51, "demand": 6}], [{"capacity": 10}]))
+    educator.run.time_limit = seconds
     educator.set_penalties(1e-3, 1e-3)
     educator.split(np.array([1, 2]))
     assert educator.individual().excess_load == pytest.approx(2, abs=1e-3) and educator.individual().true_cost == inf

@@ -23,7 +23,7 @@ SUITED = {
     "implicit-ils": ("multi-depot", 10, FLEET_MIX),
     "implicit-hgs": ("multi-depot", 100, FLEET_MIX),
     "ivns": ("soft-windows", 60, ("none", True, True, ())),
-    "modified-ga": ("split-windows", 400, ("any", False, False, ("depot",))),
+    "modified-ga": ("split-windows", 60, ("any", False, False, ("depot",))),
     "iterated-tabu": ("stock", 30, STOCK),
     "stock-hgs": ("stock", 40, ("by_product", *STOCK[1:])),
     "stock-vns": ("stock", 30, STOCK),

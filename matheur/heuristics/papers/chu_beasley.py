@@ -1,7 +1,7 @@
 """Bolaños, Escobar and Granada Echeverri (2018): a genetic algorithm that replaces one individual at a time."""
 
-from collections.abc import Iterator, Mapping
-from typing import Any, ClassVar, Literal
+from collections.abc import Iterator
+from typing import ClassVar, Literal
 
 import numpy as np
 
@@ -25,9 +25,9 @@ class Parameters(BreedingParameters):
     neighbours: Size = 20
     split: Literal["bellman", "model"] = "bellman"
 
-    at_any_size: ClassVar[bool] = True
-    printed: ClassVar[Mapping[str, Any]] = {"mutation_rate": 0, "neighbours": EVERYONE}
-    additions: ClassVar[tuple[str, ...]] = ("least_difference",)
+    at_any_size = True
+    printed: ClassVar = {"mutation_rate": 0, "neighbours": EVERYONE}
+    additions = ("least_difference",)
 
 
 def search(context: SearchContext, parameters: Parameters) -> None:

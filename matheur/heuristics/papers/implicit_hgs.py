@@ -1,7 +1,7 @@
 """Vidal, Crainic, Gendreau and Prins (2014): a hybrid genetic search with implicit depots, rotations and vehicles."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any, ClassVar
+from collections.abc import Sequence
+from typing import ClassVar
 
 import numpy as np
 
@@ -30,8 +30,8 @@ class Parameters(BreedingParameters):
     patience: Size = 4_000  # children without a better plan, before a new population
     neighbours: Size = 12
 
-    at_any_size: ClassVar[bool] = True
-    printed: ClassVar[Mapping[str, Any]] = {
+    at_any_size = True
+    printed: ClassVar = {
         "population": 25,
         "offspring": 40,
         "feasible_share": 0.2,

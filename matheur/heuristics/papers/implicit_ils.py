@@ -1,7 +1,6 @@
 """Vidal, Crainic, Gendreau and Prins (2014): a multi-start iterated local search with implicit depots and vehicles."""
 
-from collections.abc import Mapping
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
@@ -21,10 +20,10 @@ class Parameters(MutatingParameters):
     penalty: Positive = 0.3  # during the first descent of a child, relative to the usual one
     neighbours: Size = 12
 
-    at_any_size: ClassVar[bool] = True
-    printed: ClassVar[Mapping[str, Any]] = {"neighbours": 20}
-    additions: ClassVar[tuple[str, ...]] = ("most_shuffled",)
-    of_the_usual_mutation: ClassVar[tuple[str, ...]] = ("most_shuffled",)
+    at_any_size = True
+    printed: ClassVar = {"neighbours": 20}
+    additions = ("most_shuffled",)
+    of_the_usual_mutation = ("most_shuffled",)
 
 
 def search(context: SearchContext, parameters: Parameters) -> None:

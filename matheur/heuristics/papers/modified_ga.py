@@ -32,6 +32,7 @@ class Parameters(BreedingParameters):
 
     printed: ClassVar = {"heuristic_rate": 0.5}
     additions = ("mutation_tries",)
+    of_the_usual_mutation = "mutation_tries", "most_mutated"
 
     def with_printed_defaults(self) -> Self:
         parameters = super().with_printed_defaults()
@@ -99,7 +100,7 @@ class Breeder:
 
     def first_tour(self, number: int) -> np.ndarray:
         if number == 0 and self.context.start:
-            return self.split.whole_orders(self.context.starting_giant_tours()[0])
+            return repair(self.plan, self._visits_of_the_start())
         if self.parameters.as_printed:
             return self.split.whole_orders(self.random.permutation(self.context.dense.customers))
         return repair(self.plan, visit_rows(0))
@@ -122,6 +123,16 @@ class Breeder:
             count = 1 + self.random.integers(min(parameters.most_mutated, len(customers)))
             return self._repair(visits[~np.isin(visits["customer"], self.random.permutation(customers)[:count])])
         return reinsert_clusters(self.plan, visits, parameters.mutation_tries, parameters.most_mutated)
+
+    def _visits_of_the_start(self) -> np.ndarray:
+        """Without the orders that have full loads, or more parts than a chromosome holds."""
+        start = self.context.start
+        visits = visit_rows(sum(len(tour.stops) for tour in start))
+        visits["customer"] = stops = np.concatenate([tour.stops for tour in start])
+        visits["amount"] = np.concatenate([tour.amounts.sum(axis=1) for tour in start])
+        visits["route"] = np.repeat(np.arange(len(start)), [len(tour.stops) for tour in start])
+        kept: np.ndarray = visits[(self.split.full_loads[stops] == 0) & (np.bincount(stops)[stops] <= MOST_PARTS)]
+        return kept
 
     def _repair(self, visits: np.ndarray) -> np.ndarray:
         return repair(self.plan, visits, at_random=self.random.random() >= self.parameters.heuristic_rate)

@@ -101,6 +101,9 @@ class Educator:
             self.plan.length_penalty *= factor
             _update_costs(self.plan, True)
             self.improve()
+        if (individual := self.individual()).true_cost < inf:
+            return individual
+        self.split(individual.tour)  # where the moves had no time, or found no way
         return self.individual()
 
     def offer(self, context: SearchContext, individual: Individual) -> bool:
