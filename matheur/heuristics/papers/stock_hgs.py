@@ -1,127 +1,170 @@
 """Scherphof and Kramer: a hybrid genetic search with a giant tour per depot."""
 
-from typing import NamedTuple
+from collections import deque
+from math import inf
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from matheur.heuristics.toolkit import allocation, explicit_plan, stock_moves
+from matheur.heuristics.toolkit import allocation
 from matheur.heuristics.toolkit.context import SearchContext
-from matheur.heuristics.toolkit.explicit_plan import ExplicitPlan
-from matheur.heuristics.toolkit.parameters import CostPerLength, Fraction, Members, PaperParameters
+from matheur.heuristics.toolkit.dense_problem import STRICT
+from matheur.heuristics.toolkit.depot_tours import Chromosomes, crossover, random_start, ranked_start
+from matheur.heuristics.toolkit.explicit_plan import TRIAL, update_all_routes
+from matheur.heuristics.toolkit.parameters import CostPerLength, Fraction, Members, PaperParameters, Size
 from matheur.heuristics.toolkit.plan_editor import PlanEditor
 from matheur.heuristics.toolkit.population import Population, adapted, tournament
-from matheur.heuristics.toolkit.prins_split import SplitGraph, cheapest_routes
-from matheur.heuristics.toolkit.starts import cut_greedily, nearest_neighbour
-from matheur.kernels.compiler import entry
+from matheur.heuristics.toolkit.stock_education.descent import ADDED_MOVES, PRINTED_MOVES, descend
+from matheur.heuristics.toolkit.stock_education.split import split
+from matheur.heuristics.toolkit.stock_education.state import EVERY_MOVE, new_education
 
-CHILDREN_BETWEEN_UPDATES = 50  # of the penalty
+CHILDREN_BETWEEN_UPDATES = 50  # of the penalties
+CHILDREN_WATCHED = 100  # for the share of feasible ones
+ELITE = 4  # the cheapest members, whom diversity cannot push out
+REPAIR_RATE = 0.5
+FIRST_STOCK_PENALTY = 0.1  # relative to the usual one. A high one freezes the first allocation of goods
 
 
 class Parameters(PaperParameters):
-    population: Members = 8  # mu
-    offspring: Members = 12  # lambda
-    education_rate: Fraction = 1
-    feasible_share: Fraction = 0.3
+    population: Members = 20  # mu
+    offspring: Members = 30  # lambda
+    education_rate: Fraction = 1  # PR_E
+    feasible_share: Fraction = 0.3  # xi
     penalty: CostPerLength = 10  # omega, at first
+    most_without_gain: Size = 10**9  # It_NI
 
-
-class _Individual(NamedTuple):
-    cost: float
-    excess: float  # of length
-    tours: list[np.ndarray]  # by depot
+    printed: ClassVar = {"population": 50, "offspring": 100, "education_rate": 0.05, "most_without_gain": 500}
 
 
 def search(context: SearchContext, parameters: Parameters) -> None:
-    editor, random = PlanEditor(context), context.random
-    feasible, infeasible = (Population(parameters.population, parameters.offspring) for _ in range(2))
-    penalty, recent = parameters.penalty, list[bool]()
-
-    def admit() -> None:
-        _set_penalty(editor.plan, penalty)
-        _split(editor, penalty)
-        if random.random() < parameters.education_rate or not context.tours:
-            stock_moves.educate(editor)
-        cost, penalties_paid = explicit_plan.update_all_routes(editor.plan)
-        tours = [editor.giant_tour(depot) for depot in context.dense.arrays.depots]
-        (infeasible if penalties_paid else feasible).add(
-            _Individual(cost, float(editor.plan.routes["penalty_cost"][1:].sum()) / penalty, tours)
-        )
-        recent.append(not penalties_paid)
-        if penalties_paid and not context.tours:
-            _set_penalty(editor.plan, 1e9)
-            _split(editor, 1e9)
-        editor.offer()
-
+    """Algorithm 1. Its last step, diversification, is one that the authors never take."""
+    dense, random, evolution = context.dense, context.random, Evolution(context, parameters)
+    if context.start:
+        evolution.editor.load(context.start)
+        evolution.admit(evolution.individual())
     for number in context.while_time_lasts(4 * parameters.population):
-        editor.load(context.start) if number == 0 and context.start else _ranked_start(editor)
-        admit()
-    for _ in context.passes():
-        _cross(editor, *(tournament(random, feasible, infeasible) for _ in range(2)))
-        admit()
-        if len(recent) >= CHILDREN_BETWEEN_UPDATES:
-            old, penalty = penalty, adapted(penalty, float(np.mean(recent)), parameters.feasible_share)
-            infeasible.update_costs(
-                [one._replace(cost=one.cost + (penalty - old) * one.excess) for one in infeasible.members]
+        start = random_start if number % 2 and not parameters.as_printed else ranked_start
+        evolution.rear(start(dense, random))
+    last_gain = 0
+    for child in context.passes():
+        first, second = (tournament(random, evolution.feasible, evolution.infeasible).chromosomes for _ in range(2))
+        best = context.cost
+        evolution.recent.append(evolution.rear(crossover(dense, first, second, random, parameters.as_printed)))
+        if child % CHILDREN_BETWEEN_UPDATES == 0:
+            evolution.adapt_penalties()
+        last_gain = child if context.cost < best else last_gain
+        if child - last_gain >= parameters.most_without_gain:
+            return
+
+
+class Individual(NamedTuple):
+    cost: float  # with penalties
+    excess: float  # of length and duration
+    shortage: float
+    chromosomes: Chromosomes
+    following: np.ndarray  # by place: the next one on a route, for diversity
+
+    @property
+    def is_feasible(self) -> bool:
+        return not self.excess and not self.shortage
+
+
+class Evolution:
+    """The two populations, their penalties, and the plan on which a child is worked."""
+
+    def __init__(self, context: SearchContext, parameters: Parameters) -> None:
+        self.context, self.parameters, self.as_printed = context, parameters, parameters.as_printed
+        self.editor = PlanEditor(context)
+        moves = PRINTED_MOVES if self.as_printed else PRINTED_MOVES + ADDED_MOVES
+        self.plan, self.education = self.editor.plan, new_education(self.editor.plan, moves, self.as_printed)
+        self.feasible, self.infeasible = self._new_population(), self._new_population()
+        self.recent = deque[Individual](maxlen=CHILDREN_WATCHED)
+        self.length_penalty = parameters.penalty
+        self.stock_penalty = context.dense.penalties["load"] * (STRICT if self.as_printed else FIRST_STOCK_PENALTY)
+        self._set_penalties()
+
+    def rear(self, chromosomes: Chromosomes) -> Individual:
+        """Steps (c) to (f). Returns the child as it was before any repair."""
+        context, random = self.context, self.context.random
+        self._split(chromosomes)
+        allocation.complete(self.plan, self.editor.enqueue(random.permutation(chromosomes.waiting)))
+        if random.random() < self.parameters.education_rate:
+            self._educate()
+        child = self.individual()
+        self.admit(child)
+        if not self.as_printed and not child.is_feasible and (random.random() < REPAIR_RATE or not context.tours):
+            self._repair()
+        return child
+
+    def individual(self) -> Individual:
+        plan, depots = self.plan, self.context.dense.arrays.depots
+        cost, routes = update_all_routes(plan)[0], self.editor.routes()
+        nobody, following = np.zeros(0, int), np.arange(len(plan.problem.places))
+        for depot, stops in routes:
+            following[stops[:-1]], following[stops[-1]] = stops[1:], depot
+        tours = [np.concatenate([nobody, *(stops for home, stops in routes if home == depot)]) for depot in depots]
+        excess = plan.routes["penalty_cost"][TRIAL + 1 : plan.route_end].sum() / plan.length_penalty
+        shortage = -plan.spare[:-1].sum(where=plan.spare[:-1] < -plan.problem.load_tolerance)
+        return Individual(cost, excess, shortage, Chromosomes(tours, self.editor.amounts.copy()), following)
+
+    def admit(self, individual: Individual) -> None:
+        """While the plan is still this individual's."""
+        self.context.offer(individual.cost if individual.is_feasible else inf, self.editor.tours)
+        (self.feasible if individual.is_feasible else self.infeasible).add(individual)
+
+    def adapt_penalties(self) -> None:
+        """4.6. Our penalty on stock follows the same rule."""
+        target, length_penalty, stock_penalty = self.parameters.feasible_share, self.length_penalty, self.stock_penalty
+        in_time, in_stock = np.mean([(not child.excess, not child.shortage) for child in self.recent], axis=0)
+        self.length_penalty = adapted(length_penalty, in_time, target)
+        self.stock_penalty = stock_penalty if self.as_printed else adapted(stock_penalty, in_stock, target)
+        self._set_penalties()
+        per_excess, per_shortage = self.length_penalty - length_penalty, self.stock_penalty - stock_penalty
+        if not self.as_printed:
+            self.infeasible.update_costs(
+                [
+                    member._replace(cost=member.cost + per_excess * member.excess + per_shortage * member.shortage)
+                    for member in self.infeasible.members
+                ]
             )
-            recent.clear()
+        elif per_excess:
+            self._split_again(everyone=per_excess < 0)
 
+    def _split_again(self, everyone: bool) -> None:
+        """Section 6: routes depend on the penalty, though a higher one cannot change those within the limit."""
+        members, self.infeasible = self.infeasible.members, self._new_population()
+        if everyone:
+            members, self.feasible = members + self.feasible.members, self._new_population()
+        for number in self.context.while_time_lasts(len(members)):
+            self._split(members[number].chromosomes)
+            self.admit(self.individual())
 
-def _set_penalty(plan: ExplicitPlan, penalty: float) -> None:
-    plan.length_penalty = plan.time_penalty = penalty
+    def _new_population(self) -> Population:
+        return Population(self.parameters.population, self.parameters.offspring, None if self.as_printed else ELITE)
 
+    def _set_penalties(self, strictness: float = 1) -> None:
+        self.plan.length_penalty = self.plan.time_penalty = strictness * self.length_penalty
+        self.plan.supply_penalty = strictness * self.stock_penalty
 
-def _ranked_start(editor: PlanEditor) -> None:
-    """Those to whom the choice of depot matters most choose first, as far as a random point of that ranking."""
-    dense, random = editor.dense, editor.context.random
-    ranked = dense.customers[np.argsort(-dense.depot_distances[:, dense.customers].std(axis=0), kind="stable")]
-    random.shuffle(ranked[random.integers(len(ranked) + 1) :])
-    editor.clear()
-    allocation.complete(editor.plan, editor.enqueue(ranked))
-    depots = dense.arrays.depots
-    editor.set_routes([(depot, nearest_neighbour(dense, depot, editor.giant_tour(depot))) for depot in depots])
+    def _split(self, chromosomes: Chromosomes) -> None:
+        self.editor.restore((list(enumerate(chromosomes.tours)), chromosomes.amounts))
+        split(self.education)
 
+    def _educate(self) -> None:
+        while self.context.run.seconds_left > 0 and descend(self.education):
+            pass
 
-def _cross(editor: PlanEditor, first: _Individual, second: _Individual) -> None:
-    random, plan, count = editor.context.random, editor.plan, len(first.tours)
-    low, high = np.sort(random.integers(count + 1, size=2))  # step 1
-    from_first, from_second, mixed = np.split(random.permutation(count), [low, high])
-    editor.clear()
-    for depot in from_first:  # step 2
-        _inherit(plan, depot, editor.enqueue(first.tours[depot]))
-    for depot in mixed:
-        start, end = np.sort(random.integers(len(first.tours[depot]) + 1, size=2))
-        _inherit(plan, depot, editor.enqueue(first.tours[depot][start:end]))
-    for depot in random.permutation([*from_second, *mixed]).astype(int):  # step 3
-        _inherit(plan, depot, editor.enqueue(second.tours[depot]))
-    customers = random.permutation(editor.dense.customers)  # step 4
-    open_products = (editor.amounts[-1, customers] > 0).sum(axis=1)
-    allocation.complete(plan, editor.enqueue(customers[np.argsort(-open_products, kind="stable")]))
-
-
-@entry
-def _inherit(plan: ExplicitPlan, depot: int, count: int) -> None:
-    """Adds to the depot's giant tour those of the queue whose whole order it can still supply."""
-    route = explicit_plan.TRIAL + 1 + depot
-    plan.routes[route].depot, plan.route_end = depot, max(plan.route_end, route + 1)
-    for i in range(count):
-        customer = plan.queue[i]
-        if (
-            not allocation.is_served(plan, customer)
-            and allocation.can_supply(plan, depot, customer) > plan.problem.products
-        ):
-            explicit_plan.hand_over(plan, customer, plan.nowhere, depot)
-            explicit_plan.paste(plan, route, plan.routes[route].size, customer)
-            plan.visits[depot, customer].route = route
-    explicit_plan.refreshed(plan)
-
-
-def _split(editor: PlanEditor, penalty: float) -> None:
-    routes = []
-    for depot in editor.dense.arrays.depots:
-        tour = editor.giant_tour(depot)
-        if len(uncut := cut_greedily(editor.dense, depot, tour)) <= 1:
-            routes += uncut
-        else:
-            costs = SplitGraph(editor.dense, tour[None], penalty).costs_from(depot, 0)
-            routes += [(depot, stops) for stops in cheapest_routes(tour, costs) or [tour]]
-    editor.set_routes(routes)
+    def _repair(self) -> None:
+        """Education at ever higher penalties. The highest is only for finding a first plan."""
+        for attempt, strictness in enumerate((10, 100) if self.context.tours else (10, 100, STRICT)):
+            self._set_penalties(strictness)
+            split(self.education)
+            if attempt:
+                allocation.complete(self.plan, 0)
+            if self.plan.routes["penalty_cost"].any():
+                self.education.marks["untried"] = EVERY_MOVE
+            self._educate()
+            if (repaired := self.individual()).is_feasible:
+                self.admit(repaired)
+                break
+        self._set_penalties()
