@@ -2,24 +2,27 @@
 
 import math
 from math import inf
+from typing import ClassVar
 
 import numpy as np
 
 from matheur.heuristics.toolkit import allocation, explicit_plan, stock_moves, visits
 from matheur.heuristics.toolkit.context import SearchContext
+from matheur.heuristics.toolkit.dense_problem import STRICT
 from matheur.heuristics.toolkit.explicit_plan import TRIAL, ExplicitPlan
 from matheur.heuristics.toolkit.parameters import Fraction, PaperParameters, Positive
-from matheur.heuristics.toolkit.plan_editor import PlanEditor
+from matheur.heuristics.toolkit.plan_editor import DepotRoute, PlanEditor
 from matheur.heuristics.toolkit.starts import cut_greedily, sweep
-from matheur.heuristics.toolkit.stock_moves import swap
-from matheur.kernels.compiler import entry, inlined, kernel
+from matheur.heuristics.toolkit.tabu_search import Tabu, iterate, new_tabu
+from matheur.heuristics.toolkit.visit_moves import replaces, unused_vehicle
+from matheur.kernels.compiler import entry
 from matheur.kernels.problem import NONE
-from matheur.kernels.random_numbers import randrange, uniform
-from matheur.kernels.structs import Struct, rows
 
-OTHER_DEPOT, OTHER_VEHICLE, SPLIT, SWAP_IN_DEPOT, SWAP_BETWEEN_DEPOTS = range(5)
-SAMPLED = 0.4, 0.25, 1, 0.25, 0.25  # the share of the customers that each neighbourhood looks at
 ITERATIONS = 200_000  # over customers and depots: the paper's eta
+ITERATIONS_PER_CALL = 20
+MOST_EXCESS = 0.03  # over the best cost, in a worse plan that is accepted
+LOWEST_PENALTY = 1e-3  # from a lower one it takes too long to get back
+SHORTAGE_PRICE = 0.5  # of the usual penalty on a load: about what a repair costs
 
 
 class Parameters(PaperParameters):
@@ -33,65 +36,29 @@ class Parameters(PaperParameters):
     patience: Positive = 15  # the factor in mu
     polish: bool = True  # a descent, with moves inside routes, after each tabu search
 
-
-class _Tabu(Struct):
-    plan: ExplicitPlan
-    attributes: np.ndarray  # by customer and route
-    wheel: np.ndarray
-    sampled: np.ndarray
-    tenure: int = 0
-    step: float = 0
-    diversification: float = 0
-    iteration: int = 0
-    idle: int = 0
-    patience: int = 0
-    best: float = inf  # of this tabu search
+    additions = ("polish",)
+    printed: ClassVar = {"polish": False}
 
 
 def search(context: SearchContext, parameters: Parameters) -> None:
-    editor, random, dense = PlanEditor(context), context.random, context.dense
-    plan, count, depots = editor.plan, len(dense.customers), len(dense.arrays.depots)
-    weights = np.cumsum([getattr(parameters, name) for name in list(Parameters.model_fields)[1:6]]) + 1e-12
-    attributes = rows(len(plan.routes) * len(dense.distances), aspiration=float, until=int, added=int)
-    attributes["aspiration"] = inf
-    tabu = _Tabu(
-        plan=plan,
-        attributes=attributes.reshape(-1, len(plan.routes)),
-        wheel=weights / weights[-1],
-        sampled=np.array(SAMPLED, float),
-    )
-
-    def improve(perturbed: int) -> float:
-        """Leaves the plan at the best that it met, repaired if need be."""
-        tabu.tenure = int(random.integers(1 + math.isqrt(count * plan.route_end * plan.problem.products)))
-        tabu.step, tabu.diversification = (
-            parameters.penalty_step * random.random(),
-            parameters.diversification * random.random(),
-        )
-        left = (1 - context.spent) * ITERATIONS / (count * depots)
-        tabu.patience, tabu.idle, tabu.best = 1 + parameters.patience * (left * max(1, perturbed)) ** 0.25, 0, inf
-        plan.length_penalty = plan.time_penalty = plan.supply_penalty = 1
-        best = None
-        while tabu.idle < tabu.patience and context.run.seconds_left > 0:
-            best = editor.state() if _search(tabu) else best
-        editor.set_penalties(1e6)
-        editor.restore(best or editor.state())
-        allocation.complete(plan, 0)
-        if parameters.polish:
-            stock_moves.educate(editor)
-        return editor.offer()
-
+    editor = PlanEditor(context)
+    tabu = _new_tabu(editor, parameters)
     _start(editor)
-    cost, accepted = improve(0), editor.state()
+    cost, accepted = _improve(editor, tabu, parameters, perturbed=1), _state(editor)
     for _ in context.passes():
-        cluster = dense.kernel_problem.neighbours[
-            random.choice(dense.customers), : 1 + random.integers(1 + math.isqrt(count))
-        ]
-        _perturb(plan, editor.enqueue(cluster))
-        new_cost = improve(len(cluster))
-        if new_cost < cost or (new_cost < context.cost * (1 + 0.03) and random.random() < 1 - context.spent**2):
-            cost, accepted = new_cost, editor.state()
+        new_cost = _improve(editor, tabu, parameters, _perturb(editor))
+        if _accepts(context, parameters, new_cost, cost):
+            cost, accepted = new_cost, _state(editor)
         editor.restore(accepted)
+
+
+def _new_tabu(editor: PlanEditor, parameters: Parameters) -> Tabu:
+    names = "other_depot", "other_vehicle", "split", "swap_in_depot", "swap_between_depots"
+    tabu = new_tabu(editor.plan, [getattr(parameters, name) for name in names])
+    if not parameters.as_printed:
+        tabu.rebalancing, tabu.lowest_penalty = True, LOWEST_PENALTY
+        tabu.shortage_price = SHORTAGE_PRICE * editor.dense.penalties["load"]
+    return tabu
 
 
 def _start(editor: PlanEditor) -> None:
@@ -105,131 +72,83 @@ def _start(editor: PlanEditor) -> None:
     editor.set_routes(route for depot, tour in enumerate(tours) for route in cut_greedily(editor.dense, depot, tour))
 
 
+def _improve(editor: PlanEditor, tabu: Tabu, parameters: Parameters, perturbed: int) -> float:
+    """One tabu search. It leaves the plan at the best that it met, or at the last if none counted."""
+    context, best = editor.context, None
+    _begin_phase(editor, tabu, parameters, perturbed)
+    while tabu.idle < tabu.patience and context.run.seconds_left > 0:
+        if iterate(tabu, min(ITERATIONS_PER_CALL, tabu.patience - tabu.idle)):
+            best = _state(editor)
+    editor.set_penalties(STRICT)
+    editor.restore(best or _state(editor))
+    if not parameters.as_printed:
+        allocation.complete(editor.plan, 0)
+    if parameters.polish:
+        stock_moves.educate(editor)
+    return editor.offer()
+
+
+def _begin_phase(editor: PlanEditor, tabu: Tabu, parameters: Parameters, perturbed: int) -> None:
+    """The values of section 5. The run's budget stands for eta, and the share spent for lambda over eta."""
+    plan, random, count = editor.plan, editor.context.random, len(editor.dense.customers)
+    tabu.tenure = _up_to_root(random, count * len(editor.routes()) * plan.problem.products)
+    tabu.step = parameters.penalty_step * random.random()
+    tabu.diversification = parameters.diversification * random.random()
+    left = max(0, 1 - editor.context.spent) * ITERATIONS / (count * plan.problem.depots)
+    tabu.patience = max(1, math.ceil(parameters.patience * (left * perturbed) ** 0.25))
+    tabu.idle, tabu.best = 0, inf
+    plan.length_penalty = plan.time_penalty = plan.supply_penalty = 1
+
+
+def _perturb(editor: PlanEditor) -> int:
+    """Moves a random customer and its nearest neighbours, and returns how many they are."""
+    dense, random = editor.dense, editor.context.random
+    cluster = dense.kernel_problem.nearest[
+        random.choice(dense.customers), : 1 + _up_to_root(random, len(dense.customers))
+    ]
+    visited = editor.plan.visits["route"][:-1, cluster] != NONE
+    depots = random.permutation(len(visited))
+    takers = depots[visited[depots].argmin(axis=0)]  # for each, the first depot that is new to it
+    for taker in np.unique(takers):
+        _send(editor.plan, editor.enqueue(cluster[takers == taker]), taker)
+    return len(cluster)
+
+
 @entry
-def _perturb(plan: ExplicitPlan, count: int) -> None:
-    """The cluster goes to one depot, drawn at random."""
-    taker = randrange(plan, plan.problem.depots)
+def _send(plan: ExplicitPlan, count: int, taker: int) -> None:
+    """The queue goes to one of the depot's vehicles, drawn from an unused one and those that serve none of it."""
+    chosen, options = unused_vehicle(plan, taker), 1
+    for route in range(TRIAL + 1, plan.route_end):
+        is_option = plan.routes[route].size > 0 and plan.routes[route].depot == taker
+        for i in range(count):
+            is_option &= plan.visits[taker, plan.queue[i]].route != route
+        if is_option:
+            options += 1
+            chosen = route if replaces(plan, options) else chosen
     for i in range(count):
         for depot in range(plan.problem.depots):
             if plan.visits[depot, plan.queue[i]].route != NONE:
-                visits.move(plan, plan.queue[i], depot, taker)
-                explicit_plan.commit(plan)
-
-
-@entry
-def _search(tabu: _Tabu) -> bool:
-    """Some iterations. Returns early, with True, at a feasible plan that is the best of this search."""
-    plan = tabu.plan
-    for _ in range(min(20, tabu.patience - tabu.idle)):
-        tabu.iteration, tabu.idle = tabu.iteration + 1, tabu.idle + 1
-        draw, kind = uniform(plan), 0
-        while draw > tabu.wheel[kind]:
-            kind += 1
-        _take_best(tabu, kind, explicit_plan.refreshed(plan)[0])
-        allocation.rebalance(plan)
-        allocation.drop_idle_visits(plan)
-        cost, penalties_paid = explicit_plan.totals(plan)
-        short = plan.supply_penalty * explicit_plan.shortage(plan)
-        plan.supply_penalty = _adapted(plan.supply_penalty, tabu.step, short > 0)
-        plan.length_penalty = plan.time_penalty = _adapted(plan.length_penalty, tabu.step, penalties_paid > short)
-        if penalties_paid == 0 and cost < tabu.best - plan.tolerance:
-            tabu.best, tabu.idle = cost, 0
-            return True
-    return False
-
-
-@inlined
-def _adapted(penalty: float, step: float, broken: bool) -> float:
-    return min(1e6, penalty * (1 + step)) if broken else max(1e-3, penalty / (1 + step))
-
-
-@kernel
-def _take_best(tabu: _Tabu, kind: int, cost: float) -> None:
-    """Each move is made, judged and undone; the best is then made again."""
-    plan, problem = tabu.plan, tabu.plan.problem
-    least, best = inf, (NONE, NONE, NONE, NONE)
-    nearest = min(problem.neighbour_count, 1 + int(math.sqrt(len(problem.places)))) if kind > SPLIT else 2
-    for customer in range(problem.depots, len(problem.places)):
-        for depot in range(problem.depots if uniform(plan) < tabu.sampled[kind] else 0):
-            if plan.visits[depot, customer].route == NONE or (kind == SPLIT and _to_split(plan, depot)[0] != customer):
-                continue
-            for taker in range(problem.depots):
-                for rank in range(1, nearest if (taker == depot) == (kind in (OTHER_VEHICLE, SWAP_IN_DEPOT)) else 0):
-                    other = int(problem.neighbours[customer, rank]) if kind > SPLIT else NONE
-                    value = _judge(tabu, kind, customer, depot, taker, other, cost, least)
-                    if value < least:
-                        least, best = value, (customer, depot, taker, other)
-    customer, depot, taker, other = best
-    if customer != NONE:
-        left = plan.visits[depot, customer].route, plan.visits[taker, other if other != NONE else customer].route
-        _make(plan, kind, customer, depot, taker, other)
-        if kind != SPLIT:
-            _record(tabu, customer, left[0], taker)
-        if other != NONE:
-            _record(tabu, other, left[1], depot)
+                visits.drop(plan, depot, plan.queue[i])
+                explicit_plan.hand_over(plan, plan.queue[i], depot, taker)
+    for i in range(count):
+        visits.put_on(plan, chosen, plan.queue[i])
     explicit_plan.commit(plan)
 
 
-@kernel
-def _judge(
-    tabu: _Tabu, kind: int, customer: int, depot: int, taker: int, other: int, cost: float, least: float
-) -> float:
-    """g of the paper; infinite for a move that is tabu, impossible, or cannot beat `least`."""
-    plan, route = tabu.plan, tabu.plan.visits[depot, customer].route
-    if other != NONE and not NONE != plan.visits[taker, other].route != route:
-        return inf
-    if kind < SPLIT:
-        relief = (
-            plan.supply_penalty
-            * min(explicit_plan.shortage(plan), 2 * plan.visits[depot, customer].load)
-            * (taker != depot)
-        )
-        added = visits.cheapest_route(plan, taker, customer, route)[0]
-        if cost + added - visits.saving(plan, depot, customer) - relief >= least:
-            return inf
-    _make(plan, kind, customer, depot, taker, other)
-    (value, penalties_paid), repeats, allowed = explicit_plan.totals(plan), 0, True
-    for moved, home in (customer, taker), (other, depot):
-        if moved != NONE and plan.visits[home, moved].route != NONE:
-            attribute = tabu.attributes[moved, plan.visits[home, moved].route]
-            allowed &= attribute.until < tabu.iteration or (
-                penalties_paid == 0 and value < attribute.aspiration - plan.tolerance
-            )
-            repeats += attribute.added
-    explicit_plan.undo(plan)
-    return value * (1 + tabu.diversification * repeats / tabu.iteration) if allowed else inf
+def _accepts(context: SearchContext, parameters: Parameters, new_cost: float, cost: float) -> bool:
+    by_chance = context.random.random() < 1 - context.spent**2
+    if parameters.as_printed:
+        return by_chance
+    return new_cost < cost or (by_chance and new_cost < context.cost * (1 + MOST_EXCESS))
 
 
-@kernel
-def _make(plan: ExplicitPlan, kind: int, customer: int, depot: int, taker: int, other: int) -> None:
-    if kind < SPLIT:
-        visits.move(plan, customer, depot, taker)
-    elif kind > SPLIT:
-        swap(plan, customer, depot, other, taker)
-    else:
-        product = _to_split(plan, depot)[1]
-        held = explicit_plan.delivered(plan, depot, customer, product)
-        half = min(held, float(math.ceil(held / 2))) if plan.problem.divisible else held
-        explicit_plan.transfer(plan, customer, product, depot, taker, half)
-        visits.put_on(plan, visits.cheapest_route(plan, taker, customer, NONE)[1], customer)
+def _up_to_root(random: np.random.Generator, number: int) -> int:
+    return int(random.integers(1 + math.ceil(math.sqrt(number))))
 
 
-@kernel
-def _to_split(plan: ExplicitPlan, depot: int) -> tuple[int, int]:
-    """The product that the depot is most short of, and the customer who gets most of it there."""
-    problem, product, customer, most = plan.problem, 0, NONE, 0.0
-    for other in range(problem.products):
-        product = other if allocation.owed(plan, depot, other) > allocation.owed(plan, depot, product) else product
-    for other in range(problem.depots, len(problem.places) if allocation.owed(plan, depot, product) else 0):
-        if explicit_plan.delivered(plan, depot, other, product) > most:
-            customer, most = other, explicit_plan.delivered(plan, depot, other, product)
-    return customer, product
-
-
-@kernel
-def _record(tabu: _Tabu, customer: int, left: int, depot: int) -> None:
-    cost, penalties_paid = explicit_plan.totals(tabu.plan)
-    attribute = tabu.attributes[customer, left]
-    attribute.until = tabu.iteration + tabu.tenure
-    attribute.aspiration = min(attribute.aspiration, cost if penalties_paid == 0 else inf)
-    tabu.attributes[customer, max(TRIAL, tabu.plan.visits[depot, customer].route)].added += 1
+def _state(editor: PlanEditor) -> tuple[list[DepotRoute], np.ndarray]:
+    """With the empty routes, so that every vehicle keeps the number by which the tabu list knows it."""
+    plan = editor.plan
+    sizes, depots = (plan.routes[name][: plan.route_end].tolist() for name in ("size", "depot"))
+    routes = [(depots[route], plan.stops[route, : sizes[route]].copy()) for route in range(TRIAL + 1, len(sizes))]
+    return routes, editor.amounts.copy()

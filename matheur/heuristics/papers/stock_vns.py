@@ -2,18 +2,15 @@
 
 import numpy as np
 
-from matheur.heuristics.toolkit import allocation, explicit_plan, stock_moves, visits
+from matheur.heuristics.toolkit import allocation, best_moves, stock_moves
 from matheur.heuristics.toolkit.context import SearchContext
-from matheur.heuristics.toolkit.explicit_plan import ExplicitPlan
 from matheur.heuristics.toolkit.intra_route import EXCHANGE, INSERTION, TWO_OPT
 from matheur.heuristics.toolkit.parameters import Fraction, PaperParameters, Size
 from matheur.heuristics.toolkit.plan_editor import PlanEditor
 from matheur.heuristics.toolkit.starts import borderline, closeness, cut_greedily, nearest_neighbour
-from matheur.kernels.compiler import entry, kernel
-from matheur.kernels.problem import NONE
-from matheur.kernels.random_numbers import randrange
+from matheur.heuristics.toolkit.stock_shakes import INTERCHANGE, PERTURBATION, SHIFT_TWO, shake
 
-INTERCHANGE, SHIFT_TWO, PERTURBATION = SHAKES = range(3)
+MOST_TRIES = 4  # of a shake: Max_Shake
 LOCAL_SEARCHES = (
     *(stock_moves.SHIFT_BETWEEN_DEPOTS, stock_moves.SHIFT_IN_DEPOT),
     *(stock_moves.SWAP_BETWEEN_DEPOTS, stock_moves.SWAP_IN_DEPOT),
@@ -27,25 +24,26 @@ class Parameters(PaperParameters):
     most_loops: Size = 150  # of one local search
     tolerance: Fraction = 0.02  # the search goes on from a plan that is so much worse than the best, at first
 
+    additions = ("tolerance",)
+
 
 def search(context: SearchContext, parameters: Parameters) -> None:
     editor = PlanEditor(context)
+    shakes = INTERCHANGE, SHIFT_TWO, PERTURBATION if len(context.dense.arrays.depots) > 2 else INTERCHANGE
     _start(editor, parameters.ratio)
     record, kept = editor.offer(), editor.state()
     for _ in context.passes():
-        cost, state = _descend(editor, parameters), editor.state()
-        for shake in SHAKES:
-            for _ in context.while_time_lasts(parameters.most_repeats):
-                _shake(editor.plan, shake)
-                if (new_cost := _descend(editor, parameters)) >= cost * (1 - 1e-9):
-                    editor.restore(state)
-                    break
-                cost, state = new_cost, editor.state()
-        record = min(record, cost)
-        if cost <= record * (1 + parameters.tolerance * (1 - context.spent)):
-            kept = state
-        editor.restore(kept)
-        _diversify(editor)
+        cost = editor.offer()
+        for kind in shakes:
+            cost = _shake_while_it_gains(editor, parameters, kind, cost)
+        if not parameters.as_printed:
+            record = min(record, cost)
+            if cost <= record * (1 + parameters.tolerance * (1 - context.spent)):
+                kept = editor.state()
+            editor.restore(kept)
+        depots = sorted({depot for depot, _ in editor.routes()})
+        for depot in depots if parameters.as_printed else [context.random.choice(depots)]:
+            _diversify(editor, depot)
 
 
 def _start(editor: PlanEditor, ratio: float) -> None:
@@ -56,54 +54,47 @@ def _start(editor: PlanEditor, ratio: float) -> None:
     order = dense.customers[np.argsort(closeness(dense)[dense.customers], kind="stable")]
     homes, routes = borderline(dense, ratio)[order], []
     for depot in dense.arrays.depots:
-        own = order[homes == depot]
-        covered = amounts[-1, own].cumsum(axis=0) <= dense.arrays.stock[depot]
-        amounts[depot, own], amounts[-1, own] = amounts[-1, own] * covered, amounts[-1, own] * ~covered
-        routes += cut_greedily(dense, depot, nearest_neighbour(dense, depot, own[amounts[depot, own].any(axis=1)]))
+        own, left = order[homes == depot], dense.arrays.stock[depot].copy()
+        for customer in own:
+            wanted = amounts[-1, customer]
+            given = np.minimum(wanted, left) if editor.plan.problem.divisible else wanted * (wanted <= left)
+            amounts[depot, customer], amounts[-1, customer], left = given, wanted - given, left - given
+        served = amounts[depot, own].any(axis=1) | ~amounts[-1, own].any(axis=1)
+        routes += cut_greedily(dense, depot, nearest_neighbour(dense, depot, own[served]))
     editor.set_routes(routes)
     allocation.complete(editor.plan, editor.enqueue(order))
 
 
+def _shake_while_it_gains(editor: PlanEditor, parameters: Parameters, kind: int, cost: float) -> float:
+    """Returns the cost. The first shake that leads to no gain is undone."""
+    for _ in editor.context.while_time_lasts(parameters.most_repeats):
+        state = editor.state()
+        for _ in range(MOST_TRIES):
+            if shake(editor.plan, kind):
+                break
+        if (new_cost := _descend(editor, parameters)) >= cost * (1 - 1e-9):
+            editor.restore(state)
+            break
+        cost = new_cost
+    return cost
+
+
 def _descend(editor: PlanEditor, parameters: Parameters) -> float:
+    loop = best_moves.improve if parameters.as_printed else stock_moves.descend
     for kind in LOCAL_SEARCHES:
         for _ in editor.context.while_time_lasts(parameters.most_loops):
-            if not stock_moves.descend(editor.plan, kind):
+            if not loop(editor.plan, kind):
                 break
     return editor.offer()
 
 
-def _diversify(editor: PlanEditor) -> None:
-    """A depot's giant tour is opened at a random place, and cut into routes in the direction that is shorter."""
-    dense, random = editor.dense, editor.context.random
-    chosen = random.choice([depot for depot, _ in editor.routes()])
-    tour = np.roll(tour := editor.giant_tour(chosen), random.integers(len(tour)))
-    others = [route for route in editor.routes() if route[0] != chosen]
-    options = [others + cut_greedily(dense, chosen, order) for order in (tour, tour[::-1])]
-    editor.set_routes(min(options, key=editor.set_routes))
-
-
-@entry
-def _shake(plan: ExplicitPlan, kind: int) -> None:
-    """What stock the shake overdraws is made up for by the cheapest further visits."""
-    problem = plan.problem
-    customer = problem.depots + randrange(plan, len(problem.places) - problem.depots)
-    depot = _a_depot_of(plan, customer)
-    taker = (depot + 1 + randrange(plan, problem.depots - 1)) % problem.depots
-    visit = plan.visits[depot, customer]
-    following = explicit_plan.place_at(plan, visit.route, visit.position + 1)
-    visits.move(plan, customer, depot, taker)
-    if kind == SHIFT_TWO and following != depot:
-        visits.move(plan, following, depot, taker)
-    elif kind != SHIFT_TWO:
-        route = plan.visits[taker, customer].route
-        other = plan.stops[route, randrange(plan, plan.routes[route].size)]
-        visits.move(plan, other, taker, depot if kind == INTERCHANGE else randrange(plan, problem.depots))
-    allocation.repair_all(plan)
-
-
-@kernel
-def _a_depot_of(plan: ExplicitPlan, customer: int) -> int:
-    depot = randrange(plan, plan.problem.depots)
-    while plan.visits[depot, customer].route == NONE:
-        depot = (depot + 1) % plan.problem.depots
-    return depot
+def _diversify(editor: PlanEditor, depot: int) -> None:
+    """The depot's giant tour is opened between two inner stops of a route, and cut anew in the shorter direction."""
+    inner = {stop for home, stops in editor.routes() if home == depot for stop in stops[1:-1].tolist()}
+    tour = editor.giant_tour(depot)
+    openings = [at for at in range(1, len(tour)) if {tour[at - 1], tour[at]} <= inner]
+    if openings:
+        tour = np.roll(tour, -editor.context.random.choice(openings))
+        others = [route for route in editor.routes() if route[0] != depot]
+        options = [others + cut_greedily(editor.dense, depot, order) for order in (tour, tour[::-1])]
+        editor.set_routes(min(options, key=editor.set_routes))

@@ -44,17 +44,24 @@ def saving(plan: ExplicitPlan, depot: int, customer: int) -> float:
     return record.cost - rest
 
 
+@inlined
+def least_detour(plan: ExplicitPlan, route: int, customer: int, without: int) -> tuple[float, int]:
+    """The length that the customer adds to the route, and its position. `without` is a stop that goes, or NONE."""
+    distances, least, best, before = plan.problem.distances, inf, 0, plan.routes[route].depot
+    for position in range(plan.routes[route].size + 1):
+        after = place_at(plan, route, position)
+        if after != without:
+            detour = distances[before, customer] + distances[customer, after] - distances[before, after]
+            if detour < least:
+                least, best = detour, position
+            before = after
+    return least, best
+
+
 @kernel
 def insertion_cost(plan: ExplicitPlan, route: int, customer: int) -> tuple[float, int]:
     """What the cheapest insertion adds, and its position."""
-    record, distances, least, best = plan.routes[route], plan.problem.distances, inf, 0
-    before = record.depot
-    for position in range(record.size + 1):
-        after = place_at(plan, route, position)
-        detour = distances[before, customer] + distances[customer, after] - distances[before, after]
-        if detour < least:
-            least, best = detour, position
-        before = after
+    record, (least, best) = plan.routes[route], least_detour(plan, route, customer, NONE)
     length, service = (record.length, record.service) if record.size else (0.0, 0.0)
     return route_cost(plan, length + least, service + plan.problem.places[customer].service) - record.cost, best
 

@@ -1,0 +1,63 @@
+"""Small plans with stock, mostly on a line. "0:ab 1:c" has a route from depot 0 to a and b, and one from 1 to c."""
+
+import numpy as np
+
+from matheur.core.arrays import ProblemArrays
+from matheur.core.run import Run
+from matheur.heuristics.toolkit.context import SearchContext
+from matheur.heuristics.toolkit.dense_problem import DenseProblem
+from matheur.heuristics.toolkit.plan_editor import PlanEditor
+from tests.builders import problem
+
+
+def line(xs, demands=None, depots=(0, 100), stocks=None, limit=None, split="any"):
+    customers = [{"x": x, "demand": demand} for x, demand in zip(xs, demands or [1] * len(xs), strict=True)]
+    bases = [{"x": x, "stock": stock} for x, stock in zip(depots, stocks or [None] * len(depots), strict=True)]
+    return problem(customers, [{"max_distance": limit}], bases, split=split)
+
+
+def context_of(instance, passes=1):
+    return SearchContext(DenseProblem(ProblemArrays(instance)), Run(iterations=passes), (), np.random.SeedSequence(0))
+
+
+def planned(instance, text=""):
+    editor = PlanEditor(context_of(instance))
+    if text:
+        lay_out(editor, text)
+    return editor
+
+
+def lay_out(editor, text):
+    arrays = editor.dense.arrays
+    routes = [(int(word[0]), np.array([arrays.ids.index(name) for name in word[2:]], int)) for word in text.split()]
+    editor.amounts[:] = 0
+    for depot, stops in routes:
+        editor.amounts[depot, stops] = arrays.demand[stops]
+    editor.set_routes(routes)
+
+
+def written(editor, order=sorted):
+    """The routes in alphabetical order, and their stops too unless `order` is `list`."""
+    ids = editor.dense.arrays.ids
+    return " ".join(sorted(f"{depot}:" + "".join(order(ids[s] for s in stops)) for depot, stops in editor.routes()))
+
+
+def length(editor):
+    routes = editor.plan.routes[1:]
+    return routes["length"][routes["size"] > 0].sum()
+
+
+def outcomes(editor, text, change, draws=60, order=sorted):
+    """The plans that a random change makes of this one."""
+    found = []
+    for _ in range(draws):
+        lay_out(editor, text)
+        change()
+        found.append(written(editor, order))
+    return found
+
+
+def spy(monkeypatch, log, owner, name, note=lambda *arguments: ()):
+    """Each call adds the function's name to the log, with what `note` makes of its arguments."""
+    function = getattr(owner, name)
+    monkeypatch.setattr(owner, name, lambda *given: (log.append((name, *note(*given))), function(*given))[1])
