@@ -45,6 +45,13 @@ def test_the_start(instance, ratio, routes, from_first_depot):
     assert (written(editor), editor.amounts[0, editor.dense.customers, 0].tolist()) == (routes, from_first_depot)
 
 
+def test_the_search_begins_at_that_start():
+    context = context_of(line([47], [4], stocks=[3, 9]))
+    context.passes_made = 1  # so that none is left
+    method.search(context, PRINTED)
+    assert context.cost == 94 + 106
+
+
 FOUR = [10, 20, 80, 90]
 
 
