@@ -10,19 +10,19 @@ from record import print_header, print_row
 import matheur
 from matheur.core.arrays import ProblemArrays
 from matheur.core.run import Run
-from matheur.heuristics.toolkit import broods
-from matheur.heuristics.toolkit.dense_problem import DenseProblem
-from matheur.heuristics.toolkit.educator import Educator
-from matheur.heuristics.toolkit.implicit_split import split_by_bellman, split_linearly
-from matheur.heuristics.toolkit.prins_split import SplitGraph, bellman
+from matheur.heuristics.toolkit.giant_tours import broods
+from matheur.heuristics.toolkit.giant_tours.prins_split import SplitGraph, bellman
+from matheur.heuristics.toolkit.implicit.educator import Educator
+from matheur.heuristics.toolkit.implicit.implicit_split import split_by_bellman, split_linearly
+from matheur.heuristics.toolkit.toolkit_problem import ToolkitProblem
 
 
 def tasks(customers: int) -> dict[str, tuple[int, Callable[[], object]]]:
     """By heading: how many tours one call handles, and the call."""
-    dense = DenseProblem(ProblemArrays(matheur.generate("cvrp", customers=customers)))
+    instance = ToolkitProblem(ProblemArrays(matheur.generate("cvrp", customers=customers)))
     random = np.random.default_rng(0)
-    educator = Educator(dense, Run(), random, neighbours=12, rotations=False)
-    first, second = random.permuted(np.tile(dense.customers, (2, 100, 1)), axis=2)
+    educator = Educator(instance, Run(), random, neighbours=12, rotations=False)
+    first, second = random.permuted(np.tile(instance.customers, (2, 100, 1)), axis=2)
 
     def ox(count: int) -> object:
         return broods.ox(first[:count], second[:count], broods.draw_cuts(random, count, first.shape[1]))
@@ -34,8 +34,8 @@ def tasks(customers: int) -> dict[str, tuple[int, Callable[[], object]]]:
     return {
         "OX, alone": (1, lambda: ox(1)),
         "OX, 8 at once": (8, lambda: ox(8)),
-        "Split in numpy, 8 at once": (8, lambda: bellman(SplitGraph(dense, first[:8]).costs())),
-        "100 at once": (100, lambda: bellman(SplitGraph(dense, first).costs())),
+        "Split in numpy, 8 at once": (8, lambda: bellman(SplitGraph(instance, first[:8]).costs())),
+        "100 at once": (100, lambda: bellman(SplitGraph(instance, first).costs())),
         "compiled, Bellman": (1, lambda: compiled(split_by_bellman)),
         "compiled, linear": (1, lambda: compiled(split_linearly)),
     }

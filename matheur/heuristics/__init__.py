@@ -19,7 +19,7 @@ if TYPE_CHECKING:
         split_costs,
         sweep,
     )
-    from matheur.heuristics.toolkit.crossovers import obx, ox, pmx
+    from matheur.heuristics.toolkit.giant_tours.crossovers import obx, ox, pmx
 
 __all__ = [
     "arc_costs",
@@ -36,4 +36,6 @@ __all__ = [
 ]
 
 _CROSSOVERS = "obx", "ox", "pmx"
-export_lazily(__name__, {"toolkit.crossovers": _CROSSOVERS, "public": [n for n in __all__ if n not in _CROSSOVERS]})
+export_lazily(
+    __name__, {"toolkit.giant_tours.crossovers": _CROSSOVERS, "public": [n for n in __all__ if n not in _CROSSOVERS]}
+)

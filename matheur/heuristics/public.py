@@ -15,11 +15,12 @@ from matheur.core.results import is_feasible, require_problem, result_of
 from matheur.core.run import Outcome, Run
 from matheur.core.tours import Tour
 from matheur.core.user_routes import giant_tour_of, number_of
-from matheur.heuristics.toolkit import lin_kernighan as improver
-from matheur.heuristics.toolkit import prins_split, starts
-from matheur.heuristics.toolkit.dense_problem import DenseProblem, require_dense
-from matheur.heuristics.toolkit.educator import Educator
-from matheur.heuristics.toolkit.prins_split_divided import SplitWithDeliveries
+from matheur.heuristics.toolkit import starts
+from matheur.heuristics.toolkit.divided.prins_split_divided import SplitWithDeliveries
+from matheur.heuristics.toolkit.giant_tours import lin_kernighan as improver
+from matheur.heuristics.toolkit.giant_tours import prins_split
+from matheur.heuristics.toolkit.implicit.educator import Educator
+from matheur.heuristics.toolkit.toolkit_problem import ToolkitProblem, require_matrix
 from matheur.inputs.arguments import amount_option, listed, require_flags, whole_option
 from matheur.inputs.errors import InputError
 from matheur.inputs.fields import Feature
@@ -47,12 +48,12 @@ def split(problem: Problem, giant_tour: Sequence[str], *, rotations: bool = Fals
     arrays, run = ProblemArrays(require_problem(problem)), Run()
     tour = np.array(giant_tour_of(arrays, giant_tour), int)
     require_ability(arrays, "function", "split", {"split": CLASSIC})
-    require_dense(arrays, "the function 'split'", "'improve'")
+    require_matrix(arrays, "the function 'split'", "'improve'")
     if rotations:
         require_ability(arrays, "option", "rotations", {"rotations": _ROTATABLE})
 
     def best_split(working: ProblemArrays, *_: object) -> Outcome:
-        plans = _splits(DenseProblem(working), tour, rotations) if working.active_vehicles else ()
+        plans = _splits(ToolkitProblem(working), tour, rotations) if working.active_vehicles else ()
         feasible = (plan for plan in plans if plan and is_feasible(working, plan))
         best = min(feasible, key=partial(total_cost, working), default=None)
         return Outcome(best, () if best else ["No routes in this order keep the limits."])
@@ -61,15 +62,15 @@ def split(problem: Problem, giant_tour: Sequence[str], *, rotations: bool = Fals
     return result_of(arrays, run, "split", found)
 
 
-def _splits(dense: DenseProblem, tour: np.ndarray, rotations: bool) -> Iterable[list[Tour] | None]:
-    arrays, graph = dense.arrays, prins_split.SplitGraph(dense, tour[None])
+def _splits(instance: ToolkitProblem, tour: np.ndarray, rotations: bool) -> Iterable[list[Tour] | None]:
+    arrays, graph = instance.arrays, prins_split.SplitGraph(instance, tour[None])
     if routes := prins_split.cheapest_routes(tour, graph.costs(rotations)):
         yield (tours := [prins_split.best_tour(arrays, stops.tolist(), rotations) for stops in routes])
         if not is_feasible(arrays, tours):
             yield prins_split.split_within_limits(graph, tour)
     excluded = Feature.DEPOTS | Feature.VEHICLE_TYPES | Feature.PENALTIES | Feature.SPLIT_PRODUCTS
     if arrays.problem.split == "any" and not features_of(arrays) & excluded:
-        divided = SplitWithDeliveries(dense)
+        divided = SplitWithDeliveries(instance)
         divided(tour)
         yield divided.tours()
 
@@ -108,16 +109,18 @@ def _batches(
     able: Feature = CLASSIC,
 ) -> Iterable[np.ndarray]:
     require_flags(rotations=rotations)
-    dense = _dense(problem)
-    require_dense(dense.arrays, "Split in numpy", "'improve'")
-    require_ability(dense.arrays, "function", "split_costs", {"split_costs": able})
+    instance = _instance(problem)
+    require_matrix(instance.arrays, "Split in numpy", "'improve'")
+    require_ability(instance.arrays, "function", "split_costs", {"split_costs": able})
     if rotations:
-        require_ability(dense.arrays, "option", "rotations", {"rotations": _ROTATABLE})
-    tours = np.array([giant_tour_of(dense.arrays, tour) for tour in listed("giant_tours", giant_tours, "tours")], int)
-    at_once = max(1, _BATCH // len(dense.customers) ** 2)
+        require_ability(instance.arrays, "option", "rotations", {"rotations": _ROTATABLE})
+    tours = np.array(
+        [giant_tour_of(instance.arrays, tour) for tour in listed("giant_tours", giant_tours, "tours")], int
+    )
+    at_once = max(1, _BATCH // len(instance.customers) ** 2)
     for first in range(0, len(tours), at_once):
         rate = inf if penalty is None else amount_option("penalty", penalty)
-        yield prins_split.SplitGraph(dense, tours[first : first + at_once], rate).costs(rotations)
+        yield prins_split.SplitGraph(instance, tours[first : first + at_once], rate).costs(rotations)
 
 
 def improve(
@@ -139,7 +142,7 @@ def improve(
     neighbours, tour = whole_option("neighbours", neighbours, 1), np.array(giant_tour_of(arrays, giant_tour))
 
     def descend(working: ProblemArrays, *_: object) -> Outcome:
-        educator = Educator(DenseProblem(working), run, np.random.default_rng(seed), neighbours, rotations)
+        educator = Educator(ToolkitProblem(working), run, np.random.default_rng(seed), neighbours, rotations)
         educator.split(tour)
         educator.improve()
         feasible = educator.individual().true_cost < inf
@@ -153,10 +156,10 @@ def nearest_neighbour(problem: Problem, *, first: str | None = None) -> list[str
 
     It begins at the customer with the id `first`, or else at the first in the problem.
     """
-    dense = _dense(problem)
-    customers = {dense.arrays.ids[i]: i for i in dense.arrays.customers}
-    start = dense.customers[0] if first is None else number_of("customer", first, customers, "first")
-    return _ids(dense, starts.nearest_neighbour_tour(dense, start))
+    instance = _instance(problem)
+    customers = {instance.arrays.ids[i]: i for i in instance.arrays.customers}
+    start = instance.customers[0] if first is None else number_of("customer", first, customers, "first")
+    return _ids(instance, starts.nearest_neighbour_tour(instance, start))
 
 
 def lin_kernighan(problem: Problem, giant_tour: Sequence[str]) -> list[str]:
@@ -164,8 +167,8 @@ def lin_kernighan(problem: Problem, giant_tour: Sequence[str]) -> list[str]:
 
     Returns the ids in the new order, which is never longer. Depots and limits play no part.
     """
-    dense = DenseProblem(presolved(_arrays(problem)).arrays)
-    return _ids(dense, improver.lin_kernighan(dense, np.array(giant_tour_of(dense.arrays, giant_tour)), Run()))
+    instance = ToolkitProblem(presolved(_arrays(problem)).arrays)
+    return _ids(instance, improver.lin_kernighan(instance, np.array(giant_tour_of(instance.arrays, giant_tour)), Run()))
 
 
 def sweep(problem: Problem) -> dict[str, list[str]]:
@@ -173,8 +176,8 @@ def sweep(problem: Problem) -> dict[str, list[str]]:
 
     Returns {depot id: [customer ids]}. Without coordinates the order is that of the nearest neighbour.
     """
-    dense = _dense(problem)
-    return {dense.arrays.ids[depot]: _ids(dense, tour) for depot, tour in enumerate(starts.sweep(dense))}
+    instance = _instance(problem)
+    return {instance.arrays.ids[depot]: _ids(instance, tour) for depot, tour in enumerate(starts.sweep(instance))}
 
 
 def borderline(problem: Problem, *, ratio: float = 0.9) -> dict[str, str | None]:
@@ -183,13 +186,13 @@ def borderline(problem: Problem, *, ratio: float = 0.9) -> dict[str, str | None]
     Returns {customer id: id of the nearest depot}, with None where the distance to it is at least `ratio` times that
     to the second nearest.
     """
-    dense = _dense(problem)
-    homes, ids = starts.borderline(dense, amount_option("ratio", ratio)), dense.arrays.ids
-    return {ids[i]: None if homes[i] == NONE else ids[homes[i]] for i in dense.customers}
+    instance = _instance(problem)
+    homes, ids = starts.borderline(instance, amount_option("ratio", ratio)), instance.arrays.ids
+    return {ids[i]: None if homes[i] == NONE else ids[homes[i]] for i in instance.customers}
 
 
-def _dense(problem: Problem) -> DenseProblem:
-    return DenseProblem(_arrays(problem))
+def _instance(problem: Problem) -> ToolkitProblem:
+    return ToolkitProblem(_arrays(problem))
 
 
 def _arrays(problem: Problem) -> ProblemArrays:
@@ -199,5 +202,5 @@ def _arrays(problem: Problem) -> ProblemArrays:
     return arrays
 
 
-def _ids(dense: DenseProblem, places: np.ndarray) -> list[str]:
-    return [dense.arrays.ids[place] for place in places]
+def _ids(instance: ToolkitProblem, places: np.ndarray) -> list[str]:
+    return [instance.arrays.ids[place] for place in places]

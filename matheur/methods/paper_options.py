@@ -7,7 +7,7 @@ from typing import Any
 
 from matheur.core.arrays import ProblemArrays
 from matheur.core.run import Run
-from matheur.heuristics.toolkit.dense_problem import require_dense
+from matheur.heuristics.toolkit.toolkit_problem import require_matrix
 from matheur.inputs.errors import InputError, prefixed
 from matheur.inputs.fields import Kind
 
@@ -15,7 +15,7 @@ from matheur.inputs.fields import Kind
 def admit(arrays: ProblemArrays, run: Run) -> None:
     parameters = _parameters(run)
     if not parameters.at_any_size:
-        require_dense(arrays, f"the method '{run.method}'", "the method 'hybrid'")
+        require_matrix(arrays, f"the method '{run.method}'", "the method 'hybrid'")
     splits_by_model, solver = uses_the_split_model(parameters), run.options.get("solver")
     if splits_by_model:
         from matheur.methods.subproblems import admit_split

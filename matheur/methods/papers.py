@@ -15,7 +15,7 @@ from matheur.core.evaluation import total_cost
 from matheur.core.run import NO_BOUND, THREAD_NAME, Outcome, Run
 from matheur.core.tours import Tour
 from matheur.heuristics.toolkit.context import SearchContext
-from matheur.heuristics.toolkit.dense_problem import DenseProblem
+from matheur.heuristics.toolkit.toolkit_problem import ToolkitProblem
 from matheur.kernels.compiler import off_the_clock
 from matheur.methods.bounding import Bounding
 from matheur.methods.paper_options import admit as admit
@@ -27,11 +27,11 @@ PROOF_SHARE = 0.5  # of the time; the search and recombination share the rest
 
 
 def published(arrays: ProblemArrays, run: Run, start: Sequence[Tour]) -> Outcome:
-    dense, parameters = DenseProblem(arrays), parameters_for(arrays, run)
+    instance, parameters = ToolkitProblem(arrays), parameters_for(arrays, run)
     recombining, bounding = "recombine" in run.options, Bounding(arrays, run) if run.bound else None
     proving = bounding is not None and bounding.state.is_within_reach
     seeds = np.random.SeedSequence(run.seed).spawn(run.workers)
-    contexts, turn = [SearchContext(dense, run, start, seed, recombining or proving) for seed in seeds], Lock()
+    contexts, turn = [SearchContext(instance, run, start, seed, recombining or proving) for seed in seeds], Lock()
     if uses_the_split_model(parameters):
         from matheur.methods.subproblems import ModelSplit
 

@@ -7,14 +7,14 @@ import numpy as np
 from matheur.core.arrays import ProblemArrays
 from matheur.core.run import Run
 from matheur.heuristics.toolkit.context import SearchContext
-from matheur.heuristics.toolkit.dense_problem import DenseProblem
-from matheur.heuristics.toolkit.educator import Educator, Individual
+from matheur.heuristics.toolkit.implicit.educator import Educator, Individual
 from matheur.heuristics.toolkit.parameters import EVERYONE
+from matheur.heuristics.toolkit.toolkit_problem import ToolkitProblem
 from tests.builders import problem
 
 
 def context_for(instance, passes=1, seed=0, start=()):
-    return SearchContext(DenseProblem(ProblemArrays(instance)), Run(iterations=passes), start, seed)
+    return SearchContext(ToolkitProblem(ProblemArrays(instance)), Run(iterations=passes), start, seed)
 
 
 def searched(module, instance, passes, seed=0, start=(), **parameters):
@@ -24,7 +24,7 @@ def searched(module, instance, passes, seed=0, start=(), **parameters):
 
 
 def educator_for(instance, routes=None, rotations=False, neighbours=EVERYONE):
-    educator = Educator(DenseProblem(ProblemArrays(instance)), Run(), np.random.default_rng(0), neighbours, rotations)
+    educator = Educator(ToolkitProblem(ProblemArrays(instance)), Run(), np.random.default_rng(0), neighbours, rotations)
     if routes:
         educator.split(np.concatenate(routes), ends=list(accumulate(map(len, routes))))
     return educator

@@ -7,8 +7,9 @@ import pytest
 
 import matheur
 from matheur.core.tours import Tour
-from matheur.heuristics.toolkit import broods, context
-from matheur.heuristics.toolkit.educator import Educator
+from matheur.heuristics.toolkit import context
+from matheur.heuristics.toolkit.giant_tours import broods
+from matheur.heuristics.toolkit.implicit.educator import Educator
 from matheur.heuristics.toolkit.population import Population, adapted, tournaments, winners
 from tests.builders import problem, solve
 from tests.heuristics.giant_tours import context_for, member, spy, tours_split

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 import matheur
-from matheur.heuristics.toolkit import educator as educating
-from matheur.heuristics.toolkit import implicit_moves as moves
-from matheur.heuristics.toolkit.implicit_split import split_by_bellman, split_linearly
+from matheur.heuristics.toolkit.implicit import educator as educating
+from matheur.heuristics.toolkit.implicit import implicit_moves as moves
+from matheur.heuristics.toolkit.implicit.implicit_split import split_by_bellman, split_linearly
 from tests.builders import problem, seeds, solve
 from tests.heuristics.giant_tours import educator_for, only_way_from, routes_of, spy
 
@@ -137,7 +137,7 @@ def large():
 
 def test_a_large_problem_needs_no_matrix(large):
     educator = educator_for(large, rotations=True, neighbours=12)
-    structs = educator.dense, educator.dense.kernel_problem, educator.plan, educator.cuts
+    structs = educator.instance, educator.instance.kernel_problem, educator.plan, educator.cuts
     assert max(np.size(field) for struct in structs for field in vars(struct).values()) < 100 * 1_600
 
 

@@ -8,8 +8,8 @@ import matheur
 from matheur import heuristics
 from matheur.core.arrays import ProblemArrays
 from matheur.core.run import Run
-from matheur.heuristics.toolkit.dense_problem import DenseProblem
-from matheur.heuristics.toolkit.educator import Educator
+from matheur.heuristics.toolkit.implicit.educator import Educator
+from matheur.heuristics.toolkit.toolkit_problem import ToolkitProblem
 from tests.brute_force import route_cost
 from tests.builders import problem
 from tests.tiny import tiny_problem, without_fields
@@ -69,7 +69,7 @@ def test_the_constant_time_price_is_the_best_depot_rotation_and_vehicle(rotation
         best, tour = cheapest_cuts(instance, order.tolist(), rotations), [f"c{i}" for i in order]
         assert heuristics.split_costs(instance, [tour, tour], rotations=rotations).tolist() == pytest.approx([best] * 2)
         assert (heuristics.split(instance, tour, rotations=rotations).cost or inf) == pytest.approx(best)
-        educator = Educator(DenseProblem(ProblemArrays(instance)), Run(), np.random.default_rng(0), 5, rotations)
+        educator = Educator(ToolkitProblem(ProblemArrays(instance)), Run(), np.random.default_rng(0), 5, rotations)
         educator.split(order + len(instance.depots))
         assert educator.individual().true_cost == pytest.approx(best), seed
 
@@ -127,7 +127,7 @@ def test_lin_kernighan_finds_the_shortest_small_tours():
 
 def test_improve_keeps_its_books_on_one_way_roads():
     instance = matheur.generate("roads", customers=40, depots=2)
-    educator = Educator(DenseProblem(ProblemArrays(instance)), Run(), np.random.default_rng(0), 20, True)
+    educator = Educator(ToolkitProblem(ProblemArrays(instance)), Run(), np.random.default_rng(0), 20, True)
     educator.split(np.arange(2, 42))
     educator.improve()
     result = heuristics.improve(instance, ids(instance))

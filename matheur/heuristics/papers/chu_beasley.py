@@ -5,12 +5,12 @@ from typing import ClassVar, Literal
 
 import numpy as np
 
-from matheur.heuristics.toolkit import broods
 from matheur.heuristics.toolkit.context import SearchContext
-from matheur.heuristics.toolkit.educator import Educator, Individual
-from matheur.heuristics.toolkit.implicit_moves import BACKWARDS, NEW_ROUTE, SHIFT, SWAP, TWO_OPT
-from matheur.heuristics.toolkit.lin_kernighan import lin_kernighan
-from matheur.heuristics.toolkit.own_operators import BreedingParameters, own_crossover, own_mutation
+from matheur.heuristics.toolkit.giant_tours import broods
+from matheur.heuristics.toolkit.giant_tours.lin_kernighan import lin_kernighan
+from matheur.heuristics.toolkit.giant_tours.own_operators import BreedingParameters, own_crossover, own_mutation
+from matheur.heuristics.toolkit.implicit.educator import Educator, Individual
+from matheur.heuristics.toolkit.implicit.implicit_moves import BACKWARDS, NEW_ROUTE, SHIFT, SWAP, TWO_OPT
 from matheur.heuristics.toolkit.parameters import EVERYONE, Fraction, Members, Size
 from matheur.heuristics.toolkit.population import winners
 from matheur.heuristics.toolkit.starts import nearest_neighbour_tour
@@ -32,7 +32,7 @@ class Parameters(BreedingParameters):
 
 def search(context: SearchContext, parameters: Parameters) -> None:
     """Algorithm 1."""
-    educator = Educator(context.dense, context.run, context.random, parameters.neighbours, rotations=False)
+    educator = Educator(context.instance, context.run, context.random, parameters.neighbours, rotations=False)
     educator.plan.nearest_first = not parameters.as_printed
 
     def split(tour: np.ndarray) -> None:
@@ -54,18 +54,18 @@ def search(context: SearchContext, parameters: Parameters) -> None:
 
 def _first_tour(context: SearchContext, number: int) -> np.ndarray:
     """Lin-Kernighan, nearest-neighbour and random tours in turn (3.4.1)."""
-    dense, random = context.dense, context.random
+    instance, random = context.instance, context.random
     if number == 0 and context.start:
         return context.starting_giant_tours()[0]
     if number % 3 == 2:
-        return random.permutation(dense.customers)
-    tour = nearest_neighbour_tour(dense, random.choice(dense.customers))
-    return tour if number % 3 else lin_kernighan(dense, tour, context.run)
+        return random.permutation(instance.customers)
+    tour = nearest_neighbour_tour(instance, random.choice(instance.customers))
+    return tour if number % 3 else lin_kernighan(instance, tour, context.run)
 
 
 def _children(context: SearchContext, population: list[Individual], parameters: Parameters) -> Iterator[np.ndarray]:
     """One for each generation, by OBX and PMX in turn (3.5, 3.6). Each brood has the population of its day."""
-    random, count, length = context.random, 1 if parameters.as_printed else BROOD // 2, len(context.dense.customers)
+    random, count, length = context.random, 1 if parameters.as_printed else BROOD // 2, len(context.instance.customers)
     while True:
         for crossover, draw in (broods.obx, broods.draw_positions), (broods.pmx, broods.draw_cuts):
             parents = winners(random, 2 * count, np.array([member.cost for member in population]))

@@ -5,10 +5,10 @@ from typing import ClassVar
 
 import numpy as np
 
-from matheur.heuristics.toolkit import broods
 from matheur.heuristics.toolkit.context import SearchContext
-from matheur.heuristics.toolkit.educator import Educator, Individual
-from matheur.heuristics.toolkit.own_operators import BreedingParameters, own_crossover, own_mutation
+from matheur.heuristics.toolkit.giant_tours import broods
+from matheur.heuristics.toolkit.giant_tours.own_operators import BreedingParameters, own_crossover, own_mutation
+from matheur.heuristics.toolkit.implicit.educator import Educator, Individual
 from matheur.heuristics.toolkit.parameters import Fraction, Members, Size
 from matheur.heuristics.toolkit.population import Population, adapted, tournaments
 from matheur.heuristics.toolkit.starts import MANY_CUSTOMERS, fresh_tour
@@ -55,9 +55,9 @@ class _Evolution:
     def __init__(self, context: SearchContext, parameters: Parameters) -> None:
         self.context, self.parameters = context, parameters
         self.educator = Educator(
-            context.dense, context.run, context.random, parameters.neighbours, parameters.rotations
+            context.instance, context.run, context.random, parameters.neighbours, parameters.rotations
         )
-        self.by_stretches = len(context.dense.customers) > MANY_CUSTOMERS and not parameters.as_printed
+        self.by_stretches = len(context.instance.customers) > MANY_CUSTOMERS and not parameters.as_printed
         self.penalties = [FIRST_PENALTY, FIRST_PENALTY]  # of load and of length
         self.recent: list[tuple[bool, bool]] = []  # which limits the last children kept
 
@@ -71,7 +71,9 @@ class _Evolution:
         founders = (4 if parameters.as_printed else 1 if self.by_stretches else 2) * parameters.population
         for number in context.while_time_lasts(founders):
             self.educate(
-                tours[number] if number < len(tours) else fresh_tour(context.dense, context.random, self.by_stretches)
+                tours[number]
+                if number < len(tours)
+                else fresh_tour(context.instance, context.random, self.by_stretches)
             )
 
     def breed(self) -> None:

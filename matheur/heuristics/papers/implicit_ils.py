@@ -4,10 +4,10 @@ from typing import ClassVar
 
 import numpy as np
 
-from matheur.heuristics.toolkit.broods import swapped
 from matheur.heuristics.toolkit.context import SearchContext
-from matheur.heuristics.toolkit.educator import Educator, Individual
-from matheur.heuristics.toolkit.own_operators import MutatingParameters, own_mutation
+from matheur.heuristics.toolkit.giant_tours.broods import swapped
+from matheur.heuristics.toolkit.giant_tours.own_operators import MutatingParameters, own_mutation
+from matheur.heuristics.toolkit.implicit.educator import Educator, Individual
 from matheur.heuristics.toolkit.parameters import Positive, Size
 from matheur.heuristics.toolkit.starts import MANY_CUSTOMERS, fresh_tour
 
@@ -27,9 +27,9 @@ class Parameters(MutatingParameters):
 
 
 def search(context: SearchContext, parameters: Parameters) -> None:
-    dense, random, starts = context.dense, context.random, context.starting_giant_tours()
-    educator = Educator(dense, context.run, random, parameters.neighbours, parameters.rotations)
-    hurried = len(dense.customers) > MANY_CUSTOMERS and not parameters.as_printed
+    instance, random, starts = context.instance, context.random, context.starting_giant_tours()
+    educator = Educator(instance, context.run, random, parameters.neighbours, parameters.rotations)
+    hurried = len(instance.customers) > MANY_CUSTOMERS and not parameters.as_printed
 
     def descend(tour: np.ndarray, parent: Individual | None = None) -> Individual:
         educator.set_penalties(parameters.penalty, parameters.penalty)
@@ -50,13 +50,13 @@ def search(context: SearchContext, parameters: Parameters) -> None:
                     break
         return min(children, key=lambda child: child.cost, default=parent)
 
-    parent = descend(starts[0] if starts else fresh_tour(dense, random, hurried))
+    parent = descend(starts[0] if starts else fresh_tour(instance, random, hurried))
     record, idle = parent.cost, 0
     for _ in context.passes():
         parent = successor(parent)
         record, idle = (parent.cost, 0) if parent.cost < record * (1 - 1e-9) else (record, idle + 1)
         if idle == parameters.patience:
-            parent = descend(fresh_tour(dense, random, hurried))
+            parent = descend(fresh_tour(instance, random, hurried))
             record, idle = parent.cost, 0
 
 
@@ -70,7 +70,7 @@ def _mutated(context: SearchContext, tour: np.ndarray, parameters: Parameters) -
 
 def _shuffled_nearby(context: SearchContext, tour: np.ndarray, parameters: Parameters) -> np.ndarray:
     """A customer and its nearest neighbours change places in the giant tour."""
-    random, neighbours = context.random, context.dense.kernel_problem.neighbours
+    random, neighbours = context.random, context.instance.kernel_problem.neighbours
     chosen = neighbours[tour[random.integers(len(tour))], : 2 + random.integers(parameters.most_shuffled)]
     renamed = np.arange(len(neighbours))
     renamed[chosen] = random.permutation(chosen)

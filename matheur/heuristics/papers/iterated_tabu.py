@@ -6,15 +6,16 @@ from typing import ClassVar
 
 import numpy as np
 
-from matheur.heuristics.toolkit import allocation, explicit_plan, stock_moves, visits
 from matheur.heuristics.toolkit.context import SearchContext
-from matheur.heuristics.toolkit.dense_problem import STRICT
-from matheur.heuristics.toolkit.explicit_plan import TRIAL, ExplicitPlan
+from matheur.heuristics.toolkit.explicit import explicit_plan
+from matheur.heuristics.toolkit.explicit.explicit_plan import TRIAL, ExplicitPlan
+from matheur.heuristics.toolkit.explicit.plan_editor import DepotRoute, PlanEditor
 from matheur.heuristics.toolkit.parameters import Fraction, PaperParameters, Positive
-from matheur.heuristics.toolkit.plan_editor import DepotRoute, PlanEditor
 from matheur.heuristics.toolkit.starts import cut_greedily, sweep
-from matheur.heuristics.toolkit.tabu_search import Tabu, iterate, new_tabu
-from matheur.heuristics.toolkit.visit_moves import replaces, unused_vehicle
+from matheur.heuristics.toolkit.stock import allocation, stock_moves, visits
+from matheur.heuristics.toolkit.stock.tabu_search import Tabu, iterate, new_tabu
+from matheur.heuristics.toolkit.stock.visit_moves import replaces, unused_vehicle
+from matheur.heuristics.toolkit.toolkit_problem import STRICT
 from matheur.kernels.compiler import entry
 from matheur.kernels.problem import NONE
 
@@ -57,7 +58,7 @@ def _new_tabu(editor: PlanEditor, parameters: Parameters) -> Tabu:
     tabu = new_tabu(editor.plan, [getattr(parameters, name) for name in names])
     if not parameters.as_printed:
         tabu.rebalancing, tabu.lowest_penalty = True, LOWEST_PENALTY
-        tabu.shortage_price = SHORTAGE_PRICE * editor.dense.penalties["load"]
+        tabu.shortage_price = SHORTAGE_PRICE * editor.instance.penalties["load"]
     return tabu
 
 
@@ -65,11 +66,11 @@ def _start(editor: PlanEditor) -> None:
     """Everyone is served by the nearest depot, whatever its stock."""
     if editor.context.start:
         return editor.load(editor.context.start)
-    tours = sweep(editor.dense)
+    tours = sweep(editor.instance)
     editor.amounts[:] = 0
     for depot, tour in enumerate(tours):
-        editor.amounts[depot, tour] = editor.dense.arrays.demand[tour]
-    editor.set_routes(route for depot, tour in enumerate(tours) for route in cut_greedily(editor.dense, depot, tour))
+        editor.amounts[depot, tour] = editor.instance.arrays.demand[tour]
+    editor.set_routes(route for depot, tour in enumerate(tours) for route in cut_greedily(editor.instance, depot, tour))
 
 
 def _improve(editor: PlanEditor, tabu: Tabu, parameters: Parameters, perturbed: int) -> float:
@@ -90,7 +91,7 @@ def _improve(editor: PlanEditor, tabu: Tabu, parameters: Parameters, perturbed: 
 
 def _begin_phase(editor: PlanEditor, tabu: Tabu, parameters: Parameters, perturbed: int) -> None:
     """The values of section 5. The run's budget stands for eta, and the share spent for lambda over eta."""
-    plan, random, count = editor.plan, editor.context.random, len(editor.dense.customers)
+    plan, random, count = editor.plan, editor.context.random, len(editor.instance.customers)
     tabu.tenure = _up_to_root(random, count * len(editor.routes()) * plan.problem.products)
     tabu.step = parameters.penalty_step * random.random()
     tabu.diversification = parameters.diversification * random.random()
@@ -102,9 +103,9 @@ def _begin_phase(editor: PlanEditor, tabu: Tabu, parameters: Parameters, perturb
 
 def _perturb(editor: PlanEditor) -> int:
     """Moves a random customer and its nearest neighbours, and returns how many they are."""
-    dense, random = editor.dense, editor.context.random
-    cluster = dense.kernel_problem.nearest[
-        random.choice(dense.customers), : 1 + _up_to_root(random, len(dense.customers))
+    instance, random = editor.instance, editor.context.random
+    cluster = instance.kernel_problem.nearest[
+        random.choice(instance.customers), : 1 + _up_to_root(random, len(instance.customers))
     ]
     visited = editor.plan.visits["route"][:-1, cluster] != NONE
     depots = random.permutation(len(visited))

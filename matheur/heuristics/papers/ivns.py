@@ -9,17 +9,24 @@ import numpy as np
 from pydantic import model_validator
 
 from matheur.heuristics.toolkit.context import SearchContext
-from matheur.heuristics.toolkit.cross_exchange import cross_exchange, near_strings, random_strings
-from matheur.heuristics.toolkit.explicit_plan import TRIAL, ExplicitPlan, commit, totals, undo, update_all_routes
-from matheur.heuristics.toolkit.first_fit import first_fit
-from matheur.heuristics.toolkit.inserting import reinsert
-from matheur.heuristics.toolkit.intra_route import THREE_OPT, TWO_OPT, polish, restring
-from matheur.heuristics.toolkit.k_opt import KOpt, k_opt_step
+from matheur.heuristics.toolkit.explicit.cross_exchange import cross_exchange, near_strings, random_strings
+from matheur.heuristics.toolkit.explicit.explicit_plan import (
+    TRIAL,
+    ExplicitPlan,
+    commit,
+    totals,
+    undo,
+    update_all_routes,
+)
+from matheur.heuristics.toolkit.explicit.first_fit import first_fit
+from matheur.heuristics.toolkit.explicit.inserting import reinsert
+from matheur.heuristics.toolkit.explicit.intra_route import SEGMENT_SWAP, TWO_OPT, polish, restring
+from matheur.heuristics.toolkit.explicit.k_opt import KOpt, k_opt_step
+from matheur.heuristics.toolkit.explicit.plan_editor import PlanEditor
+from matheur.heuristics.toolkit.explicit.stringing import Stringing, new_stringing, stringing_step
 from matheur.heuristics.toolkit.parameters import Cost, Fraction, PaperParameters, Positive, Size
-from matheur.heuristics.toolkit.plan_editor import PlanEditor
 from matheur.heuristics.toolkit.population import adapted
 from matheur.heuristics.toolkit.starts import borderline, closeness
-from matheur.heuristics.toolkit.stringing import Stringing, new_stringing, stringing_step
 from matheur.kernels.compiler import entry, kernel
 from matheur.kernels.problem import NONE
 from matheur.kernels.random_numbers import uniform
@@ -106,7 +113,7 @@ def new_walk(editor: PlanEditor, parameters: Parameters) -> Walk:
     return Walk(
         plan=editor.plan,
         scan=KOpt(),
-        stringing=new_stringing(len(editor.dense.customers)),
+        stringing=new_stringing(len(editor.instance.customers)),
         as_printed=parameters.as_printed,
         insertion_chance=parameters.insertion_chance,
         inversion_chance=parameters.inverted_cross / (parameters.cross + parameters.inverted_cross),
@@ -117,16 +124,16 @@ def new_walk(editor: PlanEditor, parameters: Parameters) -> Walk:
 
 def _start(editor: PlanEditor, parameters: Parameters) -> None:
     """Customers who are clearly nearest to one depot fill its vehicles; the others go where they add least."""
-    context, dense, order = editor.context, editor.dense, editor.dense.customers
+    context, instance, order = editor.context, editor.instance, editor.instance.customers
     fill: Callable[[ExplicitPlan, int, int], None]
     if context.start:
         return editor.load(context.start)
     if parameters.as_printed:
-        fill, depots = first_fit, context.random.permutation(dense.arrays.depots).tolist()
+        fill, depots = first_fit, context.random.permutation(instance.arrays.depots).tolist()
     else:
-        fill, depots = reinsert, dense.arrays.depots
-        order = order[np.argsort(closeness(dense)[order], kind="stable")]
-    homes = borderline(dense, parameters.ratio)[order]
+        fill, depots = reinsert, instance.arrays.depots
+        order = order[np.argsort(closeness(instance)[order], kind="stable")]
+    homes = borderline(instance, parameters.ratio)[order]
     for depot in depots:
         fill(editor.plan, editor.enqueue(order[homes == depot]), depot)
     reinsert(editor.plan, editor.enqueue(order[homes == NONE]), NONE)
@@ -134,7 +141,7 @@ def _start(editor: PlanEditor, parameters: Parameters) -> None:
 
 def _cooling_once(editor: PlanEditor, walk: Walk, parameters: Parameters) -> Iterator[None]:
     """Prepares each pass as printed, which lasts until the last neighbourhood has failed."""
-    passes_per_step = max(1, len(editor.dense.customers) // 10)
+    passes_per_step = max(1, len(editor.instance.customers) // 10)
     for number in editor.context.passes():
         walk.temperature = parameters.temperature * parameters.cooling ** ((number - 1) // passes_per_step)
         walk.shakes_left = parameters.neighbourhoods
@@ -144,7 +151,7 @@ def _cooling_once(editor: PlanEditor, walk: Walk, parameters: Parameters) -> Ite
 def _cooling_often(editor: PlanEditor, walk: Walk, parameters: Parameters) -> Iterator[None]:
     """Prepares each pass of ours, which has a fixed number of shakes and its own penalties."""
     context, strictness, cooling = editor.context, 1.0, 0
-    shakes = min(2_000, SHAKES_PER_CUSTOMER * len(context.dense.customers))
+    shakes = min(2_000, SHAKES_PER_CUSTOMER * len(context.instance.customers))
     for passes in context.passes():
         spent = max(context.spent, passes / parameters.most_passes)
         number, step = divmod(int(spent * parameters.coolings * parameters.cooling_steps), parameters.cooling_steps)
@@ -218,7 +225,7 @@ def _search_locally(walk: Walk) -> None:
         walk.scan.k = 2
         walk.routes_done += k_opt_step(plan, walk.scan, route)
     else:
-        polish(plan, route, TWO_OPT if walk.scan.k == 2 else THREE_OPT)
+        polish(plan, route, TWO_OPT if walk.scan.k == 2 else SEGMENT_SWAP)
         walk.routes_done += 1
 
 

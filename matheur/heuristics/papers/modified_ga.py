@@ -8,12 +8,12 @@ import numpy as np
 from pydantic import Field
 
 from matheur.heuristics.toolkit.context import SearchContext
-from matheur.heuristics.toolkit.divided_crossovers import common_arcs, exchange_routes
-from matheur.heuristics.toolkit.divided_inserting import reinsert_clusters, repair
-from matheur.heuristics.toolkit.divided_plan import MOST_PARTS, new_divided_plan
-from matheur.heuristics.toolkit.own_operators import BreedingParameters, own_crossover, own_mutation
+from matheur.heuristics.toolkit.divided.divided_crossovers import common_arcs, exchange_routes
+from matheur.heuristics.toolkit.divided.divided_inserting import reinsert_clusters, repair
+from matheur.heuristics.toolkit.divided.divided_plan import MOST_PARTS, new_divided_plan
+from matheur.heuristics.toolkit.divided.prins_split_divided import SplitWithDeliveries, visit_rows
+from matheur.heuristics.toolkit.giant_tours.own_operators import BreedingParameters, own_crossover, own_mutation
 from matheur.heuristics.toolkit.parameters import Cost, Fraction, Members, Size
-from matheur.heuristics.toolkit.prins_split_divided import SplitWithDeliveries, visit_rows
 
 GENERATIONS = 50  # the paper's limit; each has as many children as the population has members
 MOST_IN_A_CLUSTER = 20  # customers whose routes our crossover exchanges
@@ -90,8 +90,8 @@ class Breeder:
 
     def __init__(self, context: SearchContext, parameters: Parameters) -> None:
         self.context, self.parameters, self.random = context, parameters, context.random
-        self.split = SplitWithDeliveries(context.dense, MOST_PARTS)
-        self.plan = new_divided_plan(context.dense, self.split, context.random)
+        self.split = SplitWithDeliveries(context.instance, MOST_PARTS)
+        self.plan = new_divided_plan(context.instance, self.split, context.random)
 
     def decode(self, visits: np.ndarray) -> Chromosome:
         cost = self.split.cut(visits)
@@ -102,7 +102,7 @@ class Breeder:
         if number == 0 and self.context.start:
             return repair(self.plan, self._visits_of_the_start())
         if self.parameters.as_printed:
-            return self.split.whole_orders(self.random.permutation(self.context.dense.customers))
+            return self.split.whole_orders(self.random.permutation(self.context.instance.customers))
         return repair(self.plan, visit_rows(0))
 
     def cross(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
@@ -110,13 +110,13 @@ class Breeder:
             return self._cut(own_crossover(self.context, self.parameters, _each_once(first), _each_once(second)))
         if self.parameters.as_printed:
             return self._repair(common_arcs(first, second))
-        dense = self.context.dense
-        centre = dense.customers[self.random.integers(len(dense.customers))]
-        cluster = dense.kernel_problem.neighbours[centre, : 1 + self.random.integers(MOST_IN_A_CLUSTER)]
+        instance = self.context.instance
+        centre = instance.customers[self.random.integers(len(instance.customers))]
+        cluster = instance.kernel_problem.neighbours[centre, : 1 + self.random.integers(MOST_IN_A_CLUSTER)]
         return self._repair(exchange_routes(first, second, cluster))
 
     def mutate(self, visits: np.ndarray) -> np.ndarray:
-        parameters, customers = self.parameters, self.context.dense.customers
+        parameters, customers = self.parameters, self.context.instance.customers
         if parameters.mutation:
             return self._cut(own_mutation(self.context, parameters, _each_once(visits)))
         if parameters.as_printed:

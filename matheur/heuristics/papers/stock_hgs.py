@@ -6,17 +6,17 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from matheur.heuristics.toolkit import allocation
 from matheur.heuristics.toolkit.context import SearchContext
-from matheur.heuristics.toolkit.dense_problem import STRICT
-from matheur.heuristics.toolkit.depot_tours import Chromosomes, crossover, random_start, ranked_start
-from matheur.heuristics.toolkit.explicit_plan import TRIAL, update_all_routes
+from matheur.heuristics.toolkit.explicit.explicit_plan import TRIAL, update_all_routes
+from matheur.heuristics.toolkit.explicit.plan_editor import PlanEditor
 from matheur.heuristics.toolkit.parameters import CostPerLength, Fraction, Members, PaperParameters, Size
-from matheur.heuristics.toolkit.plan_editor import PlanEditor
 from matheur.heuristics.toolkit.population import Population, adapted, tournament
-from matheur.heuristics.toolkit.stock_education.descent import ADDED_MOVES, PRINTED_MOVES, descend
-from matheur.heuristics.toolkit.stock_education.split import split
-from matheur.heuristics.toolkit.stock_education.state import EVERY_MOVE, new_education
+from matheur.heuristics.toolkit.stock import allocation
+from matheur.heuristics.toolkit.stock.depot_tours import Chromosomes, crossover, random_start, ranked_start
+from matheur.heuristics.toolkit.stock.education.descent import ADDED_MOVES, PRINTED_MOVES, descend
+from matheur.heuristics.toolkit.stock.education.split import split
+from matheur.heuristics.toolkit.stock.education.state import EVERY_MOVE, new_education
+from matheur.heuristics.toolkit.toolkit_problem import STRICT
 
 CHILDREN_BETWEEN_UPDATES = 50  # of the penalties
 CHILDREN_WATCHED = 100  # for the share of feasible ones
@@ -38,18 +38,18 @@ class Parameters(PaperParameters):
 
 def search(context: SearchContext, parameters: Parameters) -> None:
     """Algorithm 1. Its last step, diversification, is one that the authors never take."""
-    dense, random, evolution = context.dense, context.random, Evolution(context, parameters)
+    instance, random, evolution = context.instance, context.random, Evolution(context, parameters)
     if context.start:
         evolution.editor.load(context.start)
         evolution.admit(evolution.individual())
     for number in context.while_time_lasts(4 * parameters.population):
         start = random_start if number % 2 and not parameters.as_printed else ranked_start
-        evolution.rear(start(dense, random))
+        evolution.rear(start(instance, random))
     last_gain = 0
     for child in context.passes():
         first, second = (tournament(random, evolution.feasible, evolution.infeasible).chromosomes for _ in range(2))
         best = context.cost
-        evolution.recent.append(evolution.rear(crossover(dense, first, second, random, parameters.as_printed)))
+        evolution.recent.append(evolution.rear(crossover(instance, first, second, random, parameters.as_printed)))
         if child % CHILDREN_BETWEEN_UPDATES == 0:
             evolution.adapt_penalties()
         last_gain = child if context.cost < best else last_gain
@@ -80,7 +80,7 @@ class Evolution:
         self.feasible, self.infeasible = self._new_population(), self._new_population()
         self.recent = deque[Individual](maxlen=CHILDREN_WATCHED)
         self.length_penalty = parameters.penalty
-        self.stock_penalty = context.dense.penalties["load"] * (STRICT if self.as_printed else FIRST_STOCK_PENALTY)
+        self.stock_penalty = context.instance.penalties["load"] * (STRICT if self.as_printed else FIRST_STOCK_PENALTY)
         self._set_penalties()
 
     def rear(self, chromosomes: Chromosomes) -> Individual:
@@ -97,7 +97,7 @@ class Evolution:
         return child
 
     def individual(self) -> Individual:
-        plan, depots = self.plan, self.context.dense.arrays.depots
+        plan, depots = self.plan, self.context.instance.arrays.depots
         cost, routes = update_all_routes(plan)[0], self.editor.routes()
         nobody, following = np.zeros(0, int), np.arange(len(plan.problem.places))
         for depot, stops in routes:

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from matheur.heuristics.toolkit import allocation, best_moves, stock_moves
 from matheur.heuristics.toolkit.context import SearchContext
-from matheur.heuristics.toolkit.intra_route import EXCHANGE, INSERTION, TWO_OPT
+from matheur.heuristics.toolkit.explicit.intra_route import EXCHANGE, INSERTION, TWO_OPT
+from matheur.heuristics.toolkit.explicit.plan_editor import PlanEditor
 from matheur.heuristics.toolkit.parameters import Fraction, PaperParameters, Size
-from matheur.heuristics.toolkit.plan_editor import PlanEditor
 from matheur.heuristics.toolkit.starts import borderline, closeness, cut_greedily, nearest_neighbour
-from matheur.heuristics.toolkit.stock_shakes import INTERCHANGE, PERTURBATION, SHIFT_TWO, shake
+from matheur.heuristics.toolkit.stock import allocation, best_moves, stock_moves
+from matheur.heuristics.toolkit.stock.stock_shakes import INTERCHANGE, PERTURBATION, SHIFT_TWO, shake
 
 MOST_TRIES = 4  # of a shake: Max_Shake
 LOCAL_SEARCHES = (
@@ -29,7 +29,7 @@ class Parameters(PaperParameters):
 
 def search(context: SearchContext, parameters: Parameters) -> None:
     editor = PlanEditor(context)
-    shakes = INTERCHANGE, SHIFT_TWO, PERTURBATION if len(context.dense.arrays.depots) > 2 else INTERCHANGE
+    shakes = INTERCHANGE, SHIFT_TWO, PERTURBATION if len(context.instance.arrays.depots) > 2 else INTERCHANGE
     _start(editor, parameters.ratio)
     record, kept = editor.offer(), editor.state()
     for _ in context.passes():
@@ -48,19 +48,19 @@ def search(context: SearchContext, parameters: Parameters) -> None:
 
 def _start(editor: PlanEditor, ratio: float) -> None:
     """Those clearly nearest to a depot get from it what it has. The borderline customers are inserted afterwards."""
-    dense, amounts = editor.dense, editor.amounts
+    instance, amounts = editor.instance, editor.amounts
     if editor.context.start:
         return editor.load(editor.context.start)
-    order = dense.customers[np.argsort(closeness(dense)[dense.customers], kind="stable")]
-    homes, routes = borderline(dense, ratio)[order], []
-    for depot in dense.arrays.depots:
-        own, left = order[homes == depot], dense.arrays.stock[depot].copy()
+    order = instance.customers[np.argsort(closeness(instance)[instance.customers], kind="stable")]
+    homes, routes = borderline(instance, ratio)[order], []
+    for depot in instance.arrays.depots:
+        own, left = order[homes == depot], instance.arrays.stock[depot].copy()
         for customer in own:
             wanted = amounts[-1, customer]
             given = np.minimum(wanted, left) if editor.plan.problem.divisible else wanted * (wanted <= left)
             amounts[depot, customer], amounts[-1, customer], left = given, wanted - given, left - given
         served = amounts[depot, own].any(axis=1) | ~amounts[-1, own].any(axis=1)
-        routes += cut_greedily(dense, depot, nearest_neighbour(dense, depot, own[served]))
+        routes += cut_greedily(instance, depot, nearest_neighbour(instance, depot, own[served]))
     editor.set_routes(routes)
     allocation.complete(editor.plan, editor.enqueue(order))
 
@@ -96,5 +96,5 @@ def _diversify(editor: PlanEditor, depot: int) -> None:
     if openings:
         tour = np.roll(tour, -editor.context.random.choice(openings))
         others = [route for route in editor.routes() if route[0] != depot]
-        options = [others + cut_greedily(editor.dense, depot, order) for order in (tour, tour[::-1])]
+        options = [others + cut_greedily(editor.instance, depot, order) for order in (tour, tour[::-1])]
         editor.set_routes(min(options, key=editor.set_routes))

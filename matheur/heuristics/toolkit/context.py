@@ -7,7 +7,7 @@ import numpy as np
 
 from matheur.core.run import Run
 from matheur.core.tours import Tour
-from matheur.heuristics.toolkit.dense_problem import DenseProblem
+from matheur.heuristics.toolkit.toolkit_problem import ToolkitProblem
 
 Tours = Callable[[], Sequence[Tour]]
 
@@ -17,9 +17,14 @@ MOST_POOLED = 50_000  # routes; then those of the dearer plans make room
 
 class SearchContext:
     def __init__(
-        self, dense: DenseProblem, run: Run, start: Sequence[Tour], seed: np.random.SeedSequence, pooling: bool = False
+        self,
+        instance: ToolkitProblem,
+        run: Run,
+        start: Sequence[Tour],
+        seed: np.random.SeedSequence,
+        pooling: bool = False,
     ) -> None:
-        self.dense, self.run, self.start, self.pooling = dense, run, start, pooling
+        self.instance, self.run, self.start, self.pooling = instance, run, start, pooling
         self.random = np.random.default_rng(seed)
         self.cost, self.passes_made = inf, 0
         self.tours: Sequence[Tour] = []

@@ -3,7 +3,7 @@
 import numpy as np
 
 from matheur.core.batches import RouteBatch
-from matheur.heuristics.toolkit.dense_problem import DenseProblem
+from matheur.heuristics.toolkit.toolkit_problem import ToolkitProblem
 from matheur.kernels.compiler import entry, inlined
 from matheur.kernels.distances import distance
 from matheur.kernels.problem import NONE, KernelProblem
@@ -19,11 +19,11 @@ class _Walk(Struct):
     tour: np.ndarray
 
 
-def nearest_neighbour(dense: DenseProblem, first: int, others: np.ndarray) -> np.ndarray:
+def nearest_neighbour(instance: ToolkitProblem, first: int, others: np.ndarray) -> np.ndarray:
     """`others` in the order in which one reaches them from the place `first`, always going to the nearest."""
-    others, waiting = np.array(others, np.int64), np.zeros(len(dense.arrays.ids), bool)
+    others, waiting = np.array(others, np.int64), np.zeros(len(instance.arrays.ids), bool)
     waiting[others] = True
-    walk = _Walk(problem=dense.kernel_problem, others=others, waiting=waiting, tour=np.zeros_like(others))
+    walk = _Walk(problem=instance.kernel_problem, others=others, waiting=waiting, tour=np.zeros_like(others))
     _walk(walk, int(first))
     return walk.tour
 
@@ -48,50 +48,52 @@ def _nearest_waiting(walk: _Walk, here: int) -> int:
     return nearest
 
 
-def nearest_neighbour_tour(dense: DenseProblem, first: int) -> np.ndarray:
-    return np.append(first, nearest_neighbour(dense, first, dense.customers[dense.customers != first]))
+def nearest_neighbour_tour(instance: ToolkitProblem, first: int) -> np.ndarray:
+    return np.append(first, nearest_neighbour(instance, first, instance.customers[instance.customers != first]))
 
 
-def fresh_tour(dense: DenseProblem, random: np.random.Generator, by_nearness: bool) -> np.ndarray:
+def fresh_tour(instance: ToolkitProblem, random: np.random.Generator, by_nearness: bool) -> np.ndarray:
     """A random giant tour, or that of the nearest neighbour from a random customer."""
     if by_nearness:
-        return nearest_neighbour_tour(dense, random.choice(dense.customers))
-    return random.permutation(dense.customers)
+        return nearest_neighbour_tour(instance, random.choice(instance.customers))
+    return random.permutation(instance.customers)
 
 
-def closeness(dense: DenseProblem) -> np.ndarray:
+def closeness(instance: ToolkitProblem) -> np.ndarray:
     """By place: the distance to the nearest depot over that to the second nearest."""
-    nearest, second = np.sort(np.vstack([dense.depot_distances, np.full(len(dense.arrays.ids), np.inf)]), axis=0)[:2]
+    nearest, second = np.sort(np.vstack([instance.depot_distances, np.full(len(instance.arrays.ids), np.inf)]), axis=0)[
+        :2
+    ]
     return np.divide(nearest, second, out=np.ones(len(nearest)), where=second > 0)
 
 
-def borderline(dense: DenseProblem, ratio: float) -> np.ndarray:
+def borderline(instance: ToolkitProblem, ratio: float) -> np.ndarray:
     """By place: its nearest depot, or NONE where the second nearest is almost as near."""
-    return np.where(closeness(dense) < ratio, dense.depot_distances.argmin(axis=0), NONE)
+    return np.where(closeness(instance) < ratio, instance.depot_distances.argmin(axis=0), NONE)
 
 
-def sweep(dense: DenseProblem) -> list[np.ndarray]:
+def sweep(instance: ToolkitProblem) -> list[np.ndarray]:
     """By depot: the customers nearest to it, by their angle from the closest one. Without coordinates, by nearness."""
-    homes, tours = dense.depot_distances.argmin(axis=0), []
-    plane = np.array([(p.x, p.y) if p.lat is None else (p.lon, p.lat) for p in dense.arrays.problem.places], float)
-    for depot in dense.arrays.depots:
-        own = dense.customers[homes[dense.customers] == depot]
+    homes, tours = instance.depot_distances.argmin(axis=0), []
+    plane = np.array([(p.x, p.y) if p.lat is None else (p.lon, p.lat) for p in instance.arrays.problem.places], float)
+    for depot in instance.arrays.depots:
+        own = instance.customers[homes[instance.customers] == depot]
         angles = np.arctan2(*(plane[own] - plane[depot]).T[::-1])
         if not len(own) or np.isnan(angles).any():
-            tours.append(nearest_neighbour(dense, depot, own))
+            tours.append(nearest_neighbour(instance, depot, own))
         else:
-            turned = (angles - angles[dense.depot_distances[depot, own].argmin()]) % (2 * np.pi)
+            turned = (angles - angles[instance.depot_distances[depot, own].argmin()]) % (2 * np.pi)
             tours.append(own[np.argsort(turned, kind="stable")])
     return tours
 
 
-def cut_greedily(dense: DenseProblem, depot: int, tour: np.ndarray) -> list[tuple[int, np.ndarray]]:
+def cut_greedily(instance: ToolkitProblem, depot: int, tour: np.ndarray) -> list[tuple[int, np.ndarray]]:
     """A route goes home when it could not do so after the next customer. For one vehicle type without a capacity."""
-    routes, max_duration = [], dense.arrays.loose.max_duration[0]
+    routes, max_duration = [], instance.arrays.loose.max_duration[0]
     while len(tour):
-        batch = RouteBatch(dense.arrays, dense.distances, tour)
+        batch = RouteBatch(instance.arrays, instance.distances, tour)
         lengths = batch.lengths(depot)
-        beyond = np.append((lengths > dense.max_length[0]) | (batch.work_times(lengths) > max_duration), True)
+        beyond = np.append((lengths > instance.max_length[0]) | (batch.work_times(lengths) > max_duration), True)
         stops, tour = np.split(tour, [max(1, int(beyond.argmax()))])
         routes.append((depot, stops))
     return routes

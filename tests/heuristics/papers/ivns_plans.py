@@ -6,15 +6,15 @@ from matheur.core.arrays import ProblemArrays
 from matheur.core.run import Run
 from matheur.heuristics.papers import ivns
 from matheur.heuristics.toolkit.context import SearchContext
-from matheur.heuristics.toolkit.dense_problem import DenseProblem
-from matheur.heuristics.toolkit.plan_editor import PlanEditor
+from matheur.heuristics.toolkit.explicit.plan_editor import PlanEditor
+from matheur.heuristics.toolkit.toolkit_problem import ToolkitProblem
 from matheur.kernels.native.interpreter import _StructView as as_python
 from tests.builders import problem
 
 
 def context_for(instance, iterations=1, seed=0):
-    dense = DenseProblem(ProblemArrays(instance))
-    return SearchContext(dense, Run(iterations=iterations), (), np.random.SeedSequence(seed))
+    toolkit = ToolkitProblem(ProblemArrays(instance))
+    return SearchContext(toolkit, Run(iterations=iterations), (), np.random.SeedSequence(seed))
 
 
 def parameters(**values):
@@ -27,7 +27,7 @@ def on_a_line(count, **fields):
 
 def editor_with(instance, *words, depots=None):
     editor = PlanEditor(context_for(instance))
-    first, demand = len(instance.depots), editor.dense.arrays.demand
+    first, demand = len(instance.depots), editor.instance.arrays.demand
     routes = [
         (depot, np.array([first + ord(letter) - ord("a") for letter in word]))
         for depot, word in zip(depots or [0] * len(words), words, strict=True)
@@ -40,7 +40,7 @@ def editor_with(instance, *words, depots=None):
 
 
 def word_of(editor, stops):
-    return "".join(editor.dense.arrays.ids[stop] for stop in stops)
+    return "".join(editor.instance.arrays.ids[stop] for stop in stops)
 
 
 def words(editor):

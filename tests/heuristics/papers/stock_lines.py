@@ -5,8 +5,8 @@ import numpy as np
 from matheur.core.arrays import ProblemArrays
 from matheur.core.run import Run
 from matheur.heuristics.toolkit.context import SearchContext
-from matheur.heuristics.toolkit.dense_problem import DenseProblem
-from matheur.heuristics.toolkit.plan_editor import PlanEditor
+from matheur.heuristics.toolkit.explicit.plan_editor import PlanEditor
+from matheur.heuristics.toolkit.toolkit_problem import ToolkitProblem
 from tests.builders import problem
 
 
@@ -17,7 +17,7 @@ def line(xs, demands=None, depots=(0, 100), stocks=None, limit=None, split="any"
 
 
 def context_of(instance, passes=1):
-    return SearchContext(DenseProblem(ProblemArrays(instance)), Run(iterations=passes), (), np.random.SeedSequence(0))
+    return SearchContext(ToolkitProblem(ProblemArrays(instance)), Run(iterations=passes), (), np.random.SeedSequence(0))
 
 
 def planned(instance, text=""):
@@ -28,7 +28,7 @@ def planned(instance, text=""):
 
 
 def lay_out(editor, text):
-    arrays = editor.dense.arrays
+    arrays = editor.instance.arrays
     routes = [(int(word[0]), np.array([arrays.ids.index(name) for name in word[2:]], int)) for word in text.split()]
     editor.amounts[:] = 0
     for depot, stops in routes:
@@ -38,7 +38,7 @@ def lay_out(editor, text):
 
 def written(editor, order=sorted):
     """The routes in alphabetical order, and their stops too unless `order` is `list`."""
-    ids = editor.dense.arrays.ids
+    ids = editor.instance.arrays.ids
     return " ".join(sorted(f"{depot}:" + "".join(order(ids[s] for s in stops)) for depot, stops in editor.routes()))
 
 

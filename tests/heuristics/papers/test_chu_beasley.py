@@ -5,8 +5,8 @@ import pytest
 
 import matheur
 from matheur.heuristics.papers import chu_beasley
-from matheur.heuristics.toolkit import broods
-from matheur.heuristics.toolkit.educator import Educator
+from matheur.heuristics.toolkit.giant_tours import broods
+from matheur.heuristics.toolkit.implicit.educator import Educator
 from tests.heuristics.giant_tours import educator_for, member, only_way_from, routes_of, searched, spy, tours_split
 
 INSTANCE = matheur.generate("multi-depot", customers=25)
@@ -65,7 +65,7 @@ def test_who_joins_the_population(child, aspires, joins_as_printed, joins_ours):
 
 def test_the_first_tours_are_of_three_kinds(monkeypatch):
     calls = spy(monkeypatch, Educator, "split")
-    distances = searched(chu_beasley, INSTANCE, 1, population=9).dense.distances
+    distances = searched(chu_beasley, INSTANCE, 1, population=9).instance.distances
     tours = np.array(tours_split(calls)[:9])
     improved, nearest, random = distances[tours, np.roll(tours, 1, axis=1)].sum(axis=1).reshape(3, 3).T
     assert improved.max() < nearest.min() and nearest.max() < random.min() / 1.5

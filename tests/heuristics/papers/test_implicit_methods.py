@@ -7,8 +7,8 @@ import pytest
 
 import matheur
 from matheur.heuristics.papers import implicit_hgs, implicit_ils
-from matheur.heuristics.toolkit import broods
-from matheur.heuristics.toolkit.educator import Educator
+from matheur.heuristics.toolkit.giant_tours import broods
+from matheur.heuristics.toolkit.implicit.educator import Educator
 from tests.builders import problem
 from tests.heuristics.giant_tours import context_for, member, only_way_from, searched, spy, tours_split
 

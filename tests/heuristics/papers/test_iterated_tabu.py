@@ -8,8 +8,8 @@ import pytest
 
 import matheur
 from matheur.heuristics.papers import iterated_tabu as method
-from matheur.heuristics.toolkit import allocation, stock_moves
-from matheur.heuristics.toolkit.tabu_search import (
+from matheur.heuristics.toolkit.stock import allocation, stock_moves
+from matheur.heuristics.toolkit.stock.tabu_search import (
     OTHER_DEPOT,
     OTHER_VEHICLE,
     SPLIT,

@@ -8,11 +8,11 @@ import pytest
 
 import matheur
 from matheur.heuristics.papers import ivns
-from matheur.heuristics.toolkit import stringing
-from matheur.heuristics.toolkit.cross_exchange import String, cross_exchange
-from matheur.heuristics.toolkit.dense_problem import STRICT
-from matheur.heuristics.toolkit.intra_route import THREE_OPT, TWO_OPT
-from matheur.heuristics.toolkit.plan_editor import PlanEditor
+from matheur.heuristics.toolkit.explicit import stringing
+from matheur.heuristics.toolkit.explicit.cross_exchange import String, cross_exchange
+from matheur.heuristics.toolkit.explicit.intra_route import SEGMENT_SWAP, TWO_OPT
+from matheur.heuristics.toolkit.explicit.plan_editor import PlanEditor
+from matheur.heuristics.toolkit.toolkit_problem import STRICT
 from matheur.kernels.native.interpreter import interpret
 from matheur.kernels.native.registry import KERNELS
 from tests.builders import problem, solve
@@ -187,7 +187,7 @@ def test_the_search_uses_the_operators_of_its_form_and_no_others(as_printed, mon
     ivns.search(context, parameters(as_printed=as_printed, temperature=0.01))
     assert context.cost == 20
     assert list(dict.fromkeys(name for name, *_ in calls)) == OPERATORS[as_printed]
-    assert as_printed or {call[-1] for call in calls if call[0] == "polish"} == {TWO_OPT, THREE_OPT}
+    assert as_printed or {call[-1] for call in calls if call[0] == "polish"} == {TWO_OPT, SEGMENT_SWAP}
 
 
 def passes_of(monkeypatch, iterations, **values):
@@ -195,7 +195,7 @@ def passes_of(monkeypatch, iterations, **values):
     context, passes = context_for(on_a_line(20), iterations), []
 
     def note(walk):
-        passes.append((walk.temperature, walk.plan.load_penalty / context.dense.penalties["load"], walk.shakes_left))
+        passes.append((walk.temperature, walk.plan.load_penalty / context.instance.penalties["load"], walk.shakes_left))
         walk.shakes_left = 0
 
     monkeypatch.setattr(ivns, "advance", note)

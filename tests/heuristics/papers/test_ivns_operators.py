@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 from matheur.heuristics.papers import ivns
-from matheur.heuristics.toolkit import stringing
-from matheur.heuristics.toolkit.cross_exchange import String, cross_exchange, near_strings, random_strings
-from matheur.heuristics.toolkit.explicit_plan import touch, undo
-from matheur.heuristics.toolkit.intra_route import restring
-from matheur.heuristics.toolkit.k_opt import KOpt, k_opt_step
+from matheur.heuristics.toolkit.explicit import stringing
+from matheur.heuristics.toolkit.explicit.cross_exchange import String, cross_exchange, near_strings, random_strings
+from matheur.heuristics.toolkit.explicit.explicit_plan import touch, undo
+from matheur.heuristics.toolkit.explicit.intra_route import restring
+from matheur.heuristics.toolkit.explicit.k_opt import KOpt, k_opt_step
 from tests.builders import problem
 from tests.heuristics.papers.ivns_plans import (
     as_python,

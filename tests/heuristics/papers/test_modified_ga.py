@@ -17,10 +17,10 @@ from matheur.core.run import Run
 from matheur.heuristics.papers import modified_ga
 from matheur.heuristics.papers.modified_ga import Breeder, Chromosome, Parameters, admit, fitness, parents
 from matheur.heuristics.toolkit.context import SearchContext
-from matheur.heuristics.toolkit.dense_problem import DenseProblem
-from matheur.heuristics.toolkit.divided_crossovers import common_arcs, exchange_routes
-from matheur.heuristics.toolkit.divided_inserting import reinsert_clusters, repair
-from matheur.heuristics.toolkit.prins_split_divided import visit_rows
+from matheur.heuristics.toolkit.divided.divided_crossovers import common_arcs, exchange_routes
+from matheur.heuristics.toolkit.divided.divided_inserting import reinsert_clusters, repair
+from matheur.heuristics.toolkit.divided.prins_split_divided import visit_rows
+from matheur.heuristics.toolkit.toolkit_problem import ToolkitProblem
 from tests.builders import problem, solve
 
 SPLIT_WINDOWS = matheur.generate("split-windows", customers=20, seed=2)
@@ -45,7 +45,7 @@ def loads(records):
 
 def context_for(instance, iterations=1):
     return SearchContext(
-        DenseProblem(ProblemArrays(instance)), Run(iterations=iterations), (), np.random.SeedSequence(1)
+        ToolkitProblem(ProblemArrays(instance)), Run(iterations=iterations), (), np.random.SeedSequence(1)
     )
 
 

@@ -9,10 +9,10 @@ from matheur.core.run import Run
 from matheur.heuristics.papers import stock_hgs
 from matheur.heuristics.papers.stock_hgs import Evolution, Individual, Parameters
 from matheur.heuristics.toolkit.context import SearchContext
-from matheur.heuristics.toolkit.dense_problem import DenseProblem
-from matheur.heuristics.toolkit.depot_tours import Chromosomes, Draft, Gene, crossover, genes, ranked_start
-from matheur.heuristics.toolkit.stock_education import descent
-from matheur.heuristics.toolkit.stock_education.state import new_education
+from matheur.heuristics.toolkit.stock.depot_tours import Chromosomes, Draft, Gene, crossover, genes, ranked_start
+from matheur.heuristics.toolkit.stock.education import descent
+from matheur.heuristics.toolkit.stock.education.state import new_education
+from matheur.heuristics.toolkit.toolkit_problem import ToolkitProblem
 from tests.builders import problem, solve
 
 
@@ -28,23 +28,23 @@ def stock_problem(depots, customers, split="by_product", **vehicle):
 
 def context_of(instance, iterations=1):
     run = Run(iterations=iterations)
-    return SearchContext(DenseProblem(ProblemArrays(instance)), run, [], np.random.SeedSequence(1))
+    return SearchContext(ToolkitProblem(ProblemArrays(instance)), run, [], np.random.SeedSequence(1))
 
 
 def evolution_of(instance, **parameters):
     return Evolution(context_of(instance), Parameters(**parameters).with_printed_defaults())
 
 
-def whole_orders(dense, *routes):
+def whole_orders(toolkit, *routes):
     """The amounts if each (depot, stops) delivers all that its customers want."""
-    amounts = np.zeros((len(dense.arrays.depots) + 1, *dense.arrays.demand.shape))
+    amounts = np.zeros((len(toolkit.arrays.depots) + 1, *toolkit.arrays.demand.shape))
     for depot, stops in routes:
-        amounts[depot, stops] = dense.arrays.demand[stops]
+        amounts[depot, stops] = toolkit.arrays.demand[stops]
     return amounts
 
 
-def chromosomes(dense, *tours):
-    return Chromosomes([np.array(tour, int) for tour in tours], whole_orders(dense, *enumerate(tours)))
+def chromosomes(toolkit, *tours):
+    return Chromosomes([np.array(tour, int) for tour in tours], whole_orders(toolkit, *enumerate(tours)))
 
 
 def lists(tours):
@@ -75,22 +75,22 @@ class Draws:
 @pytest.mark.parametrize(("ranked", "tours"), [(3, [[4], [2, 3]]), (1, [[4], [2, 3]]), (0, [[2], [3, 4]])])
 def test_those_to_whom_the_depot_matters_most_choose_first(ranked, tours):
     """All are nearest to the first depot, which has enough for one. The ranking is 4, 3, 2."""
-    dense = context_of(stock_problem([(0, 0, 1), (10, 0, 2)], [(4, 0, 1), (3, 0, 1), (1, 0, 1)])).dense
-    assert lists(ranked_start(dense, Draws(ranked)).tours) == tours
+    toolkit = context_of(stock_problem([(0, 0, 1), (10, 0, 2)], [(4, 0, 1), (3, 0, 1), (1, 0, 1)])).instance
+    assert lists(ranked_start(toolkit, Draws(ranked)).tours) == tours
 
 
 def test_the_ranking_counts_before_the_number_of_products():
     depots = [(0, 0, {"p": 1, "q": 1}), (10, 0, {"p": 1, "q": 1})]
-    dense = context_of(stock_problem(depots, [(1, 0, {"p": 1}), (4, 0, {"p": 1, "q": 1})])).dense
-    assert lists(ranked_start(dense, Draws(2)).tours) == [[2], [3]]
+    toolkit = context_of(stock_problem(depots, [(1, 0, {"p": 1}), (4, 0, {"p": 1, "q": 1})])).instance
+    assert lists(ranked_start(toolkit, Draws(2)).tours) == [[2], [3]]
 
 
 def test_an_order_is_divided_only_after_all_whole_orders():
     depots = [(0, 0, {"p": 1, "q": 1}), (20, 0, {"p": 1, "r": 1})]
-    dense = context_of(stock_problem(depots, [(0, 1, {"p": 1, "r": 1, "q": 1}), (9, 0, {"p": 1})])).dense
-    start = ranked_start(dense, Draws(2))
+    toolkit = context_of(stock_problem(depots, [(0, 1, {"p": 1, "r": 1, "q": 1}), (9, 0, {"p": 1})])).instance
+    start = ranked_start(toolkit, Draws(2))
     assert lists(start.tours) == [[2, 3], [2]]
-    sent = {p: start.amounts[:2, 2, i].tolist() for i, p in enumerate(dense.arrays.problem.products)}
+    sent = {p: start.amounts[:2, 2, i].tolist() for i, p in enumerate(toolkit.arrays.problem.products)}
     assert sent == {"p": [0, 1], "q": [1, 0], "r": [0, 1]}
 
 
@@ -102,38 +102,38 @@ PARENTS = ([3, 4, 5, 6], [7], [8, 9]), ([7, 9, 3], [6, 4], [5, 8])
 
 def test_steps_1_to_3_offer_whole_tours_and_a_substring():
     """Depot 2 comes from the first parent, 1 from the second, and 0 is mixed."""
-    dense = context_of(stock_problem(*THREE_DEPOTS)).dense
-    offered = genes(*(chromosomes(dense, *tours) for tours in PARENTS), Draws([2, 1], [3, 1]))
+    toolkit = context_of(stock_problem(*THREE_DEPOTS)).instance
+    offered = genes(*(chromosomes(toolkit, *tours) for tours in PARENTS), Draws([2, 1], [3, 1]))
     assert [(g.depot, list(g.customers)) for g in offered] == [(2, [8, 9]), (0, [4, 5]), (0, [7, 9, 3]), (1, [6, 4])]
 
 
 @pytest.mark.parametrize("as_printed", [True, False])
 def test_a_child_inherits_nobody_twice(as_printed):
-    dense = context_of(stock_problem(*THREE_DEPOTS)).dense
-    child = crossover(dense, *(chromosomes(dense, *tours) for tours in PARENTS), Draws([2, 1], [3, 1]), as_printed)
+    toolkit = context_of(stock_problem(*THREE_DEPOTS)).instance
+    child = crossover(toolkit, *(chromosomes(toolkit, *tours) for tours in PARENTS), Draws([2, 1], [3, 1]), as_printed)
     assert lists(child.tours) == [[4, 5, 7, 3], [6], [8, 9]] and not len(child.waiting)
 
 
 @pytest.mark.parametrize(("as_printed", "tours", "waiting"), [(True, [[2, 3], []], []), (False, [[2], []], [3])])
 def test_step_4_serves_whom_neither_parent_passes_on(as_printed, tours, waiting):
-    dense = context_of(stock_problem([(0, 0), (10, 0)], [(2, 0, 1), (1, 0, 1)])).dense
-    first, second = chromosomes(dense, [2], [3]), chromosomes(dense, [2, 3], [])
-    child = crossover(dense, second, first, Draws([1, 1], [0, 0]), as_printed)
+    toolkit = context_of(stock_problem([(0, 0), (10, 0)], [(2, 0, 1), (1, 0, 1)])).instance
+    first, second = chromosomes(toolkit, [2], [3]), chromosomes(toolkit, [2, 3], [])
+    child = crossover(toolkit, second, first, Draws([1, 1], [0, 0]), as_printed)
     assert lists(child.tours) == tours and list(child.waiting) == waiting
 
 
 def test_our_step_4_takes_the_cheapest_place():
     evolution = evolution_of(stock_problem([(0, 0)], [(0, 3, 1), (4, 3, 1), (4, 0, 1)]), education_rate=0)
-    amounts = whole_orders(evolution.context.dense, (0, [1, 3]), (1, [2]))
+    amounts = whole_orders(evolution.context.instance, (0, [1, 3]), (1, [2]))
     child = evolution.rear(Chromosomes([np.array([1, 3])], amounts, waiting=np.array([2])))
     assert lists(child.chromosomes.tours) == [[1, 2, 3]] and child.cost == 14
 
 
 def test_as_printed_a_customer_is_inherited_with_the_whole_order_or_not_at_all():
     orders = [(1, 0, {"p": 2, "q": 1}), (2, 0, {"p": 1, "q": 2}), (3, 0, {"p": 1, "q": 1})]
-    dense = context_of(stock_problem([(0, 0, {"p": 3, "q": 2}), (9, 0)], orders)).dense
+    toolkit = context_of(stock_problem([(0, 0, {"p": 3, "q": 2}), (9, 0)], orders)).instance
     gene = Gene(0, np.array([2, 3, 4]), np.array([[2, 0], [1, 0], [0, 1]]))
-    printed, ours = Draft(dense), Draft(dense)
+    printed, ours = Draft(toolkit), Draft(toolkit)
     printed.inherit_whole_orders(gene)
     ours.inherit_deliveries(gene)
     assert printed.tours[0] == [2, 4] and printed.amounts[0, 2:].tolist() == [[2, 1], [0, 0], [1, 1]]
@@ -142,14 +142,14 @@ def test_as_printed_a_customer_is_inherited_with_the_whole_order_or_not_at_all()
 
 def test_step_4_begins_with_the_most_products_and_the_nearest_depot():
     depots = [(0, 0, {"p": 1, "q": 1}), (10, 0, {"p": 1}), (20, 0, {"p": 1, "q": 1})]
-    draft = Draft(context_of(stock_problem(depots, [(1, 0, {"p": 1}), (2, 0, {"p": 1, "q": 1})])).dense)
+    draft = Draft(context_of(stock_problem(depots, [(1, 0, {"p": 1}), (2, 0, {"p": 1, "q": 1})])).instance)
     draft.complete(np.array([3, 4]))
     assert draft.tours == [[4], [3], []]
 
 
 def test_a_depot_ships_no_more_than_its_capacity():
     instance = problem([{"demand": {"p": 2, "q": 2}}], depots=[{"capacity": 3}, {"x": 5, "capacity": 3}], split="any")
-    draft = Draft(context_of(instance).dense)
+    draft = Draft(context_of(instance).instance)
     draft.complete(np.array([2]))
     assert draft.amounts[:, 2].tolist() == [[2, 0], [0, 2], [0, 0]]
 
@@ -157,7 +157,7 @@ def test_a_depot_ships_no_more_than_its_capacity():
 def test_what_no_depot_has_left_is_exchanged_for_a_smaller_order():
     instance = stock_problem([(0, 0, 3), (10, 0, 2)], [(1, 0, 2), (2, 0, 3)])
     evolution = evolution_of(instance, as_printed=True, education_rate=0)
-    draft = Draft(evolution.context.dense)
+    draft = Draft(evolution.context.instance)
     draft.complete(np.array([2, 3]))
     assert draft.tours == [[2, 3], []]
     child = evolution.rear(draft.chromosomes())
@@ -177,7 +177,7 @@ def test_split_weighs_the_penalty_against_another_route(limit, penalty, routes, 
     evolution = evolution_of(
         stock_problem(*CORNERS, **{limit: 120}), as_printed=True, education_rate=0, penalty=penalty
     )
-    child = evolution.rear(chromosomes(evolution.context.dense, [1, 2, 3]))
+    child = evolution.rear(chromosomes(evolution.context.instance, [1, 2, 3]))
     assert lists(stops for _, stops in evolution.editor.routes()) == routes and child.cost == pytest.approx(cost, 1e-4)
     assert (evolution.feasible if len(routes) > 1 else evolution.infeasible).members == [child]
 
@@ -190,7 +190,7 @@ def educated(instance, routes, move, as_printed=False, penalty=100):
     evolution = evolution_of(instance)
     editor, plan = evolution.editor, evolution.plan
     plan.length_penalty = plan.supply_penalty = penalty
-    editor.restore((routes, whole_orders(editor.dense, *routes)))
+    editor.restore((routes, whole_orders(editor.instance, *routes)))
     education = new_education(plan, (move,), as_printed)
     assert not descent.descend(education)
     found = sorted((depot, min(list(stops), list(stops)[::-1])) for depot, stops in editor.routes())
@@ -278,7 +278,7 @@ def test_a_trade_puts_each_visit_in_its_cheapest_place():
 
 def test_our_repair_adds_a_feasible_plan_beside_the_child():
     evolution = evolution_of(stock_problem(*CORNERS, max_distance=120), penalty=1)
-    child = evolution.rear(chromosomes(evolution.context.dense, [1, 2, 3]))
+    child = evolution.rear(chromosomes(evolution.context.instance, [1, 2, 3]))
     assert evolution.infeasible.members == [child] and [member.cost for member in evolution.feasible.members] == [180]
     assert evolution.plan.length_penalty == 1
 
@@ -320,7 +320,7 @@ def test_as_printed_a_new_penalty_splits_the_members_again(penalty, excess, befo
     """One route is cheaper than two up to a penalty of 2."""
     instance = stock_problem(*CORNERS, max_distance=120)
     evolution = evolution_of(instance, as_printed=True, education_rate=0, penalty=penalty)
-    assert evolution.rear(chromosomes(evolution.context.dense, [1, 2, 3])).cost == pytest.approx(before, 1e-4)
+    assert evolution.rear(chromosomes(evolution.context.instance, [1, 2, 3])).cost == pytest.approx(before, 1e-4)
     evolution.recent.append(member(excess=excess))
     evolution.adapt_penalties()
     new, old = (evolution.feasible, evolution.infeasible)[:: 1 if excess else -1]

@@ -7,17 +7,17 @@ import pytest
 
 import matheur
 from matheur.heuristics.papers import stock_vns as method
-from matheur.heuristics.toolkit import best_moves, stock_moves
-from matheur.heuristics.toolkit.best_moves import improve
-from matheur.heuristics.toolkit.intra_route import EXCHANGE, INSERTION, TWO_OPT
-from matheur.heuristics.toolkit.stock_moves import (
+from matheur.heuristics.toolkit.explicit.intra_route import EXCHANGE, INSERTION, TWO_OPT
+from matheur.heuristics.toolkit.stock import best_moves, stock_moves
+from matheur.heuristics.toolkit.stock.best_moves import improve
+from matheur.heuristics.toolkit.stock.stock_moves import (
     SHIFT_BETWEEN_DEPOTS,
     SHIFT_IN_DEPOT,
     SWAP_BETWEEN_DEPOTS,
     SWAP_IN_DEPOT,
 )
-from matheur.heuristics.toolkit.stock_shakes import INTERCHANGE, PERTURBATION, SHIFT_TWO, shake
-from matheur.heuristics.toolkit.visit_moves import Move, cost_change, totals_after
+from matheur.heuristics.toolkit.stock.stock_shakes import INTERCHANGE, PERTURBATION, SHIFT_TWO, shake
+from matheur.heuristics.toolkit.stock.visit_moves import Move, cost_change, totals_after
 from matheur.kernels.native.interpreter import _StructView as as_python
 from matheur.kernels.problem import NONE
 from tests.builders import problem, solve
@@ -42,7 +42,7 @@ PRINTED, OURS = method.Parameters(as_printed=True), method.Parameters()
 def test_the_start(instance, ratio, routes, from_first_depot):
     editor = planned(instance)
     method._start(editor, ratio)
-    assert (written(editor), editor.amounts[0, editor.dense.customers, 0].tolist()) == (routes, from_first_depot)
+    assert (written(editor), editor.amounts[0, editor.instance.customers, 0].tolist()) == (routes, from_first_depot)
 
 
 def test_the_search_begins_at_that_start():

@@ -1,0 +1,1 @@
+"""Plans from one depot whose orders may be divided between routes."""

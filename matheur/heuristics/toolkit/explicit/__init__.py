@@ -1,0 +1,1 @@
+"""Plans with chosen depots, vehicles and amounts, and the moves that serve under every limit."""
