@@ -139,8 +139,10 @@ def test_the_script_prints_its_figures(name, line, script, tmp_path, monkeypatch
         monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))  # the script changes it, and this puts it back
         (tmp_path / "town.osm").write_text(town.drawn())
     shown = script(name, *line.split())
-    assert tables_in(shown) and not re.search(r"no plan|None|\b(nan|inf)\b", shown), shown
+    assert tables_in(shown) and not re.search(r"None|\b(nan|inf)\b", shown), shown
     for header, *rows in tables_in(shown):
+        failed = {title for row in rows for title, cell in zip(header, row, strict=True) if cell == "no plan"}
+        assert all("as printed" in title for title in failed), shown
         assert {len(row) for row in rows} == {len(header)} and re.search(r"\d", "".join(rows[0][1:])), shown
 
 

@@ -36,6 +36,5 @@ __all__ = [
 ]
 
 _CROSSOVERS = "obx", "ox", "pmx"
-export_lazily(
-    __name__, {"toolkit.giant_tours.crossovers": _CROSSOVERS, "public": [n for n in __all__ if n not in _CROSSOVERS]}
-)
+_OTHERS = [name for name in __all__ if name not in _CROSSOVERS]
+export_lazily(__name__, {"toolkit.giant_tours.crossovers": _CROSSOVERS, "public": _OTHERS})

@@ -114,9 +114,8 @@ def _batches(
     require_ability(instance.arrays, "function", "split_costs", {"split_costs": able})
     if rotations:
         require_ability(instance.arrays, "option", "rotations", {"rotations": _ROTATABLE})
-    tours = np.array(
-        [giant_tour_of(instance.arrays, tour) for tour in listed("giant_tours", giant_tours, "tours")], int
-    )
+    given = listed("giant_tours", giant_tours, "tours")
+    tours = np.array([giant_tour_of(instance.arrays, tour) for tour in given], int)
     at_once = max(1, _BATCH // len(instance.customers) ** 2)
     for first in range(0, len(tours), at_once):
         rate = inf if penalty is None else amount_option("penalty", penalty)

@@ -6,19 +6,16 @@ import numpy as np
 
 from matheur.core.arrays import ProblemArrays
 from matheur.core.run import Run
-from matheur.heuristics.toolkit.context import SearchContext
-from matheur.heuristics.toolkit.implicit.educator import Educator, Individual
+from matheur.heuristics.toolkit.implicit.educator import Educator
+from matheur.heuristics.toolkit.implicit.individuals import Individual
 from matheur.heuristics.toolkit.parameters import EVERYONE
 from matheur.heuristics.toolkit.toolkit_problem import ToolkitProblem
 from tests.builders import problem
+from tests.heuristics.contexts import context_for
 
 
-def context_for(instance, passes=1, seed=0, start=()):
-    return SearchContext(ToolkitProblem(ProblemArrays(instance)), Run(iterations=passes), start, seed)
-
-
-def searched(module, instance, passes, seed=0, start=(), **parameters):
-    context = context_for(instance, passes, seed, start)
+def searched(module, instance, passes, seed=0, **parameters):
+    context = context_for(instance, passes, seed)
     module.search(context, module.Parameters(**parameters).with_printed_defaults())
     return context
 

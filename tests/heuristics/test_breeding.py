@@ -12,7 +12,8 @@ from matheur.heuristics.toolkit.giant_tours import broods
 from matheur.heuristics.toolkit.implicit.educator import Educator
 from matheur.heuristics.toolkit.population import Population, adapted, tournaments, winners
 from tests.builders import problem, solve
-from tests.heuristics.giant_tours import context_for, member, spy, tours_split
+from tests.heuristics.contexts import context_for
+from tests.heuristics.giant_tours import member, spy, tours_split
 
 
 def plain_ox(first, second, cuts):

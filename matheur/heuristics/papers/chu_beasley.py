@@ -9,8 +9,9 @@ from matheur.heuristics.toolkit.context import SearchContext
 from matheur.heuristics.toolkit.giant_tours import broods
 from matheur.heuristics.toolkit.giant_tours.lin_kernighan import lin_kernighan
 from matheur.heuristics.toolkit.giant_tours.own_operators import BreedingParameters, own_crossover, own_mutation
-from matheur.heuristics.toolkit.implicit.educator import Educator, Individual
+from matheur.heuristics.toolkit.implicit.educator import Educator
 from matheur.heuristics.toolkit.implicit.implicit_moves import BACKWARDS, NEW_ROUTE, SHIFT, SWAP, TWO_OPT
+from matheur.heuristics.toolkit.implicit.individuals import Individual
 from matheur.heuristics.toolkit.parameters import EVERYONE, Fraction, Members, Size
 from matheur.heuristics.toolkit.population import winners
 from matheur.heuristics.toolkit.starts import nearest_neighbour_tour

@@ -8,7 +8,8 @@ import numpy as np
 from matheur.heuristics.toolkit.context import SearchContext
 from matheur.heuristics.toolkit.giant_tours import broods
 from matheur.heuristics.toolkit.giant_tours.own_operators import BreedingParameters, own_crossover, own_mutation
-from matheur.heuristics.toolkit.implicit.educator import Educator, Individual
+from matheur.heuristics.toolkit.implicit.educator import Educator
+from matheur.heuristics.toolkit.implicit.individuals import Individual
 from matheur.heuristics.toolkit.parameters import Fraction, Members, Size
 from matheur.heuristics.toolkit.population import Population, adapted, tournaments
 from matheur.heuristics.toolkit.starts import MANY_CUSTOMERS, fresh_tour
@@ -70,11 +71,10 @@ class _Evolution:
         self.record, self.idle = np.inf, 0
         founders = (4 if parameters.as_printed else 1 if self.by_stretches else 2) * parameters.population
         for number in context.while_time_lasts(founders):
-            self.educate(
-                tours[number]
-                if number < len(tours)
-                else fresh_tour(context.instance, context.random, self.by_stretches)
-            )
+            if number < len(tours):
+                self.educate(tours[number])
+            else:
+                self.educate(fresh_tour(context.instance, context.random, self.by_stretches))
 
     def breed(self) -> None:
         context, parameters, count = self.context, self.parameters, 1 if self.parameters.as_printed else BROOD

@@ -7,7 +7,8 @@ import numpy as np
 from matheur.heuristics.toolkit.context import SearchContext
 from matheur.heuristics.toolkit.giant_tours.broods import swapped
 from matheur.heuristics.toolkit.giant_tours.own_operators import MutatingParameters, own_mutation
-from matheur.heuristics.toolkit.implicit.educator import Educator, Individual
+from matheur.heuristics.toolkit.implicit.educator import Educator
+from matheur.heuristics.toolkit.implicit.individuals import Individual
 from matheur.heuristics.toolkit.parameters import Positive, Size
 from matheur.heuristics.toolkit.starts import MANY_CUSTOMERS, fresh_tour
 

@@ -27,10 +27,13 @@ class PaperParameters(Record):
 
     @model_validator(mode="after")
     def _no_addition_as_printed(self) -> Self:
-        for name in self.additions:
-            if self.as_printed and name in self.model_fields_set:
-                raise ValueError(f"'{name}' is not part of the paper's method, so as_printed has no use for it")
+        if self.as_printed:
+            self._refuse(self.additions, "is not part of the paper's method, so as_printed has no use for it")
         return self
+
+    def _refuse(self, names: tuple[str, ...], why: str) -> None:
+        for name in sorted(self.model_fields_set.intersection(names)):
+            raise ValueError(f"'{name}' {why}")
 
     def with_printed_defaults(self) -> Self:
         """Under `as_printed`, what the user left open takes the paper's value."""

@@ -2,19 +2,11 @@
 
 import numpy as np
 
-from matheur.core.arrays import ProblemArrays
-from matheur.core.run import Run
 from matheur.heuristics.papers import ivns
-from matheur.heuristics.toolkit.context import SearchContext
 from matheur.heuristics.toolkit.explicit.plan_editor import PlanEditor
-from matheur.heuristics.toolkit.toolkit_problem import ToolkitProblem
 from matheur.kernels.native.interpreter import _StructView as as_python
 from tests.builders import problem
-
-
-def context_for(instance, iterations=1, seed=0):
-    toolkit = ToolkitProblem(ProblemArrays(instance))
-    return SearchContext(toolkit, Run(iterations=iterations), (), np.random.SeedSequence(seed))
+from tests.heuristics.contexts import context_for
 
 
 def parameters(**values):

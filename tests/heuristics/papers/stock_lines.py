@@ -2,12 +2,9 @@
 
 import numpy as np
 
-from matheur.core.arrays import ProblemArrays
-from matheur.core.run import Run
-from matheur.heuristics.toolkit.context import SearchContext
 from matheur.heuristics.toolkit.explicit.plan_editor import PlanEditor
-from matheur.heuristics.toolkit.toolkit_problem import ToolkitProblem
 from tests.builders import problem
+from tests.heuristics.contexts import context_for
 
 
 def line(xs, demands=None, depots=(0, 100), stocks=None, limit=None, split="any"):
@@ -16,12 +13,8 @@ def line(xs, demands=None, depots=(0, 100), stocks=None, limit=None, split="any"
     return problem(customers, [{"max_distance": limit}], bases, split=split)
 
 
-def context_of(instance, passes=1):
-    return SearchContext(ToolkitProblem(ProblemArrays(instance)), Run(iterations=passes), (), np.random.SeedSequence(0))
-
-
 def planned(instance, text=""):
-    editor = PlanEditor(context_of(instance))
+    editor = PlanEditor(context_for(instance))
     if text:
         lay_out(editor, text)
     return editor

@@ -10,7 +10,8 @@ from matheur.heuristics.papers import implicit_hgs, implicit_ils
 from matheur.heuristics.toolkit.giant_tours import broods
 from matheur.heuristics.toolkit.implicit.educator import Educator
 from tests.builders import problem
-from tests.heuristics.giant_tours import context_for, member, only_way_from, searched, spy, tours_split
+from tests.heuristics.contexts import context_for
+from tests.heuristics.giant_tours import member, only_way_from, searched, spy, tours_split
 
 INSTANCE = matheur.generate("multi-depot", customers=30)
 MANY = matheur.generate("cvrp", customers=510)

@@ -19,7 +19,8 @@ from matheur.heuristics.toolkit.stock.tabu_search import (
     new_tabu,
 )
 from tests.builders import problem, solve
-from tests.heuristics.papers.stock_lines import context_of, lay_out, length, line, outcomes, planned, spy, written
+from tests.heuristics.contexts import context_for
+from tests.heuristics.papers.stock_lines import lay_out, length, line, outcomes, planned, spy, written
 
 PRINTED, OURS = method.Parameters(as_printed=True).with_printed_defaults(), method.Parameters()
 
@@ -234,14 +235,14 @@ def test_the_search_perturbs_the_plan_that_it_accepted_last(monkeypatch):
     monkeypatch.setattr(method, "_improve", lambda editor, *_, **__: lay_out(editor, next(improved)))
     monkeypatch.setattr(method, "_accepts", lambda *_: next(verdicts))
     spy(monkeypatch, log, method, "_perturb", lambda editor: [written(editor)])
-    method.search(context_of(line([10, 90]), passes=3), PRINTED)
+    method.search(context_for(line([10, 90]), iterations=3), PRINTED)
     assert [plan for _, plan in log] == ["0:ab", "0:ab", "0:a 0:b"]
 
 
 @pytest.mark.parametrize(("parameters", "calls"), [(PRINTED, []), (OURS, [("complete",), ("educate",)] * 2)])
 def test_only_our_form_repairs_and_polishes(monkeypatch, parameters, calls):
     """As printed, nothing but the tabu search can get b to depot 1, which is the optimum."""
-    log, context = [], context_of(line([10, 40, 90], stocks=[1, 2]))
+    log, context = [], context_for(line([10, 40, 90], stocks=[1, 2]))
     spy(monkeypatch, log, allocation, "complete")
     spy(monkeypatch, log, stock_moves, "educate")
     method.search(context, parameters)

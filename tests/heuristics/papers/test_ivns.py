@@ -16,8 +16,8 @@ from matheur.heuristics.toolkit.toolkit_problem import STRICT
 from matheur.kernels.native.interpreter import interpret
 from matheur.kernels.native.registry import KERNELS
 from tests.builders import problem, solve
+from tests.heuristics.contexts import context_for
 from tests.heuristics.papers.ivns_plans import (
-    context_for,
     editor_with,
     on_a_line,
     parameters,

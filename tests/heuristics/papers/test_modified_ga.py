@@ -12,16 +12,13 @@ import numpy as np
 import pytest
 
 import matheur
-from matheur.core.arrays import ProblemArrays
-from matheur.core.run import Run
 from matheur.heuristics.papers import modified_ga
 from matheur.heuristics.papers.modified_ga import Breeder, Chromosome, Parameters, admit, fitness, parents
-from matheur.heuristics.toolkit.context import SearchContext
 from matheur.heuristics.toolkit.divided.divided_crossovers import common_arcs, exchange_routes
 from matheur.heuristics.toolkit.divided.divided_inserting import reinsert_clusters, repair
 from matheur.heuristics.toolkit.divided.prins_split_divided import visit_rows
-from matheur.heuristics.toolkit.toolkit_problem import ToolkitProblem
 from tests.builders import problem, solve
+from tests.heuristics.contexts import context_for
 
 SPLIT_WINDOWS = matheur.generate("split-windows", customers=20, seed=2)
 BOTH_FORMS = pytest.mark.parametrize("as_printed", [False, True])
@@ -43,19 +40,17 @@ def loads(records):
     return sorted(" ".join(sorted(route.split())) for route in written(records).split("|"))
 
 
-def context_for(instance, iterations=1):
-    return SearchContext(
-        ToolkitProblem(ProblemArrays(instance)), Run(iterations=iterations), (), np.random.SeedSequence(1)
-    )
+def context_of(instance, iterations=1):
+    return context_for(instance, iterations, seed=1)
 
 
 def breeder_for(customers, vehicle=(), split="any", **parameters):
     instance = problem(customers, [{"capacity": 10} | dict(vehicle)], split=split)
-    return Breeder(context_for(instance), Parameters(**parameters))
+    return Breeder(context_of(instance), Parameters(**parameters))
 
 
 def searched(iterations, instance=SPLIT_WINDOWS, **parameters):
-    context = context_for(instance, iterations)
+    context = context_of(instance, iterations)
     modified_ga.search(context, Parameters(**{"population": 10} | parameters).with_printed_defaults())
     return context
 

@@ -4,16 +4,13 @@ import numpy as np
 import pytest
 
 import matheur
-from matheur.core.arrays import ProblemArrays
-from matheur.core.run import Run
 from matheur.heuristics.papers import stock_hgs
 from matheur.heuristics.papers.stock_hgs import Evolution, Individual, Parameters
-from matheur.heuristics.toolkit.context import SearchContext
 from matheur.heuristics.toolkit.stock.depot_tours import Chromosomes, Draft, Gene, crossover, genes, ranked_start
 from matheur.heuristics.toolkit.stock.education import descent
 from matheur.heuristics.toolkit.stock.education.state import new_education
-from matheur.heuristics.toolkit.toolkit_problem import ToolkitProblem
 from tests.builders import problem, solve
+from tests.heuristics.contexts import context_for
 
 
 def stock_problem(depots, customers, split="by_product", **vehicle):
@@ -27,8 +24,7 @@ def stock_problem(depots, customers, split="by_product", **vehicle):
 
 
 def context_of(instance, iterations=1):
-    run = Run(iterations=iterations)
-    return SearchContext(ToolkitProblem(ProblemArrays(instance)), run, [], np.random.SeedSequence(1))
+    return context_for(instance, iterations, seed=1)
 
 
 def evolution_of(instance, **parameters):

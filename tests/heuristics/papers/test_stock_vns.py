@@ -21,7 +21,8 @@ from matheur.heuristics.toolkit.stock.visit_moves import Move, cost_change, tota
 from matheur.kernels.native.interpreter import _StructView as as_python
 from matheur.kernels.problem import NONE
 from tests.builders import problem, solve
-from tests.heuristics.papers.stock_lines import context_of, lay_out, length, line, outcomes, planned, spy, written
+from tests.heuristics.contexts import context_for
+from tests.heuristics.papers.stock_lines import lay_out, length, line, outcomes, planned, spy, written
 
 PRINTED, OURS = method.Parameters(as_printed=True), method.Parameters()
 
@@ -46,7 +47,7 @@ def test_the_start(instance, ratio, routes, from_first_depot):
 
 
 def test_the_search_begins_at_that_start():
-    context = context_of(line([47], [4], stocks=[3, 9]))
+    context = context_for(line([47], [4], stocks=[3, 9]))
     context.passes_made = 1  # so that none is left
     method.search(context, PRINTED)
     assert context.cost == 94 + 106
@@ -191,7 +192,7 @@ def test_a_pass_follows_figure_1(monkeypatch, depots, last):
     monkeypatch.setattr(method, "shake", lambda _, kind: log.append(kind) or next(found))
     monkeypatch.setattr(method, "_descend", lambda *_: log.append("descend") or next(costs))
     monkeypatch.setattr(method, "_diversify", lambda _, depot: log.append(f"diversify {depot}"))
-    method.search(context_of(line([10, 90], depots=depots)), method.Parameters(as_printed=True, most_repeats=3))
+    method.search(context_for(line([10, 90], depots=depots)), method.Parameters(as_printed=True, most_repeats=3))
     shakes = [INTERCHANGE, "descend"] * 3 + [SHIFT_TWO, "descend"] * 2 + [last] * 4 + ["descend"]
     assert log == [*shakes, "diversify 0", "diversify 1"]
 
@@ -211,7 +212,7 @@ def test_only_our_form_goes_back_from_a_pass_that_ends_too_far_above_the_best(mo
     log = []
     monkeypatch.setattr(method, "_shake_while_it_gains", lambda editor, *_: lay_out(editor, "0:b 1:a") or 204)
     spy(monkeypatch, log, method, "_diversify", lambda editor, _: [written(editor)])
-    method.search(context_of(line([49, 51]), passes=2), parameters)
+    method.search(context_for(line([49, 51]), iterations=2), parameters)
     assert [plan for _, plan in log[: len(log) // 2]] == diversified
 
 

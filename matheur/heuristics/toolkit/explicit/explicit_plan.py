@@ -64,6 +64,12 @@ class ExplicitPlan(Struct):
 
 
 @inlined
+def widened(number: int) -> int:
+    """From an array's 32 bits to 64, so that tuples have one type and a kernel is compiled only once."""
+    return number + 0
+
+
+@inlined
 def leg(plan: ExplicitPlan, route: int, one: int, other: int) -> float:
     """Between the stops at two positions. Those before the first and after the last are the depot."""
     return plan.problem.distances[place_at(plan, route, one), place_at(plan, route, other)]

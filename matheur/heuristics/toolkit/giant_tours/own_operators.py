@@ -35,9 +35,8 @@ class MutatingParameters(PaperParameters):
 
     @model_validator(mode="after")
     def _one_mutation(self) -> Self:
-        for name in self.of_the_usual_mutation:
-            if self.mutation and name in self.model_fields_set:
-                raise ValueError(f"'{name}' steers the method's own mutation, which yours replaces")
+        if self.mutation:
+            self._refuse(self.of_the_usual_mutation, "steers the method's own mutation, which yours replaces")
         return self
 
 

@@ -50,9 +50,8 @@ class SplitGraph:
         lengths = routes.inner_lengths + instance.through_depot[routes.stops, routes.first]
         if rotations:
             detours = running(np.minimum, instance.through_depot[routes.legs] - instance.distances[routes.legs], inf)
-            lengths = np.minimum(
-                lengths, routes.inner_lengths + detours + instance.distances[routes.stops, routes.first]
-            )
+            rotated = routes.inner_lengths + detours + instance.distances[routes.stops, routes.first]
+            lengths = np.minimum(lengths, rotated)
         durations = routes.work_times(lengths)
         return np.min([self._costs_with(kind, lengths, durations) for kind in arrays.active_vehicles], axis=0)
 

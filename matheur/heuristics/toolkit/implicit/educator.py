@@ -2,7 +2,6 @@
 
 from functools import partial
 from math import inf
-from typing import NamedTuple
 
 import numpy as np
 
@@ -12,36 +11,21 @@ from matheur.heuristics.toolkit.context import SearchContext
 from matheur.heuristics.toolkit.implicit import implicit_moves
 from matheur.heuristics.toolkit.implicit.implicit_plan import (
     ImplicitPlan,
-    closed_length,
-    excess,
     rewrite,
     sequence_cost,
     stop_at,
     stretch,
 )
-from matheur.heuristics.toolkit.implicit.implicit_split import Cuts, cuts_for, split_by_bellman, split_linearly
+from matheur.heuristics.toolkit.implicit.implicit_split import cuts_for, make_routes, split_by_bellman, split_linearly
+from matheur.heuristics.toolkit.implicit.individuals import Individual, individual_of
 from matheur.heuristics.toolkit.toolkit_problem import STRICT, ToolkitProblem
-from matheur.kernels.compiler import entry, inlined
-from matheur.kernels.distances import distance
+from matheur.kernels.compiler import entry
 from matheur.kernels.neighbours import nearest_customers
-from matheur.kernels.problem import NONE
-from matheur.kernels.random_numbers import randrange
 from matheur.kernels.segments import SUM_FIELDS
 from matheur.kernels.structs import rows
-from matheur.kernels.vehicles import driving_cost
 
 LARGE_PENALTY = 50  # times that of a small problem
 PAIRS_AT_ONCE = 30_000  # of a customer and a neighbour, between two looks at the clock
-
-
-class Individual(NamedTuple):
-    tour: np.ndarray
-    cost: float  # with penalties
-    true_cost: float  # infinite if no vehicle can drive one of its routes
-    excess_load: float
-    excess_length: float
-    route_costs: np.ndarray  # by place, to recognise its routes in a child
-    following: np.ndarray  # by place; NONE at the end of a route
 
 
 class Educator:
@@ -69,14 +53,15 @@ class Educator:
             split_linearly(self.cuts)
         else:
             split_by_bellman(self.cuts)
-        _cut(self.cuts)
+        make_routes(self.cuts)
 
     def improve(self, kinds: int = implicit_moves.ALL_MOVES) -> None:
         """Until none of these moves gains. It looks only at routes that have changed since the last call."""
         plan, began = self.plan, -1
         plan.moves, count, at_once = kinds, len(plan.tour), max(1, PAIRS_AT_ONCE // plan.neighbour_count)
         offset = int(self.random.random() * count)
-        while began < (began := plan.clock):
+        while began < plan.clock:
+            began = plan.clock
             for first in range(offset, offset + count, at_once):
                 if self.run.seconds_left <= 0:
                     return
@@ -89,8 +74,7 @@ class Educator:
             _update_costs(self.plan, False)
 
     def individual(self) -> Individual:
-        totals, customers = _sum_up(self.plan), self.plan.customers
-        return Individual(self.plan.tour.copy(), *totals, customers["route_cost"].copy(), customers["following"].copy())
+        return individual_of(self.plan)
 
     def repaired(self) -> Individual:
         """Under ever higher penalties, until it keeps the limits. Set the penalties again before the next split."""
@@ -129,9 +113,8 @@ def _usual_penalties(instance: ToolkitProblem) -> tuple[float, float]:
     load, length = instance.penalties["load"], instance.penalties["length"]
     if not instance.is_large:
         return load, length
-    worth_of_room = (
-        instance.route_cost / instance.arrays.loose.capacity.max()
-    )  # which grows as the depot lies further off
+    # With a far depot, room in a vehicle is worth more than the arcs in which the usual penalty is measured.
+    worth_of_room = instance.route_cost / instance.arrays.loose.capacity.max()
     return LARGE_PENALTY * max(load, worth_of_room / 3), LARGE_PENALTY * length
 
 
@@ -162,23 +145,6 @@ def _new_plan(instance: ToolkitProblem, neighbours: int, rotations: bool, seed: 
 
 
 @entry
-def _cut(cuts: Cuts) -> None:
-    """Makes the routes that Split has labelled."""
-    plan, labels = cuts.plan, cuts.labels
-    for route in range(plan.route_end):
-        plan.routes[route].size, plan.routes[route].cost = 0, 0.0
-    plan.route_end = plan.stops_end = plan.clock = start = 0
-    while start < len(plan.tour):
-        record = plan.routes[plan.route_end]
-        rewrite(plan, plan.route_end, start, labels[start].end)
-        inherited = True
-        for position in range(start, labels[start].end):
-            customer = plan.customers[plan.tour[position]]
-            customer.tried, inherited = 0, inherited and abs(customer.route_cost - record.cost) < plan.tolerance
-        record.changed, start = 0 if inherited else record.changed, labels[start].end
-
-
-@entry
 def _update_costs(plan: ImplicitPlan, only_penalised: bool) -> None:
     for route in range(plan.route_end):
         record = plan.routes[route]
@@ -187,65 +153,3 @@ def _update_costs(plan: ImplicitPlan, only_penalised: bool) -> None:
         for position in range(plan.routes[route].size):
             plan.tour[position] = stop_at(plan, route, position)
         rewrite(plan, route, 0, plan.routes[route].size)
-
-
-@entry
-def _sum_up(plan: ImplicitPlan) -> tuple[float, float, float, float]:
-    """Also writes the giant tour, in which a route is as a rule followed by the nearest that is left."""
-    cost = true_cost = excess_load = excess_length = 0.0
-    for route in range(plan.route_end):
-        plan.routes[route].in_tour = plan.routes[route].size == 0
-    written, route, here = 0, 0, int(plan.problem.depots + randrange(plan, len(plan.tour)))
-    while written < len(plan.tour):
-        route = _nearest_route(plan, here) if plan.nearest_first else _next_route(plan, route)
-        record = plan.routes[route]
-        for position in range(record.size):
-            customer = plan.tour[written + position] = stop_at(plan, route, position)
-            plan.customers[customer].route_cost = record.cost
-            plan.customers[customer].following = (
-                stop_at(plan, route, position + 1) if position + 1 < record.size else NONE
-            )
-        feasible_cost, too_heavy, too_long = _choose_vehicle(plan, route)
-        cost, true_cost = cost + record.cost, true_cost + feasible_cost
-        excess_load, excess_length = excess_load + too_heavy, excess_length + too_long
-        record.in_tour, written, here = True, written + record.size, stop_at(plan, route, record.size // 2)
-    return cost, true_cost, excess_load, excess_length
-
-
-@inlined
-def _next_route(plan: ImplicitPlan, route: int) -> int:
-    while plan.routes[route].in_tour:
-        route += 1
-    return route
-
-
-@inlined
-def _nearest_route(plan: ImplicitPlan, here: int) -> int:
-    for rank in range(plan.problem.neighbour_count):
-        if not plan.routes[plan.customers[plan.problem.neighbours[here, rank]].route].in_tour:
-            return int(plan.customers[plan.problem.neighbours[here, rank]].route)
-    nearest, least = 0, inf
-    for route in range(plan.route_end):
-        if not plan.routes[route].in_tour:
-            apart = distance(plan.problem, here, stop_at(plan, route, plan.routes[route].size // 2))
-            if apart < least:
-                nearest, least = route, apart
-    return nearest
-
-
-@inlined
-def _choose_vehicle(plan: ImplicitPlan, route: int) -> tuple[float, float, float]:
-    """The cost with the cheapest vehicle that keeps the limits, and the excesses that the route is penalised for."""
-    record = plan.routes[route]
-    sequence = stretch(plan, route, 0, record.size, False)
-    length, least, least_penalised, excess_load, excess_length = closed_length(plan, sequence), inf, inf, 0.0, 0.0
-    record.vehicle = 0
-    for kind in range(len(plan.problem.vehicles)):
-        cost = driving_cost(plan.problem.vehicles[kind], length)
-        too_heavy, too_long = excess(plan, kind, sequence.sums, length)
-        penalised = cost + plan.load_penalty * too_heavy + plan.length_penalty * too_long
-        if penalised < least_penalised:
-            least_penalised, excess_load, excess_length = penalised, too_heavy, too_long
-        if too_heavy + too_long == 0 and cost < least:
-            least, record.vehicle = cost, kind
-    return least, excess_load, excess_length

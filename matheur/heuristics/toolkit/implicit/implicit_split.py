@@ -9,7 +9,7 @@ from math import inf
 import numpy as np
 
 from matheur.heuristics.toolkit.giant_tours.prins_split import MOST_OVERLOAD
-from matheur.heuristics.toolkit.implicit.implicit_plan import ImplicitPlan, joined, sequence_cost, single
+from matheur.heuristics.toolkit.implicit.implicit_plan import ImplicitPlan, joined, rewrite, sequence_cost, single
 from matheur.heuristics.toolkit.toolkit_problem import ToolkitProblem
 from matheur.kernels.compiler import entry, inlined, kernel
 from matheur.kernels.distances import distance
@@ -113,3 +113,20 @@ def _cost(cuts: Cuts, base: int, start: int, end: int) -> tuple[float, float]:
     length += plan.out_of_depot[plan.tour[start], depot] + plan.into_depot[plan.tour[end - 1], depot]
     too_heavy = overload(vehicle, labels[end].load - labels[start].load)
     return driving_cost(vehicle, length) + labels[end].cost, plan.load_penalty * too_heavy
+
+
+@entry
+def make_routes(cuts: Cuts) -> None:
+    """Those that the labels name. One that the parent has too counts as unchanged."""
+    plan, labels = cuts.plan, cuts.labels
+    for route in range(plan.route_end):
+        plan.routes[route].size, plan.routes[route].cost = 0, 0.0
+    plan.route_end = plan.stops_end = plan.clock = start = 0
+    while start < len(plan.tour):
+        record = plan.routes[plan.route_end]
+        rewrite(plan, plan.route_end, start, labels[start].end)
+        inherited = True
+        for position in range(start, labels[start].end):
+            customer = plan.customers[plan.tour[position]]
+            customer.tried, inherited = 0, inherited and abs(customer.route_cost - record.cost) < plan.tolerance
+        record.changed, start = 0 if inherited else record.changed, labels[start].end

@@ -13,6 +13,7 @@ from matheur.heuristics.toolkit.explicit.explicit_plan import (
     touch,
     undo,
     update_route,
+    widened,
 )
 from matheur.heuristics.toolkit.explicit.intra_route import TWO_OPT, polish
 from matheur.heuristics.toolkit.stock.stock_moves import SHIFT_BETWEEN_DEPOTS, SHIFT_IN_DEPOT, SWAP_BETWEEN_DEPOTS
@@ -26,7 +27,6 @@ from matheur.heuristics.toolkit.stock.visit_moves import (
     make,
     may_take,
     unused_vehicle,
-    widened,
 )
 from matheur.heuristics.toolkit.stock.visits import least_detour, saving
 from matheur.kernels.compiler import entry, inlined, kernel

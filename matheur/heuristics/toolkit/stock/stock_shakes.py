@@ -2,7 +2,7 @@
 
 from math import inf
 
-from matheur.heuristics.toolkit.explicit.explicit_plan import TRIAL, ExplicitPlan, commit, lack, totals, undo
+from matheur.heuristics.toolkit.explicit.explicit_plan import TRIAL, ExplicitPlan, commit, lack, totals, undo, widened
 from matheur.heuristics.toolkit.stock.best_moves import best_shift
 from matheur.heuristics.toolkit.stock.visit_moves import (
     NO_MOVE,
@@ -12,7 +12,6 @@ from matheur.heuristics.toolkit.stock.visit_moves import (
     replaces,
     totals_after,
     unused_vehicle,
-    widened,
 )
 from matheur.heuristics.toolkit.stock.visits import cheapest_route
 from matheur.kernels.compiler import entry, kernel

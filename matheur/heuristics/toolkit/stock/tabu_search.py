@@ -7,7 +7,7 @@ from math import inf
 import numpy as np
 
 from matheur.heuristics.toolkit.explicit import explicit_plan
-from matheur.heuristics.toolkit.explicit.explicit_plan import TRIAL, ExplicitPlan
+from matheur.heuristics.toolkit.explicit.explicit_plan import TRIAL, ExplicitPlan, widened
 from matheur.heuristics.toolkit.stock import allocation
 from matheur.heuristics.toolkit.stock.visit_moves import (
     NO_MOVE,
@@ -20,7 +20,6 @@ from matheur.heuristics.toolkit.stock.visit_moves import (
     route_of,
     totals_after,
     unused_vehicle,
-    widened,
 )
 from matheur.kernels.compiler import entry, inlined, kernel
 from matheur.kernels.problem import NONE

@@ -13,6 +13,7 @@ from matheur.heuristics.toolkit.explicit.explicit_plan import (
     totals,
     transfer,
     undo,
+    widened,
 )
 from matheur.heuristics.toolkit.stock.stock_moves import swap
 from matheur.heuristics.toolkit.stock.visits import drop, least_detour, put_on, route_cost
@@ -33,12 +34,6 @@ class Move(NamedTuple):
 
 NO_MOVE = Move(NONE, NONE, NONE, NONE, NONE)
 Judged = tuple[float, Move]  # a move with the value that a search wants low
-
-
-@inlined
-def widened(number: int) -> int:
-    """Arrays hold 32 bits, but all moves must be of one type, whose numbers have 64."""
-    return number + 0
 
 
 @inlined

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from matheur.heuristics.toolkit.explicit.explicit_plan import TRIAL, empty_route
+from matheur.heuristics.toolkit.explicit.explicit_plan import TRIAL, empty_route, widened
 from matheur.heuristics.toolkit.stock.allocation import estimate_all
 from matheur.heuristics.toolkit.stock.education.goods import reallocate, trade
-from matheur.heuristics.toolkit.stock.education.state import Education, mark_all, widened
+from matheur.heuristics.toolkit.stock.education.state import Education, mark_all
 from matheur.heuristics.toolkit.stock.education.strings import String, exchange, turn
 from matheur.kernels.compiler import entry, inlined, kernel
 from matheur.kernels.problem import NONE

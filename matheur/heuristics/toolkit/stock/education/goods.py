@@ -2,9 +2,16 @@
 
 from math import inf
 
-from matheur.heuristics.toolkit.explicit.explicit_plan import ExplicitPlan, delivered, hand_over, transfer, undo
+from matheur.heuristics.toolkit.explicit.explicit_plan import (
+    ExplicitPlan,
+    delivered,
+    hand_over,
+    transfer,
+    undo,
+    widened,
+)
 from matheur.heuristics.toolkit.stock.allocation import estimate, owed
-from matheur.heuristics.toolkit.stock.education.state import Education, added_lack, keep_if_cheaper, widened
+from matheur.heuristics.toolkit.stock.education.state import Education, added_lack, keep_if_cheaper
 from matheur.heuristics.toolkit.stock.education.strings import String, added_shortage
 from matheur.heuristics.toolkit.stock.visits import cheapest_route, drop, move, put_on, saving
 from matheur.kernels.compiler import inlined, kernel

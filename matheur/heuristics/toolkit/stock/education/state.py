@@ -1,8 +1,5 @@
 """What education knows about a plan, so that it can price a move without making it."""
 
-from collections.abc import Callable
-from typing import Any, cast
-
 import numpy as np
 
 from matheur.heuristics.toolkit.explicit.explicit_plan import (
@@ -21,9 +18,6 @@ from matheur.kernels.structs import Struct, rows
 
 EVERY_MOVE = -1  # as a set of bits
 NEIGHBOURS = 12  # of a customer, beside or for whom a move may put it
-
-# A record's whole numbers have 32 bits. Passed on like that, they would have each kernel compiled once more.
-widened = cast(Callable[[Any], int], np.int64)
 
 
 class Education(Struct):
