@@ -6,6 +6,16 @@ import pytest
 # Kernels index raw memory, so the tests run them with every index checked.
 os.environ["NUMBA_BOUNDSCHECK"] = "1"
 
+# While one process compiles the search for the docs, the other has work that does not need it. Long files follow.
+FIRST = "test_docs", "heuristics/", "inputs/", "models/", "sheets/", "bounds/", "methods/", "search/", "core/"
+
+
+def pytest_collection_modifyitems(items):
+    def rank(item):
+        return next((i for i, start in enumerate(FIRST) if item.nodeid.startswith(f"tests/{start}")), len(FIRST))
+
+    items.sort(key=rank)
+
 
 @pytest.fixture
 def run(monkeypatch, capsys, tmp_path):

@@ -40,7 +40,7 @@ def run_code_in(text, tmp_path, monkeypatch, capsys):
     shutil.copytree(INSTANCES, tmp_path / "instances")
     monkeypatch.chdir(tmp_path)
     allowed, names = run.seconds_allowed, {}
-    monkeypatch.setattr(run, "seconds_allowed", lambda *limits: min(allowed(*limits), 1 if limits[1] is None else 60))
+    monkeypatch.setattr(run, "seconds_allowed", lambda *limits: min(allowed(*limits), 0.5 if limits[1] is None else 60))
     shown = None
     for language, code in BLOCK.findall(text):
         assert language != "text" or shown is None or (code and code in shown), shown
