@@ -4,6 +4,7 @@ import argparse
 import csv
 import json
 import sys
+from collections import Counter
 from collections.abc import Callable, Sequence
 from math import inf
 from pathlib import Path
@@ -132,7 +133,9 @@ def solved(problem: matheur.Problem, enough: float = -1, **options: Any) -> dict
     result = matheur.solve(problem, on_progress=stop_when_reached, **options)
     if result.interrupted and (result.cost is None or result.cost > enough + 1e-6):
         raise KeyboardInterrupt
-    return {name: getattr(result, name) for name in ("status", "cost", "lower_bound", "seconds", "iterations")}
+    visits = Counter(stop.customer for route in result.routes for stop in route.stops)
+    figures = {name: getattr(result, name) for name in ("status", "cost", "lower_bound", "seconds", "iterations")}
+    return figures | {"split_orders": sum(count > 1 for count in visits.values())}
 
 
 def print_row(*cells: object) -> None:

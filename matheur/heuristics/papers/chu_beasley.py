@@ -14,7 +14,7 @@ from matheur.heuristics.toolkit.implicit.implicit_moves import BACKWARDS, NEW_RO
 from matheur.heuristics.toolkit.implicit.individuals import Individual
 from matheur.heuristics.toolkit.parameters import EVERYONE, Fraction, Members, Size
 from matheur.heuristics.toolkit.population import winners
-from matheur.heuristics.toolkit.starts import nearest_neighbour_tour
+from matheur.heuristics.toolkit.starts import fresh_tour
 
 BROOD = 8  # children who are bred together
 
@@ -55,13 +55,10 @@ def search(context: SearchContext, parameters: Parameters) -> None:
 
 def _first_tour(context: SearchContext, number: int) -> np.ndarray:
     """Lin-Kernighan, nearest-neighbour and random tours in turn (3.4.1)."""
-    instance, random = context.instance, context.random
     if number == 0 and context.start:
         return context.starting_giant_tours()[0]
-    if number % 3 == 2:
-        return random.permutation(instance.customers)
-    tour = nearest_neighbour_tour(instance, random.choice(instance.customers))
-    return tour if number % 3 else lin_kernighan(instance, tour, context.run)
+    tour = fresh_tour(context.instance, context.random, by_nearness=number % 3 != 2)
+    return tour if number % 3 else lin_kernighan(context.instance, tour, context.run)
 
 
 def _children(context: SearchContext, population: list[Individual], parameters: Parameters) -> Iterator[np.ndarray]:
