@@ -13,7 +13,7 @@ import numpy as np
 from matheur.core.arrays import ProblemArrays, loosened
 from matheur.core.capacity_cuts import vehicles_needed
 from matheur.core.graph import Graph
-from matheur.partitioning.highs import load, new_highs
+from matheur.partitioning.highs import by_line, load, new_highs
 from matheur.partitioning.program import Program
 
 MOST_EDGES = 200_000  # in all layers together
@@ -122,7 +122,7 @@ class EdgeProgram:
         ]
         values = np.concatenate([np.ones(2 * len(new)), lengths[limited], np.ones(len(cut))])
         costs = self.rates[layer] * lengths, np.zeros(len(new)), np.full(len(new), inf)
-        self.highs.addCols(len(new), *costs, *_by_line(len(new), columns, np.concatenate(rows), values))
+        self.highs.addCols(len(new), *costs, *by_line(len(new), columns, np.concatenate(rows), values))
         self.edges = np.vstack([self.edges, new])
 
     def add(self, cuts: Sequence[Cut]) -> None:
@@ -134,7 +134,7 @@ class EdgeProgram:
         ]
         table = np.vstack([np.column_stack([rows, self.first_edge + crossing, np.ones_like(rows)]), *entries])
         limits = np.array([2.0 * cut.least for cut in cuts]), np.full(len(cuts), inf)
-        self.highs.addRows(len(cuts), *limits, *_by_line(len(cuts), *table.T))
+        self.highs.addRows(len(cuts), *limits, *by_line(len(cuts), *table.T))
         self.cuts += cuts
 
     def keep(self, kept: np.ndarray) -> None:
@@ -163,9 +163,3 @@ class EdgeProgram:
         layers = np.reshape([cut.layers for cut in cuts], (len(cuts), len(self.layers))).astype(bool)
         inside = np.reshape([cut.inside for cut in cuts], (len(cuts), len(self.lengths))).astype(bool)
         return layers[:, edges[:, 0]] & (inside[:, edges[:, 1]] ^ inside[:, edges[:, 2]])
-
-
-def _by_line(count: int, lines: np.ndarray, entries: np.ndarray, values: np.ndarray) -> tuple[Any, ...]:
-    order = np.argsort(lines, kind="stable")
-    starts = np.searchsorted(lines[order], np.arange(count))
-    return len(lines), starts.astype(np.int32), entries[order].astype(np.int32), values[order].astype(float)

@@ -30,7 +30,7 @@ SMOOTHING = 0.6
 CLOSE_ENOUGH, LITTLE_PROGRESS = 1e-3, 2e-4
 
 
-def compile_kernel() -> None:
+def compile_q_routes() -> None:
     find_routes(new_q_routes(np.ones(2), 1, 1))
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from matheur.bounds.subsets.tree import has_few_sets, is_exact
 from matheur.core.arrays import ProblemArrays
 from matheur.core.evaluation import total_cost
 from matheur.core.features import is_whole_day
@@ -17,7 +18,7 @@ SEARCH_SHARE = 0.3
 def exact(arrays: ProblemArrays, run: Run, start: Sequence[Tour]) -> Outcome:
     if len(arrays.customers) > MOST_CUSTOMERS_FOR_A_MILP or is_whole_day(arrays):
         return search_and_bound(arrays, run, start, eager=True)
-    share = 1 if arrays.problem.split == "none" else SEARCH_SHARE / (3 if len(arrays.customers) <= FEW_CUSTOMERS else 1)
+    share = _share_before_the_milp(arrays)
     with run.changed(time_limit=run.seconds + share * run.seconds_left, finished=False):
         found = search_and_bound(arrays, run, start, eager=True, only_while_proving=share == 1)
     if found.infeasible or run.seconds_left <= 0 or run.is_settled(total_cost(arrays, found.tours), found.bound.value):
@@ -25,3 +26,11 @@ def exact(arrays: ProblemArrays, run: Run, start: Sequence[Tour]) -> Outcome:
     from matheur.methods.milp import improve
 
     return improve(arrays, run, found, insist=False)
+
+
+def _share_before_the_milp(arrays: ProblemArrays) -> float:
+    if arrays.problem.split == "none":
+        return 1
+    if len(arrays.customers) <= FEW_CUSTOMERS:
+        return SEARCH_SHARE / 3
+    return 1 if has_few_sets(arrays) and is_exact(arrays) else SEARCH_SHARE

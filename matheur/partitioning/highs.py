@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import highspy
+import numpy as np
 
 from matheur.core.run import THREAD_NAME, SolverFailure
 
@@ -31,6 +32,13 @@ def new_highs(**options: Any) -> Any:
 def load(highs: Any, model: Any) -> None:
     if highs.passModel(model) == highspy.HighsStatus.kError:
         raise SolverFailure("HiGHS", "it refused the model's numbers")
+
+
+def by_line(count: int, lines: np.ndarray, entries: np.ndarray, values: np.ndarray) -> tuple[Any, ...]:
+    """New rows or columns as HiGHS takes them, from each coefficient's line and its place in that line."""
+    order = np.argsort(lines, kind="stable")
+    starts = np.searchsorted(lines[order], np.arange(count))
+    return len(lines), starts.astype(np.int32), entries[order].astype(np.int32), values[order].astype(float)
 
 
 def run_highs(highs: Any) -> Any:
