@@ -27,6 +27,7 @@ ITERATIONS = 150  # after each round of cuts, and to try a branch
 ROUNDS = 2  # before the absent edges are priced
 PATIENCE, LITTLE_PROGRESS = 3, 4e-3  # the root ends when so many pricings gain no more than that
 MOST_ROOT_PRICINGS = 60  # without a plan, the bound may rise for ever
+LEAST_PROGRESS = 1e-4  # of a node that is not branched on
 TRIED = 2  # candidates of each kind
 LEAST_FRACTION = 0.05
 LEAST_GAIN = 0.05  # in legs; so that the other side still counts where one gains nothing
@@ -78,13 +79,15 @@ class EdgeTree:
         self.nodes = [node]
 
     def branch(self) -> Steps[None]:
-        """After the root, until the node with the least bound has nothing to branch on."""
-        state, nodes = self.state, self.nodes
+        """After the root, until the node with the least bound has nothing to branch on, and gains nothing by cuts."""
+        state, nodes, is_stuck = self.state, self.nodes, False
         most_nodes = MOST_ENTRIES / len(nodes[0].relaxation.program.entries.row)
-        while 0 < len(nodes) < most_nodes and (children := (yield from self._children(nodes[0].relaxation))):
+        while 0 < len(nodes) < most_nodes and not is_stuck:
             parent = heappop(nodes)
-            for child in children:
+            children = yield from self._children(parent.relaxation)
+            for child in children or [parent.relaxation]:
                 node = yield from self._tightened(child, parent.bound)
+                is_stuck = not children and node.bound <= parent.bound * (1 + LEAST_PROGRESS)
                 if node.bound < state.cutoff:
                     heappush(nodes, node)
             state.raise_bound(min(nodes[0].bound if nodes else inf, state.cutoff), SOURCE)
@@ -125,7 +128,18 @@ class EdgeTree:
             visits += _fractional(relaxation, base, alone, out + out.mean() / 5)
             own = (rows.form == Form.SPARE_LENGTH) & (rows.weights[:, base] > 0)
             entries += _fractional(relaxation, base, rows.inside[own], relaxation.program.duals[own])
-        return [*_unlike(visits), *_unlike(entries)]
+        return [*_unlike(visits), *_unlike(entries)] or _unlike(_on_edges(relaxation))
+
+
+def _on_edges(relaxation: Relaxation) -> list[Branch]:
+    """Once the visits are whole, an edge between two customers decides the entries into the pair."""
+    roads, branches = relaxation.roads, list[Branch]()
+    for base in roads.bases:
+        own, one, other = relaxation.edges.T
+        chosen = (own == base) & roads.is_customer[one] & (relaxation.driven > LEAST_FRACTION)
+        pairs = (roads.places == one[chosen, None]) | (roads.places == other[chosen, None])
+        branches += _fractional(relaxation, base, pairs, roads.lengths[one[chosen], other[chosen]])
+    return branches
 
 
 def _fractional(relaxation: Relaxation, base: int, sets: np.ndarray, weights: np.ndarray) -> list[Branch]:

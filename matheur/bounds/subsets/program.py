@@ -13,6 +13,7 @@ from matheur.partitioning.highs import Status, by_line, new_highs, run_highs
 
 ADDED_ROUTES = 60  # at once
 TOLERANCE = 1e-6
+DEAREST = 1e8  # more would disturb the solver, and less is still a bound
 
 
 def least_of(values: np.ndarray, most: int) -> np.ndarray:
@@ -25,7 +26,7 @@ class Solution(NamedTuple):
     cost: float
     values: np.ndarray  # by route in the program
     duals: np.ndarray
-    slack: float  # the artificial variable
+    has_slack: bool  # whether it needs the artificial variable
 
 
 class SubsetProgram:
@@ -61,6 +62,13 @@ class SubsetProgram:
         self.rows += rows
 
     def solve(self) -> Solution:
+        """A low penalty is easier on the solver, so it is raised only where it does not suffice."""
+        if (solution := self._solve()).has_slack:
+            self.highs.changeColCost(0, DEAREST)
+            return self._solve()
+        return solution
+
+    def _solve(self) -> Solution:
         if not self._run():
             self.highs.clearSolver()
             if not self._run():
@@ -69,7 +77,7 @@ class SubsetProgram:
         values, (least, most) = np.array(solution.col_value), np.array([(r.least, r.most) for r in self.rows]).T
         duals = np.clip(solution.row_dual, np.where(most < inf, -inf, 0), np.where(least > -inf, inf, 0))
         cost = duals @ np.where(duals > 0, least, np.where(duals < 0, most, 0))
-        return Solution(float(cost), values[1:], duals, values[0])
+        return Solution(float(cost), values[1:], duals, bool(values[0] > 1e-9))
 
     def cost_with(self, row: Row) -> float:
         """What one more row would make the routes at hand cost."""

@@ -14,7 +14,7 @@ from matheur.bounds.subsets.branching import best_branches, counting
 from matheur.bounds.subsets.columns import Routes, Row, all_routes, members_of, reduced_costs
 from matheur.bounds.subsets.hall_cuts import HallCuts
 from matheur.bounds.subsets.held_karp import compile_recursion, shortest_order
-from matheur.bounds.subsets.program import Solution, SubsetProgram, least_of
+from matheur.bounds.subsets.program import DEAREST, Solution, SubsetProgram, least_of
 from matheur.bounds.subsets.whole_products import packing_cuts
 from matheur.core.arrays import ProblemArrays
 from matheur.core.capacity_cuts import vehicles_needed
@@ -36,7 +36,6 @@ SHORTLIST = 3000  # routes that are priced until none of them helps
 FIRST_ROUTES = 150  # in the program of a node
 PATIENCE, LITTLE_PROGRESS = 2, 5e-4  # rounds of cuts, and what they must gain
 TYPICAL_COST = 100  # of the route to the most remote customer, in the programs
-DEAREST = 1e8  # more would disturb the solver, and less is still a bound
 
 
 def has_few_sets(arrays: ProblemArrays) -> bool:
@@ -47,10 +46,10 @@ def has_few_sets(arrays: ProblemArrays) -> bool:
 
 def is_exact(arrays: ProblemArrays) -> bool:
     """Whether the sets' costs and the cuts miss nothing that the problem has, so that the search ends in a proof."""
-    features = features_of(arrays)
-    packs_vehicles = Feature.CAPACITY in features and arrays.problem.split == "by_product"
-    has_durations = np.isfinite(arrays.max_duration).any()
-    return features in CLASSIC and not (arrays.soft_times or has_durations or packs_vehicles)
+    features, has_durations = features_of(arrays), np.isfinite(arrays.max_duration).any()
+    products_share_room = Feature.CAPACITY in features or np.isfinite(arrays.depot_capacity).any()
+    products_differ = arrays.problem.split == "by_product" or Feature.SPLIT_PRODUCTS | Feature.SUPPLY in features
+    return features in CLASSIC and not (arrays.soft_times or has_durations or (products_share_room and products_differ))
 
 
 def compile_subsets() -> None:
@@ -131,7 +130,7 @@ class SubsetTree:
                 return []
             useful, shortlist = useful[kept := bound + reduced < self.cutoff], shortlist[: kept.sum()]
             rows = [row for row, dual in zip(program.rows, solution.duals, strict=True) if dual or row.lasting]
-            if sides := best_branches(program, solution, self.remoteness):
+            if sides := () if solution.has_slack else best_branches(program, solution, self.remoteness):
                 return [Node(max(bound, node.bound), next(self.numbers), [*rows, s], useful, shortlist) for s in sides]
             yield from self._offer(*program.support(solution))
             self.unsettled = min(self.unsettled, bound)
@@ -150,7 +149,7 @@ class SubsetTree:
             is_whole = np.allclose(values, np.round(values), 0, 1e-6)
             costs.append(solution.cost)
             is_stalled = len(costs) > PATIENCE and costs[-1] < costs[-1 - PATIENCE] * (1 + LITTLE_PROGRESS)
-            if solution.cost * (1 - 1e-7) >= self.cutoff or solution.slack > 1e-9 or (is_stalled and not is_whole):
+            if solution.cost * (1 - 1e-7) >= self.cutoff or solution.has_slack or (is_stalled and not is_whole):
                 return solution
             cuts = self.hall_cuts.violated(used, values)
             if is_whole and not cuts and self.arrays.problem.split == "by_product":

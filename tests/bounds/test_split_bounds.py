@@ -1,0 +1,140 @@
+"""The bounds and proofs for split orders, each on its own and without a plan that could cap it."""
+
+from collections import Counter
+from itertools import permutations
+from math import inf
+
+import numpy as np
+import pytest
+
+import matheur
+from matheur.bounds.brute_force import try_all_routes
+from matheur.bounds.edge_flows import EdgeFlows
+from matheur.bounds.proof import Proof
+from matheur.bounds.proof_state import ProofState
+from matheur.bounds.stock import relaxation
+from matheur.bounds.stock.tree import EdgeTree, has_long_routes
+from matheur.bounds.subsets import tree
+from matheur.bounds.subsets.held_karp import shortest_routes
+from matheur.bounds.subsets.tree import has_few_sets, is_exact, search_subsets
+from matheur.core.arrays import ProblemArrays
+from matheur.core.evaluation import total_cost
+from matheur.core.graph import Graph
+from matheur.core.routes import tours_of
+from matheur.core.run import Run
+from tests.brute_force import optimum, route_cost
+from tests.builders import problem, seeds, solve
+from tests.tiny import tiny_problem, with_fractions
+
+
+def edge_tree(state, graph):
+    search = EdgeTree(state, graph)
+    yield from search.solve_root()
+    yield from search.branch()
+
+
+def edge_flows(state, graph):
+    return EdgeFlows(state, graph).search()
+
+
+def bounded(instance, search, best=inf, ceiling=inf):
+    state = ProofState(ProblemArrays(instance))
+    state.cost_ceiling = ceiling
+    for _ in search(state, Graph(state.arrays)):
+        pass
+    assert state.bound.value <= best * (1 + 1e-9) + 1e-9, instance.name
+    return state
+
+
+def is_closed(state, best):
+    return state.bound.value == pytest.approx(best, rel=1e-6) == state.cost
+
+
+def on_roads(instance, seed):
+    """One way differs from the other, some are closed or have no length, and a detour may be shorter."""
+    random, distances = np.random.default_rng(seed), ProblemArrays(instance).matrices()[0]
+    distances *= random.choice([0, 0.4, 1, 1.3, inf], distances.shape, p=[0.02, 0.08, 0.4, 0.4, 0.1]).clip(0, 1e9)
+    return instance.replace(distances=np.where(distances > 1e6, inf, distances))
+
+
+def stock_problem(customers, seed, **options):
+    """With routes so short that a depot often needs two, and a customer who orders nothing."""
+    instance = matheur.generate("stock", customers=customers, seed=seed, margin=seed % 3 * 5, **options)
+    first, *others = instance.customers
+    vehicles = [{"id": "van", "max_distance": 200, "fixed_cost": seed % 2 * 10}]
+    vehicles += [{"id": "bike", "max_distance": 150, "distance_cost": 0.7, "count": 1}] * (seed % 4 == 1)
+    instance = instance.replace(vehicle_types=vehicles, customers=[dict(first, demand={}), *others])
+    return on_roads(instance, seed) if seed % 3 == 2 else instance
+
+
+@pytest.mark.parametrize("split", ["by_product", "any"])
+def test_each_bound_is_below_brute_force(split):
+    met = Counter()
+    for seed in seeds(200, 30):
+        instance = tiny_problem(seed, split, stock=seed % 2 == 0, soft=seed % 5 == 0, rich=seed % 3 == 0)
+        instance = with_fractions(instance) if seed % 4 == 0 and split != "any" else instance
+        arrays, best = ProblemArrays(instance), optimum(instance)
+        bounded(instance, edge_flows, best)
+        if has_long_routes(arrays):
+            met["edges"] += bounded(instance, edge_tree, best).bound.value > 0
+        if has_few_sets(arrays):
+            met["proofs"] += (closed := is_closed(bounded(instance, search_subsets, best), best))
+            assert closed or best == inf or not is_exact(arrays), seed
+    assert met["proofs"] >= 10 and met["edges"] >= 2
+
+
+def test_the_recursion_finds_the_shortest_route_that_keeps_the_windows():
+    for seed in seeds(0, 30):
+        instance = tiny_problem(seed)
+        van = {"id": "van", "max_distance": instance.vehicle_types[0].max_distance}
+        instance = instance.replace(vehicle_types=[van], split="any")
+        with pytest.raises(StopIteration) as ended:
+            next(shortest_routes(Graph(ProblemArrays(instance)), (0, 0)))
+        for members in range(1, 32):
+            orders = permutations(bit for bit in range(5) if members >> bit & 1)
+            best = min(route_cost(instance, 0, 0, order) for order in orders)
+            assert ended.value.value[members] == pytest.approx(best), seed
+
+
+@pytest.mark.parametrize("kind", ["split", "split-windows", "any", "by_product"])
+def test_pricing_fixing_and_branching_on_sets_keep_the_optimum(kind, monkeypatch):
+    monkeypatch.setattr(tree, "SHORTLIST", 5)
+    for seed in seeds(0, 3):
+        if kind in ("any", "by_product"):
+            instance = stock_problem(5, seed, split=kind, depots=2, products=2)
+        else:
+            instance = matheur.generate(kind, customers=6, seed=seed)
+            vehicles = [*instance.vehicle_types, {"id": "car", "capacity": 45, "distance_cost": 0.6, "count": 2}]
+            instance = on_roads(instance.replace(vehicle_types=vehicles), seed) if seed % 2 else instance
+        arrays = ProblemArrays(instance)
+        best = total_cost(arrays, try_all_routes(arrays, Run(), share=1).tours)
+        assert best == inf or is_closed(bounded(instance, search_subsets, best, 1.001 * best), best), seed
+
+
+def test_whole_products_that_fit_the_stock_only_in_fractions():
+    """In fractions, each depot would serve its neighbours, and the two would share the customer between them."""
+    customers = [{"x": x, "demand": 2} for x in (1, 5, 9)] + [{"x": 2, "demand": 1}]
+    instance = problem(customers, depots=[{"stock": 4}, {"x": 10, "stock": 3}], split="by_product")
+    assert is_closed(bounded(instance, search_subsets), optimum(instance))
+    assert optimum(instance) > optimum(instance.replace(split="any"))
+
+
+def test_cuts_pricing_and_branching_on_edges_come_close_to_the_optimum(monkeypatch):
+    monkeypatch.setattr(relaxation, "FIRST_NEIGHBOURS", 2)
+    monkeypatch.setattr(relaxation, "MOST_INNER", 2)
+    shares = []
+    for seed in seeds(0, 6):
+        monkeypatch.setattr(relaxation, "SPARSE", 0.4)
+        monkeypatch.setattr(relaxation, "MOST_DENSE_PLACES", 100 * (seed % 2))
+        instance = stock_problem(8, seed)
+        if (best := bounded(instance, search_subsets).cost) < inf:
+            shares.append(bounded(instance, edge_tree, best).bound.value / best)
+    assert sum(share > 0.999 for share in shares) >= 2
+
+
+def test_a_proof_improves_a_hasty_plan():
+    instance = matheur.generate("split-windows", customers=12, seed=1)
+    state, hasty = ProofState(ProblemArrays(instance)), solve(instance, 1, bound=False)
+    state.update_incumbent(tours_of(state.arrays, hasty.routes))
+    list(Proof(state).work(lambda: inf))
+    assert is_closed(state, state.cost) and state.cost < hasty.cost - 1
