@@ -76,7 +76,7 @@ def test_each_bound_is_below_brute_force(split):
         arrays, best = ProblemArrays(instance), optimum(instance)
         bounded(instance, edge_flows, best)
         if has_long_routes(arrays):
-            met["edges"] += bounded(instance, edge_tree, best).bound.value > 0
+            met["edges"] += bounded(instance, edge_tree, best, 2 * best + 1).bound.value > 0
         if has_few_sets(arrays):
             met["proofs"] += (closed := is_closed(bounded(instance, search_subsets, best), best))
             assert closed or best == inf or not is_exact(arrays), seed
@@ -128,7 +128,7 @@ def test_cuts_pricing_and_branching_on_edges_come_close_to_the_optimum(monkeypat
         monkeypatch.setattr(relaxation, "MOST_DENSE_PLACES", 100 * (seed % 2))
         instance = stock_problem(8, seed)
         if (best := bounded(instance, search_subsets).cost) < inf:
-            shares.append(bounded(instance, edge_tree, best).bound.value / best)
+            shares.append(bounded(instance, edge_tree, best, 2 * best + 1).bound.value / best)
     assert sum(share > 0.999 for share in shares) >= 2
 
 

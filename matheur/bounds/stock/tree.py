@@ -79,15 +79,15 @@ class EdgeTree:
         self.nodes = [node]
 
     def branch(self) -> Steps[None]:
-        """After the root, until the node with the least bound has nothing to branch on, and gains nothing by cuts."""
-        state, nodes, is_stuck = self.state, self.nodes, False
+        """After the root, and given a plan. It ends at a least bound that neither a branch nor more cuts raise."""
+        state, nodes, in_vain = self.state, self.nodes, 0
         most_nodes = MOST_ENTRIES / len(nodes[0].relaxation.program.entries.row)
-        while 0 < len(nodes) < most_nodes and not is_stuck:
+        while 0 < len(nodes) < most_nodes and in_vain < PATIENCE and state.cutoff < inf:
             parent = heappop(nodes)
             children = yield from self._children(parent.relaxation)
             for child in children or [parent.relaxation]:
                 node = yield from self._tightened(child, parent.bound)
-                is_stuck = not children and node.bound <= parent.bound * (1 + LEAST_PROGRESS)
+                in_vain = 0 if children or node.bound > parent.bound * (1 + LEAST_PROGRESS) else in_vain + 1
                 if node.bound < state.cutoff:
                     heappush(nodes, node)
             state.raise_bound(min(nodes[0].bound if nodes else inf, state.cutoff), SOURCE)
@@ -128,18 +128,7 @@ class EdgeTree:
             visits += _fractional(relaxation, base, alone, out + out.mean() / 5)
             own = (rows.form == Form.SPARE_LENGTH) & (rows.weights[:, base] > 0)
             entries += _fractional(relaxation, base, rows.inside[own], relaxation.program.duals[own])
-        return [*_unlike(visits), *_unlike(entries)] or _unlike(_on_edges(relaxation))
-
-
-def _on_edges(relaxation: Relaxation) -> list[Branch]:
-    """Once the visits are whole, an edge between two customers decides the entries into the pair."""
-    roads, branches = relaxation.roads, list[Branch]()
-    for base in roads.bases:
-        own, one, other = relaxation.edges.T
-        chosen = (own == base) & roads.is_customer[one] & (relaxation.driven > LEAST_FRACTION)
-        pairs = (roads.places == one[chosen, None]) | (roads.places == other[chosen, None])
-        branches += _fractional(relaxation, base, pairs, roads.lengths[one[chosen], other[chosen]])
-    return branches
+        return [*_unlike(visits), *_unlike(entries)]
 
 
 def _fractional(relaxation: Relaxation, base: int, sets: np.ndarray, weights: np.ndarray) -> list[Branch]:
