@@ -34,7 +34,7 @@ def combinatorial_bound(arrays: ProblemArrays, neighbours: np.ndarray | None) ->
     rates = arrays.distance_cost + arrays.time_cost / (arrays.speed * arrays.speed_factor) * (arrays.durations is None)
     rate = rates[kinds].min()
     by_tree = fleet + rate * _tree_length(arrays, neighbours, routes, rate) if rate and neighbours is not None else 0
-    trips, shaved = _round_trips(arrays)
+    trips, shaved = round_trips(arrays)
     by_trips = fleet + rate * (trips.max(where=arrays.required, initial=0) - shaved)
     if usable := [kind for kind in kinds if arrays.capacity[kind] > 0]:
         # A route is at least as long as the trip to any customer on it, and so as their mean by load.
@@ -79,14 +79,14 @@ def _tree_length(arrays: ProblemArrays, neighbours: np.ndarray, routes: float, r
     return float(np.maximum(0, tree - offset).sum() + routes * np.nan_to_num(home.min(), posinf=0))
 
 
-def _round_trips(arrays: ProblemArrays) -> tuple[np.ndarray, float]:
+def round_trips(arrays: ProblemArrays) -> tuple[np.ndarray, float]:
     """By place: the shortest trip there and to an end. And how much shorter rounding may make a whole plan."""
     depots, nothing = arrays.active_depots, np.zeros(len(arrays.ids))
     shaved, problem = 0.0, arrays.problem
     if not arrays.is_metric and len(depots) * len(set(arrays.end)) * len(nothing) ** 2 > MOST_PATH_WORK:
         if problem.distances is not None or problem.durations is not None or problem.split != "none":
             return nothing, 0
-        shaved = 2 * len(arrays.customers) * (0.5 if problem.rounding == "nearest" else 0.1) / arrays.units.length
+        shaved = 2 * len(arrays.customers) * arrays.rounding_error
         arrays = arrays.unrounded()
     trips = np.full(len(nothing), inf)
     for depot in depots:

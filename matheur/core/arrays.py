@@ -382,7 +382,16 @@ class ProblemArrays:
     @property
     def is_metric(self) -> bool:
         """Whether the triangle inequality is certain to hold."""
-        return self.distances is None and self.durations is None and self.problem.rounding == "none"
+        return not self.has_matrix and self.problem.rounding == "none"
+
+    @property
+    def has_matrix(self) -> bool:
+        return self.distances is not None or self.durations is not None
+
+    @property
+    def rounding_error(self) -> float:
+        """By how much rounding may shorten a leg between coordinates."""
+        return {"none": 0, "nearest": 0.5, "truncate1": 0.1}[self.problem.rounding] / self.units.length
 
     @cached_property
     def on_globe(self) -> bool:
@@ -413,7 +422,7 @@ class ProblemArrays:
         """The travel from the depot to each place, and from each place to it."""
         everyone = np.arange(len(self.ids))
         there = self.travel(depot, everyone)
-        return there, there if self.distances is None and self.durations is None else self.travel(everyone, depot)
+        return there, self.travel(everyone, depot) if self.has_matrix else there
 
     def matrices(self) -> tuple[np.ndarray, np.ndarray]:
         places = np.arange(len(self.ids))

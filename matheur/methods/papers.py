@@ -23,12 +23,14 @@ from matheur.methods.paper_options import module_of, parameters_for, uses_the_sp
 from matheur.methods.unserved import who_stays_unserved
 
 SEARCH_SHARE = 0.85  # of the time, where recombination follows
-PROOF_SHARE = 0.5  # of the time; the search and recombination share the rest
 
 
 def published(arrays: ProblemArrays, run: Run, start: Sequence[Tour]) -> Outcome:
     instance, parameters = ToolkitProblem(arrays), parameters_for(arrays, run)
-    recombining, bounding = "recombine" in run.options, Bounding(arrays, run) if run.bound else None
+    recombining, bounding = (
+        "recombine" in run.options,
+        Bounding(arrays, instance.kernel_problem, run) if run.bound else None,
+    )
     proving = bounding is not None and bounding.state.is_within_reach
     seeds = np.random.SeedSequence(run.seed).spawn(run.workers)
     contexts, turn = [SearchContext(instance, run, start, seed, recombining or proving) for seed in seeds], Lock()
@@ -46,7 +48,7 @@ def published(arrays: ProblemArrays, run: Run, start: Sequence[Tour]) -> Outcome
 
     run.loaded()
     try:
-        with _share_of_time(run, 1 - PROOF_SHARE * proving):
+        with _share_of_time(run, 1 - bounding.share if bounding else 1):
             with _share_of_time(run, SEARCH_SHARE if recombining else 1):
                 _search(run, contexts, parameters, report)
             best, met = min(contexts, key=lambda context: context.cost), _routes_met(contexts)

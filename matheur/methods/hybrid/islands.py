@@ -36,12 +36,12 @@ def search_on_islands(team: Team, prover: Prover, cluster: Cluster | None, only_
     def take_turn(worker: Worker, number: int, end: float, best: CostedPlan, proving: bool) -> CostedPlan:
         if worker is first and number > proving:
             best = _recombine(team, worker, recombiner, end)
-        if worker is last and number and prover.share:
+        if worker is last and number and prover.has_work:
             best = cheaper(best, prover.work(worker, end))
-            team.run.finished |= only_while_proving and not prover.share and team.run.iterations is None
+            team.run.finished |= only_while_proving and not prover.has_work and team.run.iterations is None
         return _anneal_repeatedly(team, worker, end, best)
 
-    for number, end in enumerate(_ends_of_rounds(team, with_opening=(proving := prover.share > 0))):
+    for number, end in enumerate(_ends_of_rounds(team, with_opening=(proving := prover.has_work))):
         tasks = [partial(take_turn, worker, number, end, team.best, proving) for worker in team.workers]
         if cluster:
             away += [cluster.submit(thread, _island, end, team.best) for thread in cluster.idle_threads()]
@@ -58,7 +58,7 @@ def search_on_islands(team: Team, prover: Prover, cluster: Cluster | None, only_
         team.stop_if_settled()
         if team.run.seconds_left <= 0:
             break
-        if proving and number == 0:
+        if prover.share and number == 0:
             prover.start_from(recombiner.best_routes(prover.state.most_pooled))
         recombiner.add(prover.promising_routes(), team.kernel_problem, team.best.cost)
 

@@ -67,7 +67,7 @@ def _search_and_bound(
             prover, client = Prover(team, arrays, eager, hurried), None if hurried else run.options.get("client")
             cluster = None if client is None else stack.enter_context(closing(Cluster(client, team, arrays)))
             if hurried or (suits_regions(team) and not prover.share):
-                search_in_regions(team, cluster)
+                search_in_regions(team, prover, cluster)
             else:
                 search_on_islands(team, prover, cluster, only_while_proving)
             team.report_at_once()

@@ -13,24 +13,25 @@ from matheur.core.evaluation import cost_of, cost_of_skipping, has_room
 from matheur.core.results import is_feasible
 from matheur.core.run import NO_BOUND
 from matheur.core.tours import Tour
+from matheur.methods.ascending import Ascending
+from matheur.methods.hybrid.bound_shares import Shares, shares_of
 from matheur.methods.hybrid.team import Team, Worker
 from matheur.partitioning.columns import Columns
 from matheur.search.annealer import CostedPlan, cheaper
 
 ITERATIONS_PER_STEP = 200  # as long as a step of a proof, where the run must not depend on the clock
-# With time for so many annealing runs, the proof gets such a share of one worker. A search in need gives up nothing.
-SHARES = (40, 0.9), (6, 0.4)
-SHARES_WITH_SPLITS = (40, 0.9), (1, 0.1)
-SHARE_WITH_GAP = 0.4
 
 
 class Prover:
     def __init__(self, team: Team, arrays: ProblemArrays, eager: bool, hurried: bool) -> None:
         """Call it once the team knows its speed. An eager prover takes all the time it can use, a hurried one none."""
         self.team, self.state, self.seen = team, ProofState(arrays, team.run.gap), inf
-        self.arrays, self.eager, self.enumerated_bound = arrays, eager, NO_BOUND
-        self.may_enumerate = self.state.is_relaxed  # the other proofs see only a relaxation then
-        self.share = self._share(eager) if team.run.bound and not hurried else 0.0  # of the budget, still to spend
+        self.arrays, self.eager = arrays, eager
+        self.own_bound = NO_BOUND  # from beside the proof
+        self.may_enumerate = self.state.is_relaxed  # the proof sees only a relaxation then
+        shares = shares_of(team, self.state, eager) if team.run.bound and not hurried else Shares(0, 0)
+        self.ascending = Ascending(arrays, team.kernel_problem, team.run, self._effort(shares.ascent))
+        self.share = shares.proof and sum(shares)  # of the budget, still to spend on the ascent and then the proof
         if team.run.bound:
             team.chores.append(self._bound_at_once)
         if self.share:
@@ -39,15 +40,19 @@ class Prover:
             self.proof = Proof(self.state)
             self.proof.compile(team.run)
 
-    def _share(self, eager: bool) -> float:
-        team, arrays = self.team, self.state.arrays
-        if not self.state.is_within_reach:
-            return 0
-        runs = team.workers[0].budget_in_iterations / team.usual_run_length
-        shares = SHARES if arrays.problem.split == "none" else SHARES_WITH_SPLITS
-        share = max(next((share for least, share in shares if runs >= least), 0), SHARE_WITH_GAP * (team.run.gap > 0))
-        alone = len(team.workers) == 1
-        return (0.85 if alone else 1) if eager else share / (1 + alone)
+    @property
+    def has_work(self) -> bool:
+        return self.share > 0 or not self.ascending.exhausted
+
+    @property
+    def is_patient(self) -> bool:
+        """Whether the bound is of no use before the end."""
+        return not self.eager and not self.team.run.gap
+
+    def _effort(self, share: float) -> float:
+        """In seconds, or in steps where the run must not depend on the clock."""
+        run = self.team.run
+        return share * (run.budget if run.iterations is None else run.iterations / ITERATIONS_PER_STEP)
 
     def _bound_at_once(self) -> None:
         neighbours = self.team.kernel_problem.nearest if has_time_for_a_tree(self.team.run) else None
@@ -56,14 +61,32 @@ class Prover:
 
     def work(self, worker: Worker, end: float) -> CostedPlan:
         """Until that point of the worker's budget at most. Returns the best plan that the proof knows."""
-        team, run, state, began = self.team, self.team.run, self.state, worker.spent
-        if self.may_enumerate and (best := self._enumerate()):
+        if self.share and self.may_enumerate and (best := self._enumerate()):
             return best
-        share = max(0.0, min(self.share, end - began))
+        share = max(0.0, end - worker.spent)
+        share -= self._ascend(share)
+        return (
+            self._prove(max(0.0, min(share, self.share))) if self.ascending.exhausted and self.share else self.team.best
+        )
+
+    def _ascend(self, share: float) -> float:
+        """Returns the share that it took."""
+        ascending, before = self.ascending, self.ascending.left
+        for _ in ascending.work(self.team.leading_tours, self._effort(share)):
+            self.own_bound = max(self.own_bound, ascending.ascent.bound)
+            if not self.state.is_relaxed:
+                self.state.raise_bound(*self.own_bound)
+            self._publish()
+        taken = (before - ascending.left) / max(self._effort(1), 1e-9)
+        self.share = max(0.0, self.share - taken)
+        return taken
+
+    def _prove(self, share: float) -> CostedPlan:
+        team, run, state = self.team, self.team.run, self.state
         if run.iterations is None:
-            deadline, steps = run.seconds + share * run.budget, inf
+            deadline, steps = run.seconds + self._effort(share), inf
         else:
-            deadline, steps = inf, share * run.iterations / ITERATIONS_PER_STEP
+            deadline, steps = inf, self._effort(share)
         self._listen()
         with run.surviving_failure():
             for _ in self.proof.work(lambda: min(run.seconds_left, deadline - run.seconds), steps):
@@ -79,12 +102,12 @@ class Prover:
         """The best plan, if trying all routes finds it or proves it."""
         team, self.may_enumerate = self.team, False
         found = try_all_routes(self.arrays, team.run, team.incumbent.cost, 0.9 if self.eager else 1 / 3)
-        self.enumerated_bound = found.bound._replace(value=inf) if found.infeasible else found.bound
+        self.own_bound = found.bound._replace(value=inf) if found.infeasible else found.bound
         self._publish()
         is_better = found.tours is not None and is_feasible(self.arrays, found.tours)
         best = cheaper(team.best, self._costed(found.tours or ())) if is_better else team.best
         if team.run.is_settled(best.cost, team.bound.value) or found.infeasible:
-            self.share = 0
+            self.share, self.ascending.exhausted = 0, True
         return best if is_better or not self.share else None
 
     def _costed(self, tours: Sequence[Tour]) -> CostedPlan:
@@ -92,7 +115,7 @@ class Prover:
         return CostedPlan(list(tours), costs, cost_of_skipping(self.arrays, tours))
 
     def _publish(self) -> None:
-        self.team.bound = max(self.state.bound, self.enumerated_bound)
+        self.team.bound = max(self.state.bound, self.own_bound)
 
     def start_from(self, routes: Columns) -> None:
         """Those that the search has met."""

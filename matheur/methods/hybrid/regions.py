@@ -1,8 +1,9 @@
 """For problems too large for islands: one cooling, in which each core improves a region of the same plan."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from statistics import median
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from matheur.core.routes import route_of
 from matheur.core.tours import Tour
 from matheur.kernels.problem import NONE
 from matheur.methods.hybrid.cluster import Cluster
+from matheur.methods.hybrid.prover import Prover
 from matheur.methods.hybrid.team import COLD, HOT, LARGE, STRICT, USUAL, WARM, Cooling, Team, Worker
 from matheur.search.annealer import NO_PLAN, CostedPlan, Subproblem
 
@@ -21,6 +23,7 @@ CUSTOMERS_AT_FULL_RATE = 100
 URGENCY = 1.5
 LARGE_TEMPERATURES = 0.8, 0.08  # the start is good, and there is no time for the cold end to pay
 BRIEF_SECONDS, BRIEF_ROUND_SECONDS = 0.5, 0.05
+BOUND_FROM = 0.4  # the share of the budget by which the plan is good enough to steady the bound
 SAMPLED_ROUTES = 7
 WITH_CHECKING = 2.5  # checking and saving a route take longer than working out its details
 TOLERATED_OVERRUN = 0.3  # seconds
@@ -32,7 +35,8 @@ def suits_regions(team: Team) -> bool:
     return short_of_time and len(team.leading_tours) >= 2 * LEAST_ROUTES_PER_REGION
 
 
-def search_in_regions(team: Team, cluster: Cluster | None) -> None:
+def search_in_regions(team: Team, prover: Prover, cluster: Cluster | None) -> None:
+    """While the prover has work, that takes the place of the last worker's region."""
     tours, threads = team.leading_tours, cluster.idle_threads() if cluster else []
     start, effort = team.spent, team.workers[0].budget_in_iterations / len(team.arrays.customers)
     heat = min(1, effort * (len(team.workers) + len(threads)) / EFFORT_FOR_FULL_HEAT) ** 0.5
@@ -46,14 +50,22 @@ def search_in_regions(team: Team, cluster: Cluster | None) -> None:
         cooling = Cooling(start, end, temperature, last, USUAL if team.best.exists and not brief else STRICT)
         until = min(end, spent + round_share)
         threads = cluster.idle_threads() if cluster else []
-        count = min(len(team.workers) + len(threads), max(1, len(tours) // LEAST_ROUTES_PER_REGION))
+        proving = prover.has_work and spent >= (BOUND_FROM if prover.is_patient else round_share)
+        if proving and len(team.workers) == 1:
+            team.together([partial(prover.work, team.workers[0], until)])
+        workers = team.workers[: -1 if proving and len(team.workers) > 1 else None]
+        count = min(len(workers) + len(threads), max(1, len(tours) // LEAST_ROUTES_PER_REGION))
         regions = _divide(team, [*tours, *_skipped(team, tours)], count)
         parts = _subproblems(team, regions)
         regions = [[tour for tour in region if tour.vehicle != NONE] for region in regions]
         work = [(*part, cooling, until) for part in zip(regions, parts, strict=True)]
-        abroad = zip(threads, work[len(team.workers) :], strict=False)
+        abroad = zip(threads, work[len(workers) :], strict=False)
         away = [cluster.submit(thread, _improve, *task) for thread, task in abroad] if cluster else []
-        found = team.together([partial(_improve, team, w, *task) for w, task in zip(team.workers, work, strict=False)])
+        tasks: list[Callable[[], Any]] = [
+            partial(_improve, team, worker, *task) for worker, task in zip(workers, work, strict=False)
+        ]
+        tasks += [partial(prover.work, worker, until) for worker in team.workers[len(workers) :]]
+        found = team.together(tasks)[: min(len(workers), len(work))]
         found += cluster.results(away) if cluster else []
         currents, bests = zip(
             *(got or (list(region), NO_PLAN) for got, region in zip(found, regions, strict=True)), strict=True

@@ -1,0 +1,74 @@
+"""The dual ascent from start to end: on each relaxation that suits the problem, and then wider on the best."""
+
+from collections.abc import Callable, Sequence
+from itertools import islice
+from math import inf
+
+import numpy as np
+
+from matheur.bounds.ascent.choices import by_load, by_time, cells_of, fullness
+from matheur.bounds.ascent.climb import Climb
+from matheur.bounds.ascent.first_prices import first_prices
+from matheur.bounds.ascent.network import new_network
+from matheur.bounds.ascent.relaxation import Relaxation
+from matheur.bounds.pricing.pricer import Steps
+from matheur.bounds.single_trips import in_single_trips, single_trips_of
+from matheur.core.arrays import ProblemArrays
+from matheur.core.run import NO_BOUND, Bound
+from matheur.core.tours import Tour
+from matheur.kernels.problem import KernelProblem, kernel_problem_of
+from matheur.partitioning.columns import Columns
+from matheur.problem import Problem
+
+SOURCE = "dual ascent"
+FULL = 0.9  # where a plan's trips are fuller on average, load matters more than time
+WIDTHS = 5, 12, 32  # labels in a cell
+MOST_CUSTOMERS = 40_000  # each has a distance to every block
+MOST_BASES = 200
+FEWEST_LEVELS = 5
+MOST_CELLS = 8e6
+
+
+def compile_ascent() -> None:
+    places = [{"id": name, "x": x, "y": 0} for x, name in enumerate("abc")]
+    arrays = ProblemArrays(Problem(depots=places[:1], customers=places[1:], vehicle_types=[{"id": "van"}]))
+    list(islice(DualAscent(arrays, kernel_problem_of(arrays), inf).search(lambda: 1), 4))
+
+
+class DualAscent:
+    def __init__(self, arrays: ProblemArrays, problem: KernelProblem, most_cells: float) -> None:
+        """It has no options if orders may be split, or if every relaxation has more cells."""
+        self.arrays, self.problem, self.single = arrays, problem, in_single_trips(arrays)
+        self.tours: Sequence[Tour] = ()  # the best plan so far
+        self.climbs: list[Climb] = []
+        bases, count, most_cells = arrays.may_drive.sum(), len(arrays.customers), min(most_cells, MOST_CELLS)
+        is_small = bases <= MOST_BASES and count <= MOST_CUSTOMERS and bases * count * FEWEST_LEVELS <= most_cells
+        options = [(self.single, by_load(self.single))] if is_small and arrays.problem.split == "none" else []
+        options += [(arrays, by_time(arrays, problem))] if options and arrays.is_timed else []
+        self.options = [(seen, choices) for seen, choices in options if 0 < cells_of(seen, choices) <= most_cells]
+
+    @property
+    def bound(self) -> Bound:
+        return max([NO_BOUND, *(Bound(climb.bound, SOURCE) for climb in self.climbs if climb.bound > -inf)])
+
+    def search(self, effort_left: Callable[[], float]) -> Steps[None]:
+        """`effort_left` may count in any unit. The search plans to end with it, and with a bound."""
+        network, arcs = new_network(self.arrays, self.problem)
+        yield
+        by_load_first = fullness(self.single, single_trips_of(self.tours)) >= FULL
+        for arrays, choices in self.options[:: 1 if by_load_first else -1]:
+            relaxation, plan = Relaxation(arrays, choices, network, arcs), self._plan(arrays)
+            if relaxation.pricer.has_room(WIDTHS[0]):
+                prices = first_prices(arrays, self.problem.nearest, relaxation.trips, plan)
+                self.climbs.append(climb := Climb(relaxation, prices, effort_left))
+                yield from climb.at(WIDTHS[0], plan)
+                if not climb.has_time_to_widen():
+                    return
+        for width in WIDTHS[1:] if self.climbs else ():
+            best = max(self.climbs, key=lambda climb: climb.bound)
+            if best.has_time_to_widen() and best.relaxation.pricer.has_room(width):
+                yield from best.at(width, self._plan(best.relaxation.arrays))
+
+    def _plan(self, arrays: ProblemArrays) -> Columns:
+        plan = Columns.costed(arrays, self.tours if arrays is self.arrays else single_trips_of(self.tours))
+        return plan[np.flatnonzero(plan.cost < inf)]

@@ -1,0 +1,92 @@
+"""A route class with its two resources, as the labelling sees it from either end."""
+
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from matheur.bounds.ascent.labelling import MANY_LEVELS
+from matheur.bounds.ascent.resources import Resource
+from matheur.bounds.ascent.route_classes import RouteClass
+from matheur.bounds.ascent.state import Direction, new_stations
+from matheur.core.arrays import ProblemArrays
+from matheur.core.courses import ways_to
+
+NOISE = 1e-7  # of a level, in adding up the same times in another order
+
+
+class Passage(NamedTuple):
+    """By place, the resource after a visit: its window, a gap in that, and its value straight from the start."""
+
+    low: np.ndarray
+    high: np.ndarray
+    gap: tuple[np.ndarray, np.ndarray]
+    direct: np.ndarray
+
+
+def direction_of(
+    arrays: ProblemArrays, routes: RouteClass, main: Resource, second: Resource, backward: bool
+) -> Direction:
+    vehicle, course, everyone = routes.vehicle, routes.course, np.arange(len(arrays.ids))
+    legs = ways_to(arrays, course.end) if backward else arrays.travel(course.depot, everyone)
+    distance, time = np.nan_to_num(legs, posinf=0)
+    driving_cost = arrays.time_cost[vehicle] / course.speed_factor
+    stations = new_stations(len(everyone))
+    stations["is_open"] = arrays.qualified(everyone, vehicle) & (everyone >= len(arrays.depots))
+    stations["is_open"][course.depot] = arrays.max_trips[vehicle] > 1
+    stations["size"], stations["amount"] = main.amounts, second.amounts
+
+    levels = _passage(main, distance, time, backward)
+    origin = -main.end if backward else 0
+    first, last, closing, reopening, start = (
+        np.floor(np.clip(value - origin + noise, -1, MANY_LEVELS))
+        for value, noise in [
+            (levels.low, 0),
+            (levels.high, NOISE),
+            (levels.gap[0], NOISE),
+            (levels.gap[1], 0),
+            (levels.direct, 0),
+        ]
+    )
+    stations["first_level"], stations["last_level"] = first, last
+    stations["closing_level"], stations["reopening_level"] = closing, reopening
+    stations["start_level"] = np.where((closing < start) & (start < reopening), reopening, start)
+
+    low, high, _, direct = _passage(second, distance, time, backward)
+    if second.is_load:  # counted from 0 at both ends, so that a reload can set it back
+        low, high, direct = second.amounts, np.full(len(low), second.end), second.amounts
+    stations["second_low"], stations["second_high"], stations["start_second"] = low, high, np.minimum(direct, high)
+    missed = np.multiply(second.penalty, direct - high, where=direct > high, out=np.zeros(len(low)))
+    cost = arrays.distance_cost[vehicle] * distance + driving_cost * time + missed
+    stations["start_cost"] = np.where((legs[0] < inf) & (everyone >= len(arrays.depots)), cost, inf)
+    return Direction(
+        stations=stations,
+        backward=backward,
+        distance_cost=arrays.distance_cost[vehicle],
+        driving_cost=driving_cost,
+        least_rate=arrays.distance_cost[vehicle] + driving_cost / arrays.speed * (arrays.durations is None),
+        levels_per_time=main.per_time,
+        main_end=main.end + NOISE,
+        second_per_distance=second.per_distance,
+        second_per_time=second.per_time,
+        second_end=second.end if second.is_load else 0,
+        second_penalty=second.penalty,
+        emptied_at_depot=second.is_load,
+    )
+
+
+def _passage(resource: Resource, distance: np.ndarray, time: np.ndarray, backward: bool) -> Passage:
+    """In the mirror, the resource is minus the latest value at which a visit may begin."""
+    amounts, nothing = resource.amounts, np.zeros(len(distance))
+    earliest = np.maximum(resource.earliest, resource.start) + nothing
+    latest = np.minimum(resource.latest, resource.end - amounts)
+    if resource.penalty < inf:
+        latest = np.maximum(earliest, latest)
+    closing, reopening = (end + nothing for end in resource.gap)
+    way = resource.per_distance * distance + resource.per_time * time + amounts
+    if backward:
+        return Passage(-latest, -earliest, (-reopening, -closing), np.maximum(-latest, way - resource.end))
+    low = earliest + amounts
+    return Passage(
+        low, latest + amounts, (closing + amounts, reopening + amounts), np.maximum(low, resource.start + way)
+    )

@@ -1,0 +1,36 @@
+"""Where the ascent begins, and how large its steps are."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from matheur.core.arrays import ProblemArrays
+from matheur.partitioning.columns import Columns
+
+OF_THE_PLAN = 0.95  # a guess at the bound
+LEAST_ARC = 0.02  # in a customer's mean cost; where vehicles cost much and arcs little, the steps must not be tiny
+
+
+class FirstPrices(NamedTuple):
+    """By place, and 0 for depots."""
+
+    prices: np.ndarray  # the order's share of a direct trip, and a share of the plan's other costs
+    scales: np.ndarray  # what a typical arc costs there
+    weights: np.ndarray  # by which a route's reduced cost is shared out
+
+
+def first_prices(arrays: ProblemArrays, nearest: np.ndarray, trips: np.ndarray, plan: Columns) -> FirstPrices:
+    """`trips` has the length of each place's round trip."""
+    everyone, near, kinds = np.arange(len(nearest))[:, None], nearest[:, 1:4], arrays.active_vehicles
+    is_customer, count = everyone[:, 0] >= len(arrays.depots), len(arrays.customers)
+    lengths = np.nan_to_num(np.minimum(arrays.travel(everyone, near)[0], arrays.travel(near, everyone)[0]), posinf=0)
+    rate = (arrays.distance_cost + arrays.time_cost / arrays.speed)[kinds].mean()
+    shares = arrays.quantity / np.clip(arrays.capacity[kinds, None], 1e-9, max(1e-9, arrays.quantity.sum()))
+    direct = (shares * (arrays.fixed_cost[kinds, None] + arrays.distance_cost[kinds, None] * trips)).min(axis=0)
+    nearby = rate * lengths.sum(axis=1) / max(1, near.shape[1]) * is_customer
+    typical = max(nearby.sum(), LEAST_ARC * max(plan.cost.sum(), direct.sum()), 1e-6) / count * is_customer
+    nearby += 1e-3 * typical
+    rest = max(0, OF_THE_PLAN * plan.cost.sum() - direct[plan.stops].sum())
+    prices = direct + nearby * (rest / nearby[plan.stops].sum() if len(plan) else 1)
+    weights = sum(part / max(part.sum(), 1e-300) for part in (prices, arrays.quantity)) * count + 0.02 * is_customer
+    return FirstPrices(np.minimum(prices, arrays.skip_penalty), (nearby + typical) / 2, weights)

@@ -1,0 +1,112 @@
+"""What a route uses up, as the relaxed labelling sees it: a main resource in whole levels, and a second one."""
+
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from matheur.bounds.ascent.route_classes import RouteClass
+from matheur.core.arrays import ProblemArrays, loosened
+from matheur.core.features import has_timetable
+
+LOAD_LEVELS = 200  # where a load must be rounded
+MOST_LOAD_LEVELS = 320
+MOST_TIME_LEVELS = 1_200
+LEVELS_PER_STOP = 6  # of time, where the shortest stop would allow fewer
+
+
+class Resource(NamedTuple):
+    """It is at `start` when a route leaves and at most at `end` when it ends. A visit begins within a window."""
+
+    amounts: np.ndarray  # by place
+    end: float
+    start: float = 0
+    earliest: np.ndarray | float = -inf
+    latest: np.ndarray | float = inf
+    gap: tuple[np.ndarray | float, np.ndarray | float] = inf, inf  # no visit begins between the two
+    per_distance: float = 0
+    per_time: float = 0
+    penalty: float = inf  # for each unit by which a window is missed, after which the resource is set back to it
+    is_load: bool = False  # a reload sets it back
+
+    @property
+    def share(self) -> float:
+        """Of all customers' amounts, that one route can take."""
+        return min(1.0, float(self.end / self.amounts.sum()))
+
+    def in_units_of(self, unit: float) -> "Resource":
+        """And counted from the start."""
+
+        def counted(value: np.ndarray | float) -> np.ndarray | float:
+            return (value - self.start) / unit
+
+        windows = counted(self.earliest), counted(self.latest), (counted(self.gap[0]), counted(self.gap[1]))
+        return Resource(self.amounts / unit, (self.end - self.start) / unit, 0, *windows, 0, self.per_time / unit)
+
+
+def loads_of(arrays: ProblemArrays, vehicle: int) -> list[Resource]:
+    """Of a trip: what it delivers and what it collects in each measure, and its stops. The tightest comes first."""
+    loads, stops = arrays.loads, (np.arange(len(arrays.ids)) >= len(arrays.depots)) * 1.0
+    measures = [*zip([*loads.delivered.T, *loads.collected.T], [*loads.capacity[vehicle]] * 2, strict=True)]
+    found = [Resource(sizes, min(room, sizes.sum()), is_load=True) for sizes, room in measures if sizes.any()]
+    found.insert(0, Resource(stops, min(arrays.max_stops[vehicle], len(arrays.customers))))
+    return sorted((load._replace(end=loosened(load.end)) for load in found), key=lambda load: load.share)
+
+
+def clock_of(arrays: ProblemArrays, routes: RouteClass, soft: bool) -> Resource:
+    """It stands still during the break. With soft windows it may be turned back, at the least of their penalties.
+
+    Each stretch of turning back is made up of earliness at one stop and lateness at another, so no timing is cheaper.
+    """
+    course, rest, penalty = routes.course, routes.rest, _least_penalty(arrays) if soft else inf
+    earliest = np.where(arrays.early_penalty >= penalty, arrays.earliest, 0)
+    latest = loosened(np.where(arrays.late_penalty >= penalty, arrays.latest, inf))
+    amounts = arrays.service.copy()
+    amounts[arrays.depots], earliest[arrays.depots], latest[arrays.depots] = arrays.reload_time, 0, inf
+    end = loosened(course.last_finish) - rest.duration
+    clock = Resource(amounts, end, course.first_departure, per_time=1 / course.speed_factor)
+    if not has_timetable(arrays):
+        return clock
+    if arrays.closed_from.size:
+        clock = clock._replace(
+            gap=(rest.deadline(loosened(arrays.closed_from[:, 0])), rest.opening(arrays.closed_until[:, 0]))
+        )
+    earliest = np.maximum(earliest, arrays.release)
+    return clock._replace(earliest=rest.opening(earliest), latest=rest.deadline(latest), penalty=penalty)
+
+
+def _least_penalty(arrays: ProblemArrays) -> float:
+    """Infinite where most windows are hard, which are then worth more than the soft ones."""
+    sides = np.append(arrays.early_penalty[arrays.earliest > 0], arrays.late_penalty[arrays.latest < inf])
+    soft = sides[(sides > 0) & (sides < inf)]
+    return float(soft.min()) if 3 * len(soft) > len(sides) else inf
+
+
+def distance_of(arrays: ProblemArrays, vehicle: int) -> Resource:
+    return Resource(np.zeros(len(arrays.ids)), loosened(arrays.max_distance[vehicle]), per_distance=1)
+
+
+def load_in_levels(arrays: ProblemArrays, load: Resource) -> Resource | None:
+    """Each visit takes one level at least, and a vehicle gets as many as any set of orders that it holds could take.
+
+    None if that makes too many.
+    """
+    sizes = load.amounts[arrays.customers]
+    is_whole = (sizes == np.floor(sizes)).all() and sizes.max() < 2**53
+    common = np.gcd.reduce(sizes.astype(int)) if is_whole else 0
+    first = common if common * MOST_LOAD_LEVELS >= load.end else load.end / LOAD_LEVELS
+    for unit in first * 1.3 ** np.arange(20):
+        levels = np.maximum(1, np.floor(np.minimum(sizes / unit, 2 * MOST_LOAD_LEVELS)))
+        order = np.argsort(sizes / levels, kind="stable")  # a fractional knapsack
+        end = np.interp(load.end, np.append(0, np.cumsum(sizes[order])), np.append(0, np.cumsum(levels[order])))
+        if end <= MOST_LOAD_LEVELS:
+            return Resource(np.append(np.zeros(len(arrays.depots)), levels), np.floor(end + 1e-6))
+    return None
+
+
+def clock_in_levels(arrays: ProblemArrays, clock: Resource, shortest_legs: np.ndarray) -> Resource | None:
+    """A level is no longer than any visit with the way there. None if that makes too many."""
+    lags = (clock.amounts + clock.per_time * shortest_legs)[arrays.customers]
+    span = max(0, clock.end - clock.start)
+    unit = min(lags.min() * (1 - 1e-9), max(np.median(lags) / LEVELS_PER_STOP, span / MOST_TIME_LEVELS))
+    return clock.in_units_of(unit) if 0 < unit < inf and span <= unit * (MOST_TIME_LEVELS + 1) else None

@@ -1,0 +1,135 @@
+"""The dual ascent never passes the optimum, whatever its duals, and comes close to it."""
+
+from itertools import islice
+from math import inf
+
+import numpy as np
+import pytest
+
+import matheur
+from matheur.bounds.ascent import ascent, climb, network, resources
+from matheur.bounds.ascent.ascent import DualAscent
+from matheur.bounds.ascent.choices import by_load, by_time
+from matheur.bounds.ascent.pool import Duals
+from matheur.bounds.ascent.relaxation import Relaxation
+from matheur.core.arrays import ProblemArrays
+from matheur.core.routes import tours_of
+from matheur.kernels import problem as kernel_problems
+from matheur.kernels.problem import kernel_problem_of
+from tests.brute_force import optimum
+from tests.builders import seeds, solve
+from tests.tiny import day_problem, tiny_problem, with_fractions
+
+
+def finished(steps):
+    try:
+        while True:
+            next(steps)
+    except StopIteration as stop:
+        return stop.value
+
+
+def bounds_of(instance, start=None):
+    """One for each relaxation."""
+    arrays = ProblemArrays(instance)
+    search = DualAscent(arrays, kernel_problem_of(arrays), inf)
+    search.tours = tours_of(arrays, start.routes) if start else ()
+    finished(search.search(lambda: 1))
+    return [climbed.bound for climbed in search.climbs]
+
+
+def with_services(instance):
+    """Time can be the main resource only where every visit takes some, and the day has an end."""
+    return instance.replace(
+        customers=[dict(customer) | {"service": max(1, customer.service)} for customer in instance.customers],
+        depots=[dict(depot) | {"close": depot.close or 70} for depot in instance.depots],
+        vehicle_types=[dict(kind) | {"shift_end": kind.shift_end or 70} for kind in instance.vehicle_types],
+    )
+
+
+FAMILIES = {
+    "classic": lambda seed: tiny_problem(seed, "none", seed % 3 == 0, seed % 4 == 0),
+    "fractions": lambda seed: with_fractions(tiny_problem(seed, "none", seed % 3 == 0)),
+    "rich": lambda seed: tiny_problem(seed, "none", seed % 3 == 0, seed % 4 == 0, rich=True),
+    "day": lambda seed: day_problem(3 * seed),
+}
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_no_relaxation_passes_brute_force(family, monkeypatch):
+    """With so few arcs and labels, most routes are found through the blocks, and many labels are merged."""
+    monkeypatch.setattr(climb, "MOST_ROUNDS", 7)
+    monkeypatch.setattr(network, "FIRST_ARCS", 1)
+    shares = []
+    for seed in seeds(0, 30):
+        monkeypatch.setattr(ascent, "WIDTHS", [(1,), (2,), (8,)][seed % 3])
+        monkeypatch.setattr(resources, "MOST_LOAD_LEVELS", 6 if seed % 5 == 0 else 320)
+        instance = with_services(FAMILIES[family](seed)) if seed % 2 else FAMILIES[family](seed)
+        best, bounds = optimum(instance), bounds_of(instance)
+        assert max(bounds, default=0) <= best * (1 + 1e-9) + 1e-9, seed
+        shares += [max(bounds) / best] if bounds and 0 < best < inf else []
+    assert np.median(shares) > (0.4 if family == "day" else 0.7)
+
+
+def relaxation_of(instance, choose, arcs=None):
+    arrays = ProblemArrays(instance)
+    problem = kernel_problem_of(arrays)
+    roads, first_arcs = network.new_network(arrays, problem)
+    choices = by_load(arrays) if choose is by_load else by_time(arrays, problem)
+    return Relaxation(arrays, choices, roads, first_arcs if arcs is None else arcs)
+
+
+@pytest.mark.parametrize(
+    ("kind", "choose", "rounding"),
+    [
+        ("cvrp", by_load, "nearest"),
+        ("roads", by_load, "none"),
+        ("windows", by_load, "truncate1"),
+        ("shifts", by_time, "none"),
+    ],
+)
+@pytest.mark.parametrize("large", [False, True], ids=["matrix", "on demand"])
+def test_the_blocks_hide_no_arc(kind, choose, rounding, large, monkeypatch):
+    """Where no labels are merged, one listed arc gives the same bound as all of them."""
+    if large:
+        monkeypatch.setattr(network, "_CELLS_AT_ONCE", 100)
+        monkeypatch.setattr(kernel_problems, "MOST_PLACES_IN_A_MATRIX", 0)
+    monkeypatch.setattr(network, "NG_SIZE", 2)
+    instance = matheur.generate(kind, customers=50, capacity=60).replace(rounding=rounding)
+    everyone, found = np.arange(1, 51), []
+    for arcs in np.array([51 + 2]), (everyone[:, None] * 51 + everyone).ravel():
+        relaxation = relaxation_of(instance, choose, arcs)
+        relaxation.pricer.prepare(60)
+        prices = np.append(0, np.random.default_rng(0).uniform(10, 60, 50))
+        found.append(finished(relaxation.price(Duals(prices, 0 * relaxation.rows.least), 1, True)).bound)
+    assert found[0] == pytest.approx(found[1], rel=1e-9) and found[0] < prices.sum() - 100
+
+
+@pytest.mark.parametrize("kind", ["cvrp", "mixed-fleet", "windows", "roads", "open-routes", "prizes", "pickups"])
+def test_it_comes_close_to_a_good_plan(kind):
+    instance = matheur.generate(kind, customers=40, seed=2)
+    plan = solve(instance, 5_000, bound=False)
+    assert 0.9 * plan.cost < max(bounds_of(instance, plan)) < plan.cost
+
+
+def test_any_moment_has_a_valid_bound_and_a_short_allowance_ends_with_one():
+    instance = matheur.generate("cvrp", customers=80)
+    arrays, plan = ProblemArrays(instance), solve(instance, 5_000, bound=False)
+    search, bounds = DualAscent(arrays, kernel_problem_of(arrays), inf), []
+    search.tours = tours_of(arrays, plan.routes)
+    bounds.extend(search.bound.value for _ in islice(search.search(lambda: 16 - len(bounds)), 20))
+    assert len(bounds) <= 17 and 0.85 * plan.cost < bounds[-1] == max(bounds) < plan.cost
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_a_large_problem_gets_it_beside_the_search_and_repeats(workers):
+    instance = matheur.generate("cvrp", customers=400, capacity=30)
+    first, second = (solve(instance, 40_000, workers=workers) for _ in range(2))
+    assert first.bound_source == "dual ascent" and first.gap < 0.08
+    assert (first.lower_bound, first.routes) == (second.lower_bound, second.routes)
+
+
+def test_a_papers_method_gets_it_beyond_proofs(monkeypatch):
+    monkeypatch.setattr("matheur.bounds.proof_state.MOST_PLACES", 16)
+    result = solve(matheur.generate("cvrp", customers=40), 2, method="implicit-ils", bound=True)
+    assert result.bound_source == "dual ascent" and 0 < result.gap < 0.15
