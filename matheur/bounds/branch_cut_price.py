@@ -6,50 +6,44 @@ from math import inf
 
 import numpy as np
 
-from matheur.bounds.branching import branches
-from matheur.bounds.column_generation import ColumnGeneration, Node
-from matheur.bounds.cuts import capacity_cuts, fleet_cuts, subset_cuts
-from matheur.bounds.master import MasterSolution
+from matheur.bounds.branching import divide
+from matheur.bounds.column_generation import WIDEST_GAP, ColumnGeneration, Node
+from matheur.bounds.cuts import fleet_cuts
+from matheur.bounds.fixing import fix_arcs, fix_routes
+from matheur.bounds.master import Master, MasterSolution
 from matheur.bounds.pricing.pricer import Pricer, Steps
-from matheur.bounds.pricing.state import MOST_SUBSET_ROWS
+from matheur.bounds.pricing.route_pool import RoutePool
 from matheur.bounds.proof_state import ProofState
-from matheur.bounds.rows import Row, SubsetRow, limits_of
-from matheur.core.arrays import loosened
-from matheur.core.evaluation import cost_of, has_room
+from matheur.bounds.rows import limits_of
+from matheur.bounds.separation import tighten
 from matheur.core.graph import Graph
 from matheur.partitioning.columns import Columns
 from matheur.partitioning.program import Effort
 
-MOST_ENUMERATED = 40_000  # routes
-MOST_ENUMERATED_AND_TIMED = 3_000  # where each must be timed on its own
-MOST_PARTIAL_ROUTES = 1_000_000
-MOST_MIP_ROUTES = 1_500
 MOST_MIP_NODES = 1_000
-MOST_BYTES = 2**29  # for the open nodes
-SUBSET_CUTS_PER_ROUND = 30
+MOST_BYTES = 2**28  # for the open nodes
 LITTLE_PROGRESS = 0.03  # the share of the gap that a round of cuts must close
-HEAVY_PRICING = 1e8  # work; about half a second
+SLOW_ROUNDS = 2  # after so many that close less, a node is divided; the root gets one more
+MANY_TIMED_CUSTOMERS = 50  # from here on, labels with a timing take seconds to give a bound
+FEW_STOPS = 15  # on a route that is full; with more, labels without a clock are the slower ones
+FIXING_GAP = 0.06  # above this share of the cost, fixing finds next to nothing
+FIXING_PROGRESS = 0.8  # it is tried again once the gap has shrunk to this share
 
 
 class BranchCutPrice:
     def __init__(self, state: ProofState, graph: Graph) -> None:
         self.state, self.arrays, self.pricer = state, state.arrays, Pricer(graph)
         state.limit_cost(graph)
-        arcs = {base: graph.usable(*base) for base in self.arrays.bases}
-        if self.pricer.symmetric:
-            arcs = {base: usable | usable.T for base, usable in arcs.items()}
-        self.pricer.choose_ng_sets(np.any(list(arcs.values()), axis=0))
         plan = Columns.costed(self.arrays, state.tours)
         root = Node(
             state.bound.value,
             [*limits_of(self.arrays), *fleet_cuts(self.arrays, plan, np.zeros(len(plan)))],
             Columns.joined([plan, state.pooled]),
-            arcs,
+            self.pricer.usable,
             self._shares(plan),
         )
         self.open = [root]
         self.stuck = inf  # the least bound of a node that could neither be closed nor divided
-        self.enumeration_gap = inf  # the least gap at which there were too many routes to list
         self.source = "column generation"
 
     def _shares(self, plan: Columns) -> np.ndarray:
@@ -70,6 +64,7 @@ class BranchCutPrice:
         return np.maximum(np.minimum(shares, arrays.skip_penalty[arrays.customers]), 1e-6 * total or 1)
 
     def search(self) -> Steps[None]:
+        yield from self._bound_without_times(self.open[0])
         while self.open and self.stuck > self.open[0].bound:
             node = heapq.heappop(self.open)
             children: list[Node] = []
@@ -78,10 +73,23 @@ class BranchCutPrice:
                 yield
             for child in children:
                 heapq.heappush(self.open, child)
+            if len(children) > 1:
                 self.source = "branch, cut and price"
             self._publish(inf)
-            if sum(map(_bytes, self.open)) > MOST_BYTES:
+            if _bytes(self.open) > MOST_BYTES:
                 return
+
+    def _bound_without_times(self, root: Node) -> Steps[None]:
+        """Where the loads limit the routes, this gives a fair bound and good duals long before labels with a timing."""
+        customers = len(root.duals)
+        stops = (own.stops_by_load(depot, customers) for (depot, _), own in self.pricer.resources.items())
+        if self.pricer.pricing.timed and customers >= MANY_TIMED_CUSTOMERS and max(stops, default=inf) <= FEW_STOPS:
+            pricer = Pricer(self.pricer.graph, timeless=True)
+            timeless = replace(root, arcs=pricer.usable)
+            for _ in ColumnGeneration(self.state, pricer, timeless).converge():
+                self.state.raise_bound(min(timeless.bound, self.state.cutoff), self.source)
+                yield
+            root.bound, root.duals = timeless.bound, timeless.duals
 
     def _publish(self, in_hand: float) -> None:
         """Whatever was thrown away cost more than the cutoff at that time, and the cutoff only falls."""
@@ -89,128 +97,79 @@ class BranchCutPrice:
         self.state.raise_bound(least, self.source)
 
     def _work_on(self, node: Node, children: list[Node]) -> Steps[None]:
+        children += yield from self._cut_and_divide(node)
+        if not children and node.bound < self.state.cutoff:
+            self.stuck = min(self.stuck, node.bound)
+
+    def _cut_and_divide(self, node: Node) -> Steps[list[Node]]:
+        """The nodes that take its place. There are none if it is closed, or if nothing more can be done."""
         generation, state = ColumnGeneration(self.state, self.pricer, node), self.state
         fixed_at, last_value, slow_rounds = inf, -inf, 0
-        while (relaxed := (yield from generation.converge())) is not None:
+        while (relaxed := (yield from generation.converge())) is not None and not self._is_closed(generation, relaxed):
             yield
-            master = generation.master
-            if node.bound >= state.cutoff:
-                return
-            routes, values = master.support(relaxed)
-            if (values > 1 - 1e-6).all():
-                self._update_incumbent(routes)
-            if node.depth == 0 and not node.complete:
-                state.routes = master.routes[np.argsort(relaxed.reduced, kind="stable")[: 3 * master.customers]]
-            if (absolute_gap := state.cutoff - generation.value) <= 0:
-                return
-            slow_rounds += generation.value - last_value < LITTLE_PROGRESS * min(absolute_gap, 0.02 * generation.value)
+            gap, is_first = state.cutoff - generation.value, last_value == -inf and node.pool is None
+            slow_rounds += generation.value - last_value < LITTLE_PROGRESS * min(gap, WIDEST_GAP * generation.value)
             last_value = generation.value
-            if node.complete:
-                master.keep_routes(relaxed.reduced <= absolute_gap + generation.tolerance)
-                if len(master.routes) <= MOST_MIP_ROUTES and (slow_rounds or len(master.routes) < 300):
-                    if (yield from self._solve_integer(generation)):
-                        return
-                    slow_rounds = 99
-            elif absolute_gap < 0.8 * fixed_at and absolute_gap < 0.06 * state.cost:
-                fixed_at = absolute_gap
-                if (yield from self._fix_arcs(generation, absolute_gap)):
-                    generation, last_value, slow_rounds = ColumnGeneration(state, self.pricer, node), -inf, 0
-                    continue
-            if self._separate(generation, relaxed, routes, values, slow_rounds):
-                continue
-            if (relaxed := (yield from generation.converge())) is None or node.bound >= state.cutoff:
-                break
-            absolute_gap = state.cutoff - generation.value  # it belongs to the duals, which have just changed
-            best = np.argsort(relaxed.reduced, kind="stable")[: None if node.complete else 5 * master.customers + 200]
-            for row in (yield from branches(master, relaxed, absolute_gap)):
-                children.append(
-                    replace(node, rows=[*master.rows, row], routes=master.routes[best], depth=node.depth + 1)
-                )
-            if (
-                not children
-                and not node.complete
-                and (yield from self._fix_arcs(generation, absolute_gap, insist=True))
-            ):
-                children.append(node)
-            break
-        if not children and node.bound < state.cutoff:
-            self.stuck = min(self.stuck, node.bound)
+            if node.pool is not None:
+                node.pool = yield from fix_routes(generation, node.pool, generation.master.rows)
+            elif gap < min(FIXING_PROGRESS * fixed_at, FIXING_GAP * state.cost):
+                fixed_at = gap
+                if (yield from self._fix_arcs(generation)):
+                    return [node]
+            children = (yield from divide(generation, relaxed, before_cuts=True)) if is_first else []
+            if children:
+                return children
+            if slow_rounds >= SLOW_ROUNDS + (node.depth == 0) or not tighten(generation, relaxed, slow_rounds > 0):
+                return (yield from self._divide(generation))
+        return []
+
+    def _divide(self, generation: ColumnGeneration) -> Steps[list[Node]]:
+        """Where every count is whole, only the true costs of the routes can tell more."""
+        node = generation.node
+        if (relaxed := (yield from generation.converge())) is None or self._is_closed(generation, relaxed):
+            return []
+        if children := (yield from divide(generation, relaxed, before_cuts=False)):
+            return children
+        if node.pool is None:
+            return [node] if (yield from self._fix_arcs(generation)) else []
+        pool = yield from fix_routes(generation, node.pool, generation.master.rows)
+        yield from self._solve_integer(generation, pool)
+        return []
+
+    def _is_closed(self, generation: ColumnGeneration, relaxed: MasterSolution) -> bool:
+        """After the state has been told what the master found."""
+        node, master = generation.node, generation.master
+        routes, values = master.support(relaxed)
+        if (values > 1 - 1e-6).all() and node.bound < self.state.cutoff:
+            self._update_incumbent(routes)
+        if node.depth == 0 and node.pool is None:
+            self.state.routes = master.routes[np.argsort(relaxed.reduced, kind="stable")[: 3 * master.customers]]
+        return node.bound >= self.state.cutoff
+
+    def _fix_arcs(self, generation: ColumnGeneration) -> Steps[bool]:
+        if enumerated := (yield from fix_arcs(generation)):
+            self.source = "route enumeration"
+        return enumerated
 
     def _update_incumbent(self, routes: Columns) -> None:
         if self.arrays.required[routes.stops].sum() == self.arrays.required.sum():
             self.state.update_incumbent(routes.tours(self.arrays.demand[routes.stops]))
 
-    def _separate(
-        self, generation: ColumnGeneration, relaxed: MasterSolution, routes: Columns, values: np.ndarray, slow: int
-    ) -> bool:
-        """Forbids cycles and adds cuts, unless that has stopped paying."""
-        master, complete, heavy = (
-            generation.master,
-            generation.node.complete,
-            generation.exact_work > HEAVY_PRICING or self.pricer.has_shrunk,
-        )
-        if slow >= (3 if generation.node.depth == 0 else 2) + 2 * complete:
-            return False
-        tightened = not complete and not heavy and self.pricer.forbid(routes)
-        if not complete:
-            master.keep_routes(self.pricer.allowed(master.routes) & generation.within_arcs(master.routes))
-        binding = (relaxed.duals[master.customers :] != 0) | np.array([row.lasting for row in master.rows], bool)
-        master.keep_rows(binding)
-        cuts: list[Row] = [*fleet_cuts(self.arrays, routes, values), *capacity_cuts(self.arrays, routes, values)]
-        if (len(cuts) < 5 or slow) and (complete or not heavy):
-            room = inf if complete else MOST_SUBSET_ROWS - sum(isinstance(row, SubsetRow) for row in master.rows)
-            most = int(min(room, SUBSET_CUTS_PER_ROUND * (1 + complete)))
-            cuts += subset_cuts(self.arrays, routes, values, most, limited_memory=not complete)
-        master.add_rows(cuts)
-        return tightened or bool(cuts)
-
-    def _fix_arcs(self, generation: ColumnGeneration, absolute_gap: float, insist: bool = False) -> Steps[bool]:
-        """Reduced-cost fixing. True if all routes that a better plan may use could be enumerated as well."""
-        node, pricer, arrays = generation.node, self.pricer, self.arrays
-        enumerated: list[Columns] | None = (
-            [Columns.of([], [])] if insist or absolute_gap < 0.85 * self.enumeration_gap else None
-        )
-        room, arcs = MOST_ENUMERATED if pricer.resources.exact else MOST_ENUMERATED_AND_TIMED, {}
-        generation.set_subset_rows(generation.duals)
-        for base, usable in node.arcs.items():
-            costs = generation.reduced_costs(base, generation.duals)
-            needed = yield from pricer.needed_arcs(base, costs, absolute_gap + generation.tolerance)
-            if needed is None or needed.any():
-                arcs[base] = usable if needed is None else needed
-            if enumerated is not None and base in arcs:
-                routes = None if needed is None else (yield from pricer.routes_below(base, room, MOST_PARTIAL_ROUTES))
-                if routes is None:
-                    enumerated, self.enumeration_gap = None, min(absolute_gap, self.enumeration_gap)
-                else:
-                    enumerated, room = [*enumerated, routes], room - len(routes)
-        node.arcs = arcs
-        if enumerated is None:
-            return False
-        routes = Columns.joined(enumerated)
-        routes = routes[np.flatnonzero(routes.total(arrays.quantity) <= loosened(arrays.capacity[routes.vehicle]))]
-        costs = generation.plain_costs(routes)
-        for i, stops in enumerate(() if pricer.resources.exact else routes.paths()):
-            fits = arrays.loads.is_plain or has_room(arrays, stops)[routes.vehicle[i]]
-            costs[i] = cost_of(arrays, routes.depot[i], routes.vehicle[i], stops, proving=True) if fits else inf
-            yield
-        node.routes, node.complete = routes.with_costs(costs)[np.flatnonzero(costs < inf)], True
-        node.rows, node.arcs, self.source = generation.master.rows, {}, "route enumeration"
-        return True
-
-    def _solve_integer(self, generation: ColumnGeneration) -> Steps[bool]:
-        """Whether the node is closed. A MIP that runs out of time is begun again after the pause."""
-        node, state = generation.node, self.state
-        while True:
-            cutoff = state.cutoff
-            chosen, bound = generation.master.solve_integer(cutoff, Effort(state.seconds_left, MOST_MIP_NODES))
+    def _solve_integer(self, generation: ColumnGeneration, pool: RoutePool) -> Steps[None]:
+        """A MIP that runs out of time is begun again after the pause."""
+        node, state, routes = generation.node, self.state, (yield from pool.cheapest(len(pool)))
+        master, paused = Master(self.arrays, generation.master.unit, generation.master.rows, routes), True
+        while paused and node.bound < state.cutoff:
+            chosen, bound = master.solve_integer(state.cutoff, Effort(state.seconds_left, MOST_MIP_NODES))
             node.bound, paused = max(node.bound, bound), state.seconds_left() <= 0
             if chosen is not None:
-                self._update_incumbent(generation.master.routes[chosen])
+                self._update_incumbent(master.routes[chosen])
             yield
-            if node.bound >= state.cutoff or not paused:
-                return node.bound >= state.cutoff
 
 
-def _bytes(node: Node) -> int:
-    rows = sum(row[1].nbytes * 2 for row in node.rows)
-    return rows + 2 * node.routes.stops.nbytes + sum(arcs.nbytes for arcs in node.arcs.values())
+def _bytes(nodes: list[Node]) -> int:
+    """Siblings share their pool."""
+    pools = {node.pool for node in nodes if node.pool is not None}
+    arcs = sum(usable.nbytes for node in nodes for usable in node.arcs.values())
+    masters = sum(2 * node.routes.stops.nbytes + 2 * len(node.rows) * node.duals.nbytes for node in nodes)
+    return sum(pool.nbytes for pool in pools) + arcs + masters

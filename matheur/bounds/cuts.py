@@ -4,13 +4,13 @@ from math import ceil, inf
 
 import numpy as np
 
-from matheur.bounds.rows import ArcRow, SubsetRow, all_customers, base_numbers, entering
+from matheur.bounds.rows import ArcRow, all_customers, base_numbers, entering
 from matheur.core.arrays import ProblemArrays, loosened
 from matheur.core.capacity_cuts import LEAST_VIOLATION, vehicles_needed, violated_sets
 from matheur.partitioning.columns import Columns
 
 MOST_CAPACITY_CUTS = 40  # per round
-MOST_SUBSET_CUTS_PER_CUSTOMER = 3  # likewise
+TRIPLES_PER_CUSTOMER = 12  # that are considered
 LEAST_SUBSET_VIOLATION = 0.06
 
 
@@ -70,10 +70,8 @@ def least_fleet_cost(arrays: ProblemArrays) -> float:
     return float(cheapest[-1]) if cheapest[-1] < inf else 0.0
 
 
-def subset_cuts(
-    arrays: ProblemArrays, routes: Columns, values: np.ndarray, most: int, limited_memory: bool
-) -> list[SubsetRow]:
-    """With limited memory (Pecin and others), a row remembers only what the present routes pass between its members."""
+def violated_triples(arrays: ProblemArrays, routes: Columns, values: np.ndarray, most: int) -> list[np.ndarray]:
+    """Masks of three customers, of whom routes serve two too often. The most violated come first."""
     visits = np.zeros((len(routes), len(arrays.ids)))
     visits[routes.owner, routes.stops] = 1
     together, triples = (visits.T * values) @ visits, {}
@@ -85,19 +83,25 @@ def subset_cuts(
         counted = np.triu(
             together[centre, near, None] + together[centre, near] + together[np.ix_(near, near)] - 2 * all_three, 1
         )
-        for cell in np.argsort(-counted, axis=None, kind="stable")[:12]:
+        for cell in np.argsort(-counted, axis=None, kind="stable")[:TRIPLES_PER_CUSTOMER]:
             if counted.flat[cell] > 1 + LEAST_SUBSET_VIOLATION:
                 triples[tuple(sorted([centre, *near[list(divmod(cell, len(near)))]]))] = counted.flat[cell]
-    distance = {triple: arrays.travel(np.array(triple), np.roll(triple, 1))[0].sum() for triple in triples}
-    cuts, taken, paths = list[SubsetRow](), np.zeros(len(arrays.ids), int), routes.paths()
-    for triple in sorted(triples, key=lambda triple: (-round(triples[triple], 2), distance[triple])):
-        if len(cuts) < most and taken[list(triple)].max() < MOST_SUBSET_CUTS_PER_CUSTOMER:
-            taken[list(triple)] += 1
-            members = np.isin(np.arange(len(taken)), triple)
-            memory = members.copy() if limited_memory else np.ones_like(members)
-            for route in np.flatnonzero(visits[:, members].sum(axis=1) >= 2) if limited_memory else ():
-                positions = np.flatnonzero(members[paths[route]])
-                closest = np.diff(positions).argmin()
-                memory[paths[route][positions[closest] : positions[closest + 1]]] = True
-            cuts.append(SubsetRow(members, memory))
-    return cuts
+    candidates = np.array(list(triples), int).reshape(-1, 3)
+    lengths = arrays.travel(candidates, np.roll(candidates, 1, axis=1))[0].sum(axis=1)
+    masks, taken = list[np.ndarray](), np.zeros(len(arrays.ids), int)
+    for triple in candidates[np.lexsort((lengths, -np.round(list(triples.values()), 2)))]:
+        if len(masks) < most and taken[triple].max() < max(3, most // 10):
+            taken[triple] += 1
+            masks.append(np.bincount(triple, minlength=len(taken)) > 0)
+    return masks
+
+
+def least_memory(members: np.ndarray, routes: Columns) -> np.ndarray:
+    """The places that a subset row must remember to count these routes in full (Pecin and others)."""
+    hits = np.flatnonzero(members[routes.stops])
+    owners, memory = routes.owner[hits], members.copy()
+    pairs = np.flatnonzero(owners[1:] == owners[:-1])
+    pairs = pairs[np.lexsort((np.diff(hits)[pairs], owners[pairs]))]
+    for closest in pairs[np.unique(owners[pairs], return_index=True)[1]]:
+        memory[routes.stops[hits[closest] : hits[closest + 1]]] = True
+    return memory

@@ -17,6 +17,7 @@ from matheur.partitioning.highs import Status, load, new_highs, run_highs
 from matheur.partitioning.program import Effort, resume
 
 _PRIMAL_SIMPLEX, _DUAL_SIMPLEX = 4, 1
+_DEVEX = 1  # steepest edge would work out its weights anew after each change of rows
 
 
 class MasterSolution(NamedTuple):
@@ -42,7 +43,7 @@ class Master:
         self.first_route = int(optional.sum()) + 2 * self.customers + 1
         # The last artificial helps every row that has a lower limit.
         self.artificials = np.arange(optional.sum(), self.first_route, dtype=np.int32)
-        self.highs = new_highs(presolve="off")
+        self.highs = new_highs(presolve="off", simplex_dual_edge_weight_strategy=_DEVEX)
         count, nothing = self.customers, np.zeros(0, np.int32)
         self.highs.addRows(count, np.ones(count), np.ones(count), 0, np.zeros(count, np.int32), nothing, np.zeros(0))
         self._add_columns(self.skip_penalties[optional], np.eye(count)[optional])

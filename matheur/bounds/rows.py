@@ -34,7 +34,17 @@ class SubsetRow(NamedTuple):
     lasting: bool = False
 
 
-Row = ArcRow | SubsetRow
+class RankOneRow(NamedTuple):
+    """A route counts the weights of its customers, divided and rounded down. It must not repeat a customer."""
+
+    weights: np.ndarray
+    denominator: int = 2
+    least: float = -inf
+    most: float = 1
+    lasting: bool = False
+
+
+Row = ArcRow | SubsetRow | RankOneRow
 
 
 def base_numbers(arrays: ProblemArrays, routes: Columns) -> np.ndarray:
@@ -80,6 +90,9 @@ def coefficients(arrays: ProblemArrays, rows: Sequence[Row], routes: Columns) ->
     if subsets := [i for i, row in enumerate(rows) if isinstance(row, SubsetRow)]:
         members, memory = (np.column_stack([rows[i][field] for i in subsets]) for field in range(2))
         table[:, subsets] = _pairs(members, memory, routes)
+    if rounded := [i for i, row in enumerate(rows) if isinstance(row, RankOneRow)]:
+        numerators, denominators = (np.array([rows[i][field] for i in rounded]) for field in range(2))
+        table[:, rounded] = routes.total(numerators.T.copy()) // denominators
     return table
 
 

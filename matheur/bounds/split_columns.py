@@ -9,8 +9,8 @@ from math import inf
 
 import numpy as np
 
-from matheur.bounds.column_generation import arc_duals
 from matheur.bounds.cuts import capacity_cuts, fleet_cuts
+from matheur.bounds.duals import arc_duals
 from matheur.bounds.master import Master
 from matheur.bounds.pricing.pricer import Steps
 from matheur.bounds.pricing.q_routes import find_routes, new_q_routes

@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 
 import matheur
-from matheur.bounds import branch_cut_price
+from matheur.bounds import branch_cut_price, fixing, separation
 from matheur.bounds.combinatorial import combinatorial_bound
 from matheur.bounds.edge_flows import EdgeFlows
-from matheur.bounds.pricing import pricer
+from matheur.bounds.pricing import ng_sets, pricer
 from matheur.bounds.proof import Proof
 from matheur.bounds.proof_state import ProofState
 from matheur.core.arrays import ProblemArrays
@@ -57,7 +57,9 @@ def test_every_step_is_below_brute_force(split, stock, soft):
 
 
 @pytest.mark.parametrize("first", [0, 1_000, 2_000])
-def test_every_step_is_below_brute_force_with_a_real_fleet(first):
+def test_every_step_is_below_brute_force_with_a_real_fleet(first, monkeypatch):
+    if first:  # then these too begin with a bound that leaves out the times
+        monkeypatch.setattr(branch_cut_price, "MANY_TIMED_CUSTOMERS", 0)
     closed = 0
     for seed in seeds(first, 36):
         instance = rich_problem(seed)
@@ -123,14 +125,15 @@ def optimum_over_subsets(instance):
 @pytest.mark.parametrize("listing", [0, 60], ids=["branching", "listing"])
 def test_cuts_fixing_and_branching_keep_the_optimum(listing, monkeypatch):
     """Short memories and little room to list routes make these small problems as hard as large ones."""
-    monkeypatch.setattr(pricer, "FIRST_NG_SIZE", 2)
-    monkeypatch.setattr(branch_cut_price, "MOST_ENUMERATED", listing)
+    monkeypatch.setattr(ng_sets, "FIRST_NG_SIZE", 2)
+    monkeypatch.setattr(fixing, "MOST_ENUMERATED", listing)
     if not listing:
-        monkeypatch.setattr(branch_cut_price, "capacity_cuts", lambda *_: [])
-        monkeypatch.setattr(branch_cut_price, "fleet_cuts", lambda *_: [])
+        monkeypatch.setattr(separation, "capacity_cuts", lambda *_: [])
+        for module in branch_cut_price, separation:
+            monkeypatch.setattr(module, "fleet_cuts", lambda *_: [])
     sources = Counter()
     for seed in range(18):
-        monkeypatch.setattr(branch_cut_price, "SUBSET_CUTS_PER_ROUND", 2 * (seed % 3 == 0))
+        monkeypatch.setattr(separation, "SUBSET_CUTS_PER_ROUND", 2 * (seed % 3 == 0))
         instance = matheur.generate(["mixed-fleet", "roads"][seed % 2], customers=11, seed=seed, capacity=60)
         instance = instance.replace(vehicle_types=[dict(v) | {"count": None} for v in instance.vehicle_types])
         instance = instance.replace(rounding="nearest") if seed % 4 == 0 else instance
@@ -185,32 +188,37 @@ def test_recombine_takes_plans_and_bare_routes():
 
 def test_arcs_are_fixed_with_the_gap_of_the_present_duals(monkeypatch):
     """A smaller gap would drop arcs that a better plan needs."""
-    narrow, insisted = branch_cut_price.BranchCutPrice._fix_arcs, []
+    narrow, needed_arcs, gaps, tries = branch_cut_price.fix_arcs, pricer.Pricer.needed_arcs, [], Counter()
 
-    def checking(self, generation, gap, insist=False):
-        insisted.append(insist)
-        assert gap >= self.state.cutoff - generation.value
-        return narrow(self, generation, gap, insist)
+    def noting(generation):
+        gaps.append(generation.state.cutoff - generation.value)
+        tries[generation] += 1
+        return narrow(generation)
+
+    def checking(self, base, costs, ceiling):
+        assert ceiling >= gaps[-1]
+        return needed_arcs(self, base, costs, ceiling)
 
     def converge_to_weaker_duals(generation):
         relaxed = yield from converge(generation)
         generation.value -= 1e-3 * next(calls)
         return relaxed
 
-    def no_branches(*_):
+    def no_branches(*_, before_cuts):
         yield
         return []
 
     converge, calls = branch_cut_price.ColumnGeneration.converge, itertools.count()
-    monkeypatch.setattr(branch_cut_price.BranchCutPrice, "_fix_arcs", checking)
-    monkeypatch.setattr(branch_cut_price.BranchCutPrice, "_separate", lambda *_: False)
+    monkeypatch.setattr(branch_cut_price, "fix_arcs", noting)
+    monkeypatch.setattr(pricer.Pricer, "needed_arcs", checking)
+    monkeypatch.setattr(branch_cut_price, "tighten", lambda *_: False)
     monkeypatch.setattr(branch_cut_price.ColumnGeneration, "converge", converge_to_weaker_duals)
-    monkeypatch.setattr(branch_cut_price, "branches", no_branches)
-    monkeypatch.setattr(branch_cut_price, "MOST_ENUMERATED", 0)
+    monkeypatch.setattr(branch_cut_price, "divide", no_branches)
+    monkeypatch.setattr(fixing, "MOST_ENUMERATED", 0)
     for seed in range(3):
         instance = matheur.generate("mixed-fleet", customers=8, seed=seed, capacity=60)
         best = solve(instance, bound=False)
         state = ProofState(ProblemArrays(instance))
         state.update_incumbent(tours_of(state.arrays, best.routes))
         assert_never_above(best.cost, state, branch_cut_price.BranchCutPrice(state, Graph(state.arrays)).search())
-    assert any(insisted)
+    assert max(tries.values()) > 1

@@ -1,7 +1,6 @@
 """The labels that wait to be extended. Only those of the nearest slice are sorted, as most never get their turn."""
 
-from matheur.bounds.pricing.labels import Label
-from matheur.bounds.pricing.state import NONE, SLICES, Pricing, Side
+from matheur.bounds.pricing.state import NONE, SLICES, Label, Pricing, Side
 from matheur.kernels.compiler import inlined, kernel
 
 

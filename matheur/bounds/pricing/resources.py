@@ -1,131 +1,164 @@
-"""What a route uses up, as the labelling sees it: at most three resources, each with a window at every place.
+"""What a base's routes use up, as the labelling sees it: resources, each with a window at every place.
 
 A customer's size and service lie half on the arc in and half on the arc out. A problem with symmetric distances and
 no windows then looks the same from both ends, which halves the work.
 """
 
+from collections.abc import Callable, Hashable, Iterator
 from math import inf
 from typing import NamedTuple
 
 import numpy as np
 
+from matheur.bounds.pricing.hours import needs_timing
 from matheur.core.arrays import ProblemArrays, loosened
 from matheur.core.features import features_of, has_timetable
 from matheur.core.graph import Graph
 from matheur.inputs.fields import Feature
+from matheur.partitioning.columns import Columns
 
 Base = tuple[int, int]
 
-
-class Window(NamedTuple):
-    low: np.ndarray  # by place
-    high: np.ndarray  # at the depot, the end of the resource
-    penalty: float = inf  # of passing `high`, after which the resource is set back to it
+MOST_ACTIVE = 2  # a label has room for so many beside the main one
 
 
 class Resource(NamedTuple):
-    steps: np.ndarray  # by arc
-    windows: dict[Base, Window]
+    name: Hashable  # bases share it if they share the steps
+    steps: Callable[[], np.ndarray]  # by arc; there may be too many bases to keep them
+    low: np.ndarray  # by place
+    high: np.ndarray  # at the depot, the end of the resource
+    total: float = inf  # of a load: what all routes of a plan use together
 
-    def stops_allowed(self, first: int) -> float:
+    def stops_allowed(self, depot: int, first: int) -> float:
         """Roughly how many customers the resource lets onto a route; infinite if it cannot order the labels."""
-        steps = self.steps[first:, first:] + np.diag(np.full(len(self.steps) - first, inf))
+        steps = self.steps()[first:, first:] + np.diag(np.full(len(self.low) - first, inf))
         least = steps.min(axis=1)[np.isfinite(steps).any(axis=1)]
-        if not len(least) or least.min() <= 0 or any(window.penalty < inf for window in self.windows.values()):
-            return inf
-        return max(w.high[depot] - w.low[depot] for (depot, _), w in self.windows.items()) / least.mean()
+        return (self.high[depot] - self.low[depot]) / least.mean() if len(least) and least.min() > 0 else inf
+
+    def is_overrun(self, routes: Columns) -> np.ndarray:
+        """By route of its base."""
+        (origins, targets), firsts = routes.arcs, routes.start + np.arange(len(routes))
+        steps, used, overrun = self.steps()[origins, targets], self.low[routes.depot], np.zeros(len(routes), bool)
+        for position in range(routes.size.max(initial=0) + 1):
+            going = np.flatnonzero(routes.size >= position)
+            arcs = firsts[going] + position
+            used[going] = np.maximum(self.low[targets[arcs]], used[going] + steps[arcs])
+            overrun[going] |= used[going] > self.high[targets[arcs]]
+        return overrun
 
 
-class Resources(NamedTuple):
-    main: Resource  # strictly grows along a route, so that labels can be taken in its order
-    second: Resource | None  # the only one that may have a penalty
-    third: Resource | None
-    exact: bool  # they tell the cost of a route and whether it can be driven, its load apart
-    main_is_load: bool
+class Resources:
+    """Labels are taken in the order of the main one. Another is dormant until routes are seen to overrun it."""
+
+    def __init__(self, graph: Graph, base: Base, timeless: bool) -> None:
+        arrays, (depot, vehicle), first = graph.arrays, base, len(graph.arrays.depots)
+        loads, times, lengths = (
+            _binding_loads(arrays, vehicle),
+            [] if timeless else _times(graph, base),
+            _lengths(graph, base),
+        )
+        self.main = loads[0] if loads else _load("stops", arrays, _stops(arrays), inf)
+        rival, timed = next(iter(times + lengths), None), needs_timing(arrays) and not timeless
+        if rival is not None and (has_timetable(arrays) or not loads):
+            shortening = _shortening(arrays, timed) if times else 1
+            if rival.stops_allowed(depot, first) < shortening * self.main.stops_allowed(depot, first):
+                self.main = rival
+        # A label's timing does the work of the other resources of time.
+        others = (*loads[:1], *([] if timed else times), *lengths, *loads[1:])
+        self.dormant, self.active = [other for other in others if other is not self.main], list[Resource]()
+        # Whether labels can tell if a route may be driven, its load apart.
+        self.exact = not features_of(arrays) & (Feature.PICKUPS | Feature.MEASURES) and len(self.dormant) <= MOST_ACTIVE
+
+    def stops_by_load(self, depot: int, customers: int) -> float:
+        """How many average customers fill a vehicle; infinite if the main resource is no load."""
+        return customers * self.main.high[depot] / self.main.total if self.main.total < inf else inf
+
+    def activate_against(self, routes: Columns) -> bool:
+        """False if no dormant resource rules out any of these routes of the base, or no label has room for it."""
+        overruns = [resource.is_overrun(routes).sum() for resource in self.dormant]
+        if is_needed := (len(self.active) < MOST_ACTIVE and any(overruns)):
+            self.active.append(self.dormant.pop(int(np.argmax(overruns))))
+        return is_needed
 
 
-def resources_of(graph: Graph) -> Resources:
-    arrays, first, timed = graph.arrays, len(graph.arrays.depots), has_timetable(graph.arrays)
-    loads = _binding_loads(graph)
-    others = [_clock(graph)] if timed else []
-    if np.isfinite(arrays.max_duration).any():
-        others.append(_work(graph, soft=not timed))
-    if np.isfinite(arrays.max_distance).any():
-        others.append(_along(graph, graph.distance, 0 * arrays.quantity, arrays.max_distance))
-    exact = _tell_all(graph, timed) and (graph.is_uniform or not others)
-    load = loads[0] if loads else _load(graph, _stops(arrays), np.full(len(arrays.vehicles), inf))
-    by_load = load.stops_allowed(first) * (3 if timed else 1)
-    if others and others[0].stops_allowed(first) < by_load and (timed or not loads):
-        chosen = [others[0], *loads[:1], *others[1:], *loads[1:]]
-    else:
-        chosen = [load, *others, *loads[1:]]
-    second, third, *_ = *chosen[1:], None, None
-    return Resources(chosen[0], second, third, exact and len(chosen) <= 3, chosen[0] is load)
+def by_base(routes: Columns) -> Iterator[tuple[Base, np.ndarray]]:
+    """With the numbers of its routes."""
+    for depot, vehicle in sorted(set(zip(routes.depot.tolist(), routes.vehicle.tolist(), strict=True))):
+        yield (depot, vehicle), np.flatnonzero((routes.depot == depot) & (routes.vehicle == vehicle))
 
 
-def _tell_all(graph: Graph, timed: bool) -> bool:
-    """Whether the problem has nothing that the resources only relax."""
+def are_symmetric(graph: Graph, resources: dict[Base, Resources]) -> bool:
+    """Whether each route can be reversed, at the same cost."""
     arrays = graph.arrays
-    relaxed = features_of(arrays) & (Feature.PICKUPS | Feature.SEVERAL_WINDOWS | Feature.TIME_COST | Feature.MEASURES)
-    return not (relaxed or arrays.soft_times or (timed and np.isfinite(arrays.max_duration).any()))
+    if arrays.ends_elsewhere.any() or arrays.time_cost.any():  # arcs then pay for the service before them
+        return False
+    used = [(depot, each) for (depot, _), own in resources.items() for each in (own.main, *own.dormant)]
+    steps = (resource.steps() for resource in {resource.name: resource for _, resource in used}.values())
+    return (
+        np.array_equal(graph.distance, graph.distance.T)
+        and all(np.allclose(each.low + each.high, each.high[depot], rtol=1e-14, atol=0) for depot, each in used)
+        and all(np.allclose(table, table.T, rtol=1e-14, atol=0) for table in steps)
+    )
+
+
+def _shortening(arrays: ProblemArrays, timed: bool) -> float:
+    """By about this factor deadlines make routes shorter than the day allows.
+
+    It is taken to be less where labels have a timing, which keeps the deadlines whichever the main resource is.
+    """
+    if not has_timetable(arrays) or (timed and np.isinf(arrays.hard_latest[len(arrays.depots) :]).all()):
+        return 1
+    return 1.5 if timed else 3
 
 
 def _stops(arrays: ProblemArrays) -> np.ndarray:
     return (np.arange(len(arrays.ids)) >= len(arrays.depots)) * 1.0
 
 
-def _binding_loads(graph: Graph) -> list[Resource]:
+def _binding_loads(arrays: ProblemArrays, vehicle: int) -> list[Resource]:
     """What is delivered and what is collected in each measure, and the number of stops. The tightest comes first."""
-    arrays, loads = graph.arrays, graph.arrays.loads
-    limited = [*zip(loads.delivered.T, loads.capacity.T, strict=True), (_stops(arrays), arrays.max_stops)]
-    limited += zip(loads.collected.T, loads.capacity.T, strict=True)
-    binding = [(sizes, room) for sizes, room in limited if (room < sizes.sum()).any()]
-    binding.sort(key=lambda pair: np.minimum(pair[1], pair[0].sum()).mean() / pair[0].sum())
-    return [_load(graph, sizes, room) for sizes, room in binding[:4]]  # one more than can be used
+    loads, capacity = arrays.loads, arrays.loads.capacity[vehicle]
+    limited = [*zip(loads.delivered.T, capacity, strict=True), (_stops(arrays), arrays.max_stops[vehicle])]
+    limited += zip(loads.collected.T, capacity, strict=True)
+    shares = {number: room / sizes.sum() for number, (sizes, room) in enumerate(limited) if room < sizes.sum()}
+    return [_load(number, arrays, *limited[number]) for number in sorted(shares, key=shares.__getitem__)]
 
 
-def _load(graph: Graph, sizes: np.ndarray, capacity: np.ndarray) -> Resource:
+def _load(name: Hashable, arrays: ProblemArrays, sizes: np.ndarray, capacity: float) -> Resource:
     """Customers without a size get a small one, and the vehicles room for all of those."""
-    extra = _stops(graph.arrays) * (sizes == 0) * sizes[sizes > 0].min() / 4
-    room = np.minimum(capacity, sizes.sum()) + extra.sum()
-    return _along(graph, np.zeros_like(graph.distance), sizes + extra, room)
+    extra = _stops(arrays) * (sizes == 0) * sizes[sizes > 0].min() / 4
+    room, half = loosened(loosened(min(capacity, sizes.sum()) + extra.sum())), (sizes + extra) / 2
+    return Resource(name, lambda: half[:, None] + half, half, room - half, total=2 * half.sum())
 
 
-def _work(graph: Graph, soft: bool) -> Resource:
-    """Driving and service. Where there are windows, waiting comes on top, so this is a relaxation."""
-    arrays = graph.arrays
-    if not soft:
-        return _along(graph, graph.time, arrays.service, arrays.hard_duration)
-    work = _along(graph, graph.time, arrays.service, arrays.max_duration)
-    for (depot, vehicle), window in work.windows.items():
-        if (penalty := arrays.overtime_penalty[vehicle]) < inf:
-            work.windows[depot, vehicle] = Window(
-                0 * window.low, np.full_like(window.high, window.high[depot]), penalty
-            )
-    return work
+def _times(graph: Graph, base: Base) -> list[Resource]:
+    """The clock at the middle of each service, within the hard windows; and the driving and service."""
+    arrays, half, times = graph.arrays, graph.arrays.service / 2, []
 
+    def driving() -> np.ndarray:
+        return graph.legs(*base).lag - arrays.service[:, None]
 
-def _along(graph: Graph, by_arc: np.ndarray, by_place: np.ndarray, limits: np.ndarray) -> Resource:
-    steps = by_arc + (by_place[:, None] + by_place) / 2
-    most = np.max(steps, axis=1, where=np.isfinite(steps), initial=0).sum()
-    ends = loosened(loosened(np.minimum(limits, most)))
-    return Resource(steps, {base: Window(by_place / 2, ends[base[1]] - by_place / 2) for base in graph.arrays.bases})
-
-
-def _clock(graph: Graph) -> Resource:
-    """The middle of each service. With soft windows the clock may be turned back, at the least of their penalties.
-
-    Each stretch of turning back is made up of earliness at one stop and lateness at another, so no timing is cheaper.
-    """
-    arrays, half = graph.arrays, graph.arrays.service / 2
-    penalty, windows = min(arrays.early_penalty.min(), arrays.late_penalty.min()), {}
-    for depot, vehicle in arrays.bases:
-        paths = graph.paths(depot, vehicle)
-        low, high = (paths.soonest, paths.last) if penalty == inf else (arrays.earliest, arrays.latest)
-        low, high, end = low.copy(), high.copy(), loosened(loosened(paths.last[depot]))
-        low[depot], high[depot] = paths.soonest[depot], paths.last[depot]
-        low = np.minimum(low + half, end)
+    name = "time", None if graph.is_uniform else base
+    if has_timetable(arrays):
+        paths = graph.paths(*base)
+        end = loosened(loosened(paths.last[base[0]]))
+        low = np.minimum(paths.soonest + half, end)
         # The backward labels count from the end, and so lose digits if it is far off.
-        high = np.clip(loosened(loosened(np.maximum(high, 0))) + 1e-14 * end + half, low, end)
-        windows[depot, vehicle] = Window(low, high, penalty)
-    return Resource(graph.time + half[:, None] + half, windows)
+        high = np.clip(loosened(loosened(np.maximum(paths.last, 0))) + 1e-14 * end + half, low, end)
+        times.append(Resource(name, lambda: driving() + (half[:, None] + half), low, high))
+    if (limit := arrays.hard_duration[base[1]]) < inf:
+        times.append(_along(name, driving, arrays.service, limit))
+    return times
+
+
+def _lengths(graph: Graph, base: Base) -> list[Resource]:
+    name, limit = ("length", None if graph.is_uniform else base), graph.arrays.max_distance[base[1]]
+    return [_along(name, lambda: graph.legs(*base).distance, 0 * graph.arrays.service, limit)] if limit < inf else []
+
+
+def _along(name: Hashable, by_arc: Callable[[], np.ndarray], by_place: np.ndarray, limit: float) -> Resource:
+    def steps() -> np.ndarray:
+        return by_arc() + (by_place[:, None] + by_place) / 2
+
+    most = np.max(table := steps(), axis=1, where=np.isfinite(table), initial=0).sum()
+    return Resource(name, steps, by_place / 2, loosened(loosened(min(limit, most))) - by_place / 2)
