@@ -1,7 +1,9 @@
 """The dual ascent never passes the optimum, whatever its duals, and comes close to it."""
 
+from collections import Counter
 from itertools import islice
 from math import inf
+from random import Random
 
 import numpy as np
 import pytest
@@ -13,9 +15,11 @@ from matheur.bounds.ascent.choices import by_load, by_time
 from matheur.bounds.ascent.pool import Duals
 from matheur.bounds.ascent.relaxation import Relaxation
 from matheur.core.arrays import ProblemArrays
+from matheur.core.evaluation import cost_of, has_room
 from matheur.core.routes import tours_of
 from matheur.kernels import problem as kernel_problems
 from matheur.kernels.problem import kernel_problem_of
+from matheur.partitioning.columns import Columns
 from tests.brute_force import optimum
 from tests.builders import seeds, solve
 from tests.tiny import day_problem, tiny_problem, with_fractions
@@ -77,6 +81,45 @@ def relaxation_of(instance, choose, arcs=None):
     roads, first_arcs = network.new_network(arrays, problem)
     choices = by_load(arrays) if choose is by_load else by_time(arrays, problem)
     return Relaxation(arrays, choices, roads, first_arcs if arcs is None else arcs)
+
+
+def drivable_routes(arrays, draw):
+    """Random ones, with their costs."""
+    for _ in range(60):
+        depot, vehicle = draw.choice(arrays.bases)
+        stops = draw.sample(arrays.customers, draw.randint(1, min(4, len(arrays.customers))))
+        if arrays.max_trips[vehicle] > 1 and len(stops) > 1 and draw.random() < 0.7:
+            stops.insert(draw.randrange(1, len(stops)), depot)
+        if has_room(arrays, stops)[vehicle] and (cost := cost_of(arrays, depot, vehicle, stops)) < inf:
+            yield (depot, vehicle), stops, cost
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_no_route_is_cheaper_than_pricing_says(family, monkeypatch):
+    """And the reduced costs are shared out so that none stays negative."""
+    seen, usual, tried = [], Relaxation._losses, Counter()
+    monkeypatch.setattr(Relaxation, "_losses", lambda *given: seen.append((given[3], usual(*given))) or seen[-1][1])
+    monkeypatch.setattr(network, "FIRST_ARCS", 1)
+    for seed in seeds(0, 60):
+        monkeypatch.setattr(resources, "MOST_LOAD_LEVELS", 6 if seed % 5 == 0 else 320)
+        instance, draw = with_services(FAMILIES[family](seed)) if seed % 2 else FAMILIES[family](seed), Random(seed)
+        arrays = ProblemArrays(instance)
+        routes, problem = list(drivable_routes(arrays, draw)), kernel_problem_of(arrays)
+        for seen_as, choices in DualAscent(arrays, problem, inf).options:
+            relaxation = Relaxation(seen_as, choices, *network.new_network(arrays, problem))
+            relaxation.pricer.prepare(draw.choice([1, 3, 20]))
+            prices = np.array([draw.uniform(0, 25) * (place in arrays.customers) for place in range(len(arrays.ids))])
+            duals = Duals(prices, np.array([draw.choice([0, 0, 3]) for _ in relaxation.rows.least]))
+            finished(relaxation.price(duals, 5, True))
+            (least, losses), bases = seen[-1], [routes.base for routes in relaxation.classes]
+            for base, stops, cost in routes if seen_as is arrays else ():
+                column = Columns.from_base(base, np.array([len(stops)]), np.array(stops))
+                reduced = cost - prices[stops].sum() - relaxation.coefficients(column)[0] @ duals.rows
+                served, own = [stop for stop in stops if stop != base[0]], [base == other for other in bases]
+                assert reduced > 4.99 or least[own].min(axis=0)[served].max() <= reduced + 1e-6, (seed, base, stops)
+                assert reduced + losses[served].sum() >= -1e-6, (seed, base, stops)
+                tried[choices[0].main.per_time > 0] += reduced < 0
+    assert tried[True] > 15 and tried[False] > 15 * (family != "day") - 1
 
 
 @pytest.mark.parametrize(

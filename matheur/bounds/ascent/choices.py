@@ -59,7 +59,7 @@ def by_time(arrays: ProblemArrays, problem: KernelProblem) -> list[Choice]:
 
 
 def _nothing(arrays: ProblemArrays) -> Resource:
-    return Resource(np.zeros(len(arrays.ids)), inf, is_load=True)
+    return Resource(np.zeros(len(arrays.ids)), 0)
 
 
 def _shortest_legs(arrays: ProblemArrays, problem: KernelProblem) -> np.ndarray:

@@ -37,9 +37,8 @@ def direction_of(
     stations["size"], stations["amount"] = main.amounts, second.amounts
 
     levels = _passage(main, distance, time, backward)
-    origin = -main.end if backward else 0
     first, last, closing, reopening, start = (
-        np.floor(np.clip(value - origin + noise, -1, MANY_LEVELS))
+        np.floor(np.clip(value + noise, -1, MANY_LEVELS))
         for value, noise in [
             (levels.low, 0),
             (levels.high, NOISE),
@@ -53,8 +52,6 @@ def direction_of(
     stations["start_level"] = np.where((closing < start) & (start < reopening), reopening, start)
 
     low, high, _, direct = _passage(second, distance, time, backward)
-    if second.is_load:  # counted from 0 at both ends, so that a reload can set it back
-        low, high, direct = second.amounts, np.full(len(low), second.end), second.amounts
     stations["second_low"], stations["second_high"], stations["start_second"] = low, high, np.minimum(direct, high)
     missed = np.multiply(second.penalty, direct - high, where=direct > high, out=np.zeros(len(low)))
     cost = arrays.distance_cost[vehicle] * distance + driving_cost * time + missed
@@ -69,14 +66,14 @@ def direction_of(
         main_end=main.end + NOISE,
         second_per_distance=second.per_distance,
         second_per_time=second.per_time,
-        second_end=second.end if second.is_load else 0,
+        second_end=second.mirror,
         second_penalty=second.penalty,
         emptied_at_depot=second.is_load,
     )
 
 
 def _passage(resource: Resource, distance: np.ndarray, time: np.ndarray, backward: bool) -> Passage:
-    """In the mirror, the resource is minus the latest value at which a visit may begin."""
+    """In the mirror, the resource is how far before the end a visit must begin."""
     amounts, nothing = resource.amounts, np.zeros(len(distance))
     earliest = np.maximum(resource.earliest, resource.start) + nothing
     latest = np.minimum(resource.latest, resource.end - amounts)
@@ -85,7 +82,9 @@ def _passage(resource: Resource, distance: np.ndarray, time: np.ndarray, backwar
     closing, reopening = (end + nothing for end in resource.gap)
     way = resource.per_distance * distance + resource.per_time * time + amounts
     if backward:
-        return Passage(-latest, -earliest, (-reopening, -closing), np.maximum(-latest, way - resource.end))
+        low, mirror = resource.mirror - latest, resource.mirror
+        gap = mirror - reopening, mirror - closing
+        return Passage(low, mirror - earliest, gap, np.maximum(low, mirror - resource.end + way))
     low = earliest + amounts
     return Passage(
         low, latest + amounts, (closing + amounts, reopening + amounts), np.maximum(low, resource.start + way)

@@ -76,10 +76,12 @@ class Relaxation:
         if not all_arcs:
             return Found(new, coefficients, -inf)
         noise = 1e-9 * (np.abs(duals.customers).sum() + duals.rows @ np.abs(rows.least))
-        return Found(new, coefficients, duals.value(rows.least) - self._most_gain(prices, fixed, least) - noise)
+        return Found(
+            new, coefficients, duals.value(rows.least) - float(self._losses(prices, fixed, least).sum()) - noise
+        )
 
-    def _most_gain(self, prices: np.ndarray, fixed: np.ndarray, least: np.ndarray) -> float:
-        """What the routes of any plan can gain together, by negative reduced costs: Farley's bound, by customer.
+    def _losses(self, prices: np.ndarray, fixed: np.ndarray, least: np.ndarray) -> np.ndarray:
+        """By place: how far its dual must fall so that no reduced cost stays negative. This is Farley's bound, locally.
 
         A route's gain is shared among its customers by their prices. Those add up to the gain plus the route's cost,
         which is at least that of the round trip to any of them.
@@ -90,4 +92,4 @@ class Relaxation:
         weights = (np.maximum(0, prices) + reloading + rates * self.shaved).max(axis=0) + 1e-9
         costs = fixed[:, None] + rates * self.trips
         totals = np.maximum(weights, np.where(costs >= 0, costs + gains, 0))
-        return float((gains * weights / totals).max(axis=0)[first:].sum())
+        return (gains * weights / totals).max(axis=0)

@@ -34,6 +34,11 @@ class Resource(NamedTuple):
         """Of all customers' amounts, that one route can take."""
         return min(1.0, float(self.end / self.amounts.sum()))
 
+    @property
+    def mirror(self) -> float:
+        """From where the backward labels count."""
+        return self.end if self.end < inf else 0
+
     def in_units_of(self, unit: float) -> "Resource":
         """And counted from the start."""
 
