@@ -9,6 +9,7 @@ import numpy as np
 from matheur.core.arrays import ProblemArrays, loosened
 
 MOST_TEAMS_OF_A_SIZE = 70  # as among eight depots
+MOST_CELLS = 1_000_000  # shortages times places
 
 
 class Shortages(NamedTuple):
@@ -30,4 +31,6 @@ def shortages_of(arrays: ProblemArrays) -> Shortages:
     supplies = [arrays.supply[np.setdiff1d(depots, team)].sum(axis=0) for team in teams]
     others_supply = loosened(np.reshape(supplies, (len(teams), len(orders))))
     team, product = np.nonzero(others_supply < orders.sum(axis=1))
+    tightest = np.argsort(others_supply[team, product] / orders.sum(axis=1)[product], kind="stable")
+    team, product = (numbers[tightest[: MOST_CELLS // len(arrays.ids)]] for numbers in (team, product))
     return Shortages(1.0 * members[team], orders[product], others_supply[team, product], product)

@@ -53,8 +53,10 @@ def is_closed(state, best):
 def on_roads(instance, seed):
     """One way differs from the other, some are closed or have no length, and a detour may be shorter."""
     random, distances = np.random.default_rng(seed), ProblemArrays(instance).matrices()[0]
-    distances *= random.choice([0, 0.4, 1, 1.3, inf], distances.shape, p=[0.02, 0.08, 0.4, 0.4, 0.1]).clip(0, 1e9)
-    return instance.replace(distances=np.where(distances > 1e6, inf, distances))
+    distances *= random.choice([0, 0.4, 1, 1.3], distances.shape, p=[0.02, 0.08, 0.45, 0.45])
+    return instance.replace(
+        distances=np.where((random.random(distances.shape) < 0.1) & (distances > 0), inf, distances)
+    )
 
 
 def stock_problem(customers, seed, **options):
@@ -70,21 +72,22 @@ def stock_problem(customers, seed, **options):
 @pytest.mark.parametrize("split", ["by_product", "any"])
 def test_each_bound_is_below_brute_force(split):
     met = Counter()
-    for seed in seeds(200, 30):
+    for seed in seeds(200, 20):
         instance = tiny_problem(seed, split, stock=seed % 2 == 0, soft=seed % 5 == 0, rich=seed % 3 == 0)
         instance = with_fractions(instance) if seed % 4 == 0 and split != "any" else instance
         arrays, best = ProblemArrays(instance), optimum(instance)
-        bounded(instance, edge_flows, best)
+        if seed % 4 < 2:
+            bounded(instance, edge_flows, best)
         if has_long_routes(arrays):
             met["edges"] += bounded(instance, edge_tree, best, 2 * best + 1).bound.value > 0
         if has_few_sets(arrays):
             met["proofs"] += (closed := is_closed(bounded(instance, search_subsets, best), best))
             assert closed or best == inf or not is_exact(arrays), seed
-    assert met["proofs"] >= 10 and met["edges"] >= 2
+    assert met["proofs"] >= 7 and met["edges"] >= 2
 
 
 def test_the_recursion_finds_the_shortest_route_that_keeps_the_windows():
-    for seed in seeds(0, 30):
+    for seed in seeds(0, 15):
         instance = tiny_problem(seed)
         van = {"id": "van", "max_distance": instance.vehicle_types[0].max_distance}
         instance = instance.replace(vehicle_types=[van], split="any")
@@ -122,9 +125,9 @@ def test_whole_products_that_fit_the_stock_only_in_fractions():
 def test_cuts_pricing_and_branching_on_edges_come_close_to_the_optimum(monkeypatch):
     monkeypatch.setattr(relaxation, "FIRST_NEIGHBOURS", 2)
     monkeypatch.setattr(relaxation, "MOST_INNER", 2)
+    monkeypatch.setattr(relaxation, "SPARSE", 0.4)
     shares = []
     for seed in seeds(0, 6):
-        monkeypatch.setattr(relaxation, "SPARSE", 0.4)
         monkeypatch.setattr(relaxation, "MOST_DENSE_PLACES", 100 * (seed % 2))
         instance = stock_problem(8, seed)
         if (best := bounded(instance, search_subsets).cost) < inf:

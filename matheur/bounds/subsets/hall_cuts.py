@@ -15,6 +15,7 @@ from matheur.core.arrays import ProblemArrays, loosened
 SEARCHES = 200  # for a group, in one round
 MOST_CUTS = 15  # likewise
 LEAST_VIOLATION = 0.02
+MOST_NEEDED = 1e6  # routes; more are needed only where they hold next to nothing
 NOISE = 1e-6
 
 
@@ -80,7 +81,7 @@ class HallCuts:
         orders, rooms = groups * self.shortages.orders[drawn, None], self.rooms[drawn]
         lacks = orders.sum(axis=2) * (1 - 1e-9) - self.shortages.others_supply[drawn, None]
         largest = np.maximum(rooms.max(axis=1, keepdims=True), 1e-9)
-        needed = np.where(lacks > 0, np.ceil(lacks / largest) if rounded else 1, 0)
+        needed = np.where(rounded & (lacks < MOST_NEEDED * largest), np.ceil(lacks / largest), 1) * (lacks > 0)
         rests = np.maximum(lacks - (needed - 1) * largest, 1e-9)  # what is left for the last route
         held = np.minimum(orders @ members_of(routes.members, orders.shape[2]).T, rooms[:, None, routes.base])
         violations = needed - np.minimum(1, held / rests[:, :, None]) @ values

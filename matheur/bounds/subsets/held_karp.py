@@ -15,7 +15,7 @@ from matheur.kernels.compiler import entry, kernel
 from matheur.kernels.structs import Struct, rows
 
 MOST_LABELS = 25_000_000  # of 24 bytes
-LABELS_PER_STEP = 500_000
+SETS_PER_STEP, LABELS_PER_STEP = 100_000, 300_000
 LABELS_PER_END = 50  # on average, for each set and last customer
 
 
@@ -33,7 +33,7 @@ class Recursion(Struct):
 
 
 def compile_recursion() -> None:
-    _extend(_new_recursion(0, 0), 0)
+    _extend(_new_recursion(0, 0))
 
 
 def shortest_routes(graph: Graph, base: tuple[int, int]) -> Steps[np.ndarray | None]:
@@ -84,7 +84,7 @@ def _recursion_for(graph: Graph, depot: int, vehicle: int, customers: np.ndarray
 
 
 def _finished(recursion: Recursion) -> Steps[Recursion | None]:
-    while _extend(recursion, recursion.count + LABELS_PER_STEP):
+    while _extend(recursion):
         if recursion.done == len(recursion.shortest):
             return recursion
         yield
@@ -92,10 +92,11 @@ def _finished(recursion: Recursion) -> Steps[Recursion | None]:
 
 
 @entry
-def _extend(recursion: Recursion, until: int) -> bool:
-    """Set after set, until there are so many labels. False if there is no room for them."""
+def _extend(recursion: Recursion) -> bool:
+    """A step's worth of sets. False if there is no room for their labels."""
     labels, starts, depot = recursion.labels, recursion.starts, len(recursion.stops) - 1
-    while recursion.done < len(recursion.shortest) and recursion.count < until:
+    last_set, until = min(recursion.done + SETS_PER_STEP, len(recursion.shortest)), recursion.count + LABELS_PER_STEP
+    while recursion.done < last_set and recursion.count < until:
         members = recursion.done
         for last in range(depot):
             if members >> last & 1:

@@ -28,6 +28,11 @@ class Solution(NamedTuple):
     duals: np.ndarray
     has_slack: bool  # whether it needs the artificial variable
 
+    @property
+    def bound(self) -> float:
+        """Once no other route would lower the cost."""
+        return self.cost * (1 - 1e-7)
+
 
 class SubsetProgram:
     """Its first variable is artificial, and meets every row at the cost of `penalty`."""

@@ -32,7 +32,7 @@ MOST_ROUTES = 2**24  # bases times sets
 MOST_BASES = 64
 MOST_REMEMBERED = 2e8  # numbers of routes, in all open nodes
 MOST_PACKING_NODES = 1_000
-SHORTLIST = 3000  # routes that are priced until none of them helps
+SHORTLIST = 3_000  # routes that are priced until none of them helps
 FIRST_ROUTES = 150  # in the program of a node
 PATIENCE, LITTLE_PROGRESS = 2, 5e-4  # rounds of cuts, and what they must gain
 TYPICAL_COST = 100  # of the route to the most remote customer, in the programs
@@ -115,26 +115,30 @@ class SubsetTree:
 
     def _solve(self, node: Node) -> Steps[list[Node]]:
         """Returns its children."""
-        program, useful, shortlist = SubsetProgram(self.routes, self.penalty), node.useful, node.shortlist
+        program, routes, shortlist = (
+            SubsetProgram(self.routes, self.penalty),
+            self.routes.select(node.useful),
+            node.shortlist,
+        )
         program.add_rows(node.rows)
         program.add_routes(shortlist[:FIRST_ROUTES])
         while True:
             solution = yield from self._converge(program, np.sort(shortlist))
-            reduced = yield from reduced_costs(program.rows, solution.duals, self.routes.select(useful))
+            reduced = yield from reduced_costs(program.rows, solution.duals, routes)
             yield
-            shortlist = useful[least_of(reduced, SHORTLIST)]
-            if program.add_best(useful, reduced):
-                continue
-            bound = solution.cost * (1 - 1e-7)
-            if bound >= self.cutoff:
-                return []
-            useful, shortlist = useful[kept := bound + reduced < self.cutoff], shortlist[: kept.sum()]
-            rows = [row for row, dual in zip(program.rows, solution.duals, strict=True) if dual or row.lasting]
-            if sides := () if solution.has_slack else best_branches(program, solution, self.remoteness):
-                return [Node(max(bound, node.bound), next(self.numbers), [*rows, s], useful, shortlist) for s in sides]
-            yield from self._offer(*program.support(solution))
-            self.unsettled = min(self.unsettled, bound)
+            shortlist = node.useful[least_of(reduced, SHORTLIST)]
+            if not program.add_best(node.useful, reduced):
+                break
+        if solution.bound >= self.cutoff:
             return []
+        sides = () if solution.has_slack else best_branches(program, solution, self.remoteness)
+        if not sides:
+            yield from self._offer(*program.support(solution))
+            self.unsettled = min(self.unsettled, solution.bound)
+        useful = node.useful[solution.bound + reduced < self.cutoff]
+        rows = [row for row, dual in zip(program.rows, solution.duals, strict=True) if dual or row.lasting]
+        bound, shortlist = max(solution.bound, node.bound), shortlist[: len(useful)]
+        return [Node(bound, next(self.numbers), [*rows, side], useful, shortlist) for side in sides]
 
     def _converge(self, program: SubsetProgram, shortlist: np.ndarray) -> Steps[Solution]:
         """On the shortlist, and with cuts for as long as they pay. A whole solution breaks none of them."""
@@ -149,7 +153,7 @@ class SubsetTree:
             is_whole = np.allclose(values, np.round(values), 0, 1e-6)
             costs.append(solution.cost)
             is_stalled = len(costs) > PATIENCE and costs[-1] < costs[-1 - PATIENCE] * (1 + LITTLE_PROGRESS)
-            if solution.cost * (1 - 1e-7) >= self.cutoff or solution.has_slack or (is_stalled and not is_whole):
+            if solution.bound >= self.cutoff or solution.has_slack or (is_stalled and not is_whole):
                 return solution
             cuts = self.hall_cuts.violated(used, values)
             if is_whole and not cuts and self.arrays.problem.split == "by_product":
