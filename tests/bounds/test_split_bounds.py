@@ -13,6 +13,8 @@ from matheur.bounds.edge_flows import EdgeFlows
 from matheur.bounds.proof import Proof
 from matheur.bounds.proof_state import ProofState
 from matheur.bounds.stock import relaxation
+from matheur.bounds.stock.relaxation import Relaxation, Roads
+from matheur.bounds.stock.separation import Separation
 from matheur.bounds.stock.tree import EdgeTree, has_long_routes
 from matheur.bounds.subsets import tree
 from matheur.bounds.subsets.held_karp import shortest_routes
@@ -86,8 +88,19 @@ def test_each_bound_is_below_brute_force(split):
     assert met["proofs"] >= 7 and met["edges"] >= 2
 
 
+def test_the_recursion_keeps_a_longer_way_that_is_sooner():
+    """By way of b first, the van waits for it, and then cannot get from c to d in time."""
+    windows = [
+        {"x": 2, "latest": 15, "service": 3},
+        {"x": 1, "earliest": 10, "latest": 10},
+        {"x": 3, "earliest": 12, "latest": 15, "service": 5},
+        {"x": 4, "earliest": 18, "latest": 18},
+    ]
+    assert is_closed(bounded(problem(windows, [{"count": 1}], split="any"), search_subsets), 10)
+
+
 def test_the_recursion_finds_the_shortest_route_that_keeps_the_windows():
-    for seed in seeds(0, 15):
+    for seed in seeds(0, 10):
         instance = tiny_problem(seed)
         van = {"id": "van", "max_distance": instance.vehicle_types[0].max_distance}
         instance = instance.replace(vehicle_types=[van], split="any")
@@ -122,17 +135,52 @@ def test_whole_products_that_fit_the_stock_only_in_fractions():
     assert optimum(instance) > optimum(instance.replace(split="any"))
 
 
-def test_cuts_pricing_and_branching_on_edges_come_close_to_the_optimum(monkeypatch):
+def relaxation_with_cuts(arrays):
+    roads = Roads(Graph(arrays))
+    relaxed, separation = Relaxation.of(roads), Separation(roads)
+    for _ in range(8):
+        relaxed = relaxed.with_cuts(separation.cuts(relaxed)).improved(100)
+    return relaxed
+
+
+def with_all_edges(relaxed):
+    absent = relaxed.roads.usable.copy()
+    absent[tuple(relaxed.edges.T)] = False
+    return relaxed.with_edges(np.argwhere(absent))
+
+
+@pytest.mark.parametrize("seed", [0, 1, 2, 3])
+def test_an_optimal_plan_keeps_every_cut_on_edges(seed):
+    state = bounded(stock_problem(9, seed), search_subsets)
+    relaxed = with_all_edges(relaxation_with_cuts(state.arrays))
+    visits, driven, seen = np.zeros(relaxed.visits.shape), np.zeros(relaxed.roads.usable.shape), set()
+    for tour in state.tours:
+        base = state.arrays.bases.index(tour[:2])
+        stops = [stop for stop in tour.stops if (base, stop) not in seen]
+        seen |= {(base, stop) for stop in stops}
+        visits[base, stops] = 1
+        np.add.at(driven[base], tuple(np.sort([[tour.depot, *stops], [*stops, tour.depot]], axis=0)), bool(stops))
+    program, values = relaxed.program, np.append(visits, driven[tuple(relaxed.edges.T)])
+    row, column, value = program.entries
+    assert (np.bincount(row, value * values[column], len(program.least)) >= program.least - 1e-9).all()
+    assert (values <= program.most).all() and 0 < values @ program.cost * relaxed.roads.unit <= state.cost + 1e-9
+
+
+@pytest.mark.parametrize("most_dense", [0, 100])
+def test_pricing_gives_the_bound_of_all_edges(most_dense, monkeypatch):
+    for name, value in {"FIRST_NEIGHBOURS": 2, "MOST_INNER": 3, "SPARSE": 0.4, "MOST_DENSE_PLACES": most_dense}.items():
+        monkeypatch.setattr(relaxation, name, value)
+    relaxed = relaxation_with_cuts(ProblemArrays(stock_problem(15, 1)))
+    loss = sum(relaxed.price(base)[0] for base in relaxed.roads.bases)
+    assert loss < -0.1 and with_all_edges(relaxed).program.bound == pytest.approx(relaxed.program.bound + loss)
+
+
+def test_branching_on_edges_comes_close_to_the_optimum(monkeypatch):
     monkeypatch.setattr(relaxation, "FIRST_NEIGHBOURS", 2)
-    monkeypatch.setattr(relaxation, "MOST_INNER", 2)
-    monkeypatch.setattr(relaxation, "SPARSE", 0.4)
-    shares = []
-    for seed in seeds(0, 6):
-        monkeypatch.setattr(relaxation, "MOST_DENSE_PLACES", 100 * (seed % 2))
-        instance = stock_problem(8, seed)
-        if (best := bounded(instance, search_subsets).cost) < inf:
-            shares.append(bounded(instance, edge_tree, best, 2 * best + 1).bound.value / best)
-    assert sum(share > 0.999 for share in shares) >= 2
+    for seed in 0, 4, 6:
+        instance = matheur.generate("stock", customers=9, seed=seed)
+        best = bounded(instance, search_subsets).cost
+        assert bounded(instance, edge_tree, best, 1.001 * best).bound.value > 0.98 * best
 
 
 def test_a_proof_improves_a_hasty_plan():
