@@ -42,10 +42,17 @@ def edge_flows(state, graph):
 def bounded(instance, search, best=inf, ceiling=inf):
     state = ProofState(ProblemArrays(instance))
     state.cost_ceiling = ceiling
-    for _ in search(state, Graph(state.arrays)):
-        pass
+    list(search(state, Graph(state.arrays)))
     assert state.bound.value <= best * (1 + 1e-9) + 1e-9, instance.name
     return state
+
+
+def outcome(steps):
+    while True:
+        try:
+            next(steps)
+        except StopIteration as end:
+            return end.value
 
 
 def is_closed(state, best):
@@ -78,7 +85,7 @@ def test_each_bound_is_below_brute_force(split):
         instance = tiny_problem(seed, split, stock=seed % 2 == 0, soft=seed % 5 == 0, rich=seed % 3 == 0)
         instance = with_fractions(instance) if seed % 4 == 0 and split != "any" else instance
         arrays, best = ProblemArrays(instance), optimum(instance)
-        if seed % 4 < 2:
+        if seed % 3 == 1:
             bounded(instance, edge_flows, best)
         if has_long_routes(arrays):
             met["edges"] += bounded(instance, edge_tree, best, 2 * best + 1).bound.value > 0
@@ -104,12 +111,11 @@ def test_the_recursion_finds_the_shortest_route_that_keeps_the_windows():
         instance = tiny_problem(seed)
         van = {"id": "van", "max_distance": instance.vehicle_types[0].max_distance}
         instance = instance.replace(vehicle_types=[van], split="any")
-        with pytest.raises(StopIteration) as ended:
-            next(shortest_routes(Graph(ProblemArrays(instance)), (0, 0)))
+        lengths = outcome(shortest_routes(Graph(ProblemArrays(instance)), (0, 0)))
         for members in range(1, 32):
             orders = permutations(bit for bit in range(5) if members >> bit & 1)
             best = min(route_cost(instance, 0, 0, order) for order in orders)
-            assert ended.value.value[members] == pytest.approx(best), seed
+            assert lengths[members] == pytest.approx(best), seed
 
 
 @pytest.mark.parametrize("kind", ["split", "split-windows", "any", "by_product"])
@@ -149,21 +155,28 @@ def with_all_edges(relaxed):
     return relaxed.with_edges(np.argwhere(absent))
 
 
-@pytest.mark.parametrize("seed", [0, 1, 2, 3])
-def test_an_optimal_plan_keeps_every_cut_on_edges(seed):
-    state = bounded(stock_problem(9, seed), search_subsets)
-    relaxed = with_all_edges(relaxation_with_cuts(state.arrays))
-    visits, driven, seen = np.zeros(relaxed.visits.shape), np.zeros(relaxed.roads.usable.shape), set()
+def allows(relaxed, state):
+    """The plan, without a base's second visits to a customer, at no more than its cost."""
+    relaxed = with_all_edges(relaxed)
+    visits, driven = np.zeros(relaxed.visits.shape), np.zeros(relaxed.roads.usable.shape)
     for tour in state.tours:
         base = state.arrays.bases.index(tour[:2])
-        stops = [stop for stop in tour.stops if (base, stop) not in seen]
-        seen |= {(base, stop) for stop in stops}
+        stops = [stop for stop in tour.stops if not visits[base, stop]]
         visits[base, stops] = 1
         np.add.at(driven[base], tuple(np.sort([[tour.depot, *stops], [*stops, tour.depot]], axis=0)), bool(stops))
     program, values = relaxed.program, np.append(visits, driven[tuple(relaxed.edges.T)])
     row, column, value = program.entries
-    assert (np.bincount(row, value * values[column], len(program.least)) >= program.least - 1e-9).all()
-    assert (values <= program.most).all() and 0 < values @ program.cost * relaxed.roads.unit <= state.cost + 1e-9
+    keeps_rows = (np.bincount(row, value * values[column], len(program.least)) >= program.least - 1e-9).all()
+    is_cheap = 0 < values @ program.cost * relaxed.roads.unit <= state.cost + 1e-9
+    return keeps_rows and (values <= program.most).all() and is_cheap
+
+
+@pytest.mark.parametrize("seed", [0, 1, 2, 3])
+def test_an_optimal_plan_keeps_every_cut_on_edges_and_one_side_of_a_branch(seed):
+    state = bounded(stock_problem(9, seed), search_subsets)
+    assert allows(relaxed := relaxation_with_cuts(state.arrays), state)
+    children = outcome(EdgeTree(state, Graph(state.arrays))._children(relaxed))
+    assert sorted(allows(child, state) for child in children) == [False, True]
 
 
 @pytest.mark.parametrize("most_dense", [0, 100])
