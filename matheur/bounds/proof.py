@@ -62,7 +62,7 @@ def _steps_with_splits(state: ProofState, graph: Graph) -> Steps[None]:
 
 
 def _compile_for_splits(arrays: ProblemArrays) -> None:
-    if arrays.capacity[arrays.active_vehicles].max() < arrays.quantity.sum():
+    if 0 < arrays.capacity[arrays.active_vehicles].max(initial=0) < arrays.quantity.sum():
         compile_q_routes()
     if has_long_routes(arrays):
         compile_edge_tree()
