@@ -24,6 +24,7 @@ from matheur.core.evaluation import total_cost
 from matheur.core.graph import Graph
 from matheur.core.routes import tours_of
 from matheur.core.run import Run
+from tests.bounds.test_pricing import finished
 from tests.brute_force import optimum, route_cost
 from tests.builders import problem, seeds, solve
 from tests.tiny import tiny_problem, with_fractions
@@ -45,14 +46,6 @@ def bounded(instance, search, best=inf, ceiling=inf):
     list(search(state, Graph(state.arrays)))
     assert state.bound.value <= best * (1 + 1e-9) + 1e-9, instance.name
     return state
-
-
-def outcome(steps):
-    while True:
-        try:
-            next(steps)
-        except StopIteration as end:
-            return end.value
 
 
 def is_closed(state, best):
@@ -111,7 +104,7 @@ def test_the_recursion_finds_the_shortest_route_that_keeps_the_windows():
         instance = tiny_problem(seed)
         van = {"id": "van", "max_distance": instance.vehicle_types[0].max_distance}
         instance = instance.replace(vehicle_types=[van], split="any")
-        lengths = outcome(shortest_routes(Graph(ProblemArrays(instance)), (0, 0)))
+        lengths = finished(shortest_routes(Graph(ProblemArrays(instance)), (0, 0)))
         for members in range(1, 32):
             orders = permutations(bit for bit in range(5) if members >> bit & 1)
             best = min(route_cost(instance, 0, 0, order) for order in orders)
@@ -174,8 +167,9 @@ def allows(relaxed, state):
 @pytest.mark.parametrize("seed", [0, 1, 2, 3])
 def test_an_optimal_plan_keeps_every_cut_on_edges_and_one_side_of_a_branch(seed):
     state = bounded(stock_problem(9, seed), search_subsets)
-    assert allows(relaxed := relaxation_with_cuts(state.arrays), state)
-    children = outcome(EdgeTree(state, Graph(state.arrays))._children(relaxed))
+    relaxed = relaxation_with_cuts(state.arrays)
+    assert allows(relaxed, state)
+    children = finished(EdgeTree(state, Graph(state.arrays))._children(relaxed))
     assert sorted(allows(child, state) for child in children) == [False, True]
 
 

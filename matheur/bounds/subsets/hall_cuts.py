@@ -10,12 +10,13 @@ import numpy as np
 from matheur.bounds.min_cuts import bottlenecks
 from matheur.bounds.shortages import Shortages, shortages_of
 from matheur.bounds.subsets.columns import Routes, Row, members_of
-from matheur.core.arrays import ProblemArrays, loosened
+from matheur.core.arrays import ProblemArrays
 
 SEARCHES = 200  # for a group, in one round
 MOST_CUTS = 15  # likewise
 LEAST_VIOLATION = 0.02
 MOST_NEEDED = 1e6  # routes; more are needed only where they hold next to nothing
+LENIENCY = 1e-8  # taken off the orders, since a loosened room of 0 would disturb the solver
 NOISE = 1e-6
 
 
@@ -24,14 +25,14 @@ class HallCuts:
         self.arrays, self.random = arrays, np.random.default_rng(0)
         self.depots, kinds = np.transpose(arrays.bases)
         teams, orders, others_supply, product = shortages_of(arrays)
-        self.capacity = loosened(np.minimum(arrays.capacity[kinds], arrays.quantity.sum()))
+        self.capacity = np.minimum(arrays.capacity[kinds], arrays.quantity.sum())
         self.shortages = Shortages(
             np.vstack([teams, np.ones(len(kinds))]),
             np.vstack([orders, arrays.quantity])[:, arrays.customers],
             np.append(others_supply, 0),
             np.append(product, arrays.demand.shape[1]),
         )
-        supply = loosened(arrays.supply[self.depots][:, self.shortages.product].T)
+        supply = arrays.supply[self.depots][:, self.shortages.product].T
         self.rooms = self.shortages.team * np.minimum(self.capacity, supply)  # by shortage and base
 
     def violated(self, routes: Routes, values: np.ndarray) -> list[Row]:
@@ -79,7 +80,7 @@ class HallCuts:
     ) -> list[Row]:
         """`groups` has several for each shortage that is drawn."""
         orders, rooms = groups * self.shortages.orders[drawn, None], self.rooms[drawn]
-        lacks = orders.sum(axis=2) * (1 - 1e-9) - self.shortages.others_supply[drawn, None]
+        lacks = orders.sum(axis=2) * (1 - LENIENCY) - self.shortages.others_supply[drawn, None]
         largest = np.maximum(rooms.max(axis=1, keepdims=True), 1e-9)
         needed = np.where(rounded & (lacks < MOST_NEEDED * largest), np.ceil(lacks / largest), 1) * (lacks > 0)
         rests = np.maximum(lacks - (needed - 1) * largest, 1e-9)  # what is left for the last route

@@ -9,7 +9,7 @@ import numpy as np
 
 from matheur.bounds.subsets.columns import Routes, Row, coefficients
 from matheur.core.run import SolverFailure
-from matheur.partitioning.highs import Status, by_line, new_highs, run_highs
+from matheur.partitioning.highs import Status, by_line, load, new_highs, run_highs
 
 ADDED_ROUTES = 60  # at once
 TOLERANCE = 1e-6
@@ -75,7 +75,7 @@ class SubsetProgram:
 
     def _solve(self) -> Solution:
         if not self._run():
-            self.highs.clearSolver()
+            load(self.highs, self.highs.getLp())  # from scratch, and scaled anew
             if not self._run():
                 raise SolverFailure("HiGHS", "it found no optimum of a program that has one")
         solution = self.highs.getSolution()
