@@ -126,7 +126,7 @@ class SubsetTree:
             solution = yield from self._converge(program, np.sort(shortlist))
             reduced = yield from reduced_costs(program.rows, solution.duals, routes)
             yield
-            shortlist = node.useful[least_of(reduced, SHORTLIST)]
+            shortlist = node.useful[least_of(reduced, max(SHORTLIST, len(reduced) // 50))]
             if not program.add_best(node.useful, reduced):
                 break
         if solution.bound >= self.cutoff:
