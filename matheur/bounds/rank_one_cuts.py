@@ -6,7 +6,7 @@ from matheur.bounds.rows import RankOneRow
 from matheur.partitioning.columns import Columns
 
 # The only multipliers that are needed for so many customers: numerators, and their denominator.
-MULTIPLIERS = (
+MULTIPLIERS: tuple[tuple[tuple[int, ...], int], ...] = (
     ((2, 1, 1, 1), 3),
     ((1, 1, 1, 1, 1), 3),
     ((1, 1, 1, 1, 1), 2),
