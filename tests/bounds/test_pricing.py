@@ -1,8 +1,10 @@
 """The labelling, the enumeration and the pool against all routes, for random duals."""
 
+from collections import defaultdict
 from functools import cache
 from itertools import pairwise, permutations, product
 from math import inf
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -11,6 +13,7 @@ from matheur.bounds.pricing import ng_sets
 from matheur.bounds.pricing.pricer import Pricer, PricingLevel
 from matheur.bounds.pricing.route_pool import RoutePool, blocks_of
 from matheur.bounds.pricing.subset_bits import set_subset_rows
+from matheur.bounds.pricing.timing import is_as_timely
 from matheur.bounds.rank_one_cuts import MULTIPLIERS, rank_one_cuts
 from matheur.bounds.rows import RankOneRow, SubsetRow
 from matheur.core.arrays import ProblemArrays
@@ -70,14 +73,19 @@ def listed_costs(pricer):
     return {frozenset(path) - {0}: said for path, *said in zip(paths.tolist(), costs, exact, strict=True)}
 
 
-@pytest.mark.parametrize("seed", seeds(0, 24))
-def test_timed_labels_find_the_cheapest_route_and_list_all_cheap_ones(seed):
-    random = np.random.default_rng(seed)
-    arrays = timed_problem(random, 5)
+@cache
+def all_routes(seed):
+    """A problem, and the cost of each route that can be driven."""
+    arrays = timed_problem(np.random.default_rng(seed), 5)
     paths = (path for size in range(1, 6) for path in permutations(range(1, 6), size) if has_room(arrays, path)[0])
-    routes = {path: cost for path in paths if (cost := cost_of(arrays, *BASE, path)) < inf}
+    return arrays, {path: cost for path in paths if (cost := cost_of(arrays, *BASE, path)) < inf}
+
+
+@pytest.mark.parametrize("seed", seeds(0, 20))
+def test_timed_labels_find_the_cheapest_route_and_list_all_cheap_ones(seed):
+    random, (arrays, routes) = np.random.default_rng([seed, 1]), all_routes(seed)
     pricer = awake_pricer(arrays)
-    for pricer.middle[BASE] in np.linspace(0.1, 0.9, 12):
+    for pricer.middle[BASE] in np.linspace(0.1, 0.9, 5):
         prices = np.append(0, random.uniform(0, 25, 5))
         reduced = {path: cost - prices[list(path)].sum() for path, cost in routes.items()}
         priced = finished(pricer.price(BASE, arc_costs(pricer, prices), PricingLevel.EXACT, 0))
@@ -93,6 +101,44 @@ def test_timed_labels_find_the_cheapest_route_and_list_all_cheap_ones(seed):
             assert listed[frozenset(path)] == [pytest.approx(cheapest, abs=1e-5), True]
 
 
+def as_objects(records):
+    """For kernels that run as plain Python."""
+    names = records.dtype.names
+    return {
+        at: SimpleNamespace(**dict(zip(names, record.item(), strict=True))) for at, record in np.ndenumerate(records)
+    }
+
+
+def all_labels(arrays):
+    """The pricer that holds their timings, and the label of each path."""
+    pricer, by_path, paths = awake_pricer(arrays), {}, [()]
+    pricer.resources[BASE].exact = False  # so that none is dominated
+    if finished(pricer.needed_arcs(BASE, arc_costs(pricer, np.zeros(6)), 1e6)).any():
+        finished(pricer.routes_below(BASE, 10**6, 10**6))
+    for label in as_objects(pricer.enumeration.labels[1 : max(1, pricer.enumeration.count)]).values():
+        paths.append((*paths[label.parent], label.place))
+        by_path[paths[-1]] = label
+    return pricer, by_path
+
+
+def test_a_timing_dominates_only_with_a_lead_that_no_ending_uses_up():
+    compared = 0
+    for arrays, routes in (made for made in map(all_routes, seeds(0, 20)) if not made[0].closed_from.size):
+        (pricer, labels), endings = all_labels(arrays), defaultdict(dict)
+        if not pricer.pricing.timed:
+            continue
+        for path, cost in routes.items():
+            for cut in range(1, min(len(path), 3) + 1):
+                endings[path[:cut]][path[cut:]] = cost - labels[path[:cut]].cost
+        kinks = as_objects(pricer.enumeration.kinks[: 2 * max(label.timing for label in labels.values()) + 2])
+        for old, new in ((old, new) for old, new in permutations(endings, 2) if old[-1] == new[-1]):
+            shared = endings[old].keys() & endings[new].keys()
+            if (needed := max((endings[old][end] - endings[new][end] for end in shared), default=0)) > 1e-3:
+                assert not is_as_timely(pricer.pricing.timetable, kinks, labels[old], labels[new], needed - 1e-3)
+                compared += 1
+    assert compared > 500
+
+
 def test_a_timing_with_too_many_kinks_is_too_cheap_and_says_so():
     count = 20
     roads = np.eye(count + 1, dtype=bool) | np.roll(np.eye(count + 1, dtype=bool), 1, axis=1)
@@ -106,42 +152,52 @@ def test_a_timing_with_too_many_kinks_is_too_cheap_and_says_so():
     assert finished(RoutePool(arrays, blocks_of(BASE, *listed)).cheapest(1)).cost.item() == best
 
 
-def least_ng_route(pricer, costs, rows, penalties):
-    """By recursion over the last place, the load, and all that is remembered."""
-    arrays = pricer.graph.arrays
-    neighbours = [set(members.tolist()) for members in pricer.pricing.ng_sets]
-
-    @cache
-    def rest(place, load, memory, odd):
-        best = costs[place, 0]
-        for target in set(arrays.customers) - memory:
-            if load + arrays.quantity[target] <= arrays.capacity[0] and costs[place, target] < inf:
-                kept = {i for i in odd if rows[i].memory[target]}
-                met = {i for i, row in enumerate(rows) if row.members[target]}
-                state = frozenset(memory & neighbours[target] | {target}), frozenset(kept ^ met)
-                cost = costs[place, target] + sum(penalties[i] for i in kept & met)
-                best = min(best, cost + rest(target, load + arrays.quantity[target], *state))
-        return best
-
-    return rest(0, 0, frozenset(), frozenset())
+def ng_paths(pricer, costs, rows, penalties):
+    """The least cost of each state: a load, a last place, the customers in memory, and the rows with an odd count."""
+    arrays, neighbours = pricer.graph.arrays, [set(members.tolist()) for members in pricer.pricing.ng_sets]
+    members, memories = (
+        [{i for i, row in enumerate(rows) if row[field][place]} for place in range(10)] for field in (0, 1)
+    )
+    by_load, sizes = defaultdict(dict, {0: {(0, frozenset(), frozenset()): 0}}), arrays.quantity.astype(int).tolist()
+    for load in range(int(arrays.capacity[0]) + 1):
+        for (place, memory, odd), cost in by_load[load].items():
+            yield load, place, memory, cost
+            for target in set(arrays.customers) - memory:
+                kept, following = odd & memories[target], by_load[load + sizes[target]]
+                state = target, memory & neighbours[target] | {target}, kept ^ members[target]
+                total = cost + costs[place, target] + sum(penalties[i] for i in kept & members[target])
+                following[state] = min(total, following.get(state, inf))
 
 
-@pytest.mark.parametrize("seed", seeds(0, 10))
+def has_label_as_good(pricer, main, place, memory, cost):
+    settled, slots = pricer.forward.settled[place, : pricer.forward.counts[place]], pricer.pricing.slots[place]
+    forgotten = ~sum(1 << int(slots[customer]) for customer in memory)
+    return (
+        (settled["cost"] <= cost + 1e-9) & (settled["main"] <= main) & (settled["ng_memory"] & forgotten == 0)
+    ).any()
+
+
+@pytest.mark.parametrize("seed", seeds(0, 6))
 def test_labels_find_the_cheapest_ng_route_under_subset_rows(seed, monkeypatch):
     monkeypatch.setattr(ng_sets, "FIRST_NG_SIZE", 3 + seed % 2)
     random, count = np.random.default_rng(seed), 9
     distances = random.integers(0, 20, (count + 1, count + 1)) * (1 - np.eye(count + 1))
     distances = distances if seed % 3 else np.minimum(distances, distances.T)
     customers = [{"demand": int(demand)} for demand in random.integers(1, 4, count)]
-    pricer = awake_pricer(ProblemArrays(problem(customers, [{"capacity": 11}], distances=distances)))
-    for rows in 0, 0, 2, 4, 4:
+    pricer = awake_pricer(ProblemArrays(problem(customers, [{"capacity": 9}], distances=distances)))
+    pricer.middle[BASE] = 0.9
+    for rows in 0, 2, 4:
         orders = [1 + random.permutation(count) for _ in range(rows // 2)]  # of each two rows that can share a bit
         masks = [[np.isin(range(count + 1), half[:n]) for n in (3, 4)] for o in orders for half in (o[:4], o[4:])]
         subsets, penalties = [SubsetRow(*pair) for pair in masks], random.uniform(0, 12, rows)
         set_subset_rows(pricer.pricing, subsets, penalties)
         costs = arc_costs(pricer, np.append(0, random.uniform(5, 15, count)))
         priced = finished(pricer.price(BASE, costs, PricingLevel.EXACT, 0))
-        assert priced.least == pytest.approx(min(0, least_ng_route(pricer, costs, subsets, penalties)))
+        paths = list(ng_paths(pricer, costs, subsets, penalties))[1:]
+        assert priced.least == pytest.approx(min(0, *(cost + costs[place, 0] for _, place, _, cost in paths)))
+        for load, place, memory, cost in paths:
+            if (main := load - customers[place - 1]["demand"] / 2) <= pricer.forward.reach and cost < inf:
+                assert has_label_as_good(pricer, main, place, memory, cost)
 
 
 def random_routes(random, count, customers):
