@@ -25,7 +25,7 @@ MOST_BYTES = 2**28  # for the open nodes
 LITTLE_PROGRESS = 0.03  # the share of the gap that a round of cuts must close
 SLOW_ROUNDS = 2  # after so many that close less, a node is divided; the root gets one more
 MANY_TIMED_CUSTOMERS = 50  # from here on, labels with a timing take seconds to give a bound
-FEW_STOPS = 15  # on a route that is full; with more, labels without a clock are the slower ones
+FEW_STOPS = 15  # on a full route; with more, labels without a clock are the slower ones
 FIXING_GAP = 0.06  # above this share of the cost, fixing finds next to nothing
 FIXING_PROGRESS = 0.8  # it is tried again once the gap has shrunk to this share
 

@@ -12,7 +12,9 @@ from matheur.bounds.pricing.resources import Base
 from matheur.bounds.pricing.subset_bits import set_subset_rows
 from matheur.partitioning.columns import Columns
 
-DOMINANCE_SLACKS = {PricingLevel.HEURISTIC: 0.1, PricingLevel.SPARSE: 0.05, PricingLevel.EXACT: 0}  # in typical arcs
+HEURISTIC_SLACK = 0.1  # of dominance, in typical arcs
+SPARSE_SLACKS = 0.05, 0.25  # likewise, while exact pricing is quick and once it is slow
+SLOW_PRICING = 4e6  # work; a tenth of a second
 FEW_ARCS = 5  # of each sort, into and out of each customer, where not all are tried
 EXACT_PER_HEURISTIC = 15  # in work, as a first guess
 
@@ -46,7 +48,7 @@ class PricingRounds:
                 continue
             costs, before = duals.reduced_costs(pricer.graph, base, usable), pricer.work
             costs = costs if level == PricingLevel.EXACT else self._thinned(costs, known)
-            priced = yield from pricer.price(base, costs, level, DOMINANCE_SLACKS[level] * pricer.typical_arc)
+            priced = yield from pricer.price(base, costs, level, self._dominance_slack(level))
             if priced.least == -inf:
                 return None
             (self.idle.discard if len(priced.routes) else self.idle.add)(base)
@@ -56,6 +58,10 @@ class PricingRounds:
         self.quick_work = 0 if level == PricingLevel.EXACT else self.quick_work + self.work[level]
         routes = Columns.joined([Columns.of([], []), *(priced.routes for priced in found.values())])
         return Found(routes[np.argsort(routes.cost, kind="stable")], self._least_total(found))
+
+    def _dominance_slack(self, level: PricingLevel) -> float:
+        sparse = SPARSE_SLACKS[self.exact_work > SLOW_PRICING]
+        return (HEURISTIC_SLACK, sparse, 0)[level] * self.pricer.typical_arc
 
     def _least_total(self, found: dict[Base, Priced]) -> float:
         """A plan has only so many routes, and they carry only so much."""
