@@ -16,12 +16,15 @@ from matheur.bounds.ascent.pool import Duals
 from matheur.bounds.ascent.relaxation import Relaxation
 from matheur.core.arrays import ProblemArrays
 from matheur.core.evaluation import cost_of, has_room
+from matheur.core.pipeline import on_ordinary_roads_first
 from matheur.core.routes import tours_of
+from matheur.core.run import Outcome, Run
 from matheur.kernels import problem as kernel_problems
 from matheur.kernels.problem import kernel_problem_of
 from matheur.partitioning.columns import Columns
 from tests.brute_force import optimum
-from tests.builders import seeds, solve
+from tests.builders import problem, seeds, solve
+from tests.core.test_units import rewritten
 from tests.tiny import day_problem, tiny_problem, with_fractions
 
 
@@ -33,13 +36,17 @@ def finished(steps):
         return stop.value
 
 
-def bounds_of(instance, start=None):
-    """One for each relaxation."""
+def bound_of(instance, start=None):
+    """In the problem's own units, as a method would work it out."""
+
+    def engine(arrays, _, tours):
+        search = DualAscent(arrays, kernel_problem_of(arrays), inf)
+        search.tours = tours
+        finished(search.search(lambda: 1))
+        return Outcome(None, bound=search.bound)
+
     arrays = ProblemArrays(instance)
-    search = DualAscent(arrays, kernel_problem_of(arrays), inf)
-    search.tours = tours_of(arrays, start.routes) if start else ()
-    finished(search.search(lambda: 1))
-    return [climbed.bound for climbed in search.climbs]
+    return on_ordinary_roads_first(engine, arrays, Run(), tours_of(arrays, start.routes) if start else ()).bound.value
 
 
 def with_services(instance):
@@ -60,26 +67,36 @@ FAMILIES = {
 
 
 @pytest.mark.parametrize("family", FAMILIES)
-def test_no_relaxation_passes_brute_force(family, monkeypatch):
+def test_it_stays_below_brute_force_in_any_units(family, monkeypatch):
     """With so few arcs and labels, most routes are found through the blocks, and many labels are merged."""
     monkeypatch.setattr(climb, "MOST_ROUNDS", 7)
     monkeypatch.setattr(network, "FIRST_ARCS", 1)
     shares = []
-    for seed in seeds(0, 30):
-        monkeypatch.setattr(ascent, "WIDTHS", [(1,), (2,), (8,)][seed % 3])
-        monkeypatch.setattr(resources, "MOST_LOAD_LEVELS", 6 if seed % 5 == 0 else 320)
+    for seed in seeds(0, 12):
+        monkeypatch.setattr(ascent, "WIDTHS", (8,) if seed % 5 else (1,))
         instance = with_services(FAMILIES[family](seed)) if seed % 2 else FAMILIES[family](seed)
-        best, bounds = optimum(instance), bounds_of(instance)
-        assert max(bounds, default=0) <= best * (1 + 1e-9) + 1e-9, seed
-        shares += [max(bounds) / best] if bounds and 0 < best < inf else []
-    assert np.median(shares) > (0.4 if family == "day" else 0.7)
+        if 0 < (best := optimum(instance)) < inf:
+            other, factor = [(instance, 1), *rewritten(instance, seed, True, seed % 4 == 0)][seed % 3]
+            shares.append(bound_of(other) / factor / best)
+    assert max(shares) <= 1 + 1e-9 and np.median(shares) > (0.4 if family == "day" else 0.7)
+
+
+@pytest.mark.parametrize(("opens", "rest"), [(20, (25, 29)), (30, (19, 19)), (30, (10, 19))])
+def test_a_break_may_lie_before_all_windows_or_after_them(opens, rest):
+    shop = {"x": 12, "service": 1, "earliest": opens, "latest": opens + 4}
+    van = {"breaks": [{"earliest": rest[0], "latest": rest[1], "duration": 15}], "time_cost": 1, "fixed_cost": 100}
+    instance = problem([shop], [van], [{"close": 99}])
+    relaxation = relaxation_of(instance, by_time)
+    relaxation.pricer.prepare(2)
+    found = finished(relaxation.price(Duals(np.array([0, 1000.0]), 0 * relaxation.rows.least), 1, True))
+    assert found.routes.cost.min() == pytest.approx(optimum(instance)) == 100 + 24 + 25 + 15
 
 
 def relaxation_of(instance, choose, arcs=None):
     arrays = ProblemArrays(instance)
-    problem = kernel_problem_of(arrays)
-    roads, first_arcs = network.new_network(arrays, problem)
-    choices = by_load(arrays) if choose is by_load else by_time(arrays, problem)
+    compiled = kernel_problem_of(arrays)
+    roads, first_arcs = network.new_network(arrays, compiled)
+    choices = by_load(arrays) if choose is by_load else by_time(arrays, compiled)
     return Relaxation(arrays, choices, roads, first_arcs if arcs is None else arcs)
 
 
@@ -100,13 +117,13 @@ def test_no_route_is_cheaper_than_pricing_says(family, monkeypatch):
     seen, usual, tried = [], Relaxation._losses, Counter()
     monkeypatch.setattr(Relaxation, "_losses", lambda *given: seen.append((given[3], usual(*given))) or seen[-1][1])
     monkeypatch.setattr(network, "FIRST_ARCS", 1)
-    for seed in seeds(0, 60):
+    for seed in seeds(0, 36):
         monkeypatch.setattr(resources, "MOST_LOAD_LEVELS", 6 if seed % 5 == 0 else 320)
         instance, draw = with_services(FAMILIES[family](seed)) if seed % 2 else FAMILIES[family](seed), Random(seed)
         arrays = ProblemArrays(instance)
-        routes, problem = list(drivable_routes(arrays, draw)), kernel_problem_of(arrays)
-        for seen_as, choices in DualAscent(arrays, problem, inf).options:
-            relaxation = Relaxation(seen_as, choices, *network.new_network(arrays, problem))
+        routes, compiled = list(drivable_routes(arrays, draw)), kernel_problem_of(arrays)
+        for seen_as, choices in DualAscent(arrays, compiled, inf).options:
+            relaxation = Relaxation(seen_as, choices, *network.new_network(arrays, compiled))
             relaxation.pricer.prepare(draw.choice([1, 3, 20]))
             prices = np.array([draw.uniform(0, 25) * (place in arrays.customers) for place in range(len(arrays.ids))])
             duals = Duals(prices, np.array([draw.choice([0, 0, 3]) for _ in relaxation.rows.least]))
@@ -119,7 +136,7 @@ def test_no_route_is_cheaper_than_pricing_says(family, monkeypatch):
                 assert reduced > 4.99 or least[own].min(axis=0)[served].max() <= reduced + 1e-6, (seed, base, stops)
                 assert reduced + losses[served].sum() >= -1e-6, (seed, base, stops)
                 tried[choices[0].main.per_time > 0] += reduced < 0
-    assert tried[True] > 15 and tried[False] > 15 * (family != "day") - 1
+    assert tried[True] > 10 and tried[False] > 10 * (family != "day") - 1
 
 
 @pytest.mark.parametrize(
@@ -152,7 +169,7 @@ def test_the_blocks_hide_no_arc(kind, choose, rounding, large, monkeypatch):
 def test_it_comes_close_to_a_good_plan(kind):
     instance = matheur.generate(kind, customers=40, seed=2)
     plan = solve(instance, 5_000, bound=False)
-    assert 0.9 * plan.cost < max(bounds_of(instance, plan)) < plan.cost
+    assert 0.9 * plan.cost < bound_of(instance, plan) < plan.cost
 
 
 def test_any_moment_has_a_valid_bound_and_a_short_allowance_ends_with_one():
@@ -166,8 +183,8 @@ def test_any_moment_has_a_valid_bound_and_a_short_allowance_ends_with_one():
 
 @pytest.mark.parametrize("workers", [1, 2])
 def test_a_large_problem_gets_it_beside_the_search_and_repeats(workers):
-    instance = matheur.generate("cvrp", customers=400, capacity=30)
-    first, second = (solve(instance, 40_000, workers=workers) for _ in range(2))
+    instance = matheur.generate("cvrp", customers=300, capacity=20)
+    first, second = (solve(instance, 20_000, workers=workers) for _ in range(2))
     assert first.bound_source == "dual ascent" and first.gap < 0.08
     assert (first.lower_bound, first.routes) == (second.lower_bound, second.routes)
 

@@ -6,7 +6,7 @@ from math import inf
 
 import numpy as np
 
-from matheur.bounds.ascent.choices import by_load, by_time, cells_of, fullness
+from matheur.bounds.ascent.choices import Choice, by_load, by_time, cells_of, fullness
 from matheur.bounds.ascent.climb import Climb
 from matheur.bounds.ascent.first_prices import first_prices
 from matheur.bounds.ascent.network import new_network
@@ -28,6 +28,8 @@ MOST_BASES = 200
 FEWEST_LEVELS = 5
 MOST_CELLS = 8e6
 
+Option = tuple[ProblemArrays, list[Choice]]
+
 
 def compile_ascent() -> None:
     places = [{"id": name, "x": x, "y": 0} for x, name in enumerate("abc")]
@@ -41,7 +43,8 @@ class DualAscent:
         self.arrays, self.problem, self.single = arrays, problem, in_single_trips(arrays)
         self.tours: Sequence[Tour] = ()  # the best plan so far
         self.climbs: list[Climb] = []
-        bases, count, most_cells = arrays.may_drive.sum(), len(arrays.customers), min(most_cells, MOST_CELLS)
+        self.most_cells = most_cells = min(most_cells, MOST_CELLS)
+        bases, count = arrays.may_drive.sum(), len(arrays.customers)
         is_small = bases <= MOST_BASES and count <= MOST_CUSTOMERS and bases * count * FEWEST_LEVELS <= most_cells
         options = [(self.single, by_load(self.single))] if is_small and arrays.problem.split == "none" else []
         options += [(arrays, by_time(arrays, problem))] if options and arrays.is_timed else []
@@ -55,8 +58,7 @@ class DualAscent:
         """`effort_left` may count in any unit. The search plans to end with it, and with a bound."""
         network, arcs = new_network(self.arrays, self.problem)
         yield
-        by_load_first = fullness(self.single, single_trips_of(self.tours)) >= FULL
-        for arrays, choices in self.options[:: 1 if by_load_first else -1]:
+        for arrays, choices in self._in_order():
             relaxation, plan = Relaxation(arrays, choices, network, arcs), self._plan(arrays)
             if relaxation.pricer.has_room(WIDTHS[0]):
                 prices = first_prices(arrays, self.problem.nearest, relaxation.trips, plan)
@@ -68,6 +70,11 @@ class DualAscent:
             best = max(self.climbs, key=lambda climb: climb.bound)
             if best.has_time_to_widen() and best.relaxation.pricer.has_room(width):
                 yield from best.at(width, self._plan(best.relaxation.arrays))
+
+    def _in_order(self) -> list[Option]:
+        """The more promising first, unless it alone leaves time for only a few rounds."""
+        options = self.options[:: 1 if fullness(self.single, single_trips_of(self.tours)) >= FULL else -1]
+        return sorted(options, key=lambda option: cells_of(*option) > self.most_cells / 2)
 
     def _plan(self, arrays: ProblemArrays) -> Columns:
         plan = Columns.costed(arrays, self.tours if arrays is self.arrays else single_trips_of(self.tours))

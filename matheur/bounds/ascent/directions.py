@@ -5,10 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from matheur.bounds.ascent.labelling import MANY_LEVELS
 from matheur.bounds.ascent.resources import Resource
 from matheur.bounds.ascent.route_classes import RouteClass
-from matheur.bounds.ascent.state import Direction, new_stations
+from matheur.bounds.ascent.state import MANY_LEVELS, Direction, new_stations
 from matheur.core.arrays import ProblemArrays
 from matheur.core.courses import ways_to
 
@@ -35,22 +34,7 @@ def direction_of(
     stations["is_open"] = arrays.qualified(everyone, vehicle) & (everyone >= len(arrays.depots))
     stations["is_open"][course.depot] = arrays.max_trips[vehicle] > 1
     stations["size"], stations["amount"] = main.amounts, second.amounts
-
-    levels = _passage(main, distance, time, backward)
-    first, last, closing, reopening, start = (
-        np.floor(np.clip(value + noise, -1, MANY_LEVELS))
-        for value, noise in [
-            (levels.low, 0),
-            (levels.high, NOISE),
-            (levels.gap[0], NOISE),
-            (levels.gap[1], 0),
-            (levels.direct, 0),
-        ]
-    )
-    stations["first_level"], stations["last_level"] = first, last
-    stations["closing_level"], stations["reopening_level"] = closing, reopening
-    stations["start_level"] = np.where((closing < start) & (start < reopening), reopening, start)
-
+    _set_levels(stations, _passage(main, distance, time, backward))
     low, high, _, direct = _passage(second, distance, time, backward)
     stations["second_low"], stations["second_high"], stations["start_second"] = low, high, np.minimum(direct, high)
     missed = np.multiply(second.penalty, direct - high, where=direct > high, out=np.zeros(len(low)))
@@ -72,6 +56,16 @@ def direction_of(
     )
 
 
+def _set_levels(stations: np.ndarray, passage: Passage) -> None:
+    def level(value: np.ndarray) -> np.ndarray:
+        return np.floor(np.clip(value, -1, MANY_LEVELS))
+
+    closing, reopening, start = level(passage.gap[0] + NOISE), level(passage.gap[1]), level(passage.direct)
+    stations["first_level"], stations["last_level"] = level(passage.low), level(passage.high + NOISE)
+    stations["closing_level"], stations["reopening_level"] = closing, reopening
+    stations["start_level"] = np.where((closing < start) & (start < reopening), reopening, start)
+
+
 def _passage(resource: Resource, distance: np.ndarray, time: np.ndarray, backward: bool) -> Passage:
     """In the mirror, the resource is how far before the end a visit must begin."""
     amounts, nothing = resource.amounts, np.zeros(len(distance))
@@ -85,7 +79,5 @@ def _passage(resource: Resource, distance: np.ndarray, time: np.ndarray, backwar
         low, mirror = resource.mirror - latest, resource.mirror
         gap = mirror - reopening, mirror - closing
         return Passage(low, mirror - earliest, gap, np.maximum(low, mirror - resource.end + way))
-    low = earliest + amounts
-    return Passage(
-        low, latest + amounts, (closing + amounts, reopening + amounts), np.maximum(low, resource.start + way)
-    )
+    low, gap = earliest + amounts, (closing + amounts, reopening + amounts)
+    return Passage(low, latest + amounts, gap, np.maximum(low, resource.start + way))

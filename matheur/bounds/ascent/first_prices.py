@@ -28,7 +28,8 @@ def first_prices(arrays: ProblemArrays, nearest: np.ndarray, trips: np.ndarray, 
     shares = arrays.quantity / np.clip(arrays.capacity[kinds, None], 1e-9, max(1e-9, arrays.quantity.sum()))
     direct = (shares * (arrays.fixed_cost[kinds, None] + arrays.distance_cost[kinds, None] * trips)).min(axis=0)
     nearby = rate * lengths.sum(axis=1) / max(1, near.shape[1]) * is_customer
-    typical = max(nearby.sum(), LEAST_ARC * max(plan.cost.sum(), direct.sum()), 1e-6) / count * is_customer
+    total = max(plan.cost.sum(), direct.sum(), arrays.fixed_cost[kinds].min() + rate * trips.max())
+    typical = max(nearby.sum(), LEAST_ARC * total, 1e-6) / count * is_customer
     nearby += 1e-3 * typical
     rest = max(0, OF_THE_PLAN * plan.cost.sum() - direct[plan.stops].sum())
     prices = direct + nearby * (rest / nearby[plan.stops].sum() if len(plan) else 1)

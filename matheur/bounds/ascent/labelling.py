@@ -2,13 +2,12 @@
 
 from math import inf
 
+from matheur.bounds.ascent.arcs import describe, length_of
 from matheur.bounds.ascent.fronts import Path, offer
-from matheur.bounds.ascent.state import COLOURS, NOWHERE, Direction, Network, Side
+from matheur.bounds.ascent.state import NOWHERE, Direction, Network, Side
 from matheur.kernels.compiler import entry, inlined, kernel, trailing_zeros
-from matheur.kernels.distances import distance, distance_back, travel_time
 
 WORD = 64  # bits
-MANY_LEVELS = 1e9  # still a 32-bit number
 
 
 @entry
@@ -32,48 +31,7 @@ def _begin(network: Network, direction: Direction, side: Side) -> None:
     for place in range(len(direction.stations)):
         side.front_sizes[place], side.dominated_from[place] = 0, inf
         for i in range(side.first_arcs[place], side.first_arcs[place + 1]):
-            _describe(network, direction, side, i, place)
-
-
-@kernel
-def _describe(network: Network, direction: Direction, side: Side, number: int, target: int) -> None:
-    """Fills in an arc whose origin is given. Its cost includes the target's price."""
-    arc, effect, roads = side.arcs[number], side.effects[number], network.roads
-    origin = arc.origin
-    before, station = direction.stations[origin], direction.stations[target]
-    arc.cost, arc.levels = inf, 1
-    if origin == target or not before.is_open or not station.is_open:
-        return
-    length = _length(network, direction, origin, target)
-    time = (
-        travel_time(roads, target, origin, length) if direction.backward else travel_time(roads, origin, target, length)
-    )
-    arc.levels = int(min(MANY_LEVELS, direction.levels_per_time * time + station.size))
-    effect.second = direction.second_per_distance * length + direction.second_per_time * time + station.amount
-    too_late = before.second_low + effect.second > station.second_high and direction.second_penalty == inf
-    if too_late or before.first_level + arc.levels > station.last_level:
-        return
-    if length < roads.closed_road:
-        arc.cost = direction.distance_cost * length + direction.driving_cost * time - station.price
-    effect.kept_bits, left = 0, network.ng_bits[origin] & network.ng_bits[target]
-    while left:
-        colour = trailing_zeros(left)
-        effect.kept_bits |= int(network.ng_sets[origin, colour] == network.ng_sets[target, colour]) << colour
-        left &= left - 1
-    effect.origin_bit, effect.target_bit = _bit(network, target, origin), _bit(network, origin, target)
-
-
-@inlined
-def _length(network: Network, direction: Direction, origin: int, target: int) -> float:
-    roads = network.roads
-    return distance(roads, target, origin) if direction.backward else distance_back(roads, target, origin)
-
-
-@inlined
-def _bit(network: Network, place: int, neighbour: int) -> int:
-    """0 if the place does not remember that one."""
-    colour = neighbour & (COLOURS - 1)
-    return int(network.ng_sets[place, colour] == neighbour) << colour
+            describe(network, direction, side, i, place)
 
 
 @inlined
@@ -161,9 +119,8 @@ def _pull_from_blocks(network: Network, direction: Direction, side: Side, place:
     for first in range(0, blocks if latest >= 0 else 0, WORD):
         near = 0
         for i in range(min(WORD, blocks - first)):
-            near |= (
-                int(side.cheapest_in_block[latest, first + i] + rate * network.to_blocks[place, first + i] < room) << i
-            )
+            least = side.cheapest_in_block[latest, first + i] + rate * network.to_blocks[place, first + i]
+            near |= int(least < room) << i
         while near:
             work += _pull_from_block(network, direction, side, first + trailing_zeros(near), place, most)
             near &= near - 1
@@ -178,10 +135,10 @@ def _pull_from_block(network: Network, direction: Direction, side: Side, block: 
     work = network.block_starts[block + 1] - first
     for i in range(work):
         origin = network.in_blocks[first + i]
-        near |= int(side.cheapest[latest, origin] + rate * _length(network, direction, origin, place) < room) << i
+        near |= int(side.cheapest[latest, origin] + rate * length_of(network, direction, origin, place) < room) << i
     while near:
         arc.origin, near = network.in_blocks[first + trailing_zeros(near)], near & near - 1
-        _describe(network, direction, side, len(side.arcs) - 1, place)
+        describe(network, direction, side, len(side.arcs) - 1, place)
         if arc.levels <= side.level and arc.cost < inf:
             work += 10 + _pull(network, direction, side, len(side.arcs) - 1, place, most)
     return work

@@ -73,9 +73,8 @@ def clock_of(arrays: ProblemArrays, routes: RouteClass, soft: bool) -> Resource:
     if not has_timetable(arrays):
         return clock
     if arrays.closed_from.size:
-        clock = clock._replace(
-            gap=(rest.deadline(loosened(arrays.closed_from[:, 0])), rest.opening(arrays.closed_until[:, 0]))
-        )
+        closing, reopening = loosened(arrays.closed_from[:, 0]), arrays.closed_until[:, 0]
+        clock = clock._replace(gap=(rest.deadline(closing), rest.opening(reopening)))
     earliest = np.maximum(earliest, arrays.release)
     return clock._replace(earliest=rest.opening(earliest), latest=rest.deadline(latest), penalty=penalty)
 

@@ -38,7 +38,7 @@ class RouteClass(NamedTuple):
 def route_classes(arrays: ProblemArrays) -> list[RouteClass]:
     classes = []
     for depot, vehicle in arrays.bases:
-        course = _in_useful_hours(arrays, course_of(arrays, depot, vehicle))
+        course = _in_useful_hours(arrays, course_of(arrays, depot, vehicle), arrays.break_duration[vehicle].sum())
         if not has_timetable(arrays):  # any route might as well leave at once
             course = course._replace(last_finish=course.first_departure + arrays.hard_duration[vehicle])
         whole = RouteClass(vehicle, course, arrays.fixed_cost[vehicle])
@@ -46,15 +46,15 @@ def route_classes(arrays: ProblemArrays) -> list[RouteClass]:
     return [routes for routes in classes if routes.course.first_departure <= loosened(routes.course.last_finish)]
 
 
-def _in_useful_hours(arrays: ProblemArrays, course: Course) -> Course:
+def _in_useful_hours(arrays: ProblemArrays, course: Course, resting: float) -> Course:
     """Any route can be moved into them, by leaving out its waiting before the first stop and after the last."""
     customers = arrays.customers
     out, home = arrays.travel(course.depot, np.array(customers))[1], ways_to(arrays, course.end)[1][customers]
     departures = (arrays.hard_earliest[customers] - out / course.speed_factor)[out < inf]
     finishes = ((arrays.hard_latest + arrays.service)[customers] + home / course.speed_factor)[home < inf]
     return course._replace(
-        first_departure=max(course.first_departure, departures.min(initial=inf) if len(departures) else 0),
-        last_finish=min(course.last_finish, finishes.max(initial=0)),
+        first_departure=max(course.first_departure, departures.min() - resting if len(departures) else 0),
+        last_finish=min(course.last_finish, finishes.max(initial=0) + resting),
     )
 
 

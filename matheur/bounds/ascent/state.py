@@ -7,6 +7,7 @@ from matheur.kernels.structs import Struct, rows
 
 COLOURS = 64  # a customer's bit in a memory is its number modulo this
 NOWHERE = -1
+MANY_LEVELS = 1e9  # still a 32-bit number
 
 
 class Network(Struct):
