@@ -22,18 +22,11 @@ from matheur.core.run import Outcome, Run
 from matheur.kernels import problem as kernel_problems
 from matheur.kernels.problem import kernel_problem_of
 from matheur.partitioning.columns import Columns
+from tests.bounds.test_pricing import finished
 from tests.brute_force import optimum
 from tests.builders import problem, seeds, solve
 from tests.core.test_units import rewritten
 from tests.tiny import day_problem, tiny_problem, with_fractions
-
-
-def finished(steps):
-    try:
-        while True:
-            next(steps)
-    except StopIteration as stop:
-        return stop.value
 
 
 def bound_of(instance, start=None):
@@ -81,15 +74,52 @@ def test_it_stays_below_brute_force_in_any_units(family, monkeypatch):
     assert max(shares) <= 1 + 1e-9 and np.median(shares) > (0.4 if family == "day" else 0.7)
 
 
-@pytest.mark.parametrize(("opens", "rest"), [(20, (25, 29)), (30, (19, 19)), (30, (10, 19))])
-def test_a_break_may_lie_before_all_windows_or_after_them(opens, rest):
-    shop = {"x": 12, "service": 1, "earliest": opens, "latest": opens + 4}
+@pytest.mark.parametrize(
+    ("x", "opens", "rest", "other"),
+    [(25, 40, (20, 22), {}), (12, 20, (25, 29), {}), (12, 20, (60, 70), {"latest": 80})],
+    ids=["before all windows", "after them", "not needed"],
+)
+def test_a_break_leaves_the_only_route_in(x, opens, rest, other):
+    shop = {"x": x, "service": 1, "earliest": opens, "latest": opens + 4}
     van = {"breaks": [{"earliest": rest[0], "latest": rest[1], "duration": 15}], "time_cost": 1, "fixed_cost": 100}
-    instance = problem([shop, shop | {"skip_penalty": 0}], [van], [{"close": 99}])
-    relaxation = relaxation_of(instance, by_time)
-    relaxation.pricer.prepare(2)
-    found = finished(relaxation.price(Duals(np.array([0, 1000.0, 0]), 0 * relaxation.rows.least), 1, True))
-    assert 100 + 24 + 1 <= found.routes.cost.min() <= optimum(instance)
+    instance = problem([shop, shop | {"skip_penalty": 0} | other], [van], [{"close": 99}])
+    assert 100 + 2 * x < cheapest_with(instance, by_time, [1]) <= optimum(instance)
+
+
+def cheapest_with(instance, choose, customers):
+    """The cost of the best route for them all, which pricing must find through each."""
+    relaxation, seen = relaxation_of(instance, choose), []
+    relaxation.pricer.prepare(8)
+    prices = 1000.0 * np.isin(range(len(instance.places)), customers)
+    relaxation._losses = lambda _, __, least: seen.append(least.min(axis=0)) or np.zeros(1)
+    finished(relaxation.price(Duals(prices, 0 * relaxation.rows.least), 1, True))
+    return seen[0][customers].max() + prices.sum()
+
+
+def test_a_route_may_wait_for_a_second_window():
+    early, twice = {"x": 1, "service": 1, "latest": 2}, {"x": 3, "service": 1, "windows": [[0, 1], [20, 22]]}
+    assert cheapest_with(problem([early, twice], depots=[{"close": 99}]), by_time, [1, 2]) == pytest.approx(6)
+
+
+def test_customers_of_one_colour_are_told_apart():
+    corners = [{"x": 10}, {"x": 10, "y": 10}, *[{"x": 5000}] * 62, {"y": 10}]
+    square = problem([corner | {"id": f"c{i}"} for i, corner in enumerate(corners)], [{"max_stops": 3}])
+    assert cheapest_with(square, by_load, [1, 2, 65]) == pytest.approx(40)
+
+
+@pytest.mark.parametrize("kind", ["shifts", "soft-windows", "working-day"])
+def test_a_real_plan_keeps_the_side_rows_and_pricing_finds_its_routes(kind):
+    """Only one route's customers have a price, so no other route can hide it."""
+    instance = matheur.generate(kind, customers=40)
+    arrays = ProblemArrays(instance)
+    plan = Columns.costed(arrays, tours_of(arrays, solve(instance, 300, bound=False).routes))
+    relaxation = relaxation_of(instance, by_time if kind in ("shifts", "working-day") else by_load)
+    assert (relaxation.coefficients(plan).sum(axis=0) >= relaxation.rows.least - 1e-9).all()
+    relaxation.pricer.prepare(30)
+    for cost, stops in zip(plan.cost[:8], plan.paths(), strict=False):
+        duals = Duals(1000.0 * np.isin(range(len(arrays.ids)), stops) * arrays.required, 0 * relaxation.rows.least)
+        found = finished(relaxation.price(duals, cost - duals.value(relaxation.rows.least) + 1e-6, True)).routes
+        assert len(found), stops
 
 
 def relaxation_of(instance, choose, arcs=None):
@@ -156,6 +186,11 @@ def test_the_blocks_hide_no_arc(kind, choose, rounding, large, monkeypatch):
         monkeypatch.setattr(kernel_problems, "MOST_PLACES_IN_A_MATRIX", 0)
     monkeypatch.setattr(network, "NG_SIZE", 2)
     instance = matheur.generate(kind, customers=50, capacity=60).replace(rounding=rounding)
+    if kind == "roads":  # eastward is downhill
+        east = np.array([place.x for place in instance.places])
+        instance = instance.replace(
+            distances=instance.distances + 0.9 * (east[:, None] - east).clip(-instance.distances)
+        )
     everyone, found = np.arange(1, 51), []
     for arcs in np.array([51 + 2]), (everyone[:, None] * 51 + everyone).ravel():
         relaxation = relaxation_of(instance, choose, arcs)

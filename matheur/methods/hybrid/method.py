@@ -66,7 +66,7 @@ def _search_and_bound(
             team.together([lambda: warm_up(team, COLD if start or tried.tours else HOT)])
             prover, client = Prover(team, arrays, eager, hurried), None if hurried else run.options.get("client")
             cluster = None if client is None else stack.enter_context(closing(Cluster(client, team, arrays)))
-            if hurried or (suits_regions(team) and not prover.share):
+            if hurried or (suits_regions(team) and not prover.is_generous):
                 search_in_regions(team, prover, cluster)
             else:
                 search_on_islands(team, prover, cluster, only_while_proving)

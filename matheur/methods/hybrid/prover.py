@@ -31,7 +31,10 @@ class Prover:
         self.may_enumerate = self.state.is_relaxed  # the proof sees only a relaxation then
         shares = shares_of(team, self.state, eager) if team.run.bound and not hurried else Shares(0, 0)
         self.ascending = Ascending(arrays, team.kernel_problem, team.run, self._effort(shares.ascent))
-        self.share = shares.proof and sum(shares)  # of the budget, still to spend on the ascent and then the proof
+        self.share = (
+            shares.proof and shares.ascent + shares.proof
+        )  # of the budget, still to spend on the ascent and then the proof
+        self.is_generous = shares.is_generous
         if team.run.bound:
             team.chores.append(self._bound_at_once)
         if self.share:
