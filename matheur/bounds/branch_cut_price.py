@@ -64,7 +64,8 @@ class BranchCutPrice:
         return np.maximum(np.minimum(shares, arrays.skip_penalty[arrays.customers]), 1e-6 * total or 1)
 
     def search(self) -> Steps[None]:
-        yield from self._bound_without_times(self.open[0])
+        if self._has_slow_timing():
+            yield from self._bound_roughly(self.open[0])
         while self.open and self.stuck > self.open[0].bound:
             node = heapq.heappop(self.open)
             children: list[Node] = []
@@ -79,17 +80,27 @@ class BranchCutPrice:
             if _bytes(self.open) > MOST_BYTES:
                 return
 
-    def _bound_without_times(self, root: Node) -> Steps[None]:
-        """Where the loads limit the routes, this gives a fair bound and good duals long before labels with a timing."""
-        customers = len(root.duals)
+    def _has_slow_timing(self) -> bool:
+        customers = len(self.arrays.customers)
         stops = (own.stops_by_load(depot, customers) for (depot, _), own in self.pricer.resources.items())
-        if self.pricer.pricing.timed and customers >= MANY_TIMED_CUSTOMERS and max(stops, default=inf) <= FEW_STOPS:
-            pricer = Pricer(self.pricer.graph, timeless=True)
-            timeless = replace(root, arcs=pricer.usable)
-            for _ in ColumnGeneration(self.state, pricer, timeless).converge():
-                self.state.raise_bound(min(timeless.bound, self.state.cutoff), self.source)
-                yield
-            root.bound, root.duals = timeless.bound, timeless.duals
+        return self.pricer.pricing.timed and customers >= MANY_TIMED_CUSTOMERS and max(stops, default=inf) <= FEW_STOPS
+
+    def _bound_roughly(self, root: Node) -> Steps[None]:
+        """Labels without a timing give a fair bound and good duals far sooner: by a load, and then by the clock too."""
+        pricer = Pricer(self.pricer.graph, rough=True)
+        generation = ColumnGeneration(self.state, pricer, node := replace(root, arcs=pricer.usable))
+
+        def converge_twice() -> Steps[None]:
+            master = generation.master
+            if (relaxed := (yield from generation.converge())) and pricer.wake_resources(master.support(relaxed)[0]):
+                master.keep_routes(pricer.allowed(master.routes))
+                yield from generation.converge()
+
+        for _ in converge_twice():
+            root.bound, root.duals = node.bound, node.duals
+            self._publish(inf)
+            yield
+        root.bound = node.bound
 
     def _publish(self, in_hand: float) -> None:
         """Whatever was thrown away cost more than the cutoff at that time, and the cutoff only falls."""
@@ -119,15 +130,15 @@ class BranchCutPrice:
             children = (yield from divide(generation, relaxed, before_cuts=True)) if is_first else []
             if children:
                 return children
-            if slow_rounds >= SLOW_ROUNDS + (node.depth == 0) or not tighten(generation, relaxed, slow_rounds > 0):
-                return (yield from self._divide(generation))
+            if slow_rounds >= SLOW_ROUNDS + (node.depth == 0):
+                return (yield from self._divide(generation, relaxed))
+            if not tighten(generation, relaxed, slow_rounds > 0):
+                slow_rounds = SLOW_ROUNDS + 1  # one more round, since rows and routes have gone
         return []
 
-    def _divide(self, generation: ColumnGeneration) -> Steps[list[Node]]:
+    def _divide(self, generation: ColumnGeneration, relaxed: MasterSolution) -> Steps[list[Node]]:
         """Where every count is whole, only the true costs of the routes can tell more."""
         node = generation.node
-        if (relaxed := (yield from generation.converge())) is None or self._is_closed(generation, relaxed):
-            return []
         if children := (yield from divide(generation, relaxed, before_cuts=False)):
             return children
         if node.pool is None:

@@ -29,7 +29,7 @@ def tighten(generation: ColumnGeneration, relaxed: MasterSolution, is_slow: bool
         if len(triples) < POOL_CUTS_PER_ROUND / 2:
             cuts += rank_one_cuts(len(arrays.ids), routes, values, POOL_CUTS_PER_ROUND - len(triples))
     else:
-        tightened = not is_heavy and pricer.tighten(routes)
+        tightened = not is_heavy and (pricer.wake_resources(routes) | pricer.ng_sets.forbid_cycles(routes))
         master.keep_routes(pricer.allowed(master.routes) & generation.within_arcs(master.routes))
         if (len(cuts) < FEW_CUTS or is_slow) and not is_heavy:
             cuts += _subset_cuts(master, routes, values)

@@ -60,11 +60,11 @@ def _nearest(by_arc: np.ndarray) -> np.ndarray:
 
 
 class Pricer:
-    def __init__(self, graph: Graph, timeless: bool = False) -> None:
-        """A timeless one leaves out windows, waiting and durations, but for the arcs that they rule out."""
+    def __init__(self, graph: Graph, rough: bool = False) -> None:
+        """A rough one gives its labels no timing, and so leaves out soft windows, waiting and overtime."""
         arrays, places, first = graph.arrays, len(graph.distance), len(graph.arrays.depots)
-        self.graph, self.resources = graph, {base: Resources(graph, base, timeless) for base in arrays.bases}
-        timed = needs_timing(arrays) and not timeless
+        self.graph, self.resources = graph, {base: Resources(graph, base, rough) for base in arrays.bases}
+        timed = needs_timing(arrays) and not rough
         self.pricing = pricing = new_pricing(window_counts(arrays) if timed else np.ones(places), first, timed)
         self.forward, self.backward, self.enumeration = new_side(pricing), new_side(pricing), new_enumeration(pricing)
         self.symmetric = not timed and are_symmetric(graph, self.resources)
@@ -79,10 +79,9 @@ class Pricer:
         self.loaded: dict[str, Hashable] = {}  # the names of the resources whose steps the sides hold
         self.work = 0
 
-    def tighten(self, routes: Columns) -> bool:
-        """Against those of these routes that no vehicle can drive. False if the relaxation stays as it is."""
-        woken = [self.resources[base].activate_against(routes[own]) for base, own in by_base(routes)]
-        return self.ng_sets.forbid_cycles(routes) or any(woken)
+    def wake_resources(self, routes: Columns) -> bool:
+        """For each base, the one that most of these routes overrun. False if there is none."""
+        return sum(self.resources[base].activate_against(routes[own]) for base, own in by_base(routes)) > 0
 
     def allowed(self, routes: Columns) -> np.ndarray:
         """Which routes the relaxation still has."""

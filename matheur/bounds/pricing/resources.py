@@ -50,19 +50,19 @@ class Resource(NamedTuple):
 class Resources:
     """Labels are taken in the order of the main one. Another is dormant until routes are seen to overrun it."""
 
-    def __init__(self, graph: Graph, base: Base, timeless: bool) -> None:
+    def __init__(self, graph: Graph, base: Base, rough: bool) -> None:
+        """Rough labels have no timing. A load is then the main one, and time counts only if there are deadlines."""
         arrays, (depot, vehicle), first = graph.arrays, base, len(graph.arrays.depots)
-        loads, times, lengths = (
+        loads, lengths, timed = (
             _binding_loads(arrays, vehicle),
-            [] if timeless else _times(graph, base),
             _lengths(graph, base),
+            needs_timing(arrays) and not rough,
         )
+        times = _times(graph, base) if _has_deadlines(arrays) or not rough else []
         self.main = loads[0] if loads else _load("stops", arrays, _stops(arrays), inf)
-        rival, timed = next(iter(times + lengths), None), needs_timing(arrays) and not timeless
-        if rival is not None and (has_timetable(arrays) or not loads):
-            shortening = _shortening(arrays, timed) if times else 1
-            if rival.stops_allowed(depot, first) < shortening * self.main.stops_allowed(depot, first):
-                self.main = rival
+        if not rough and times + lengths and (has_timetable(arrays) or not loads):
+            rival, by_load = (times + lengths)[0], _shortening(arrays, timed) * self.main.stops_allowed(depot, first)
+            self.main = rival if rival.stops_allowed(depot, first) < by_load else self.main
         # A label's timing does the work of the other resources of time.
         others = (*loads[:1], *([] if timed else times), *lengths, *loads[1:])
         self.dormant, self.active = [other for other in others if other is not self.main], list[Resource]()
@@ -101,12 +101,16 @@ def are_symmetric(graph: Graph, resources: dict[Base, Resources]) -> bool:
     )
 
 
+def _has_deadlines(arrays: ProblemArrays) -> bool:
+    return bool(np.isfinite(arrays.hard_latest[len(arrays.depots) :]).any())
+
+
 def _shortening(arrays: ProblemArrays, timed: bool) -> float:
     """By about this factor deadlines make routes shorter than the day allows.
 
     It is taken to be less where labels have a timing, which keeps the deadlines whichever the main resource is.
     """
-    if not has_timetable(arrays) or (timed and np.isinf(arrays.hard_latest[len(arrays.depots) :]).all()):
+    if not has_timetable(arrays) or (timed and not _has_deadlines(arrays)):
         return 1
     return 1.5 if timed else 3
 
