@@ -44,14 +44,12 @@ class Pool:
         """Beyond some number, those with the highest reduced costs go."""
         self.routes = routes = Columns.joined([self.routes, routes])
         self.coefficients = np.vstack([self.coefficients, coefficients])
-        fingerprints = (
-            routes.cost + routes.total(np.sqrt(np.arange(len(self.customers)))) + self.coefficients.sum(axis=1)
-        )
-        distinct = self.lasting + np.unique(fingerprints[self.lasting :].astype(np.float32), return_index=True)[1]
+        marks = np.sqrt(np.arange(len(self.customers)))
+        fingerprints = (routes.cost + routes.total(marks) + self.coefficients.sum(axis=1)).astype(np.float32)
+        distinct = self.lasting + np.unique(fingerprints[self.lasting :], return_index=True)[1]
         order = np.argsort(self._reduced_costs(self.repaired(duals))[distinct], kind="stable")
-        kept = np.append(
-            np.arange(self.lasting), distinct[order[: max(LEAST_ROOM, ROUTES_PER_CUSTOMER * len(self.customers))]]
-        )
+        room = max(LEAST_ROOM, ROUTES_PER_CUSTOMER * len(self.customers))
+        kept = np.append(np.arange(self.lasting), distinct[order[:room]])
         self.routes, self.coefficients = routes[kept], self.coefficients[kept]
 
     def _reduced_costs(self, duals: Duals) -> np.ndarray:

@@ -41,9 +41,8 @@ class Relaxation:
             arcs = np.concatenate([arcs, depot * places + customers, customers * places + depot])
         roads, levels = network.roads, 1 + max(int(choice.main.end + 1e-6) for choice in choices)
         symmetric = roads.distances_back is roads.distances and np.array_equal(roads.durations, roads.durations.T)
-        self.pricer = RelaxedPricer(
-            network, arcs, levels, symmetric and not (arrays.ends_elsewhere.any() or has_timetable(arrays))
-        )
+        symmetric &= not arrays.ends_elsewhere.any() and not has_timetable(arrays)
+        self.pricer = RelaxedPricer(network, arcs, levels, symmetric)
 
     def coefficients(self, routes: Columns) -> np.ndarray:
         """Of any routes, by route and side row. All classes of a base have the same."""
@@ -76,9 +75,8 @@ class Relaxation:
         if not all_arcs:
             return Found(new, coefficients, -inf)
         noise = 1e-9 * (np.abs(duals.customers).sum() + duals.rows @ np.abs(rows.least))
-        return Found(
-            new, coefficients, duals.value(rows.least) - float(self._losses(prices, fixed, least).sum()) - noise
-        )
+        lost = self._losses(prices, fixed, least).sum() + noise
+        return Found(new, coefficients, duals.value(rows.least) - float(lost))
 
     def _losses(self, prices: np.ndarray, fixed: np.ndarray, least: np.ndarray) -> np.ndarray:
         """By place: how far its dual must fall so that no reduced cost stays negative. This is Farley's bound, locally.

@@ -37,8 +37,7 @@ def _spared(state: ProofState, runs: float, gap: float) -> float:
     arrays, count = state.arrays, len(state.arrays.customers)
     has_splits = arrays.problem.split != "none"
     table = SHARES[: 1 if has_splits or count >= MANY_CUSTOMERS else None]
-    is_hard = FEWEST_CUSTOMERS <= count < MANY_CUSTOMERS and (
-        state.is_relaxed or (has_splits and arrays.limited_supply)
-    )
+    is_hard = state.is_relaxed or (has_splits and arrays.limited_supply)
+    is_hard &= FEWEST_CUSTOMERS <= count < MANY_CUSTOMERS
     spared = next((share for least, share in table if runs >= least), 0)
     return max(spared, SHARE_WITH_GAP * (gap > 0), SHARE_IF_HARD * is_hard)

@@ -31,9 +31,7 @@ class Prover:
         self.may_enumerate = self.state.is_relaxed  # the proof sees only a relaxation then
         shares = shares_of(team, self.state, eager) if team.run.bound and not hurried else Shares(0, 0)
         self.ascending = Ascending(arrays, team.kernel_problem, team.run, self._effort(shares.ascent))
-        self.share = (
-            shares.proof and shares.ascent + shares.proof
-        )  # of the budget, still to spend on the ascent and then the proof
+        self.share = shares.ascent + shares.proof if shares.proof else 0.0  # of the budget, left for both
         self.is_generous = shares.is_generous
         if team.run.bound:
             team.chores.append(self._bound_at_once)
@@ -68,9 +66,9 @@ class Prover:
             return best
         share = max(0.0, end - worker.spent)
         share -= self._ascend(share)
-        return (
-            self._prove(max(0.0, min(share, self.share))) if self.ascending.exhausted and self.share else self.team.best
-        )
+        if not self.ascending.exhausted or not self.share:
+            return self.team.best
+        return self._prove(max(0.0, min(share, self.share)))
 
     def _ascend(self, share: float) -> float:
         """Returns the share that it took."""
