@@ -23,6 +23,7 @@ from matheur.problem import Problem
 SOURCE = "dual ascent"
 FULL = 0.9  # where a plan's trips are fuller on average, load matters more than time
 WIDTHS = 5, 12, 32  # labels in a cell
+WIDTH_IN_HASTE = 3
 MOST_CUSTOMERS = 40_000  # each has a distance to every block
 MOST_BASES = 200
 FEWEST_LEVELS = 5
@@ -60,21 +61,31 @@ class DualAscent:
         yield
         for arrays, choices in self._in_order():
             relaxation, plan = Relaxation(arrays, choices, network, arcs), self._plan(arrays)
-            if relaxation.pricer.has_room(WIDTHS[0]):
+            width = WIDTH_IN_HASTE if self._is_large((arrays, choices)) else WIDTHS[0]
+            if relaxation.pricer.has_room(width):
                 prices = first_prices(arrays, self.problem.nearest, relaxation.trips, plan)
                 self.climbs.append(climb := Climb(relaxation, prices, effort_left))
-                yield from climb.at(WIDTHS[0], plan)
+                yield from climb.at(width, plan)
+                if climb.has_time_to_widen() and len(self.climbs) == 1:
+                    yield from self._widen(climb, WIDTHS[1:2])
                 if not climb.has_time_to_widen():
                     return
-        for width in WIDTHS[1:] if self.climbs else ():
-            best = max(self.climbs, key=lambda climb: climb.bound)
-            if best.has_time_to_widen() and best.relaxation.pricer.has_room(width):
-                yield from best.at(width, self._plan(best.relaxation.arrays))
+        if self.climbs:
+            yield from self._widen(max(self.climbs, key=lambda climb: climb.bound), WIDTHS[1:])
+
+    def _widen(self, climb: Climb, widths: Sequence[int]) -> Steps[None]:
+        for width in widths:
+            if width > climb.width and climb.has_time_to_widen() and climb.relaxation.pricer.has_room(width):
+                yield from climb.at(width, self._plan(climb.relaxation.arrays))
 
     def _in_order(self) -> list[Option]:
-        """The more promising first, unless it alone leaves time for only a few rounds."""
+        """The more promising first, unless it alone is large."""
         options = self.options[:: 1 if fullness(self.single, single_trips_of(self.tours)) >= FULL else -1]
-        return sorted(options, key=lambda option: cells_of(*option) > self.most_cells / 2)
+        return sorted(options, key=self._is_large)
+
+    def _is_large(self, option: Option) -> bool:
+        """Whether there is time for only a few rounds."""
+        return cells_of(*option) > self.most_cells / 3
 
     def _plan(self, arrays: ProblemArrays) -> Columns:
         plan = Columns.costed(arrays, self.tours if arrays is self.arrays else single_trips_of(self.tours))

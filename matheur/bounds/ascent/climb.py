@@ -15,8 +15,9 @@ FIRST_STEP_SIZE, LAST_STEP_SIZE = 0.1, 0.004  # in a customer's typical arc
 WHEN_BOLD, COOLING, AFTER_A_SETBACK = 1.3, 0.9, 0.55
 BOLD = 0.8  # after a round that kept this share of its promise, the next goes the whole way
 FEWEST_ROUNDS, MOST_ROUNDS = 5, 60  # at one width
+REMEMBERED = 4  # earlier centres, since a route found later may show that a step was a setback after all
 CLOSE_ENOUGH = 0.004  # the share of the bound that further rounds could still add
-DEARER = 3.5  # pricing along all arcs takes about so many times as long as along the listed ones
+DEARER, DEARER_PER_BLOCK = 2, 0.01  # pricing along all arcs takes about so many times as long as along the listed ones
 ALL_ARCS_SHARE = 1.6  # it may take so many times their time in all
 
 
@@ -28,6 +29,7 @@ class Climb:
         self.pool = Pool(relaxation.arrays, first.weights, first.scales, self.least)
         self.margin = first.scales[relaxation.arrays.customers].mean()  # routes up to this reduced cost are pooled
         self.centre = Duals(first.prices, np.zeros(len(self.least)))
+        self.earlier: list[Duals] = []
         self.bound, self.step_size, self.is_bold = -inf, FIRST_STEP_SIZE, False
         self.efforts = {False: 0.0, True: 0.0}  # of the last round along the listed arcs, and along all
 
@@ -57,8 +59,9 @@ class Climb:
 
     def _has_time(self, along_listed_arcs: float, along_all: float) -> bool:
         """For so many rounds."""
-        listed = self.efforts[False]
-        return self.effort_left() > along_listed_arcs * listed + along_all * (self.efforts[True] or DEARER * listed)
+        listed, blocks = self.efforts[False], len(self.relaxation.pricer.network.block_starts)
+        guess = listed * (DEARER + DEARER_PER_BLOCK * blocks)
+        return self.effort_left() > along_listed_arcs * listed + along_all * (self.efforts[True] or guess)
 
     def _round(self, duals: Duals, all_arcs: bool) -> Steps[None]:
         before = self.effort_left()
@@ -67,7 +70,8 @@ class Climb:
         self.pool.add(found.routes, found.coefficients, duals)
         if all_arcs:
             self.relaxation.pricer.prepare(self.width)
-        has_moved, self.centre = duals is not self.centre, self.pool.repaired(self.centre)
+        has_moved, self.earlier = duals is not self.centre, [self.centre, *self.earlier][:REMEMBERED]
+        self.centre = max(map(self.pool.repaired, self.earlier), key=lambda centre: centre.value(self.least))
         if has_moved:
             self._judge(duals)
         yield
