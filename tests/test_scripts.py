@@ -32,7 +32,7 @@ SCRIPTS = [
 CUSTOMERS = 4
 # A script that is not listed runs once without arguments.
 ARGUMENTS = {
-    "benchmarks/bounds.py": ["cvrp:X-n10", "stock --method hybrid"],
+    "benchmarks/bounds.py": ["cvrp:X-n10", "stock generate:cvrp:4 example:pharmacies --method hybrid --generated 1"],
     "benchmarks/broods.py": ["--customers 4 --repeats 1"],
     "benchmarks/effects.py": ["parts cvrp:X-n101-k25", "race cvrp:X-n101-k25"],
     "benchmarks/formulations.py": ["vidal"],

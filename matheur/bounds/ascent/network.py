@@ -10,7 +10,7 @@ from matheur.kernels.neighbours import WAITING_WEIGHT
 from matheur.kernels.problem import KernelProblem
 
 FIRST_ARCS = 8  # into each customer, and out of it
-NG_SIZE = 8
+NG_SIZE = 12
 BLOCK_SIZE = 0.5  # at most, times the square root of the customers
 _CELLS_AT_ONCE = 2**20
 
