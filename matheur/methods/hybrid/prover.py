@@ -72,13 +72,13 @@ class Prover:
 
     def _ascend(self, share: float) -> float:
         """Returns the share that it took."""
-        ascending, before = self.ascending, self.ascending.left
+        ascending, before = self.ascending, self.ascending.allowance.left
         for _ in ascending.work(self.team.leading_tours, self._effort(share)):
             self.own_bound = max(self.own_bound, ascending.ascent.bound)
             if not self.state.is_relaxed:
                 self.state.raise_bound(*self.own_bound)
             self._publish()
-        taken = (before - ascending.left) / max(self._effort(1), 1e-9)
+        taken = (before - ascending.allowance.left) / max(self._effort(1), 1e-9)
         self.share = max(0.0, self.share - taken)
         return taken
 
