@@ -11,8 +11,9 @@ from matheur.bounds.column_generation import WIDEST_GAP, ColumnGeneration, Node
 from matheur.bounds.cuts import fleet_cuts
 from matheur.bounds.fixing import fix_arcs, fix_routes
 from matheur.bounds.master import Master, MasterSolution
-from matheur.bounds.pricing.pricer import Pricer, Steps
+from matheur.bounds.pricing.pricer import Pricer
 from matheur.bounds.pricing.route_pool import RoutePool
+from matheur.bounds.pricing.steps import Steps
 from matheur.bounds.proof_state import ProofState
 from matheur.bounds.rows import limits_of
 from matheur.bounds.separation import tighten

@@ -13,7 +13,7 @@ import numpy as np
 from matheur.bounds.column_generation import ColumnGeneration, Node
 from matheur.bounds.cuts import arc_flow
 from matheur.bounds.master import MasterSolution
-from matheur.bounds.pricing.pricer import Steps
+from matheur.bounds.pricing.steps import Steps
 from matheur.bounds.rows import ArcRow, all_customers, base_numbers, coefficients, entering
 from matheur.core.arrays import ProblemArrays
 from matheur.partitioning.columns import Columns

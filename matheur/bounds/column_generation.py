@@ -12,9 +12,10 @@ import numpy as np
 from matheur.bounds.cuts import capacity_cuts
 from matheur.bounds.duals import Duals
 from matheur.bounds.master import Master, MasterSolution
-from matheur.bounds.pricing.pricer import Pricer, PricingLevel, Steps
+from matheur.bounds.pricing.pricer import Pricer, PricingLevel
 from matheur.bounds.pricing.resources import Base, by_base
 from matheur.bounds.pricing.route_pool import RoutePool
+from matheur.bounds.pricing.steps import Steps
 from matheur.bounds.pricing_round import PricingRounds
 from matheur.bounds.proof_state import ProofState
 from matheur.bounds.rows import ArcRow, Row

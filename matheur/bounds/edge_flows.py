@@ -6,7 +6,7 @@ from math import inf
 import numpy as np
 
 from matheur.bounds.edge_program import Cut, EdgeProgram
-from matheur.bounds.pricing.pricer import Steps
+from matheur.bounds.pricing.steps import Steps
 from matheur.bounds.proof_state import ProofState
 from matheur.core.capacity_cuts import LEAST_VIOLATION, routes_owed, vehicles_needed, violated_sets
 from matheur.core.graph import Graph

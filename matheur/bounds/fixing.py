@@ -4,9 +4,9 @@ import numpy as np
 
 from matheur.bounds.column_generation import ColumnGeneration
 from matheur.bounds.duals import Duals
-from matheur.bounds.pricing.pricer import Steps
 from matheur.bounds.pricing.resources import Base
 from matheur.bounds.pricing.route_pool import RoutePool, blocks_of
+from matheur.bounds.pricing.steps import Steps
 from matheur.bounds.pricing.subset_bits import set_subset_rows
 from matheur.bounds.rows import RankOneRow, Row, SubsetRow
 from matheur.core.arrays import loosened

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import highspy
 import numpy as np
 
-from matheur.bounds.pricing.pricer import Steps
+from matheur.bounds.pricing.steps import Steps
 from matheur.bounds.rows import Row, coefficients
 from matheur.core.arrays import ProblemArrays
 from matheur.core.run import SolverFailure

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.bounds.duals import Duals
-from matheur.bounds.pricing.pricer import Priced, Pricer, PricingLevel, Steps
+from matheur.bounds.pricing.pricer import Priced, Pricer, PricingLevel
 from matheur.bounds.pricing.resources import Base
+from matheur.bounds.pricing.steps import Steps
 from matheur.bounds.pricing.subset_bits import set_subset_rows
 from matheur.partitioning.columns import Columns
 

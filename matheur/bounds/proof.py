@@ -5,7 +5,8 @@ from math import inf
 
 from matheur.bounds.branch_cut_price import BranchCutPrice
 from matheur.bounds.edge_flows import EdgeFlows
-from matheur.bounds.pricing.pricer import Steps, compile_kernels
+from matheur.bounds.pricing.pricer import compile_kernels
+from matheur.bounds.pricing.steps import Steps
 from matheur.bounds.proof_state import ProofState
 from matheur.bounds.split_columns import SplitColumnGeneration, compile_q_routes, relaxed_problem
 from matheur.bounds.stock.tree import EdgeTree, compile_edge_tree, has_long_routes

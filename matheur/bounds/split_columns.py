@@ -12,8 +12,8 @@ import numpy as np
 from matheur.bounds.cuts import capacity_cuts, fleet_cuts
 from matheur.bounds.duals import arc_duals
 from matheur.bounds.master import Master
-from matheur.bounds.pricing.pricer import Steps
 from matheur.bounds.pricing.q_routes import find_routes, new_q_routes
+from matheur.bounds.pricing.steps import Steps
 from matheur.bounds.proof_state import ProofState
 from matheur.bounds.rows import ArcRow, limits_of
 from matheur.core.arrays import ProblemArrays, loosened

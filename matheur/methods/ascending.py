@@ -4,19 +4,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from math import inf
 
-from dataclasses import dataclass
 from matheur.bounds.ascent.ascent import DualAscent, compile_ascent
-from dataclasses import dataclass
 from matheur.bounds.proof_state import ProofState
-from dataclasses import dataclass
 from matheur.core.arrays import ProblemArrays
-from dataclasses import dataclass
 from matheur.core.run import Run
-from dataclasses import dataclass
 from matheur.core.tours import Tour
-from dataclasses import dataclass
 from matheur.kernels.compiler import off_the_clock
-from dataclasses import dataclass
 from matheur.kernels.problem import KernelProblem
 
 CELLS_PER_SECOND, CELLS_PER_STEP = 5e5, 2e3  # of the allowance: with more, there is no time for a few rounds

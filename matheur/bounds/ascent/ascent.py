@@ -11,7 +11,7 @@ from matheur.bounds.ascent.climb import Climb
 from matheur.bounds.ascent.first_prices import first_prices
 from matheur.bounds.ascent.network import new_network
 from matheur.bounds.ascent.relaxation import Relaxation
-from matheur.bounds.pricing.pricer import Steps
+from matheur.bounds.pricing.steps import Steps
 from matheur.bounds.single_trips import in_single_trips, single_trips_of
 from matheur.core.arrays import ProblemArrays
 from matheur.core.run import NO_BOUND, Bound

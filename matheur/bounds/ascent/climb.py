@@ -8,7 +8,7 @@ import numpy as np
 from matheur.bounds.ascent.first_prices import FirstPrices
 from matheur.bounds.ascent.pool import Duals, Pool
 from matheur.bounds.ascent.relaxation import Relaxation
-from matheur.bounds.pricing.pricer import Steps
+from matheur.bounds.pricing.steps import Steps
 from matheur.partitioning.columns import Columns
 
 FIRST_STEP_SIZE, LAST_STEP_SIZE = 0.1, 0.004  # in a customer's typical arc

@@ -7,7 +7,7 @@ import numpy as np
 from matheur.bounds.ascent.joining import join
 from matheur.bounds.ascent.labelling import grow
 from matheur.bounds.ascent.state import NOWHERE, Direction, Joined, Network, Side, new_side
-from matheur.bounds.pricing.pricer import Steps
+from matheur.bounds.pricing.steps import Steps
 from matheur.partitioning.columns import Columns
 
 WORK_PER_STEP = 1_000_000  # some milliseconds

@@ -13,7 +13,7 @@ from matheur.bounds.ascent.pricer import RelaxedPricer
 from matheur.bounds.ascent.side_rows import side_rows
 from matheur.bounds.ascent.state import Network
 from matheur.bounds.combinatorial import round_trips
-from matheur.bounds.pricing.pricer import Steps
+from matheur.bounds.pricing.steps import Steps
 from matheur.core.arrays import ProblemArrays
 from matheur.core.features import has_timetable
 from matheur.partitioning.columns import Columns

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.bounds.min_cuts import compile_min_cuts
-from matheur.bounds.pricing.pricer import Steps
+from matheur.bounds.pricing.steps import Steps
 from matheur.bounds.proof_state import ProofState
 from matheur.bounds.stock.primal_dual import RoughProgram
 from matheur.bounds.stock.relaxation import Form, Relaxation, Roads, entering

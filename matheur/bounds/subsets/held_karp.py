@@ -7,7 +7,7 @@ from math import inf
 
 import numpy as np
 
-from matheur.bounds.pricing.pricer import Steps
+from matheur.bounds.pricing.steps import Steps
 from matheur.core.arrays import loosened
 from matheur.core.courses import course_of
 from matheur.core.graph import Graph

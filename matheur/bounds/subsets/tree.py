@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.bounds.min_cuts import compile_min_cuts
-from matheur.bounds.pricing.pricer import Steps
+from matheur.bounds.pricing.steps import Steps
 from matheur.bounds.proof_state import ProofState
 from matheur.bounds.subsets.branching import best_branches, counting
 from matheur.bounds.subsets.columns import Routes, Row, all_routes, members_of, reduced_costs
