@@ -16,7 +16,7 @@ CELLS_PER_SECOND, CELLS_PER_STEP = 5e5, 2e3  # of the allowance: with more, ther
 GRACE = 0.25  # the share by which the last pricing may pass the allowance, since all would be lost without it
 FEWEST_CUSTOMERS = 20  # with fewer, it is not worth compiling
 FEWEST_BEFORE_A_PROOF = 70  # below this, column generation soon gives a better bound
-EVEN_FROM = 300  # customers: the ascent gets half of the time
+EVEN_FROM = 180  # customers: the ascent gets half of the time
 WHOLE_DAY_SHARE = 0.8  # the proof sees only single trips
 
 

@@ -22,7 +22,7 @@ from matheur.problem import Problem
 
 SOURCE = "dual ascent"
 FULL = 0.9  # where a plan's trips are fuller on average, load matters more than time
-WIDTHS = 5, 12, 32  # labels in a cell
+WIDTHS = 6, 14, 32  # labels in a cell
 WIDTH_IN_HASTE = 3
 MOST_CUSTOMERS = 40_000  # each has a distance to every block
 MOST_BASES = 200

@@ -65,7 +65,7 @@ class Climb:
 
     def _round(self, duals: Duals, all_arcs: bool) -> Steps[None]:
         before = self.effort_left()
-        found = yield from self.relaxation.price(duals, self.margin, all_arcs)
+        found = yield from self.relaxation.price(duals, self.margin, all_arcs, all_places=duals is self.centre)
         self.bound = max(self.bound, found.bound)
         self.pool.add(found.routes, found.coefficients, duals)
         if all_arcs:

@@ -52,7 +52,7 @@ class Relaxation:
             table[own] = self.rows.coefficients(number, routes[own])
         return table
 
-    def price(self, duals: Duals, margin: float, all_arcs: bool) -> Steps[Found]:
+    def price(self, duals: Duals, margin: float, all_arcs: bool, all_places: bool = False) -> Steps[Found]:
         """Finds each class's best route through each customer, as far as its reduced cost is below the margin."""
         arrays, rows, found = self.arrays, self.rows, []
         prices = duals.customers + (duals.rows * rows.weights.T) @ rows.per_stop  # by class and place
@@ -60,7 +60,7 @@ class Relaxation:
         least, standing = np.zeros(prices.shape), np.append(arrays.reload_time, arrays.service[arrays.customers])
         for number, (routes, directions) in enumerate(zip(self.classes, self.directions, strict=True)):
             prices[number] -= arrays.time_cost[routes.vehicle] * standing
-            everywhere = all_arcs or (self.rounds + number) % REVIEW == 0
+            everywhere = all_arcs or all_places or (self.rounds + number) % REVIEW == 0
             for direction in directions:
                 direction.stations["price"] = prices[number]
                 direction.stations["is_open"] = (self.admitted if everywhere else self.promising)[number]

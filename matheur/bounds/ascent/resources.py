@@ -12,7 +12,7 @@ from matheur.core.features import has_timetable
 LOAD_LEVELS = 200  # where a load must be rounded
 MOST_LOAD_LEVELS = 320
 MOST_TIME_LEVELS = 1_200
-LEVELS_PER_STOP = 6  # of time, where the shortest stop would allow fewer
+LEVELS_PER_STOP = 4  # of time, where the shortest stop would allow fewer
 
 
 class Resource(NamedTuple):
