@@ -13,7 +13,7 @@ from matheur.bounds.rows import Row, coefficients
 from matheur.core.arrays import ProblemArrays
 from matheur.core.run import SolverFailure
 from matheur.partitioning.columns import Columns
-from matheur.partitioning.highs import Status, load, new_highs, run_highs
+from matheur.partitioning.highs import Status, load, new_highs, packed, run_highs
 from matheur.partitioning.program import Effort, resume
 
 _PRIMAL_SIMPLEX, _DUAL_SIMPLEX = 4, 1
@@ -73,7 +73,7 @@ class Master:
     def add_rows(self, rows: Sequence[Row]) -> None:
         least, most = np.array([(row.least, row.most) for row in rows], float).reshape(-1, 2).T.copy()
         matrix = np.vstack([np.maximum(0, least), coefficients(self.arrays, rows, self.routes)]).T
-        count, starts, columns, values = _packed(matrix)
+        count, starts, columns, values = packed(matrix)
         self.highs.addRows(len(rows), least, most, count, starts, columns + self.artificials[-1], values)
         self.rows, self.strategy = [*self.rows, *rows], _DUAL_SIMPLEX
 
@@ -155,12 +155,5 @@ class Master:
 
     def _add_columns(self, costs: np.ndarray, matrix: np.ndarray) -> None:
         self.highs.addCols(
-            len(costs), costs / self.unit, np.zeros(len(costs)), np.full(len(costs), inf), *_packed(matrix)
+            len(costs), costs / self.unit, np.zeros(len(costs)), np.full(len(costs), inf), *packed(matrix)
         )
-
-
-def _packed(matrix: np.ndarray) -> tuple[int, np.ndarray, np.ndarray, np.ndarray]:
-    """A dense matrix as HiGHS takes it, line by line."""
-    lines, entries = np.nonzero(np.abs(matrix) > 1e-9)
-    starts = np.searchsorted(lines, np.arange(len(matrix)))
-    return len(lines), starts.astype(np.int32), entries.astype(np.int32), matrix[lines, entries].astype(float)

@@ -41,6 +41,12 @@ def by_line(count: int, lines: np.ndarray, entries: np.ndarray, values: np.ndarr
     return len(lines), starts.astype(np.int32), entries[order].astype(np.int32), values[order].astype(float)
 
 
+def packed(matrix: np.ndarray) -> tuple[Any, ...]:
+    """A dense matrix as HiGHS takes it, line by line."""
+    lines, entries = np.nonzero(np.abs(matrix) > 1e-9)
+    return by_line(len(matrix), lines, entries, matrix[lines, entries])
+
+
 def run_highs(highs: Any) -> Any:
     """The status of the model: an answer, or the limit that was reached. Anything else raises SolverFailure.
 

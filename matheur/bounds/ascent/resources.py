@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.bounds.ascent.route_classes import RouteClass
+from matheur.bounds.rows import all_customers
 from matheur.core.arrays import ProblemArrays, loosened
 from matheur.core.features import has_timetable
 
@@ -51,7 +52,7 @@ class Resource(NamedTuple):
 
 def loads_of(arrays: ProblemArrays, vehicle: int) -> list[Resource]:
     """Of a trip: what it delivers and what it collects in each measure, and its stops. The tightest comes first."""
-    loads, stops = arrays.loads, (np.arange(len(arrays.ids)) >= len(arrays.depots)) * 1.0
+    loads, stops = arrays.loads, all_customers(arrays) * 1.0
     measures = [*zip([*loads.delivered.T, *loads.collected.T], [*loads.capacity[vehicle]] * 2, strict=True)]
     found = [Resource(sizes, min(room, sizes.sum()), is_load=True) for sizes, room in measures if sizes.any()]
     found.insert(0, Resource(stops, min(arrays.max_stops[vehicle], len(arrays.customers))))

@@ -8,6 +8,7 @@ import numpy as np
 
 from matheur.bounds.ascent.resources import loads_of
 from matheur.bounds.ascent.route_classes import RouteClass
+from matheur.bounds.rows import all_customers
 from matheur.bounds.single_trips import in_single_trips
 from matheur.core.arrays import ProblemArrays, loosened
 from matheur.core.capacity_cuts import vehicles_needed
@@ -84,4 +85,4 @@ def _limits_on_average(arrays: ProblemArrays, kind: int, own: np.ndarray) -> Ite
 
 
 def _reloads(arrays: ProblemArrays) -> np.ndarray:
-    return (np.arange(len(arrays.ids)) < len(arrays.depots)) * 1.0
+    return ~all_customers(arrays) * 1.0

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.bounds.pricing.hours import needs_timing
+from matheur.bounds.rows import all_customers
 from matheur.core.arrays import ProblemArrays, loosened
 from matheur.core.features import features_of, has_timetable
 from matheur.core.graph import Graph
@@ -116,7 +117,7 @@ def _shortening(arrays: ProblemArrays, timed: bool) -> float:
 
 
 def _stops(arrays: ProblemArrays) -> np.ndarray:
-    return (np.arange(len(arrays.ids)) >= len(arrays.depots)) * 1.0
+    return all_customers(arrays) * 1.0
 
 
 def _binding_loads(arrays: ProblemArrays, vehicle: int) -> list[Resource]:

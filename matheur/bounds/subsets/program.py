@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from math import inf
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from matheur.bounds.subsets.columns import Routes, Row, coefficients
 from matheur.core.run import SolverFailure
-from matheur.partitioning.highs import Status, by_line, load, new_highs, run_highs
+from matheur.partitioning.highs import Status, load, new_highs, packed, run_highs
 
 ADDED_ROUTES = 60  # at once
 TOLERANCE = 1e-6
@@ -45,7 +45,7 @@ class SubsetProgram:
     def add_routes(self, numbers: np.ndarray) -> None:
         routes = self.all_routes.select(numbers := np.sort(numbers))
         limits = np.zeros(len(numbers)), np.full(len(numbers), inf)
-        self.highs.addCols(len(numbers), routes.cost, *limits, *_sparse(coefficients(self.rows, routes)))
+        self.highs.addCols(len(numbers), routes.cost, *limits, *packed(coefficients(self.rows, routes)))
         self.numbers = np.append(self.numbers, numbers)
 
     def add_best(self, numbers: np.ndarray, reduced: np.ndarray) -> bool:
@@ -63,7 +63,7 @@ class SubsetProgram:
             np.maximum(0, least),
             coefficients(rows, self.all_routes.select(self.numbers[order])),
         )
-        self.highs.addRows(len(rows), least, most, *_sparse(table.T))
+        self.highs.addRows(len(rows), least, most, *packed(table.T))
         self.rows += rows
 
     def solve(self) -> Solution:
@@ -103,8 +103,3 @@ class SubsetProgram:
         with suppress(SolverFailure):
             return bool(run_highs(self.highs) == Status.kOptimal)
         return False
-
-
-def _sparse(table: np.ndarray) -> tuple[Any, ...]:
-    lines, entries = np.nonzero(table > 1e-9)
-    return by_line(len(table), lines, entries, table[lines, entries])
