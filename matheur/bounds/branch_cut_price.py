@@ -52,10 +52,8 @@ class BranchCutPrice:
         arrays, graph = self.arrays, self.pricer.graph
         trips = np.full(len(arrays.ids), inf)
         for depot, kind in arrays.bases:
-            paths, share = (
-                graph.paths(depot, kind),
-                arrays.quantity / max(1e-9, min(arrays.capacity[kind], arrays.quantity.sum())),
-            )
+            paths = graph.paths(depot, kind)
+            share = arrays.quantity / max(1e-9, min(arrays.capacity[kind], arrays.quantity.sum()))
             length = np.nan_to_num(paths.out + paths.home, posinf=0)
             trips = np.minimum(trips, share * (arrays.fixed_cost[kind] + arrays.distance_cost[kind] * length))
         trips, nearest = trips[arrays.customers], self.pricer.nearest_arcs + 1e-9

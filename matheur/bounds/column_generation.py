@@ -10,7 +10,7 @@ from math import inf
 import numpy as np
 
 from matheur.bounds.cuts import capacity_cuts
-from matheur.bounds.duals import Duals
+from matheur.bounds.duals import PricingDuals
 from matheur.bounds.master import Master, MasterSolution
 from matheur.bounds.pricing.pricer import Pricer, PricingLevel
 from matheur.bounds.pricing.resources import Base, by_base
@@ -90,7 +90,7 @@ class ColumnGeneration:
         return relaxed.slack < NO_SLACK or relaxed.cost >= self.state.cutoff
 
     def _add_pooled_routes(self, pool: RoutePool, relaxed: MasterSolution) -> Steps[float]:
-        least = yield from Duals(self.arrays, self.master.rows, relaxed.duals).inspect(pool, 0)
+        least = yield from PricingDuals(self.arrays, self.master.rows, relaxed.duals).inspect(pool, 0)
         self._record(relaxed.duals, self.rounds.most_routes * least)
         if least >= -self.tolerance:
             return 0
@@ -127,7 +127,7 @@ class ColumnGeneration:
         return self._add(routes, duals, relaxed, self.tolerance)
 
     def _bound_early(self, duals: np.ndarray) -> Steps[None]:
-        """Duals so low that no route is likely to gain are worth a round, if they promise a far better bound."""
+        """PricingDuals so low that no route is likely to gain are worth a round, if they promise a far better bound."""
         hoped, bound = self.master.dual_value(duals), max(0, self.node.bound)
         if hoped - bound > max(WIDEST_GAP * hoped, (min(self.state.cutoff, 1.2 * hoped) - bound) / 3):
             yield from self._price(duals, PricingLevel.EXACT)
@@ -136,7 +136,7 @@ class ColumnGeneration:
         return duals - per_customer * (np.arange(len(duals)) < self.master.customers)
 
     def _price(self, values: np.ndarray, level: PricingLevel) -> Steps[Columns | None]:
-        duals = Duals(self.arrays, self.master.rows, values)
+        duals = PricingDuals(self.arrays, self.master.rows, values)
         if (found := (yield from self.rounds.price(self.node.arcs, duals, level, self.master.routes))) is None:
             return None
         if level == PricingLevel.EXACT:

@@ -12,7 +12,7 @@ from matheur.core.arrays import ProblemArrays
 from matheur.core.graph import Graph
 
 
-class Duals:
+class PricingDuals:
     def __init__(self, arrays: ProblemArrays, rows: Sequence[Row], values: np.ndarray) -> None:
         self.bases, customers = arrays.bases, len(arrays.customers)
         binding = [(row, dual) for row, dual in zip(rows, values[customers:], strict=True) if dual]
@@ -28,9 +28,8 @@ class Duals:
     def earned(self, base: Base) -> np.ndarray:
         """By arc."""
         number = self.bases.index(base)
-        return self.shared + arc_duals(
-            [(row, dual * row.bases[number]) for row, dual in self.by_base if row.bases[number]]
-        )
+        own = [(row, dual * row.bases[number]) for row, dual in self.by_base if row.bases[number]]
+        return self.shared + arc_duals(own)
 
     def reduced_costs(self, graph: Graph, base: Base, usable: np.ndarray) -> np.ndarray:
         """By arc. Those of the depot share the fixed cost."""
@@ -47,7 +46,6 @@ def arc_duals(with_duals: list[tuple[ArcRow, float]]) -> np.ndarray | float:
     """Half for an arc and half for its reverse, which keeps a symmetric problem symmetric."""
     if not with_duals:
         return 0.0
-    earned = np.transpose([dual * row.origins for row, dual in with_duals]) @ np.array(
-        [row.targets for row, _ in with_duals]
-    )
+    origins = np.array([dual * row.origins for row, dual in with_duals])
+    earned = origins.T @ np.array([row.targets for row, _ in with_duals])
     return (earned + earned.T) / 2

@@ -3,7 +3,7 @@
 import numpy as np
 
 from matheur.bounds.column_generation import ColumnGeneration
-from matheur.bounds.duals import Duals
+from matheur.bounds.duals import PricingDuals
 from matheur.bounds.pricing.resources import Base
 from matheur.bounds.pricing.route_pool import RoutePool, blocks_of
 from matheur.bounds.pricing.steps import Steps
@@ -24,7 +24,7 @@ def _ceiling(generation: ColumnGeneration) -> float:
 def fix_arcs(generation: ColumnGeneration) -> Steps[bool]:
     """True if all routes that a better plan may use could be enumerated as well. They are then the node's pool."""
     node, pricer, ceiling = generation.node, generation.pricer, _ceiling(generation)
-    duals, arcs = Duals(generation.arrays, generation.master.rows, generation.duals), {}
+    duals, arcs = PricingDuals(generation.arrays, generation.master.rows, generation.duals), {}
     set_subset_rows(pricer.pricing, duals.subset_rows, duals.penalties)
     pool: RoutePool | None = RoutePool(generation.arrays, [])
     # The base that is likeliest to have too many routes comes first.
@@ -64,5 +64,5 @@ def _change_to(pool: RoutePool, generation: ColumnGeneration) -> Steps[None]:
 
 def fix_routes(generation: ColumnGeneration, pool: RoutePool, rows: list[Row]) -> Steps[RoutePool]:
     ceiling = _ceiling(generation)  # a better incumbent may come during a pause
-    yield from Duals(generation.arrays, rows, generation.duals).inspect(pool, ceiling)
+    yield from PricingDuals(generation.arrays, rows, generation.duals).inspect(pool, ceiling)
     return (yield from pool.within(ceiling))

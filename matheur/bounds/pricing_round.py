@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from matheur.bounds.duals import Duals
+from matheur.bounds.duals import PricingDuals
 from matheur.bounds.pricing.pricer import Priced, Pricer, PricingLevel
 from matheur.bounds.pricing.resources import Base
 from matheur.bounds.pricing.steps import Steps
@@ -39,7 +39,7 @@ class PricingRounds:
         return self.work[PricingLevel.EXACT] or EXACT_PER_HEURISTIC * self.work[PricingLevel.HEURISTIC]
 
     def price(
-        self, arcs: dict[Base, np.ndarray], duals: Duals, level: PricingLevel, known: Columns
+        self, arcs: dict[Base, np.ndarray], duals: PricingDuals, level: PricingLevel, known: Columns
     ) -> Steps[Found | None]:
         """None if the labels outgrew their room."""
         pricer, found, began = self.pricer, dict[Base, Priced](), self.pricer.work

@@ -58,9 +58,8 @@ class ProofState:
     def update_incumbent(self, tours: Sequence[Tour]) -> None:
         """A plan that is none would only end the proof too soon, so that of a relaxation needs no check."""
         tours = single_trips_of(tours) if self.is_relaxed else tours
-        if (cost := total_cost(self.arrays, tours)) < self.cost and (
-            self.is_relaxed or is_feasible(self.arrays, tours)
-        ):
+        cost = total_cost(self.arrays, tours)
+        if cost < self.cost and (self.is_relaxed or is_feasible(self.arrays, tours)):
             self.tours, self.cost = tours, cost
 
     def raise_bound(self, value: float, source: str) -> None:

@@ -13,7 +13,7 @@ from matheur.bounds.edge_flows import EdgeFlows
 from matheur.bounds.proof import Proof
 from matheur.bounds.proof_state import ProofState
 from matheur.bounds.stock import relaxation
-from matheur.bounds.stock.relaxation import Relaxation, Roads
+from matheur.bounds.stock.relaxation import EdgeRelaxation, Ways
 from matheur.bounds.stock.separation import Separation
 from matheur.bounds.stock.tree import EdgeTree, has_long_routes
 from matheur.bounds.subsets import tree
@@ -135,15 +135,15 @@ def test_whole_products_that_fit_the_stock_only_in_fractions():
 
 
 def relaxation_with_cuts(arrays):
-    roads = Roads(Graph(arrays))
-    relaxed, separation = Relaxation.of(roads), Separation(roads)
+    ways = Ways(Graph(arrays))
+    relaxed, separation = EdgeRelaxation.of(ways), Separation(ways)
     for _ in range(8):
         relaxed = relaxed.with_cuts(separation.cuts(relaxed)).improved(100)
     return relaxed
 
 
 def with_all_edges(relaxed):
-    absent = relaxed.roads.usable.copy()
+    absent = relaxed.ways.usable.copy()
     absent[tuple(relaxed.edges.T)] = False
     return relaxed.with_edges(np.argwhere(absent))
 
@@ -151,7 +151,7 @@ def with_all_edges(relaxed):
 def allows(relaxed, state):
     """The plan, without a base's second visits to a customer, at no more than its cost."""
     relaxed = with_all_edges(relaxed)
-    visits, driven = np.zeros(relaxed.visits.shape), np.zeros(relaxed.roads.usable.shape)
+    visits, driven = np.zeros(relaxed.visits.shape), np.zeros(relaxed.ways.usable.shape)
     for tour in state.tours:
         base = state.arrays.bases.index(tour[:2])
         stops = [stop for stop in tour.stops if not visits[base, stop]]
@@ -160,7 +160,7 @@ def allows(relaxed, state):
     program, values = relaxed.program, np.append(visits, driven[tuple(relaxed.edges.T)])
     row, column, value = program.entries
     keeps_rows = (np.bincount(row, value * values[column], len(program.least)) >= program.least - 1e-9).all()
-    is_cheap = 0 < values @ program.cost * relaxed.roads.unit <= state.cost + 1e-9
+    is_cheap = 0 < values @ program.cost * relaxed.ways.unit <= state.cost + 1e-9
     return keeps_rows and (values <= program.most).all() and is_cheap
 
 
@@ -178,7 +178,7 @@ def test_pricing_gives_the_bound_of_all_edges(most_dense, monkeypatch):
     for name, value in {"FIRST_NEIGHBOURS": 2, "MOST_INNER": 3, "SPARSE": 0.4, "MOST_DENSE_PLACES": most_dense}.items():
         monkeypatch.setattr(relaxation, name, value)
     relaxed = relaxation_with_cuts(ProblemArrays(stock_problem(15, 1)))
-    loss = sum(relaxed.price(base)[0] for base in relaxed.roads.bases)
+    loss = sum(relaxed.price(base)[0] for base in relaxed.ways.bases)
     assert loss < -0.1 and with_all_edges(relaxed).program.bound == pytest.approx(relaxed.program.bound + loss)
 
 

@@ -21,7 +21,7 @@ from matheur.partitioning.columns import Columns
 REVIEW = 3  # once in so many rounds, a class is priced at the places where it was not worth it
 
 
-class Found(NamedTuple):
+class Round(NamedTuple):
     routes: Columns  # with their costs in the relaxation
     coefficients: np.ndarray  # in the side rows
     bound: float  # minus infinity, unless all arcs were tried
@@ -52,7 +52,7 @@ class Relaxation:
             table[own] = self.rows.coefficients(number, routes[own])
         return table
 
-    def price(self, duals: Duals, margin: float, all_arcs: bool, all_places: bool = False) -> Steps[Found]:
+    def price(self, duals: Duals, margin: float, all_arcs: bool, all_places: bool = False) -> Steps[Round]:
         """Finds each class's best route through each customer, as far as its reduced cost is below the margin."""
         arrays, rows, found = self.arrays, self.rows, []
         prices = duals.customers + (duals.rows * rows.weights.T) @ rows.per_stop  # by class and place
@@ -73,10 +73,10 @@ class Relaxation:
         coefficients = self.coefficients(new := Columns.joined(found))
         new = new.with_costs(new.cost + new.total(duals.customers) + coefficients @ duals.rows)
         if not all_arcs:
-            return Found(new, coefficients, -inf)
+            return Round(new, coefficients, -inf)
         noise = 1e-9 * (np.abs(duals.customers).sum() + duals.rows @ np.abs(rows.least))
         lost = self._losses(prices, fixed, least).sum() + noise
-        return Found(new, coefficients, duals.value(rows.least) - float(lost))
+        return Round(new, coefficients, duals.value(rows.least) - float(lost))
 
     def _losses(self, prices: np.ndarray, fixed: np.ndarray, least: np.ndarray) -> np.ndarray:
         """By place: how far its dual must fall so that no reduced cost stays negative. This is Farley's bound, locally.

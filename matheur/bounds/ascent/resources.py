@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.bounds.ascent.route_classes import RouteClass
-from matheur.bounds.rows import all_customers
+from matheur.bounds.load_limits import STOPS, load_limits
 from matheur.core.arrays import ProblemArrays, loosened
 from matheur.core.features import has_timetable
 
@@ -51,12 +51,11 @@ class Resource(NamedTuple):
 
 
 def loads_of(arrays: ProblemArrays, vehicle: int) -> list[Resource]:
-    """Of a trip: what it delivers and what it collects in each measure, and its stops. The tightest comes first."""
-    loads, stops = arrays.loads, all_customers(arrays) * 1.0
-    measures = [*zip([*loads.delivered.T, *loads.collected.T], [*loads.capacity[vehicle]] * 2, strict=True)]
-    found = [Resource(sizes, min(room, sizes.sum()), is_load=True) for sizes, room in measures if sizes.any()]
-    found.insert(0, Resource(stops, min(arrays.max_stops[vehicle], len(arrays.customers))))
-    return sorted((load._replace(end=loosened(load.end)) for load in found), key=lambda load: load.share)
+    """The tightest comes first."""
+    return [
+        Resource(sizes, loosened(min(room, sizes.sum())), is_load=name != STOPS)
+        for name, sizes, room in load_limits(arrays, vehicle)
+    ]
 
 
 def clock_of(arrays: ProblemArrays, routes: RouteClass, soft: bool) -> Resource:

@@ -18,7 +18,7 @@ MOST_ROWS = 300
 ORDERS_PER_ROUTE, SHIPMENT = 5, 0.3  # these only scale their rows, and with them the steps
 
 
-class Row(NamedTuple):
+class SideRow(NamedTuple):
     per_route: np.ndarray | float
     weights: np.ndarray | float
     per_stop: np.ndarray | float
@@ -51,7 +51,7 @@ def side_rows(arrays: ProblemArrays, classes: Sequence[RouteClass]) -> SideRows:
     return table
 
 
-def _rows(arrays: ProblemArrays, classes: Sequence[RouteClass]) -> Iterator[Row]:
+def _rows(arrays: ProblemArrays, classes: Sequence[RouteClass]) -> Iterator[SideRow]:
     """The most important come first."""
     depots, kinds = np.transpose([routes.base for routes in classes])
     yield from _fleet_and_supply(arrays, depots, kinds)
@@ -61,27 +61,27 @@ def _rows(arrays: ProblemArrays, classes: Sequence[RouteClass]) -> Iterator[Row]
         pair = np.zeros(len(arrays.ids))
         pair[[customer, arrays.source[customer]]] = SHIPMENT, -SHIPMENT
         for depot, kind in arrays.bases:  # each serves as much of a source as of its customer
-            yield from (Row(0, (depots == depot) & (kinds == kind), sign * pair, 0) for sign in (1, -1))
+            yield from (SideRow(0, (depots == depot) & (kinds == kind), sign * pair, 0) for sign in (1, -1))
 
 
-def _fleet_and_supply(arrays: ProblemArrays, depots: np.ndarray, kinds: np.ndarray) -> Iterator[Row]:
+def _fleet_and_supply(arrays: ProblemArrays, depots: np.ndarray, kinds: np.ndarray) -> Iterator[SideRow]:
     for kind in np.flatnonzero(arrays.count < len(arrays.customers)):
-        yield Row(-1.0 * (kinds == kind), 0, 0, -arrays.count[kind])
+        yield SideRow(-1.0 * (kinds == kind), 0, 0, -arrays.count[kind])
     drawn = np.column_stack([arrays.demand, arrays.quantity])
     for depot, column in np.argwhere(arrays.supply < drawn.sum(axis=0)):
         unit = ORDERS_PER_ROUTE * drawn[arrays.customers, column].mean()
-        yield Row(0, depots == depot, -drawn[:, column] / unit, -loosened(arrays.supply[depot, column]) / unit)
+        yield SideRow(0, depots == depot, -drawn[:, column] / unit, -loosened(arrays.supply[depot, column]) / unit)
     trips = vehicles_needed(in_single_trips(arrays))(arrays.required_demand.sum(axis=0))
-    yield Row(1, 1, _reloads(arrays), float(trips))
+    yield SideRow(1, 1, _reloads(arrays), float(trips))
 
 
-def _limits_on_average(arrays: ProblemArrays, kind: int, own: np.ndarray) -> Iterator[Row]:
+def _limits_on_average(arrays: ProblemArrays, kind: int, own: np.ndarray) -> Iterator[SideRow]:
     """What each route of a vehicle type keeps to, all of them keep to together."""
     if 1 < arrays.max_trips[kind] < len(arrays.customers):
-        yield Row(own * (arrays.max_trips[kind] - 1), own, -_reloads(arrays), 0)
+        yield SideRow(own * (arrays.max_trips[kind] - 1), own, -_reloads(arrays), 0)
     for load in loads_of(arrays, kind):
         if 1e-6 < load.share < 1:
-            yield Row(own, own, _reloads(arrays) * load.is_load - load.amounts / load.end, 0)
+            yield SideRow(own, own, _reloads(arrays) * load.is_load - load.amounts / load.end, 0)
 
 
 def _reloads(arrays: ProblemArrays) -> np.ndarray:

@@ -16,13 +16,8 @@ from matheur.bounds.pricing.listing import Listed, is_hopeless, listed_routes, s
 from matheur.bounds.pricing.ng_sets import NgSets
 from matheur.bounds.pricing.resources import Base, Resource, Resources, are_symmetric, by_base
 from matheur.bounds.pricing.route_pool import compile_inspection
-from matheur.bounds.pricing.state import (
-    Side,
-    new_enumeration,
-    new_pricing,
-    new_side,
-)
-from matheur.bounds.pricing.steps import Steps as Steps
+from matheur.bounds.pricing.state import Side, new_enumeration, new_pricing, new_side
+from matheur.bounds.pricing.steps import Steps
 from matheur.core.arrays import loosened
 from matheur.core.graph import Graph
 from matheur.partitioning.columns import Columns

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from matheur.bounds.load_limits import STOPS, load_limits
 from matheur.bounds.pricing.hours import needs_timing
 from matheur.bounds.rows import all_customers
 from matheur.core.arrays import ProblemArrays, loosened
@@ -54,13 +55,10 @@ class Resources:
     def __init__(self, graph: Graph, base: Base, rough: bool) -> None:
         """Rough labels have no timing. A load is then the main one, and time counts only if there are deadlines."""
         arrays, (depot, vehicle), first = graph.arrays, base, len(graph.arrays.depots)
-        loads, lengths, timed = (
-            _binding_loads(arrays, vehicle),
-            _lengths(graph, base),
-            needs_timing(arrays) and not rough,
-        )
+        loads = [_load(arrays, *limit) for limit in load_limits(arrays, vehicle) if limit.share < 1]
+        lengths, timed = _lengths(graph, base), needs_timing(arrays) and not rough
         times = _times(graph, base) if _has_deadlines(arrays) or not rough else []
-        self.main = loads[0] if loads else _load("stops", arrays, _stops(arrays), inf)
+        self.main = loads[0] if loads else _load(arrays, STOPS, _stops(arrays), inf)
         if not rough and times + lengths and (has_timetable(arrays) or not loads):
             rival, by_load = (times + lengths)[0], _shortening(arrays, timed) * self.main.stops_allowed(depot, first)
             self.main = rival if rival.stops_allowed(depot, first) < by_load else self.main
@@ -120,16 +118,7 @@ def _stops(arrays: ProblemArrays) -> np.ndarray:
     return all_customers(arrays) * 1.0
 
 
-def _binding_loads(arrays: ProblemArrays, vehicle: int) -> list[Resource]:
-    """What is delivered and what is collected in each measure, and the number of stops. The tightest comes first."""
-    loads, capacity = arrays.loads, arrays.loads.capacity[vehicle]
-    limited = [*zip(loads.delivered.T, capacity, strict=True), (_stops(arrays), arrays.max_stops[vehicle])]
-    limited += zip(loads.collected.T, capacity, strict=True)
-    shares = {number: room / sizes.sum() for number, (sizes, room) in enumerate(limited) if room < sizes.sum()}
-    return [_load(number, arrays, *limited[number]) for number in sorted(shares, key=shares.__getitem__)]
-
-
-def _load(name: Hashable, arrays: ProblemArrays, sizes: np.ndarray, capacity: float) -> Resource:
+def _load(arrays: ProblemArrays, name: str, sizes: np.ndarray, capacity: float) -> Resource:
     """Customers without a size get a small one, and the vehicles room for all of those."""
     extra = _stops(arrays) * (sizes == 0) * sizes[sizes > 0].min() / 4
     room, half = loosened(loosened(min(capacity, sizes.sum()) + extra.sum())), (sizes + extra) / 2

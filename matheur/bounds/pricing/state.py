@@ -130,11 +130,8 @@ def _room(pricing: Pricing, most: int) -> int:
 
 
 def new_side(pricing: Pricing) -> Side:
-    resources, room, window_counts = (
-        ["main", "second", "third"],
-        _room(pricing, MOST_LABELS),
-        pricing.timetable.window_counts,
-    )
+    resources, room = ["main", "second", "third"], _room(pricing, MOST_LABELS)
+    window_counts = pricing.timetable.window_counts
     places = len(window_counts)
     arcs = rows(places * window_counts.sum(), cost=float, step=float, target=np.int16, window=np.int16, shared=int)
     settled, most_settled = rows(0, cost=float, main=float, ng_memory=int, label=int).dtype, 2 * room // places

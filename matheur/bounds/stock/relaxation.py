@@ -87,7 +87,7 @@ def on_visits(shares: np.ndarray, least: float) -> Cuts:
     return Cuts(rows, Entries(row, column, table[row, column]), np.full(count, least, float))
 
 
-class Roads:
+class Ways:
     """What all nodes of the tree share. Costs are in units of about one leg."""
 
     def __init__(self, graph: Graph) -> None:
@@ -140,51 +140,51 @@ class Roads:
 
 
 @dataclass(frozen=True)
-class Relaxation:
+class EdgeRelaxation:
     """The program's variables are the visits by base and place, then the edges that have been let in."""
 
-    roads: Roads
+    ways: Ways
     program: RoughProgram
     rows: Rows
     edges: np.ndarray  # each with its base and both ends
     lasting: np.ndarray  # by row: whether it is kept even while it does not bind
 
     @staticmethod
-    def of(roads: Roads) -> "Relaxation":
-        bases, places, customers = len(roads.bases), len(roads.places), np.array(roads.arrays.customers)
-        program = RoughProgram.without_rows(np.zeros(bases * places), np.tile(roads.is_customer * 1.0, bases))
+    def of(ways: Ways) -> "EdgeRelaxation":
+        bases, places, customers = len(ways.bases), len(ways.places), np.array(ways.arrays.customers)
+        program = RoughProgram.without_rows(np.zeros(bases * places), np.tile(ways.is_customer * 1.0, bases))
         no_rows = Rows(np.zeros((0, bases)), np.zeros((0, places), bool), np.zeros(0, int))
-        relaxation = Relaxation(roads, program, no_rows, np.zeros((0, 3), int), np.zeros(0, bool))
+        relaxation = EdgeRelaxation(ways, program, no_rows, np.zeros((0, 3), int), np.zeros(0, bool))
         each, alone = np.eye(bases), np.eye(places, dtype=bool)[customers]
-        base, place = np.repeat(roads.bases, len(customers)), np.tile(customers, bases)
+        base, place = np.repeat(ways.bases, len(customers)), np.tile(customers, bases)
         degrees = Cuts(
             Rows(each[base], np.tile(alone, (bases, 1)), np.full(len(base), Form.ENTRIES)),
             Entries(np.arange(len(base)), base * places + place, -np.ones(len(base))),
             np.zeros(len(base)),
         )
-        counts = roads.arrays.count
-        fleets = -1.0 * np.equal.outer(np.flatnonzero(counts < inf), roads.kinds)
+        counts = ways.arrays.count
+        fleets = -1.0 * np.equal.outer(np.flatnonzero(counts < inf), ways.kinds)
         limits = [
             entering(np.ones(bases), alone, 1),
-            entering(fleets, np.tile(roads.is_customer, (len(fleets), 1)), -counts[counts < inf]),
+            entering(fleets, np.tile(ways.is_customer, (len(fleets), 1)), -counts[counts < inf]),
         ]
         relaxation = relaxation.with_cuts(degrees, lasting=True, is_equation=True)
-        return relaxation.with_cuts(Cuts.joined(limits), lasting=True).with_edges(np.column_stack(_cells(roads.near)))
+        return relaxation.with_cuts(Cuts.joined(limits), lasting=True).with_edges(np.column_stack(_cells(ways.near)))
 
     @property
     def visits(self) -> np.ndarray:
         """By base and place."""
-        return self.program.values[: -len(self.edges) or None].reshape(len(self.roads.bases), -1)
+        return self.program.values[: -len(self.edges) or None].reshape(len(self.ways.bases), -1)
 
     @property
     def driven(self) -> np.ndarray:
         """By edge."""
         return self.program.values[self.visits.size :]
 
-    def improved(self, iterations: int) -> "Relaxation":
+    def improved(self, iterations: int) -> "EdgeRelaxation":
         return replace(self, program=self.program.improved(iterations))
 
-    def with_cuts(self, cuts: Cuts, lasting: bool = False, is_equation: bool = False) -> "Relaxation":
+    def with_cuts(self, cuts: Cuts, lasting: bool = False, is_equation: bool = False) -> "EdgeRelaxation":
         on_edges = self._entries(cuts.rows, self.edges)
         entries = Entries.joined(cuts.visits, on_edges._replace(column=on_edges.column + self.visits.size))
         return replace(
@@ -194,35 +194,35 @@ class Relaxation:
             lasting=np.append(self.lasting, np.full(len(cuts.least), lasting)),
         )
 
-    def without_slack_cuts(self) -> "Relaxation":
+    def without_slack_cuts(self) -> "EdgeRelaxation":
         kept = self.lasting | (self.program.duals != 0)
         program = self.program.keeping_rows(kept)
         return replace(self, program=program, rows=self.rows.select(kept), lasting=self.lasting[kept])
 
-    def with_edges(self, edges: np.ndarray) -> "Relaxation":
-        cost, most = self.roads.costs(*edges.T), self.roads.most(edges[:, 1])
+    def with_edges(self, edges: np.ndarray) -> "EdgeRelaxation":
+        cost, most = self.ways.costs(*edges.T), self.ways.most(edges[:, 1])
         program = self.program.with_columns(self._entries(self.rows, edges), cost, most)
         return replace(self, program=program, edges=np.vstack([self.edges, edges]))
 
     def price(self, base: int) -> tuple[float, np.ndarray]:
         """What the base's absent edges take off the program's bound, and the best of them."""
-        roads, duals = self.roads, self.program.duals * self.rows.weights[:, base]
-        one, other = roads.places[:, None], roads.places
-        reduced = roads.costs(base, one, other)
+        ways, duals = self.ways, self.program.duals * self.rows.weights[:, base]
+        one, other = ways.places[:, None], ways.places
+        reduced = ways.costs(base, one, other)
         for form in Form:
             if len(own := np.flatnonzero((duals != 0) & (self.rows.form == form))):
                 both = _sums_by_pair(self.rows.inside[own], duals[own])
                 has = both.diagonal().copy()
-                reduced -= roads.coefficients(form, base, one, other, has[:, None], has, both)
+                reduced -= ways.coefficients(form, base, one, other, has[:, None], has, both)
         reduced[tuple(self.edges[self.edges[:, 0] == base, 1:].T)] = 0
-        one, other = _cells(roads.usable[base] & (reduced < 0))
-        best = np.argsort(reduced[one, other], kind="stable")[: len(roads.places)]
+        one, other = _cells(ways.usable[base] & (reduced < 0))
+        best = np.argsort(reduced[one, other], kind="stable")[: len(ways.places)]
         edges = np.column_stack([np.full(len(best), base), one[best], other[best]])
-        return float(reduced[one, other] @ roads.most(one)), edges
+        return float(reduced[one, other] @ ways.most(one)), edges
 
     def _entries(self, rows: Rows, edges: np.ndarray) -> Entries:
         parts = [Entries(np.zeros(0, int), np.zeros(0, int), np.zeros(0))]
-        for base in self.roads.bases:
+        for base in self.ways.bases:
             columns = np.flatnonzero(edges[:, 0] == base)
             one, other = edges[columns, 1], edges[columns, 2]
             for form in Form:
@@ -232,7 +232,7 @@ class Relaxation:
                 has_one, has_other = inside[one], inside[other]
                 edge, row = _cells(COUNTED[form](has_one, has_other))
                 ends = has_one[edge, row] * 1.0, has_other[edge, row] * 1.0
-                values = self.roads.coefficients(form, base, one[edge], other[edge], *ends, ends[0] * ends[1])
+                values = self.ways.coefficients(form, base, one[edge], other[edge], *ends, ends[0] * ends[1])
                 parts.append(Entries(own[row], columns[edge], values * rows.weights[own[row], base]))
         return Entries.joined(*parts)
 

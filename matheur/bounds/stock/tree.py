@@ -11,7 +11,7 @@ from matheur.bounds.min_cuts import compile_min_cuts
 from matheur.bounds.pricing.steps import Steps
 from matheur.bounds.proof_state import ProofState
 from matheur.bounds.stock.primal_dual import RoughProgram
-from matheur.bounds.stock.relaxation import Form, Relaxation, Roads, entering
+from matheur.bounds.stock.relaxation import EdgeRelaxation, Form, Ways, entering
 from matheur.bounds.stock.separation import Separation
 from matheur.bounds.stock.set_search import compile_search
 from matheur.core.arrays import ProblemArrays
@@ -50,7 +50,7 @@ def has_long_routes(arrays: ProblemArrays) -> bool:
 class Node(NamedTuple):
     bound: float
     number: int  # settles ties
-    relaxation: Relaxation
+    relaxation: EdgeRelaxation
 
 
 class Branch(NamedTuple):
@@ -64,12 +64,12 @@ class Branch(NamedTuple):
 
 class EdgeTree:
     def __init__(self, state: ProofState, graph: Graph) -> None:
-        self.state, self.roads = state, Roads(graph)
-        self.separation, self.numbers = Separation(self.roads), count()
+        self.state, self.ways = state, Ways(graph)
+        self.separation, self.numbers = Separation(self.ways), count()
         self.nodes: list[Node] = []
 
     def solve_root(self) -> Steps[None]:
-        node, bounds = Node(0, 0, Relaxation.of(self.roads).improved(ITERATIONS)), [-inf] * PATIENCE
+        node, bounds = Node(0, 0, EdgeRelaxation.of(self.ways).improved(ITERATIONS)), [-inf] * PATIENCE
         for _ in range(MOST_ROOT_PRICINGS):
             node = yield from self._tightened(node.relaxation, node.bound)
             self.state.raise_bound(node.bound, SOURCE)
@@ -93,24 +93,24 @@ class EdgeTree:
             state.raise_bound(min(nodes[0].bound if nodes else inf, state.cutoff), SOURCE)
         nodes.clear()
 
-    def _tightened(self, relaxation: Relaxation, bound: float) -> Steps[Node]:
+    def _tightened(self, relaxation: EdgeRelaxation, bound: float) -> Steps[Node]:
         for _ in range(ROUNDS):
             relaxation = relaxation.with_cuts(self.separation.cuts(relaxation))
             yield
             relaxation = relaxation.improved(ITERATIONS).without_slack_cuts()
         value, wanted = relaxation.program.bound, list[np.ndarray]()
-        for base in self.roads.bases:
+        for base in self.ways.bases:
             loss, edges = relaxation.price(base)
             value, wanted = value + loss, [*wanted, edges]
             yield
-        bound = max(bound, value * self.roads.unit * (1 - 1e-8))
+        bound = max(bound, value * self.ways.unit * (1 - 1e-8))
         return Node(bound, next(self.numbers), relaxation.with_edges(np.vstack(wanted)))
 
-    def _children(self, relaxation: Relaxation) -> Steps[list[Relaxation]]:
+    def _children(self, relaxation: EdgeRelaxation) -> Steps[list[EdgeRelaxation]]:
         """Strong branching: a few iterations show what each candidate gains on both sides."""
         best, most = [], -inf
         for _, base, inside, entries in self._candidates(relaxation):
-            own = self.roads.only(base)
+            own = self.ways.only(base)
             sides = entering(-own, inside[None], -entries), entering(own, inside[None], entries + 1)
             children = [relaxation.with_cuts(side, lasting=True).improved(ITERATIONS) for side in sides]
             gains = np.maximum(0, [child.program.bound - relaxation.program.bound for child in children])
@@ -119,19 +119,19 @@ class EdgeTree:
             yield
         return best
 
-    def _candidates(self, relaxation: Relaxation) -> list[Branch]:
+    def _candidates(self, relaxation: EdgeRelaxation) -> list[Branch]:
         """Visits to remote customers, and entries into the sets where the limit on length binds most."""
-        roads, rows, visits, entries = self.roads, relaxation.rows, list[Branch](), list[Branch]()
-        alone = np.eye(len(roads.places), dtype=bool)[roads.is_customer]
-        for base, depot in enumerate(roads.depots):
-            out = roads.lengths[depot, roads.is_customer]
+        ways, rows, visits, entries = self.ways, relaxation.rows, list[Branch](), list[Branch]()
+        alone = np.eye(len(ways.places), dtype=bool)[ways.is_customer]
+        for base, depot in enumerate(ways.depots):
+            out = ways.lengths[depot, ways.is_customer]
             visits += _fractional(relaxation, base, alone, out + out.mean() / 5)
             own = (rows.form == Form.SPARE_LENGTH) & (rows.weights[:, base] > 0)
             entries += _fractional(relaxation, base, rows.inside[own], relaxation.program.duals[own])
         return [*_unlike(visits), *_unlike(entries)]
 
 
-def _fractional(relaxation: Relaxation, base: int, sets: np.ndarray, weights: np.ndarray) -> list[Branch]:
+def _fractional(relaxation: EdgeRelaxation, base: int, sets: np.ndarray, weights: np.ndarray) -> list[Branch]:
     own = relaxation.edges[:, 0] == base
     entries = (sets[:, relaxation.edges[own, 1]] ^ sets[:, relaxation.edges[own, 2]]) @ relaxation.driven[own] / 2
     fractions = np.abs(entries - np.round(entries))

@@ -5,21 +5,21 @@ from math import floor, inf
 
 import numpy as np
 
-from matheur.bounds.subsets.columns import Routes, Row, members_of
+from matheur.bounds.subsets.columns import Routes, SetRow, members_of
 from matheur.bounds.subsets.program import Solution, SubsetProgram
 
 TRIED = 2, 4, 2  # groups of no customer, of one, and of two
 WHOLE = 1e-6
 
 
-def counting(team: np.ndarray, group: np.ndarray, least: float = -inf, most: float = inf) -> Row:
-    return Row(np.tile(1.0 * group, (len(team), 1)), 1.0 * team, least, most, group.sum() - 1, lasting=True)
+def counting(team: np.ndarray, group: np.ndarray, least: float = -inf, most: float = inf) -> SetRow:
+    return SetRow(np.tile(1.0 * group, (len(team), 1)), 1.0 * team, least, most, group.sum() - 1, lasting=True)
 
 
-def best_branches(program: SubsetProgram, solution: Solution, remoteness: np.ndarray) -> tuple[Row, ...]:
+def best_branches(program: SubsetProgram, solution: Solution, remoteness: np.ndarray) -> tuple[SetRow, ...]:
     """Strong branching on the routes at hand. None if the solution is whole. `remoteness` is by base and customer."""
 
-    def gain(sides: tuple[Row, Row]) -> float:
+    def gain(sides: tuple[SetRow, SetRow]) -> float:
         rises = np.array([program.cost_with(side) for side in sides]) - solution.cost
         return float(np.clip(rises, 1e-4 * solution.cost, 0.05 * solution.cost).prod())
 

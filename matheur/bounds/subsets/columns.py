@@ -44,7 +44,7 @@ def all_routes(graph: Graph) -> Steps[Routes | None]:
     return Routes(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-class Row(NamedTuple):
+class SetRow(NamedTuple):
     """A route counts the weights of its customers less the threshold, but at least 0 and at most its base's top."""
 
     weights: np.ndarray  # by base and customer
@@ -55,7 +55,7 @@ class Row(NamedTuple):
     lasting: bool = False  # it is kept even while it does not bind
 
 
-def coefficients(rows: Sequence[Row], routes: Routes) -> np.ndarray:
+def coefficients(rows: Sequence[SetRow], routes: Routes) -> np.ndarray:
     """By route and row."""
     table = np.zeros((len(routes.cost), len(rows)))
     for some, part in _in_parts(rows, routes):
@@ -63,7 +63,7 @@ def coefficients(rows: Sequence[Row], routes: Routes) -> np.ndarray:
     return table
 
 
-def reduced_costs(rows: Sequence[Row], duals: np.ndarray, routes: Routes) -> Steps[np.ndarray]:
+def reduced_costs(rows: Sequence[SetRow], duals: np.ndarray, routes: Routes) -> Steps[np.ndarray]:
     reduced, binding = routes.cost.copy(), np.flatnonzero(duals).tolist()
     for number, (some, part) in enumerate(_in_parts([rows[i] for i in binding], routes), 1):
         reduced[some] -= part @ duals[binding]
@@ -72,7 +72,7 @@ def reduced_costs(rows: Sequence[Row], duals: np.ndarray, routes: Routes) -> Ste
     return reduced
 
 
-def _in_parts(rows: Sequence[Row], routes: Routes) -> Iterator[tuple[slice, np.ndarray]]:
+def _in_parts(rows: Sequence[SetRow], routes: Routes) -> Iterator[tuple[slice, np.ndarray]]:
     """The coefficients of a few routes at a time. The routes must be in the order of their bases."""
     if not rows:
         return

@@ -9,7 +9,7 @@ import numpy as np
 
 from matheur.bounds.min_cuts import bottlenecks
 from matheur.bounds.shortages import Shortages, shortages_of
-from matheur.bounds.subsets.columns import Routes, Row, members_of
+from matheur.bounds.subsets.columns import Routes, SetRow, members_of
 from matheur.core.arrays import ProblemArrays
 
 SEARCHES = 200  # for a group, in one round
@@ -35,7 +35,7 @@ class HallCuts:
         supply = arrays.supply[self.depots][:, self.shortages.product].T
         self.rooms = self.shortages.team * np.minimum(self.capacity, supply)  # by shortage and base
 
-    def violated(self, routes: Routes, values: np.ndarray) -> list[Row]:
+    def violated(self, routes: Routes, values: np.ndarray) -> list[SetRow]:
         members = members_of(routes.members, len(self.arrays.customers))
         drawn = self.random.integers(len(self.rooms), size=SEARCHES)
         groups = self._grown(drawn, members, values * self.shortages.team[drawn][:, routes.base])
@@ -77,7 +77,7 @@ class HallCuts:
 
     def _worst(
         self, drawn: np.ndarray, groups: np.ndarray, routes: Routes, values: np.ndarray, rounded: bool, least: float
-    ) -> list[Row]:
+    ) -> list[SetRow]:
         """`groups` has several for each shortage that is drawn."""
         orders, rooms = groups * self.shortages.orders[drawn, None], self.rooms[drawn]
         lacks = orders.sum(axis=2) * (1 - LENIENCY) - self.shortages.others_supply[drawn, None]
@@ -86,10 +86,10 @@ class HallCuts:
         rests = np.maximum(lacks - (needed - 1) * largest, 1e-9)  # what is left for the last route
         held = np.minimum(orders @ members_of(routes.members, orders.shape[2]).T, rooms[:, None, routes.base])
         violations = needed - np.minimum(1, held / rests[:, :, None]) @ values
-        best, cuts = violations.argmax(axis=1), dict[tuple[bytes, bytes], Row]()
+        best, cuts = violations.argmax(axis=1), dict[tuple[bytes, bytes], SetRow]()
         for k in np.argsort(-violations.max(axis=1), kind="stable"):
             if violations[cell := (k, best[k])] < least or len(cuts) == MOST_CUTS:
                 break
             weights, tops = np.minimum(1, orders[cell] / rests[cell]), np.minimum(1, rooms[k] / rests[cell])
-            cuts[weights.tobytes(), tops.tobytes()] = Row(np.tile(weights, (len(tops), 1)), tops, needed[cell])
+            cuts[weights.tobytes(), tops.tobytes()] = SetRow(np.tile(weights, (len(tops), 1)), tops, needed[cell])
         return list(cuts.values())

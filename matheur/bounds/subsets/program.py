@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from matheur.bounds.subsets.columns import Routes, Row, coefficients
+from matheur.bounds.subsets.columns import Routes, SetRow, coefficients
 from matheur.core.run import SolverFailure
 from matheur.partitioning.highs import Status, load, new_highs, packed, run_highs
 
@@ -38,7 +38,7 @@ class SubsetProgram:
     """Its first variable is artificial, and meets every row at the cost of `penalty`."""
 
     def __init__(self, routes: Routes, penalty: float) -> None:
-        self.all_routes, self.numbers, self.rows = routes, np.zeros(0, int), list[Row]()
+        self.all_routes, self.numbers, self.rows = routes, np.zeros(0, int), list[SetRow]()
         self.highs = new_highs(presolve="off")
         self.highs.addCol(penalty, 0, inf, 0, np.zeros(0, np.int32), np.zeros(0))
 
@@ -56,13 +56,11 @@ class SubsetProgram:
             self.add_routes(numbers[wanted[least_of(reduced[wanted], ADDED_ROUTES)]])
         return len(wanted) > 0
 
-    def add_rows(self, rows: Sequence[Row]) -> None:
+    def add_rows(self, rows: Sequence[SetRow]) -> None:
         least, most = np.array([(row.least, row.most) for row in rows], float).T.copy()
         order, table = np.argsort(self.numbers), np.zeros((1 + len(self.numbers), len(rows)))
-        table[0], table[1 + order] = (
-            np.maximum(0, least),
-            coefficients(rows, self.all_routes.select(self.numbers[order])),
-        )
+        table[0] = np.maximum(0, least)
+        table[1 + order] = coefficients(rows, self.all_routes.select(self.numbers[order]))
         self.highs.addRows(len(rows), least, most, *packed(table.T))
         self.rows += rows
 
@@ -84,7 +82,7 @@ class SubsetProgram:
         cost = duals @ np.where(duals > 0, least, np.where(duals < 0, most, 0))
         return Solution(float(cost), values[1:], duals, bool(values[0] > 1e-9))
 
-    def cost_with(self, row: Row) -> float:
+    def cost_with(self, row: SetRow) -> float:
         """What one more row would make the routes at hand cost."""
         basis = self.highs.getBasis()
         self.add_rows([row])

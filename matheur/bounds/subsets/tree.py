@@ -11,7 +11,7 @@ from matheur.bounds.min_cuts import compile_min_cuts
 from matheur.bounds.pricing.steps import Steps
 from matheur.bounds.proof_state import ProofState
 from matheur.bounds.subsets.branching import best_branches, counting
-from matheur.bounds.subsets.columns import Routes, Row, all_routes, members_of, reduced_costs
+from matheur.bounds.subsets.columns import Routes, SetRow, all_routes, members_of, reduced_costs
 from matheur.bounds.subsets.hall_cuts import HallCuts
 from matheur.bounds.subsets.held_karp import compile_recursion, shortest_order
 from matheur.bounds.subsets.program import DEAREST, Solution, SubsetProgram, least_of
@@ -60,7 +60,7 @@ def compile_subsets() -> None:
 class Node(NamedTuple):
     bound: float
     number: int  # settles ties
-    rows: list[Row]
+    rows: list[SetRow]
     useful: np.ndarray  # the numbers of the routes that a plan below the cutoff may have, in order
     shortlist: np.ndarray  # the most promising of those, the best first
 
@@ -115,11 +115,8 @@ class SubsetTree:
 
     def _solve(self, node: Node) -> Steps[list[Node]]:
         """Returns its children."""
-        program, routes, shortlist = (
-            SubsetProgram(self.routes, self.penalty),
-            self.routes.select(node.useful),
-            node.shortlist,
-        )
+        program = SubsetProgram(self.routes, self.penalty)
+        routes, shortlist = self.routes.select(node.useful), node.shortlist
         program.add_rows(node.rows)
         program.add_routes(shortlist[:FIRST_ROUTES])
         while True:

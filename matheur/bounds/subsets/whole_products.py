@@ -4,13 +4,13 @@ from functools import cache
 
 import numpy as np
 
-from matheur.bounds.subsets.columns import Routes, Row, members_of
+from matheur.bounds.subsets.columns import Routes, SetRow, members_of
 from matheur.core.arrays import ProblemArrays, loosened
 
 MOST_STATES = 3_000  # in one attempt to deal out the stock
 
 
-def packing_cuts(arrays: ProblemArrays, routes: Routes) -> list[Row]:
+def packing_cuts(arrays: ProblemArrays, routes: Routes) -> list[SetRow]:
     """If a product cannot be dealt out among the depots that visit each customer, some other visit is needed."""
     depots, cuts = np.array(arrays.bases)[:, 0], []
     visits = np.equal.outer(arrays.depots, depots[routes.base]) @ members_of(routes.members, len(arrays.customers)) > 0
@@ -22,7 +22,7 @@ def packing_cuts(arrays: ProblemArrays, routes: Routes) -> list[Row]:
                 if not allowed.flat[cell]:
                     allowed.flat[cell] = True
                     allowed.flat[cell] = not _may_fit(orders, stock, allowed)
-            cuts.append(Row(1.0 * ~allowed[depots], np.ones(len(depots)), 1))
+            cuts.append(SetRow(1.0 * ~allowed[depots], np.ones(len(depots)), 1))
     return cuts
 
 
