@@ -14,11 +14,13 @@ from matheur.bounds.ascent.ascent import DualAscent
 from matheur.bounds.ascent.choices import by_load, by_time
 from matheur.bounds.ascent.pool import Duals
 from matheur.bounds.ascent.relaxation import Relaxation
+from matheur.bounds.ascent.route_classes import driven_as
 from matheur.core.arrays import ProblemArrays
 from matheur.core.evaluation import cost_of, has_room
 from matheur.core.pipeline import on_ordinary_roads_first
 from matheur.core.routes import tours_of
 from matheur.core.run import Outcome, Run
+from matheur.core.tours import trips_in
 from matheur.kernels import problem as kernel_problems
 from matheur.kernels.problem import kernel_problem_of
 from matheur.partitioning.columns import Columns
@@ -26,7 +28,7 @@ from tests.bounds.test_pricing import finished
 from tests.brute_force import optimum
 from tests.builders import problem, seeds, solve
 from tests.core.test_units import rewritten
-from tests.tiny import day_problem, tiny_problem, with_fractions
+from tests.tiny import day_problem, tiny_problem, with_backhauls, with_fractions
 
 
 def bound_of(instance, start=None):
@@ -56,6 +58,7 @@ FAMILIES = {
     "fractions": lambda seed: with_fractions(tiny_problem(seed, "none", seed % 3 == 0)),
     "rich": lambda seed: tiny_problem(seed, "none", seed % 3 == 0, seed % 4 == 0, rich=True),
     "day": lambda seed: day_problem(3 * seed),
+    "backhauls": lambda seed: with_backhauls(day_problem(3 * seed) if seed % 3 == 0 else tiny_problem(seed)),
 }
 
 
@@ -114,7 +117,7 @@ def test_a_real_plan_keeps_the_side_rows_and_pricing_finds_its_routes(kind):
     arrays = ProblemArrays(instance)
     plan = Columns.costed(arrays, tours_of(arrays, solve(instance, 300, bound=False).routes))
     relaxation = relaxation_of(instance, by_time if kind in ("shifts", "working-day") else by_load)
-    assert (relaxation.coefficients(plan).sum(axis=0) >= relaxation.rows.least - 1e-9).all()
+    assert (relaxation.columns_of(plan)[1].sum(axis=0) >= relaxation.rows.least - 1e-9).all()
     relaxation.pricer.prepare(30)
     for cost, stops in zip(plan.cost[:8], plan.paths(), strict=False):
         duals = Duals(1000.0 * np.isin(range(len(arrays.ids)), stops) * arrays.required, 0 * relaxation.rows.least)
@@ -141,32 +144,86 @@ def drivable_routes(arrays, draw):
             yield (depot, vehicle), stops, cost
 
 
+def readings(relaxation, base, stops):
+    """Each way to see the route in the relaxation, as pairs of a class's number and its stops."""
+    own = [number for number, routes in enumerate(relaxation.classes) if routes.base == base]
+    *earlier, last = [stops[trip] for trip in trips_in(base[0], stops)] if relaxation.in_trips else [stops]
+    return [
+        [*((own[-1], trip) for trip in earlier), (number, last)]
+        for number in own
+        if relaxation.classes[number].vehicles
+    ]
+
+
+def counted(relaxation, number, stops):
+    """In the side rows."""
+    routes = relaxation.classes[number]
+    column = Columns.from_base(routes.base, np.array([len(stops)]), np.array(stops))
+    return relaxation.rows.coefficients(number, column, driven_as(routes, relaxation.arrays, column)[1])[0]
+
+
 @pytest.mark.parametrize("family", FAMILIES)
 def test_no_route_is_cheaper_than_pricing_says(family, monkeypatch):
-    """And the reduced costs are shared out so that none stays negative."""
+    """It also keeps the limits that hold on average, and the reduced costs are shared out so that none is negative."""
     seen, usual, tried = [], Relaxation._losses, Counter()
     monkeypatch.setattr(Relaxation, "_losses", lambda *given: seen.append((given[3], usual(*given))) or seen[-1][1])
     monkeypatch.setattr(network, "FIRST_ARCS", 1)
+
+    def holds(reading, cost):
+        rows, parts = sum(counted(relaxation, *part) for part in reading), [stops for _, stops in reading]
+        served = [[stop for stop in stops if stop in arrays.customers] for stops in parts]
+        reduced = cost - prices[np.concatenate(served)].sum() - rows @ duals.rows
+        choices = [next(i for i, group in enumerate(relaxation.groups) if number in group) for number, _ in reading]
+        said = sum(min(5, least[choice, stops].max()) for choice, stops in zip(choices, served, strict=True))
+        tried[by_the_clock] += reduced < 0
+        is_covered = reduced + losses[np.concatenate(served)].sum() >= -1e-6
+        return said <= reduced + 1e-6 and is_covered and (rows[on_average] >= -1e-9).all()
+
     for seed in seeds(0, 36):
         monkeypatch.setattr(resources, "MOST_LOAD_LEVELS", 6 if seed % 5 == 0 else 320)
         instance, draw = with_services(FAMILIES[family](seed)) if seed % 2 else FAMILIES[family](seed), Random(seed)
         arrays = ProblemArrays(instance)
         routes, compiled = list(drivable_routes(arrays, draw)), kernel_problem_of(arrays)
-        for seen_as, choices in DualAscent(arrays, compiled, inf).options:
-            relaxation = Relaxation(seen_as, choices, *network.new_network(arrays, compiled))
+        for choices in DualAscent(arrays, compiled, inf).options:
+            relaxation = Relaxation(arrays, choices, *network.new_network(arrays, compiled))
             relaxation.pricer.prepare(draw.choice([1, 3, 20]))
             prices = np.array([draw.uniform(0, 25) * (place in arrays.customers) for place in range(len(arrays.ids))])
             duals = Duals(prices, np.array([draw.choice([0, 0, 3]) for _ in relaxation.rows.least]))
             finished(relaxation.price(duals, 5, True))
-            (least, losses), bases = seen[-1], [routes.base for routes in relaxation.classes]
-            for base, stops, cost in routes if seen_as is arrays else ():
-                column = Columns.from_base(base, np.array([len(stops)]), np.array(stops))
-                reduced = cost - prices[stops].sum() - relaxation.coefficients(column)[0] @ duals.rows
-                served, own = [stop for stop in stops if stop != base[0]], [base == other for other in bases]
-                assert reduced > 4.99 or least[own].min(axis=0)[served].max() <= reduced + 1e-6, (seed, base, stops)
-                assert reduced + losses[served].sum() >= -1e-6, (seed, base, stops)
-                tried[choices[0].main.per_time > 0] += reduced < 0
-    assert tried[True] > 10 and tried[False] > 10 * (family != "day") - 1
+            (least, losses), by_the_clock = seen[-1], choices[0].main.per_time > 0
+            on_average = (relaxation.rows.least == 0) & (relaxation.rows.per_route > 0).any(axis=1)
+            for base, stops, cost in routes:
+                assert any(holds(reading, cost) for reading in readings(relaxation, base, stops)), (seed, base, stops)
+    assert tried[False] > 10 and (tried[True] > 10 or family == "backhauls")
+
+
+def test_trips_pay_for_their_vehicle_by_the_time_that_they_take():
+    """Each takes 20 and a reload 5, so a day holds two of the five that a van may drive."""
+    van = {"capacity": 1, "fixed_cost": 100, "max_trips": 5, "shift_end": 45, "time_cost": 1}
+    instance = problem([{"x": 10, "demand": 1}] * 4, [van], [{"reload_time": 5}])
+    assert 0.97 * optimum(instance) < bound_of(instance, solve(instance, 50, bound=False)) <= optimum(instance) == 370
+
+
+def test_only_the_last_trip_leads_to_the_end():
+    van = {"capacity": 1, "fixed_cost": 100, "max_trips": 2, "depot": "west", "end": "east"}
+    instance = problem([{"x": 10, "demand": 1}] * 4, [van], [{"id": "west"}, {"id": "east", "x": 50}])
+    assert 0.97 * optimum(instance) < bound_of(instance, solve(instance, 50, bound=False)) <= optimum(instance) == 340
+
+
+@pytest.mark.parametrize("shortcut", [False, True])
+def test_a_release_counts_the_way_out_only_if_there_is_no_quicker_one(shortcut):
+    near, far = {"x": 1, "service": 1}, {"x": 20, "service": 1, "release": 30, "latest": 36 if shortcut else 56}
+    roads = {"distances": [[0, 1, 20], [1, 0, 1], [1, 1, 0]]} if shortcut else {}
+    instance = problem([near, far], [{"speed_factor": 1 if shortcut else 0.8}], [{"close": 99}], **roads)
+    assert cheapest_with(instance, by_time, [1, 2]) == pytest.approx(optimum(instance))
+    if not shortcut:
+        assert cheapest_with(problem([near, far | {"latest": 45}], depots=[{"close": 99}]), by_time, [2]) == inf
+
+
+def test_backhauls_keep_both_limits():
+    instance = with_backhauls(matheur.generate("cvrp", customers=60, capacity=60))
+    plan = solve(instance, 5_000, bound=False)
+    assert 0.95 * plan.cost < bound_of(instance, plan) < plan.cost
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from matheur.bounds.ascent.first_prices import first_prices
 from matheur.bounds.ascent.network import new_network
 from matheur.bounds.ascent.relaxation import Relaxation
 from matheur.bounds.pricing.steps import Steps
-from matheur.bounds.single_trips import in_single_trips, single_trips_of
+from matheur.bounds.single_trips import single_trips_of
 from matheur.core.arrays import ProblemArrays
 from matheur.core.run import NO_BOUND, Bound
 from matheur.core.tours import Tour
@@ -29,8 +29,6 @@ MOST_BASES = 200
 FEWEST_LEVELS = 5
 MOST_CELLS = 8e6
 
-Option = tuple[ProblemArrays, list[Choice]]
-
 
 def compile_ascent() -> None:
     places = [{"id": name, "x": x, "y": 0} for x, name in enumerate("abc")]
@@ -41,15 +39,15 @@ def compile_ascent() -> None:
 class DualAscent:
     def __init__(self, arrays: ProblemArrays, problem: KernelProblem, most_cells: float) -> None:
         """It has no options if orders may be split, or if every relaxation has more cells."""
-        self.arrays, self.problem, self.single = arrays, problem, in_single_trips(arrays)
+        self.arrays, self.problem = arrays, problem
         self.tours: Sequence[Tour] = ()  # the best plan so far
         self.climbs: list[Climb] = []
         self.most_cells = most_cells = min(most_cells, MOST_CELLS)
         bases, count = arrays.may_drive.sum(), len(arrays.customers)
         is_small = bases <= MOST_BASES and count <= MOST_CUSTOMERS and bases * count * FEWEST_LEVELS <= most_cells
-        options = [(self.single, by_load(self.single))] if is_small and arrays.problem.split == "none" else []
-        options += [(arrays, by_time(arrays, problem))] if options and arrays.is_timed else []
-        self.options = [(seen, choices) for seen, choices in options if 0 < cells_of(seen, choices) <= most_cells]
+        options = [by_load(arrays)] if is_small and arrays.problem.split == "none" else []
+        options += [by_time(arrays, problem)] if options and arrays.is_timed else []
+        self.options = [choices for choices in options if 0 < cells_of(arrays, choices) <= most_cells]
 
     @property
     def bound(self) -> Bound:
@@ -59,11 +57,11 @@ class DualAscent:
         """`effort_left` may count in any unit. The search plans to end with it, and with a bound."""
         network, arcs = new_network(self.arrays, self.problem)
         yield
-        for arrays, choices in self._in_order():
-            relaxation, plan = Relaxation(arrays, choices, network, arcs), self._plan(arrays)
-            width = WIDTH_IN_HASTE if self._is_large((arrays, choices)) else WIDTHS[0]
+        for choices in self._in_order():
+            relaxation, plan = Relaxation(self.arrays, choices, network, arcs), self._plan()
+            width = WIDTH_IN_HASTE if self._is_large(choices) else WIDTHS[0]
             if relaxation.pricer.has_room(width):
-                prices = first_prices(arrays, self.problem.nearest, relaxation.trips, plan)
+                prices = first_prices(self.arrays, self.problem.nearest, relaxation.trips, plan)
                 self.climbs.append(climb := Climb(relaxation, prices, effort_left))
                 yield from climb.at(width, plan)
                 if climb.has_time_to_widen() and len(self.climbs) == 1:
@@ -76,17 +74,18 @@ class DualAscent:
     def _widen(self, climb: Climb, widths: Sequence[int]) -> Steps[None]:
         for width in widths:
             if width > climb.width and climb.has_time_to_widen() and climb.relaxation.pricer.has_room(width):
-                yield from climb.at(width, self._plan(climb.relaxation.arrays))
+                yield from climb.at(width, self._plan())
 
-    def _in_order(self) -> list[Option]:
+    def _in_order(self) -> list[list[Choice]]:
         """The more promising first, unless it alone is large."""
-        options = self.options[:: 1 if fullness(self.single, single_trips_of(self.tours)) >= FULL else -1]
-        return sorted(options, key=self._is_large)
+        trips = single_trips_of(self.tours)
+        load_first = len(trips) > len(self.tours) or fullness(self.arrays, trips) >= FULL
+        return sorted(self.options[:: 1 if load_first else -1], key=self._is_large)
 
-    def _is_large(self, option: Option) -> bool:
+    def _is_large(self, choices: Sequence[Choice]) -> bool:
         """Whether there is time for only a few rounds."""
-        return cells_of(*option) > self.most_cells / 3
+        return cells_of(self.arrays, choices) > self.most_cells / 3
 
-    def _plan(self, arrays: ProblemArrays) -> Columns:
-        plan = Columns.costed(arrays, self.tours if arrays is self.arrays else single_trips_of(self.tours))
+    def _plan(self) -> Columns:
+        plan = Columns.costed(self.arrays, self.tours)
         return plan[np.flatnonzero(plan.cost < inf)]

@@ -6,8 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from matheur.bounds.ascent.resources import Resource, clock_in_levels, clock_of, distance_of, load_in_levels, loads_of
-from matheur.bounds.ascent.route_classes import RouteClass, route_classes
+from matheur.bounds.ascent.resources import (
+    Resource,
+    backhauls_in_levels,
+    clock_in_levels,
+    clock_of,
+    distance_of,
+    load_in_levels,
+    loads_of,
+)
+from matheur.bounds.ascent.route_classes import RouteClass, route_classes, trip_classes
+from matheur.bounds.rows import all_customers
 from matheur.core.arrays import ProblemArrays
 from matheur.core.features import has_timetable
 from matheur.core.tours import Tour
@@ -17,23 +26,27 @@ AS_TIGHT = 1.3  # of two loads that differ by less than this factor, the one wit
 
 
 class Choice(NamedTuple):
-    routes: RouteClass
+    classes: Sequence[RouteClass]  # one labelling serves them all
     main: Resource  # in levels
     second: Resource
 
 
 def by_load(arrays: ProblemArrays) -> list[Choice]:
     """For single trips. There are none if a route could be too long for that."""
-    choices = []
-    for routes in route_classes(arrays):
-        loads = loads_of(arrays, routes.vehicle)
-        tight = [load for load in loads if load.share <= AS_TIGHT * loads[0].share]
-        counted = [(load, levels) for load in tight if (levels := load_in_levels(arrays, load))]
-        if not counted:
-            return []
-        load, main = min(counted, key=lambda pair: pair[1].end)
-        choices.append(Choice(routes, main, _second(arrays, routes, [other for other in loads if other is not load])))
-    return choices
+    choices = [_by_load(arrays, classes) for classes in trip_classes(arrays)]
+    return [choice for choice in choices if choice] if all(choices) else []
+
+
+def _by_load(arrays: ProblemArrays, classes: Sequence[RouteClass]) -> Choice | None:
+    loads = loads_of(arrays, classes[0].vehicle)
+    if arrays.has_backhauls and (both := backhauls_in_levels(arrays, loads)):
+        return Choice(classes, both, _second(arrays, classes[0], []))
+    tight = [load for load in loads if load.share <= AS_TIGHT * loads[0].share]
+    counted = [(load, levels) for load in tight if (levels := load_in_levels(load, all_customers(arrays)))]
+    if not counted:
+        return None
+    load, main = min(counted, key=lambda pair: pair[1].end)
+    return Choice(classes, main, _second(arrays, classes[0], [other for other in loads if other is not load]))
 
 
 def _second(arrays: ProblemArrays, routes: RouteClass, loads: Sequence[Resource]) -> Resource:
@@ -54,7 +67,7 @@ def by_time(arrays: ProblemArrays, problem: KernelProblem) -> list[Choice]:
         second = loads_of(arrays, routes.vehicle)[0] if arrays.max_trips[routes.vehicle] > 1 else _nothing(arrays)
         if main is None:
             return []
-        choices.append(Choice(routes, main, second))
+        choices.append(Choice([routes], main, second))
     return choices
 
 

@@ -3,8 +3,6 @@
 from collections.abc import Callable
 from math import inf
 
-import numpy as np
-
 from matheur.bounds.ascent.first_prices import FirstPrices
 from matheur.bounds.ascent.pool import Duals, Pool
 from matheur.bounds.ascent.relaxation import Relaxation
@@ -28,7 +26,7 @@ class Climb:
         self.relaxation, self.effort_left, self.least = relaxation, effort_left, relaxation.rows.least
         self.pool = Pool(relaxation.arrays, first.weights, first.scales, self.least)
         self.margin = first.scales[relaxation.arrays.customers].mean()  # routes up to this reduced cost are pooled
-        self.centre = Duals(first.prices, np.zeros(len(self.least)))
+        self.centre = Duals(first.prices, relaxation.rows.first_duals)
         self.earlier: list[Duals] = []
         self.bound, self.step_size, self.is_bold = -inf, FIRST_STEP_SIZE, False
         self.efforts = {False: 0.0, True: 0.0}  # of the last round along the listed arcs, and along all
@@ -37,7 +35,7 @@ class Climb:
         """Begins with the plan's routes, which steady the duals. Those of a narrower labelling would hold them back."""
         self.width, self.step_size = width, max(self.step_size, FIRST_STEP_SIZE / 2)
         self.relaxation.pricer.prepare(width)
-        self.pool.begin_with(plan, self.relaxation.coefficients(plan))
+        self.pool.begin_with(*self.relaxation.columns_of(plan))
         if self.bound == -inf:
             yield from self._round(self.centre, False)
         credit = self.efforts[False]

@@ -29,23 +29,21 @@ def direction_of(
     vehicle, course, everyone = routes.vehicle, routes.course, np.arange(len(arrays.ids))
     legs = ways_to(arrays, course.end) if backward else arrays.travel(course.depot, everyone)
     distance, time = np.nan_to_num(legs, posinf=0)
-    driving_cost = arrays.time_cost[vehicle] / course.speed_factor
     stations = new_stations(len(everyone))
     stations["is_open"] = arrays.qualified(everyone, vehicle) & (everyone >= len(arrays.depots))
-    stations["is_open"][course.depot] = arrays.max_trips[vehicle] > 1
+    stations["is_open"][course.depot] = arrays.max_trips[vehicle] > 1 and not routes.is_trip
     stations["size"], stations["amount"] = main.amounts, second.amounts
     _set_levels(stations, _passage(main, distance, time, backward))
     low, high, _, direct = _passage(second, distance, time, backward)
     stations["second_low"], stations["second_high"], stations["start_second"] = low, high, np.minimum(direct, high)
     missed = np.multiply(second.penalty, direct - high, where=direct > high, out=np.zeros(len(low)))
-    cost = arrays.distance_cost[vehicle] * distance + driving_cost * time + missed
+    cost = arrays.distance_cost[vehicle] * distance + missed
     stations["start_cost"] = np.where((legs[0] < inf) & (everyone >= len(arrays.depots)), cost, inf)
+    stations["start_time"] = time
     return Direction(
         stations=stations,
         backward=backward,
         distance_cost=arrays.distance_cost[vehicle],
-        driving_cost=driving_cost,
-        least_rate=arrays.distance_cost[vehicle] + driving_cost / arrays.speed * (arrays.durations is None),
         levels_per_time=main.per_time,
         main_end=main.end + NOISE,
         second_per_distance=second.per_distance,
@@ -54,6 +52,11 @@ def direction_of(
         second_penalty=second.penalty,
         emptied_at_depot=second.is_load,
     )
+
+
+def set_prices(arrays: ProblemArrays, direction: Direction, prices: np.ndarray, driving_cost: float) -> None:
+    direction.stations["price"], direction.driving_cost = prices, driving_cost
+    direction.least_rate = direction.distance_cost + driving_cost / arrays.speed * (arrays.durations is None)
 
 
 def _set_levels(stations: np.ndarray, passage: Passage) -> None:

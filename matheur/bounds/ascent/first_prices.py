@@ -31,7 +31,12 @@ def first_prices(arrays: ProblemArrays, nearest: np.ndarray, trips: np.ndarray, 
     total = max(plan.cost.sum(), direct.sum(), arrays.fixed_cost[kinds].min() + rate * trips.max())
     typical = max(nearby.sum(), LEAST_ARC * total, 1e-6) / count * is_customer
     nearby += 1e-3 * typical
-    rest = max(0, OF_THE_PLAN * plan.cost.sum() - direct[plan.stops].sum())
-    prices = direct + nearby * (rest / nearby[plan.stops].sum() if len(plan) else 1)
+    # Pricing could cycle almost without end among those who take no room, so they begin with only their own costs.
+    takes_room = (arrays.loads.delivered + arrays.loads.collected).any(axis=1)
+    spread = nearby * (takes_room if takes_room[plan.stops].any() else 1)
+    own = direct + arrays.time_cost[kinds].min() * arrays.service + nearby - spread
+    guess = OF_THE_PLAN * max(0.5, 1 - (arrays.partner >= 0).sum() / count)  # pricing cannot pair shipments
+    rest = max(0, guess * plan.cost.sum() - own[plan.stops].sum())
+    prices = own + spread * (rest / spread[plan.stops].sum() if len(plan) else 1)
     weights = sum(part / max(part.sum(), 1e-300) for part in (prices, arrays.quantity)) * count + 0.02 * is_customer
     return FirstPrices(np.minimum(prices, arrays.skip_penalty), (nearby + typical) / 2, weights)

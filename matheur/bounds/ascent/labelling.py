@@ -72,9 +72,10 @@ def _fill(network: Network, direction: Direction, side: Side, place: int, most: 
     if most == -inf:
         return 0
     station, work = direction.stations[place], 0
-    if side.level == station.start_level and station.start_cost - station.price < min(most, side.dominated_from[place]):
-        path = Path(station.start_cost - station.price, station.start_second, 0, NOWHERE, side.level)
-        offer(side, place, station.second_low, path)
+    if side.level == station.start_level:
+        cost = station.start_cost + direction.driving_cost * station.start_time - station.price
+        if cost < min(most, side.dominated_from[place]):
+            offer(side, place, station.second_low, Path(cost, station.start_second, 0, NOWHERE, side.level))
     level, limit = side.level, min(most, side.dominated_from[place])
     for i in range(side.first_arcs[place], side.first_arcs[place + 1]):
         arc, work = side.arcs[i], work + 1

@@ -28,6 +28,9 @@ def new_network(arrays: ProblemArrays, problem: KernelProblem) -> tuple[Network,
     ng_sets = np.full((places, COLOURS), NOWHERE, np.int32)
     for neighbours in closest(there + back, NG_SIZE).T[::-1]:  # of two with one colour, the nearer stays
         ng_sets[customers[:, 0], neighbours % COLOURS] = neighbours
+    for depot in arrays.depots if arrays.may_reload else ():  # or routes would shuttle there to earn a reload's price
+        neighbours = customers[np.argsort(arrays.travel(depot, customers[:, 0])[0], kind="stable")[:NG_SIZE][::-1], 0]
+        ng_sets[depot, neighbours % COLOURS] = neighbours
     network = Network(
         roads=roads_of(problem),
         ng_sets=ng_sets,

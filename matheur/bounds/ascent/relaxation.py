@@ -7,15 +7,17 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.bounds.ascent.choices import Choice
-from matheur.bounds.ascent.directions import direction_of
+from matheur.bounds.ascent.directions import direction_of, set_prices
 from matheur.bounds.ascent.pool import Duals
 from matheur.bounds.ascent.pricer import RelaxedPricer
-from matheur.bounds.ascent.side_rows import side_rows
+from matheur.bounds.ascent.route_classes import driven_as, trips_as
+from matheur.bounds.ascent.side_rows import side_rows, standing_times
 from matheur.bounds.ascent.state import Network
 from matheur.bounds.combinatorial import round_trips
 from matheur.bounds.pricing.steps import Steps
+from matheur.bounds.single_trips import in_single_trips
 from matheur.core.arrays import ProblemArrays
-from matheur.core.features import has_timetable
+from matheur.core.features import has_timetable, is_whole_day
 from matheur.partitioning.columns import Columns
 
 REVIEW = 3  # once in so many rounds, a class is priced at the places where it was not worth it
@@ -29,12 +31,17 @@ class Round(NamedTuple):
 
 class Relaxation:
     def __init__(self, arrays: ProblemArrays, choices: Sequence[Choice], network: Network, arcs: np.ndarray) -> None:
-        self.arrays, self.classes = arrays, [choice.routes for choice in choices]
-        self.directions = [(direction_of(arrays, *c, False), direction_of(arrays, *c, True)) for c in choices]
-        self.rows = side_rows(arrays, self.classes)
+        self.arrays, self.classes = arrays, [routes for choice in choices for routes in choice.classes]
+        # By choice, the numbers of its classes.
+        self.groups = np.split(np.arange(len(self.classes)), np.cumsum([len(c.classes) for c in choices[:-1]]))
+        self.directions = [
+            (direction_of(arrays, own[0], main, second, False), direction_of(arrays, own[0], main, second, True))
+            for own, main, second in choices
+        ]
+        self.rows, self.in_trips = side_rows(arrays, self.classes), self.classes[0].is_trip and is_whole_day(arrays)
         self.admitted = np.array([forward.stations["is_open"] for forward, _ in self.directions])
         self.promising, self.rounds = self.admitted.copy(), 0
-        self.trips, shaved = round_trips(arrays)
+        self.trips, shaved = round_trips(in_single_trips(arrays) if self.in_trips else arrays)
         self.shaved = shaved / len(arrays.customers)
         customers, places = np.array(arrays.customers), len(arrays.ids)
         for depot in np.flatnonzero(self.admitted[:, arrays.depots].any(axis=0)):
@@ -44,39 +51,56 @@ class Relaxation:
         symmetric &= not arrays.ends_elsewhere.any() and not has_timetable(arrays)
         self.pricer = RelaxedPricer(network, arcs, levels, symmetric)
 
-    def coefficients(self, routes: Columns) -> np.ndarray:
-        """Of any routes, by route and side row. All classes of a base have the same."""
-        table = np.zeros((len(routes), len(self.rows.least)))
-        for base, number in {routes.base: number for number, routes in enumerate(self.classes)}.items():
-            own = np.flatnonzero((routes.depot == base[0]) & (routes.vehicle == base[1]))
-            table[own] = self.rows.coefficients(number, routes[own])
-        return table
+    def columns_of(self, plan: Columns) -> tuple[Columns, np.ndarray]:
+        """With their coefficients. A trip is offered to each class of its base, and a route to the first."""
+        parts, seen = [], set[tuple[int, int]]()
+        for routes in self.classes:
+            is_own = (plan.depot == routes.course.depot) & (plan.vehicle == routes.vehicle)
+            own = plan[np.flatnonzero(is_own & (self.in_trips or routes.base not in seen))]
+            parts.append(trips_as(routes, self.arrays, own) if self.in_trips else own)
+            seen.add(routes.base)
+        return Columns.joined(parts), self._coefficients(parts)
+
+    def _coefficients(self, by_class: Sequence[Columns]) -> np.ndarray:
+        """By route and side row."""
+        tables = []
+        for number, (routes, found) in enumerate(zip(self.classes, by_class, strict=True)):
+            driving = driven_as(routes, self.arrays, found)[1] if self.rows.per_time.any() else np.zeros(len(found))
+            tables.append(self.rows.coefficients(number, found, driving))
+        return np.vstack(tables)
 
     def price(self, duals: Duals, margin: float, all_arcs: bool, all_places: bool = False) -> Steps[Round]:
         """Finds each class's best route through each customer, as far as its reduced cost is below the margin."""
         arrays, rows, found = self.arrays, self.rows, []
-        prices = duals.customers + (duals.rows * rows.weights.T) @ rows.per_stop  # by class and place
-        fixed = np.array([routes.fixed_cost for routes in self.classes]) - duals.rows @ rows.per_route
-        least, standing = np.zeros(prices.shape), np.append(arrays.reload_time, arrays.service[arrays.customers])
-        for number, (routes, directions) in enumerate(zip(self.classes, self.directions, strict=True)):
-            prices[number] -= arrays.time_cost[routes.vehicle] * standing
+        prices, driving_costs = self._by_choice(duals)
+        by_class = np.array([routes.fixed_cost for routes in self.classes]) - duals.rows @ rows.per_route
+        fixed, least = np.array([by_class[group].min() for group in self.groups]), np.zeros(prices.shape)
+        for number, (group, directions) in enumerate(zip(self.groups, self.directions, strict=True)):
             everywhere = all_arcs or all_places or (self.rounds + number) % REVIEW == 0
             for direction in directions:
-                direction.stations["price"] = prices[number]
+                set_prices(arrays, direction, prices[number], driving_costs[number])
                 direction.stations["is_open"] = (self.admitted if everywhere else self.promising)[number]
-            priced = yield from self.pricer.price(routes.base, directions, margin - fixed[number], all_arcs)
+            base = self.classes[group[0]].base
+            priced = yield from self.pricer.price(base, directions, margin - fixed[number], all_arcs)
             least[number] = priced.least + fixed[number]
             if everywhere and self.rounds:
                 self.promising[number, arrays.customers] = priced.least[arrays.customers] < inf
-            found.append(priced.routes.with_costs(priced.routes.cost + fixed[number]))
+            found += [priced.routes.with_costs(priced.routes.cost + cost) for cost in by_class[group]]
         self.rounds += 1
-        coefficients = self.coefficients(new := Columns.joined(found))
+        coefficients, new = self._coefficients(found), Columns.joined(found)
         new = new.with_costs(new.cost + new.total(duals.customers) + coefficients @ duals.rows)
         if not all_arcs:
             return Round(new, coefficients, -inf)
         noise = 1e-9 * (np.abs(duals.customers).sum() + duals.rows @ np.abs(rows.least))
         lost = self._losses(prices, fixed, least).sum() + noise
         return Round(new, coefficients, duals.value(rows.least) - float(lost))
+
+    def _by_choice(self, duals: Duals) -> tuple[np.ndarray, np.ndarray]:
+        """What a visit to each place earns, and what a unit of driving time costs."""
+        arrays, rows, firsts = self.arrays, self.rows, [group[0] for group in self.groups]
+        kinds, weighted = [self.classes[first].vehicle for first in firsts], duals.rows * rows.weights.T[firsts]
+        prices = duals.customers + weighted @ rows.per_stop - np.outer(arrays.time_cost[kinds], standing_times(arrays))
+        return prices, (arrays.time_cost / arrays.speed_factor)[kinds] - weighted @ rows.per_time
 
     def _losses(self, prices: np.ndarray, fixed: np.ndarray, least: np.ndarray) -> np.ndarray:
         """By place: how far its dual must fall so that no reduced cost stays negative. This is Farley's bound, locally.

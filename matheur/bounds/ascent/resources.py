@@ -1,5 +1,6 @@
 """What a route uses up, as the relaxed labelling sees it: a main resource in whole levels, and a second one."""
 
+from collections.abc import Sequence
 from math import inf
 from typing import NamedTuple
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from matheur.bounds.ascent.route_classes import RouteClass
 from matheur.bounds.load_limits import STOPS, load_limits
+from matheur.bounds.rows import all_customers
 from matheur.core.arrays import ProblemArrays, loosened
 from matheur.core.features import has_timetable
 
@@ -75,7 +77,8 @@ def clock_of(arrays: ProblemArrays, routes: RouteClass, soft: bool) -> Resource:
     if arrays.closed_from.size:
         closing, reopening = loosened(arrays.closed_from[:, 0]), arrays.closed_until[:, 0]
         clock = clock._replace(gap=(rest.deadline(closing), rest.opening(reopening)))
-    earliest = np.maximum(earliest, arrays.release)
+    direct = arrays.travel(course.depot, np.arange(len(earliest)))[1] if arrays.is_metric else 0
+    earliest = np.maximum(earliest, np.where(arrays.release > 0, arrays.release + direct / course.speed_factor, 0))
     return clock._replace(earliest=rest.opening(earliest), latest=rest.deadline(latest), penalty=penalty)
 
 
@@ -90,12 +93,12 @@ def distance_of(arrays: ProblemArrays, vehicle: int) -> Resource:
     return Resource(np.zeros(len(arrays.ids)), loosened(arrays.max_distance[vehicle]), per_distance=1)
 
 
-def load_in_levels(arrays: ProblemArrays, load: Resource) -> Resource | None:
+def load_in_levels(load: Resource, served: np.ndarray) -> Resource | None:
     """Each visit takes one level at least, and a vehicle gets as many as any set of orders that it holds could take.
 
     None if that makes too many.
     """
-    sizes = load.amounts[arrays.customers]
+    sizes, amounts = load.amounts[served], np.zeros(len(served))
     is_whole = (sizes == np.floor(sizes)).all() and sizes.max() < 2**53
     common = np.gcd.reduce(sizes.astype(int)) if is_whole else 0
     first = common if common * MOST_LOAD_LEVELS >= load.end else load.end / LOAD_LEVELS
@@ -104,8 +107,22 @@ def load_in_levels(arrays: ProblemArrays, load: Resource) -> Resource | None:
         order = np.argsort(sizes / levels, kind="stable")  # a fractional knapsack
         end = np.interp(load.end, np.append(0, np.cumsum(sizes[order])), np.append(0, np.cumsum(levels[order])))
         if end <= MOST_LOAD_LEVELS:
-            return Resource(np.append(np.zeros(len(arrays.depots)), levels), np.floor(end + 1e-6))
+            amounts[served] = levels
+            return Resource(amounts, np.floor(end + 1e-6))
     return None
+
+
+def backhauls_in_levels(arrays: ProblemArrays, loads: Sequence[Resource]) -> Resource | None:
+    """The deliveries have the first levels and the pickups the others, so one resource keeps both limits."""
+    halves, collecting = [], arrays.has_pickup
+    for served in all_customers(arrays) & ~collecting, collecting:
+        load = next((load for load in loads if load.is_load and load.amounts[served].any()), None)
+        if load is None or (levels := load_in_levels(load, served)) is None:
+            return None
+        halves.append(levels)
+    out, back = halves
+    windows = np.where(collecting, out.end, 0), np.where(collecting, inf, out.end - out.amounts)
+    return Resource(out.amounts + back.amounts, out.end + back.end, 0, *windows)
 
 
 def clock_in_levels(arrays: ProblemArrays, clock: Resource, shortest_legs: np.ndarray) -> Resource | None:

@@ -30,8 +30,6 @@ class Direction(Struct):
     stations: np.ndarray  # by place
     backward: bool
     distance_cost: float
-    driving_cost: float
-    least_rate: float  # what both make a unit of distance cost, at least
     levels_per_time: float
     main_end: float
     second_per_distance: float
@@ -39,6 +37,8 @@ class Direction(Struct):
     second_end: float
     second_penalty: float  # for each unit by which a window is missed
     emptied_at_depot: bool  # the second resource is a load
+    driving_cost: float = 0
+    least_rate: float = 0  # what a unit of distance costs with its driving, at least
 
 
 class Side(Struct):
@@ -75,7 +75,7 @@ def new_stations(places: int) -> np.ndarray:
         price=float,  # what a visit earns
         size=float,  # what it takes of the main resource
         amount=float,  # and of the second
-        **dict.fromkeys(["second_low", "second_high", "start_cost", "start_second"], float),
+        **dict.fromkeys(["second_low", "second_high", "start_cost", "start_time", "start_second"], float),
         **dict.fromkeys(["start_level", "first_level", "last_level", "closing_level", "reopening_level"], int),
         is_open=bool,
     )
