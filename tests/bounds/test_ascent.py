@@ -197,17 +197,24 @@ def test_no_route_is_cheaper_than_pricing_says(family, monkeypatch):
     assert tried[False] > 10 and (tried[True] > 10 or family == "backhauls")
 
 
-def test_trips_pay_for_their_vehicle_by_the_time_that_they_take():
-    """Each takes 20 and a reload 5, so a day holds two of the five that a van may drive."""
-    van = {"capacity": 1, "fixed_cost": 100, "max_trips": 5, "shift_end": 45, "time_cost": 1}
+@pytest.mark.parametrize(("count", "pause"), [(None, 0), (2, 0), (2, 10)])
+def test_trips_pay_for_their_vehicle_by_the_time_that_they_take(count, pause):
+    """Each takes 20 and a reload 5, so two of the five that a van may drive fill its day."""
+    van = {"capacity": 1, "fixed_cost": 100, "max_trips": 5, "shift_end": 45 + pause, "time_cost": 1, "count": count}
+    van |= {"breaks": [{"earliest": 26, "latest": 30, "duration": pause}] if pause else []}
     instance = problem([{"x": 10, "demand": 1}] * 4, [van], [{"reload_time": 5}])
-    assert 0.97 * optimum(instance) < bound_of(instance, solve(instance, 50, bound=False)) <= optimum(instance) == 370
+    plan = solve(instance, 50, bound=False)
+    assert 0.97 * plan.cost < bound_of(instance, plan) <= plan.cost == 370 + 2 * pause
 
 
 def test_only_the_last_trip_leads_to_the_end():
     van = {"capacity": 1, "fixed_cost": 100, "max_trips": 2, "depot": "west", "end": "east"}
     instance = problem([{"x": 10, "demand": 1}] * 4, [van], [{"id": "west"}, {"id": "east", "x": 50}])
     assert 0.97 * optimum(instance) < bound_of(instance, solve(instance, 50, bound=False)) <= optimum(instance) == 340
+    relaxation = relaxation_of(instance, by_load)
+    relaxation.pricer.prepare(8)
+    too_high = Duals(np.array([0, 0, 100, 100, 100, 100.0]), 0 * relaxation.rows.least)
+    assert finished(relaxation.price(too_high, 1, True)).bound <= 4 * 20  # all that earlier trips would cost
 
 
 @pytest.mark.parametrize("shortcut", [False, True])
@@ -215,9 +222,9 @@ def test_a_release_counts_the_way_out_only_if_there_is_no_quicker_one(shortcut):
     near, far = {"x": 1, "service": 1}, {"x": 20, "service": 1, "release": 30, "latest": 36 if shortcut else 56}
     roads = {"distances": [[0, 1, 20], [1, 0, 1], [1, 1, 0]]} if shortcut else {}
     instance = problem([near, far], [{"speed_factor": 1 if shortcut else 0.8}], [{"close": 99}], **roads)
-    assert cheapest_with(instance, by_time, [1, 2]) == pytest.approx(optimum(instance))
+    assert cheapest_with(instance, by_load, [1, 2]) == pytest.approx(optimum(instance))
     if not shortcut:
-        assert cheapest_with(problem([near, far | {"latest": 45}], depots=[{"close": 99}]), by_time, [2]) == inf
+        assert cheapest_with(problem([near, far | {"latest": 45}], depots=[{"close": 99}]), by_load, [2]) == inf
 
 
 def test_backhauls_keep_both_limits():

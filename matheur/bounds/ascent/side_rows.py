@@ -25,7 +25,7 @@ class SideRow(NamedTuple):
     weights: np.ndarray | float
     per_stop: np.ndarray | float
     least: float
-    per_time: float = 0
+    per_time: float = 0  # of driving, at the usual speed
     first_dual: float = 0
 
 
@@ -101,14 +101,15 @@ def _days_on_average(
     """Likewise for a base's trips and its working time. At first, the tighter of the two bears the fixed cost."""
     kind, (vehicles, times) = base[1], np.transpose([(routes.vehicles, routes.working_time) for routes in classes])
     trips, day = min(arrays.max_trips[kind], len(arrays.customers)), times.max(where=own, initial=0)
-    fixed_cost = arrays.fixed_cost[kind] if (vehicles[own] == 0).any() else 0
-    time_is_tighter = fixed_cost > 0 and day < trips * _usual_trip_time(arrays, *base)
+    reload, in_trips = arrays.reload_time[base[0]], (vehicles[own] == 0).any()
+    surcharge = max(0, arrays.fixed_cost[kind] - arrays.time_cost[kind] * reload) * in_trips  # of the last trip
+    time_is_tighter = surcharge > 0 and day + reload < trips * _usual_trip_time(arrays, *base)
     if trips > 1:
-        unit, first_dual = PART_OF_A_DAY * trips, PART_OF_A_DAY * fixed_cost * (not time_is_tighter)
+        unit, first_dual = PART_OF_A_DAY * trips, PART_OF_A_DAY * surcharge * (not time_is_tighter)
         yield SideRow(own * (vehicles * trips - 1) / unit, own, -_reloads(arrays) / unit, 0, 0, first_dual)
-    if 0 < day < inf:
-        unit, first_dual = PART_OF_A_DAY * day, PART_OF_A_DAY * fixed_cost * time_is_tighter
+    if 0 < (unit := PART_OF_A_DAY * day) < inf:
         per_time = -1 / arrays.speed_factor[kind] / unit
+        first_dual = surcharge * unit / (day + reload) * time_is_tighter
         yield SideRow(np.where(own, times, 0) / unit, own, -standing_times(arrays) / unit, 0, per_time, first_dual)
 
 
