@@ -79,7 +79,8 @@ class DualAscent:
     def _in_order(self) -> list[list[Choice]]:
         """The more promising first, unless it alone is large."""
         trips = single_trips_of(self.tours)
-        load_first = len(trips) > len(self.tours) or fullness(self.arrays, trips) >= FULL
+        has_reloads = len(trips) > len(self.tours)
+        load_first = has_reloads or fullness(self.arrays, trips) >= FULL
         return sorted(self.options[:: 1 if load_first else -1], key=self._is_large)
 
     def _is_large(self, choices: Sequence[Choice]) -> bool:

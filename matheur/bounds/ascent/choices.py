@@ -40,7 +40,7 @@ def by_load(arrays: ProblemArrays) -> list[Choice]:
 def _by_load(arrays: ProblemArrays, classes: Sequence[RouteClass]) -> Choice | None:
     loads = loads_of(arrays, classes[0].vehicle)
     if arrays.has_backhauls and (both := backhauls_in_levels(arrays, loads)):
-        return Choice(classes, both, _second(arrays, classes[0], []))
+        return Choice(classes, both, _second(arrays, classes[0], [load for load in loads if not load.is_load]))
     tight = [load for load in loads if load.share <= AS_TIGHT * loads[0].share]
     counted = [(load, levels) for load in tight if (levels := load_in_levels(load, all_customers(arrays)))]
     if not counted:
