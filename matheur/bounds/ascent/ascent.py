@@ -59,9 +59,10 @@ class DualAscent:
         yield
         for choices in self._in_order():
             relaxation, plan = Relaxation(self.arrays, choices, network, arcs), self._plan()
-            width = WIDTH_IN_HASTE if self._is_large(choices) else WIDTHS[0]
+            in_haste = self._is_large(choices)
+            width = WIDTH_IN_HASTE if in_haste else WIDTHS[0]
             if relaxation.pricer.has_room(width):
-                prices = first_prices(self.arrays, self.problem.nearest, relaxation.trips, plan)
+                prices = first_prices(self.arrays, self.problem.nearest, relaxation.trips, plan, in_haste)
                 self.climbs.append(climb := Climb(relaxation, prices, effort_left))
                 yield from climb.at(width, plan)
                 if climb.has_time_to_widen() and len(self.climbs) == 1:

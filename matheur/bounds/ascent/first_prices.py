@@ -7,7 +7,7 @@ import numpy as np
 from matheur.core.arrays import ProblemArrays
 from matheur.partitioning.columns import Columns
 
-OF_THE_PLAN = 0.95  # a guess at the bound
+OF_THE_PLAN, IN_HASTE = 0.95, 0.92  # guesses at the bound; one that is too high takes some rounds to repair
 LEAST_ARC = 0.02  # in a customer's mean cost; where vehicles cost much and arcs little, the steps must not be tiny
 
 
@@ -19,7 +19,9 @@ class FirstPrices(NamedTuple):
     weights: np.ndarray  # by which a route's reduced cost is shared out
 
 
-def first_prices(arrays: ProblemArrays, nearest: np.ndarray, trips: np.ndarray, plan: Columns) -> FirstPrices:
+def first_prices(
+    arrays: ProblemArrays, nearest: np.ndarray, trips: np.ndarray, plan: Columns, in_haste: bool
+) -> FirstPrices:
     """`trips` has the length of each place's round trip."""
     everyone, near, kinds = np.arange(len(nearest))[:, None], nearest[:, 1:4], arrays.active_vehicles
     is_customer, count = everyone[:, 0] >= len(arrays.depots), len(arrays.customers)
@@ -35,7 +37,8 @@ def first_prices(arrays: ProblemArrays, nearest: np.ndarray, trips: np.ndarray, 
     takes_room = (arrays.loads.delivered + arrays.loads.collected).any(axis=1)
     spread = nearby * (takes_room if takes_room[plan.stops].any() else 1)
     own = direct + arrays.time_cost[kinds].min() * arrays.service + nearby - spread
-    guess = OF_THE_PLAN * max(0.5, 1 - (arrays.partner >= 0).sum() / count)  # pricing cannot pair shipments
+    unpaired = max(0.5, 1 - (arrays.partner >= 0).sum() / count)  # pricing cannot pair shipments
+    guess = (IN_HASTE if in_haste else OF_THE_PLAN) * unpaired
     rest = max(0, guess * plan.cost.sum() - own[plan.stops].sum())
     prices = own + spread * (rest / spread[plan.stops].sum() if len(plan) else 1)
     weights = sum(part / max(part.sum(), 1e-300) for part in (prices, arrays.quantity)) * count + 0.02 * is_customer
