@@ -127,7 +127,7 @@ class ColumnGeneration:
         return self._add(routes, duals, relaxed, self.tolerance)
 
     def _bound_early(self, duals: np.ndarray) -> Steps[None]:
-        """PricingDuals so low that no route is likely to gain are worth a round, if they promise a far better bound."""
+        """Duals so low that no route is likely to gain are worth a round, if they promise a far better bound."""
         hoped, bound = self.master.dual_value(duals), max(0, self.node.bound)
         if hoped - bound > max(WIDEST_GAP * hoped, (min(self.state.cutoff, 1.2 * hoped) - bound) / 3):
             yield from self._price(duals, PricingLevel.EXACT)

@@ -10,8 +10,9 @@ from matheur.bounds.ascent.choices import Choice
 from matheur.bounds.ascent.directions import direction_of, set_prices
 from matheur.bounds.ascent.pool import Duals
 from matheur.bounds.ascent.pricer import RelaxedPricer
+from matheur.bounds.ascent.resources import standing_times
 from matheur.bounds.ascent.route_classes import driven_as, trips_as
-from matheur.bounds.ascent.side_rows import side_rows, standing_times
+from matheur.bounds.ascent.side_rows import side_rows
 from matheur.bounds.ascent.state import Network
 from matheur.bounds.combinatorial import round_trips
 from matheur.bounds.pricing.steps import Steps

@@ -60,6 +60,11 @@ def loads_of(arrays: ProblemArrays, vehicle: int) -> list[Resource]:
     ]
 
 
+def standing_times(arrays: ProblemArrays) -> np.ndarray:
+    """By place: its service, or at a depot a reload."""
+    return np.append(arrays.reload_time, arrays.service[arrays.customers])
+
+
 def clock_of(arrays: ProblemArrays, routes: RouteClass, soft: bool) -> Resource:
     """It stands still during the break. With soft windows it may be turned back, at the least of their penalties.
 
@@ -68,10 +73,9 @@ def clock_of(arrays: ProblemArrays, routes: RouteClass, soft: bool) -> Resource:
     course, rest, penalty = routes.course, routes.rest, _least_penalty(arrays) if soft else inf
     earliest = np.where(arrays.early_penalty >= penalty, arrays.earliest, 0)
     latest = loosened(np.where(arrays.late_penalty >= penalty, arrays.latest, inf))
-    amounts = arrays.service.copy()
-    amounts[arrays.depots], earliest[arrays.depots], latest[arrays.depots] = arrays.reload_time, 0, inf
+    earliest[arrays.depots], latest[arrays.depots] = 0, inf
     end = loosened(course.last_finish) - rest.duration
-    clock = Resource(amounts, end, course.first_departure, per_time=1 / course.speed_factor)
+    clock = Resource(standing_times(arrays), end, course.first_departure, per_time=1 / course.speed_factor)
     if not has_timetable(arrays):
         return clock
     if arrays.closed_from.size:

@@ -115,7 +115,8 @@ def trips_as(routes: RouteClass, arrays: ProblemArrays, plan: Columns) -> Column
     """The plan's trips, with what they cost in a class of trips."""
     is_stop, vehicle = plan.stops >= len(arrays.depots), routes.vehicle
     trips = Columns.from_base(routes.base, np.bincount(plan.trips()[0][is_stop]), plan.stops[is_stop])
-    trips = trips[np.flatnonzero(driven_as(routes, arrays, trips)[0] < inf)]
     distance, time = driven_as(routes, arrays, trips)
+    on_roads = np.flatnonzero(distance < inf)
+    trips, distance, time = trips[on_roads], distance[on_roads], time[on_roads]
     pay = arrays.time_cost[vehicle] * (time / routes.course.speed_factor + trips.total(arrays.service))
     return trips.with_costs(routes.fixed_cost + arrays.distance_cost[vehicle] * distance + pay)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from matheur.bounds.ascent.resources import loads_of
+from matheur.bounds.ascent.resources import loads_of, standing_times
 from matheur.bounds.ascent.route_classes import RouteClass
 from matheur.bounds.rows import all_customers
 from matheur.bounds.single_trips import in_single_trips
@@ -116,11 +116,6 @@ def _days_on_average(
 def _usual_trip_time(arrays: ProblemArrays, depot: int, kind: int) -> float:
     way_out = np.median(arrays.travel(depot, np.array(arrays.customers))[1]) / arrays.speed_factor[kind]
     return float(arrays.reload_time[depot] + 2 * way_out + loads_of(arrays, kind)[0].share * arrays.service.sum())
-
-
-def standing_times(arrays: ProblemArrays) -> np.ndarray:
-    """By place."""
-    return np.append(arrays.reload_time, arrays.service[arrays.customers])
 
 
 def _reloads(arrays: ProblemArrays) -> np.ndarray:
